@@ -1,0 +1,137 @@
+"""Independent truth: the semantics by brute force, in fractions, on plain dicts. It imports no tplogic."""
+
+import itertools
+import math
+import random
+from collections import defaultdict
+from fractions import Fraction
+
+
+def random_model(seed, size=7, choices=True):
+    """A small model dict with every feature. Tasks are listed after their predecessors."""
+    rng = random.Random(seed)
+    half = Fraction(1, 2)
+    tasks = {}
+    for index in range(size):
+        earlier = list(tasks)
+        odds = rng.choice([[10], [5, 5], [7, 3], [2, 5, 3], [0, 4, 6]])
+        task = {
+            "outcomes": [
+                {
+                    "duration": rng.randint(0, 12) * half,
+                    "probability": Fraction(tenths, 10),
+                    "cost": rng.randint(0, 9),
+                }
+                for tenths in odds
+            ]
+        }
+        if earlier and rng.random() < 0.85:
+            task["after"] = random_gate(rng, earlier, 2, choices)
+            if rng.random() < 0.3:
+                task["delays"] = {rng.choice(names_in(task["after"])): rng.randint(-8, 6) * half}
+        if rng.random() < 0.2:
+            task["earliest"] = rng.randint(0, 6)
+        if rng.random() < 0.25:
+            task["latest"] = task.get("earliest", 0) + rng.randint(4, 16)
+        if rng.random() < 0.2:
+            task["reliability"] = Fraction(9, 10)
+        tasks[f"t{index}"] = task
+    names = list(tasks)
+    model = {"start": rng.choice([0, 0, 1]), "goals": names[-rng.choice([1, 1, 2]) :], "tasks": tasks}
+    if rng.random() < 0.6:
+        model["deadline"] = rng.randint(8, 24)
+    if choices and rng.random() < 0.3:
+        model["exclusive"] = [rng.sample(names[:-1], rng.randint(2, 3))]
+    return model
+
+
+def random_gate(rng, names, depth, choices):
+    if depth == 0 or rng.random() < 0.25:
+        return rng.choice(names[-4:])
+    kind = rng.choice(["all", "any", "any"]) if choices else "all"
+    return {kind: [random_gate(rng, names, depth - 1, choices) for _ in range(2)]}
+
+
+def names_in(gate):
+    if isinstance(gate, str):
+        return [gate]
+    return [name for parts in gate.values() for part in parts for name in names_in(part)]
+
+
+def ways(gate):
+    if gate is None:
+        return {frozenset()}
+    if isinstance(gate, str):
+        return {frozenset([gate])}
+    if "any" in gate:
+        return set().union(*map(ways, gate["any"]))
+    return {frozenset().union(*picks) for picks in itertools.product(*map(ways, gate["all"]))}
+
+
+def feasible_plans(model):
+    """Every plan, as a dict from task to its sorted way, in the model's order."""
+    tasks = model["tasks"]
+    found = set()
+    for picks in itertools.product(*(ways(task.get("after")) for task in tasks.values())):
+        chosen = dict(zip(tasks, picks))
+        needed = set(model["goals"])
+        for name in reversed(tasks):
+            if name in needed:
+                needed |= chosen[name]
+        if all(len(needed & set(group)) <= 1 for group in model.get("exclusive", [])):
+            found.add(tuple((name, tuple(sorted(chosen[name]))) for name in tasks if name in needed))
+    return [dict(plan) for plan in sorted(found)]
+
+
+def release(model, name):
+    return max(model["start"], model["tasks"][name].get("earliest", model["start"]))
+
+
+def due(model, name):
+    return min(model.get("deadline", math.inf), model["tasks"][name].get("latest", math.inf))
+
+
+def delay(model, before, name):
+    return model["tasks"][name].get("delays", {}).get(before, 0)
+
+
+def outcomes(model, name):
+    return [outcome for outcome in model["tasks"][name]["outcomes"] if outcome["probability"]]
+
+
+def reliability(model, plan):
+    return math.prod(model["tasks"][name].get("reliability", 1) for name in plan)
+
+
+def runs(model, plan):
+    """Each run as (probability, outcome by task, start by task, end by task, on time)."""
+    for picks in itertools.product(*(outcomes(model, name) for name in plan)):
+        picked, starts, ends = dict(zip(plan, picks)), {}, {}
+        for name, way in plan.items():
+            starts[name] = max([release(model, name), *(ends[p] + delay(model, p, name) for p in way)])
+            ends[name] = starts[name] + picked[name]["duration"]
+        on_time = all(ends[name] <= due(model, name) for name in plan)
+        yield math.prod(outcome["probability"] for outcome in picks), picked, starts, ends, on_time
+
+
+def numbers(model, plan, alpha=Fraction(1, 2)):
+    finish, cost, on_time_mass, verdicts = defaultdict(Fraction), 0, 0, set()
+    for chance, picked, _, ends, on_time in runs(model, plan):
+        finish[max(ends.values())] += chance
+        cost += chance * sum(outcome["cost"] for outcome in picked.values())
+        on_time_mass += chance * on_time
+        verdicts.add(on_time)
+    probability = on_time_mass * reliability(model, plan)
+    time = sum(end * chance for end, chance in finish.items()) - model["start"]
+    utility = alpha * cost + (1 - alpha) * time
+    return {
+        "feasible": True,
+        "admissible": True in verdicts,
+        "safe": False not in verdicts,
+        "probability": probability,
+        "cost": cost,
+        "time": time,
+        "utility": utility,
+        "score": utility / probability if probability else None,
+        "finish": sorted(finish.items()),
+    }

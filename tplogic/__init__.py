@@ -1,0 +1,1 @@
+"""Planning under time and uncertainty, by relational rules."""

@@ -1,0 +1,50 @@
+"""Tasks and their precedence gates (§2.1, §2.2)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal, TypeAlias
+
+Number: TypeAlias = int | Fraction
+"""An exact number. A whole one is always an `int`, which is many times as fast."""
+
+Form: TypeAlias = "Number | str | tuple[str, Form, Form]"
+"""Arithmetic in the parameters: a number, a parameter's name, or (one of `+ - * / **`, left, right)."""
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """One way that a task can turn out. A `_form` is there only where a parameter is involved."""
+
+    duration: Number
+    probability: Number
+    cost: Number
+    probability_form: "Form | None" = field(default=None, repr=False)
+    cost_form: "Form | None" = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Gate:
+    """`all` or `any` of some tasks and further gates."""
+
+    kind: Literal["all", "any"]
+    parts: "tuple[Gate | str, ...]"
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """Definition 1 of the paper. A task that waits for nothing has an empty `all` gate."""
+
+    name: str
+    after: Gate | str
+    delays: Mapping[str, Number]
+    outcomes: tuple[Outcome, ...]
+    earliest: Number | None = None
+    latest: Number | None = None
+    reliability: Number = 1
+    tags: tuple[str, ...] = ()
+    label: str | None = None
+    """What people call it, where `name` is only a row's id."""
+    helper: bool = False
+    """Added by a reader to express a link, and left out of what people read."""
+    reliability_form: "Form | None" = field(default=None, repr=False)
