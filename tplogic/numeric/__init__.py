@@ -1,0 +1,25 @@
+"""The numbers of one plan. This package knows networks of activities, and nothing of logic or files."""
+
+from tplogic.numeric.assess import finish, probability
+from tplogic.numeric.estimates import Distribution, Estimate, Finish
+from tplogic.numeric.floor import time_floor
+from tplogic.numeric.network import Activity, Network, Outcome, expected_cost
+from tplogic.numeric.settings import Settings
+from tplogic.numeric.timetable import longest_run, shortest_run, timetable
+
+__all__ = [
+    "Activity",
+    "Distribution",
+    "Estimate",
+    "Finish",
+    "Network",
+    "Outcome",
+    "Settings",
+    "expected_cost",
+    "finish",
+    "longest_run",
+    "probability",
+    "shortest_run",
+    "time_floor",
+    "timetable",
+]

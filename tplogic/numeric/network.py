@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 Number: TypeAlias = int | Fraction
@@ -16,7 +17,7 @@ class Outcome(NamedTuple):
     cost: Weight
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Activity:
     """A task with its way chosen. Plans share these objects, so they compare by identity."""
 
@@ -29,6 +30,18 @@ class Activity:
     due: Number | None
     reliability: Weight = 1
 
+    @cached_property
+    def chances(self) -> dict[Number, Weight]:
+        """The probability of each distinct duration, shortest first."""
+        chances: dict[Number, Weight] = {}
+        for duration, probability, _ in sorted(self.outcomes, key=lambda outcome: outcome.duration):
+            chances[duration] = chances[duration] + probability if duration in chances else probability
+        return chances
+
+    @cached_property
+    def expected_cost(self) -> Weight:
+        return sum(probability * cost for _, probability, cost in self.outcomes if cost)
+
 
 @dataclass(frozen=True, slots=True)
 class Network:
@@ -36,3 +49,13 @@ class Network:
 
     activities: tuple[Activity, ...]
     start: Number = 0
+
+
+def plain(number: Number) -> Number:
+    """The same number, as an `int` when it is whole."""
+    return number.numerator if number.denominator == 1 else number
+
+
+def expected_cost(network: Network) -> Number:
+    """The expected total cost. A late run is still carried out and paid for."""
+    return plain(sum(activity.expected_cost for activity in network.activities))

@@ -1,0 +1,71 @@
+"""Probability, finish and cost against brute force."""
+
+import math
+import random
+from fractions import Fraction
+
+import oracle
+import pytest
+
+from tplogic import numeric
+from tplogic.numeric import Activity, Network, Outcome, Settings
+
+FRACTIONS = Settings(fractions=True)
+
+
+def network_of(model, plan):
+    activities = [
+        Activity(
+            name,
+            tuple(Outcome(o["duration"], o["probability"], o["cost"]) for o in oracle.outcomes(model, name)),
+            tuple((before, oracle.delay(model, before, name)) for before in way),
+            oracle.release(model, name),
+            None if oracle.due(model, name) == math.inf else oracle.due(model, name),
+            model["tasks"][name].get("reliability", 1),
+        )
+        for name, way in plan.items()
+    ]
+    return Network(tuple(activities), model["start"])
+
+
+def random_plan(seed, size=8):
+    """A model, the plan of all its tasks, and its network. Most are too tangled to reduce."""
+    rng = random.Random(seed)
+    model = oracle.random_model(seed, size, choices=False)
+    plan = {}
+    for name, task in model["tasks"].items():
+        way = set(*oracle.ways(task.get("after")))
+        if seed % 2:
+            way = set(rng.sample(list(plan), min(len(plan), rng.choice([0, 1, 2, 2]))))
+            task["delays"] = {before: rng.choice([0, 0, 0, 1, -2]) for before in sorted(way)}
+        if "latest" in task and seed % 3:
+            task["latest"] += 6
+        plan[name] = tuple(sorted(way))
+    return model, plan, network_of(model, plan)
+
+
+@pytest.mark.parametrize("seed", range(200))
+def test_numbers_match_brute_force(seed):
+    model, plan, network = random_plan(seed)
+    truth = oracle.numbers(model, plan)
+    assert numeric.expected_cost(network) == truth["cost"]
+    assert numeric.probability(network, FRACTIONS) == numeric.Estimate(truth["probability"])
+    finish = numeric.finish(network, FRACTIONS)
+    assert list(finish.points) == truth["finish"]
+    assert (finish.time.value, finish.mean.value) == (truth["time"], truth["time"] + model["start"])
+
+    chance, rounded = numeric.probability(network, Settings()), numeric.finish(network, Settings())
+    assert (chance.error, rounded.error, rounded.time.error) == (None, None, None)
+    assert chance.value == pytest.approx(truth["probability"], rel=1e-12, abs=0)
+    assert dict(rounded.points) == pytest.approx(dict(truth["finish"]), rel=1e-12)
+    assert rounded.time.value == pytest.approx(truth["time"], rel=1e-12)
+    for tenths in range(11):
+        assert rounded.percentile(Fraction(tenths, 10)) == finish.percentile(Fraction(tenths, 10))
+    assert numeric.time_floor(network, 0) <= numeric.time_floor(network, math.inf) <= truth["time"]
+
+    sampled = Settings("sampled", runs=4000)
+    for found, true in (
+        (numeric.probability(network, sampled), chance),
+        (numeric.finish(network, sampled).time, rounded.time),
+    ):
+        assert abs(found.value - true.value) <= 2 * (found.error or 1e-12)

@@ -1,0 +1,81 @@
+"""A plan's probability and finish: exact where that is affordable, otherwise sampled."""
+
+import math
+from fractions import Fraction
+from functools import partial, reduce
+
+import numpy as np
+from numpy.random import Generator
+
+from tplogic.numeric import exact
+from tplogic.numeric.estimates import Distribution, Estimate, Finish, possible, sampled_share
+from tplogic.numeric.network import Network
+from tplogic.numeric.sampling import Die, sample, simulate
+from tplogic.numeric.settings import Budget, Settings, exact_or_sampled
+from tplogic.numeric.tally import Tally
+from tplogic.numeric.ticks import Scale, Ticks, in_ticks, integer_type
+
+
+def probability(network: Network, settings: Settings) -> Estimate:
+    """The chance that the run is on time and every task works. It is 0 only when that cannot happen."""
+    ticks, _ = in_ticks(network)
+    if not ticks.admissible or not all(activity.reliability for activity in network.activities):
+        return Estimate(Fraction(0) if settings.fractions else 0.0)
+
+    def by_sweep(budget: Budget) -> Estimate:
+        return Estimate(exact.on_time(ticks, settings.fractions, budget))
+
+    def by_sampling() -> Estimate:
+        if not ticks.dues:
+            return Estimate(1.0)
+        dice, effort = _dice(ticks)
+        return sampled_share(*sample(partial(_count_on_time, ticks, dice), settings, effort))
+
+    chance = exact_or_sampled(settings, len(ticks.tasks), by_sweep, by_sampling)
+    return possible(chance, reliability(network, settings.fractions))
+
+
+def reliability(network: Network, fractions: bool) -> float | Fraction:
+    """The chance that every task works."""
+    chances = [activity.reliability for activity in network.activities if activity.reliability != 1]
+    return Fraction(math.prod(chances)) if fractions else math.prod(map(float, chances), start=1.0)
+
+
+def finish(network: Network, settings: Settings) -> Finish:
+    """The distribution of the latest end, over all runs, late ones included."""
+    ticks, scale = in_ticks(network)
+    from_start = Scale(scale.origin - network.start, scale.unit)
+    low, high = max(ticks.soonest, default=0), max(ticks.latest, default=0)
+
+    def by_sweep(budget: Budget) -> tuple[Distribution, Estimate]:
+        mass = exact.last_end(ticks, settings.fractions, budget)
+        time = Estimate(exact.mean(mass, from_start, settings.fractions))
+        return exact.distribution(mass, scale, settings.fractions), time
+
+    def by_sampling() -> tuple[Distribution, Estimate]:
+        if low == high:
+            return by_sweep(Budget(0))
+        dice, effort = _dice(ticks)
+        tally, _ = sample(partial(_tally_finishes, ticks, dice), settings, effort)
+        return tally.distribution(scale, low, high), tally.mean(from_start, low, high)
+
+    found, time = exact_or_sampled(settings, len(ticks.tasks), by_sweep, by_sampling)
+    return Finish(found.points, found.mean, found.runs, found.rounding, time=time)
+
+
+def _dice(ticks: Ticks) -> tuple[list[Die], int]:
+    kind = integer_type(2 * ticks.reach)
+    dice = [Die(task.durations, task.chances, kind) for task in ticks.tasks]
+    return dice, len(dice) * (50 if kind.hasobject else 1)
+
+
+def _count_on_time(ticks: Ticks, dice: list[Die], random: Generator, size: int) -> int:
+    late = np.zeros(size, bool)
+    for index, ends in enumerate(simulate(ticks, (die.roll(random, size) for die in dice))):
+        if index in ticks.dues:
+            late |= ends > ticks.dues[index]
+    return size - int(np.count_nonzero(late))
+
+
+def _tally_finishes(ticks: Ticks, dice: list[Die], random: Generator, size: int) -> Tally:
+    return Tally.of(reduce(np.maximum, simulate(ticks, (die.roll(random, size) for die in dice))))

@@ -1,0 +1,95 @@
+"""The order in which to sweep a graph's arcs, chosen to keep the table of joint times small."""
+
+import math
+from collections import defaultdict
+from heapq import nsmallest
+from operator import itemgetter
+
+from tplogic.numeric.graph import Graph, heads, mirrored, tails
+from tplogic.numeric.settings import Budget
+
+SEARCHABLE = 600
+"""A graph of more arcs is swept in its own order: it is either narrow as it stands, or hopeless."""
+BEAMS = (1, 8, 64)
+
+
+def sweep_order(graph: Graph, floor: int, ceiling: int | None, budget: Budget) -> Graph:
+    """The arcs of the graph or of its mirror image, each after all the arcs into its start."""
+    if len(graph) > SEARCHABLE or len(graph) < 8:
+        return graph
+    best, order = math.inf, graph
+    for beam in BEAMS:
+        # Search only as long as that costs less than the sweep that it may shorten.
+        work = 150 * beam * len(graph)
+        if best < 10 * work or 4 * work > budget.work:
+            break
+        for direction in graph, mirrored(graph):
+            if best > 10 * work:
+                budget.spend(work)
+                rows, found = _search(direction, floor, ceiling, beam)
+                if rows < best:
+                    best, order = rows, found
+    return order
+
+
+def _search(graph: Graph, floor: int, ceiling: int | None, beam: int) -> tuple[float, Graph]:
+    """A beam search over sets of swept arcs, held as bit masks. Gives the estimated rows and the order."""
+    before, after = heads(graph), tails(graph)
+    ins, outs = defaultdict(list), defaultdict(list)
+    entering: defaultdict[int, int] = defaultdict(int)
+    touching: defaultdict[int, int] = defaultdict(int)
+    sizes = [len(arc.parts[0].weights) if arc.parts else 1 for arc in graph]
+    values: defaultdict[int, int] = defaultdict(int, {graph[0].start: 1})
+    for index, (start, end, *_) in enumerate(graph):
+        outs[start].append(index)
+        ins[end].append(index)
+        entering[end] |= 1 << index
+        touching[end] |= 1 << index
+        touching[start] |= 1 << index
+        values[end] = min(values[end] + values[start] * sizes[index], 10**6)
+    known: dict[tuple[int, int], float] = {}
+
+    def width(node: int, swept: int) -> float:
+        """The logarithm of how many values the node's column holds."""
+        key = node, swept & touching[node]
+        if key not in known:
+            tops = [before[graph[i].start][1] + graph[i].high for i in ins[node] if swept >> i & 1]
+            rests = [after[graph[i].end][1] + graph[i].high for i in outs[node] if not swept >> i & 1]
+            count = 1
+            if tops and (rests or not outs[node]):
+                top = max(tops) if ceiling is None else min(max(tops), ceiling - after[node][0])
+                count = top - max(before[node][0], floor - max(rests, default=0)) + 1
+            known[key] = math.log(min(max(count, 1), values[node]))
+        return known[key]
+
+    # A state: its rank, rows so far, width, swept arcs, arcs that were ready before the last one, and order.
+    states: list[tuple[float, float, float, int, list[int], tuple[int, ...]]]
+    states = [(0, 0, 0, 0, outs[graph[0].start], ())]
+    for _ in graph:
+        moves: dict[int, tuple[float, float, float, int, list[int], tuple[int, ...]]] = {}
+        for _, rows, wide, swept, ready, order in states:
+            if order:
+                end = graph[order[-1]].end
+                ready = [index for index in ready if index != order[-1]]
+                if swept & entering[end] == entering[end]:
+                    ready = outs[end] + ready
+            options = []
+            for index in ready:
+                start, end, then = graph[index].start, graph[index].end, swept | 1 << index
+                growth = width(start, then) - width(start, swept) + width(end, then) - width(end, swept)
+                if growth <= 0 and sizes[index] == 1:
+                    options = [(index, then, growth)]
+                    break
+                options.append((index, then, growth))
+            for index, then, growth in options:
+                spent = rows + _rows(wide) * (sizes[index] - 0.8)
+                if then not in moves or spent < moves[then][1]:
+                    rank = spent + 10 * _rows(wide + growth)
+                    moves[then] = rank, spent, wide + growth, then, ready, (*order, index)
+        states = nsmallest(beam, moves.values(), key=itemgetter(0))
+    return states[0][1], [graph[index] for index in states[0][5]]
+
+
+def _rows(width: float) -> float:
+    # Columns are correlated, so far fewer rows occur than the product of their sizes.
+    return math.exp(min(0.8 * width, 600))

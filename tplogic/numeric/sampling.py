@@ -1,0 +1,98 @@
+"""Seeded runs, simulated in blocks of narrow integers that stay in cache."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial, reduce
+from itertools import accumulate
+from operator import add
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.random import Generator
+
+from tplogic.numeric.network import Weight
+from tplogic.numeric.parallel import map_in_order
+from tplogic.numeric.settings import Settings
+from tplogic.numeric.ticks import Array, Ticks
+
+T = TypeVar("T")
+
+RUNS = 2**18
+FEWEST_RUNS = 2**12
+DRAWS = 2**29
+"""Tasks times runs, past which a large plan gets fewer runs by default."""
+BLOCK = 2**15
+JOBS = 32
+FEW_OUTCOMES = 6
+
+
+class Die:
+    """Draws values with given probabilities from a few raw bits each.
+
+    Every value gets its whole share of the 2**bits faces. The few draws that land on a face left over are
+    drawn again from the remainders, so no probability is rounded.
+    """
+
+    def __init__(self, values: Sequence[int], chances: Sequence[Weight], kind: np.dtype[Any]) -> None:
+        self.values = np.array(values, kind)
+        self.faces = 256 if len(values) <= FEW_OUTCOMES else 4096
+        shares = [divmod(p.numerator * self.faces, p.denominator) for p in chances]
+        self.counts = [count for count, _ in shares]
+        self.edges = list(accumulate(self.counts))
+        self.remainders = np.cumsum([rest / p.denominator for (_, rest), p in zip(shares, chances)])
+
+    def roll(self, random: Generator, size: int) -> Array:
+        values = self.values
+        if len(values) == 1:
+            return np.full(size, values[0], values.dtype)
+        if self.faces == 256:
+            faces: Array = random.bit_generator.random_raw(-(-size // 8)).view(np.uint8)[:size]
+            drawn = np.full(size, values[0], values.dtype)
+            for edge, step in zip(self.edges, values[1:] - values[:-1]):
+                drawn += np.multiply((faces >= edge).view(np.int8), step, dtype=values.dtype)
+        else:
+            faces = random.bit_generator.random_raw(-(-size // 4)).view(np.uint16)[:size] >> 4
+            drawn = (
+                values.repeat(self.counts).take(faces, mode="clip")
+                if self.edges[-1]
+                else np.empty(size, values.dtype)
+            )
+        if self.edges[-1] < self.faces:
+            again = np.flatnonzero(faces >= self.edges[-1])
+            spots = random.random(len(again)) * self.remainders[-1]
+            drawn[again] = values[self.remainders[:-1].searchsorted(spots, "right")]
+        return drawn
+
+
+def simulate(ticks: Ticks, durations: Iterable[Array]) -> Iterator[Array]:
+    """Each task's ends in a block of runs. It holds only the ready times of the tasks that are waiting."""
+    ready: dict[int, Array] = {}
+    for index, (task, duration) in enumerate(zip(ticks.tasks, durations)):
+        start = ready.pop(index, task.release)
+        if task.after and all(ticks.soonest[before] + delay < task.release for before, delay in task.after):
+            start = np.maximum(start, task.release)
+        end = duration + start
+        for after, delay in ticks.successors[index]:
+            arrival = end + delay if delay else end
+            ready[after] = np.maximum(ready[after], arrival) if after in ready else arrival
+        yield end
+
+
+def sample(block: Callable[[Generator, int], T], settings: Settings, effort: int) -> tuple[T, int]:
+    """The sum of `block(random, size)` over all blocks of runs, and the number of runs.
+
+    `effort` is how many arrays a block makes. Each block has its own seed, and they are summed in a fixed
+    order, so the answer does not depend on the executor.
+    """
+    runs = settings.runs or min(RUNS, max(FEWEST_RUNS, DRAWS // effort))
+    size = min(BLOCK, max(256, 2**26 // effort))
+    blocks = -(-runs // size)
+    share = -(-blocks // JOBS)
+    jobs = [range(first, min(first + share, blocks)) for first in range(0, blocks, share)]
+    work = partial(_sum_blocks, block, settings.seed, runs, size)
+    return reduce(add, map_in_order(settings.executor, work, jobs)), runs
+
+
+def _sum_blocks(block: Callable[[Generator, int], T], seed: int, runs: int, size: int, numbers: range) -> T:
+    return reduce(
+        add, (block(Generator(np.random.SFC64([seed, n])), min(size, runs - n * size)) for n in numbers)
+    )

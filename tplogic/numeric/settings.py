@@ -1,0 +1,69 @@
+"""How numbers are to be found, and how much may be spent on finding them exactly."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Literal, TypeVar
+
+from tplogic.errors import InputError, LimitError
+
+T = TypeVar("T")
+
+MEMORY = 1_500_000_000
+"""Bytes that one step of exact work may hold."""
+AUTO_WORK = 20_000_000
+"""Rows that `auto` handles before it samples, besides `WORK_PER_TASK`."""
+EXACT_WORK = 2_000_000_000
+WORK_PER_TASK = 3_000
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    method: Literal["auto", "exact", "sampled"] = "auto"
+    seed: int = 0
+    runs: int | None = None
+    """How many runs to sample. By default it depends on the size of the plan."""
+    fractions: bool = False
+    """Give exact rationals instead of floats. It implies `exact`."""
+    executor: Executor | None = None
+
+    def __post_init__(self) -> None:
+        if self.method not in ("auto", "exact", "sampled"):
+            raise InputError(f'The method is auto, exact or sampled, not "{self.method}".')
+        if self.runs is not None and self.runs < 2:
+            raise InputError(f"Sampling needs at least 2 runs, not {self.runs}.")
+        if self.seed < 0:
+            raise InputError(f"A seed is a whole number from 0 up, not {self.seed}.")
+
+
+class Budget:
+    """What is left for exact work. It counts rows, never seconds, so every machine decides alike."""
+
+    def __init__(self, work: float) -> None:
+        self.work = work
+
+    def spend(self, work: float, memory: float = 0) -> None:
+        """Call before doing the work, so that what is unaffordable is never started."""
+        self.work -= work
+        if self.work < 0 or memory > MEMORY:
+            raise LimitError("This plan has too many joint outcomes to work through exactly.")
+
+
+def exact_or_sampled(
+    settings: Settings, tasks: int, exact: Callable[[Budget], T], sampled: Callable[[], T]
+) -> T:
+    """The answer by the method that `settings` asks for, or under `auto` by the one that is affordable."""
+    if settings.fractions or settings.method == "exact":
+        try:
+            return exact(Budget(EXACT_WORK))
+        except LimitError as error:
+            remedy = "Leave out --fractions and use" if settings.fractions else "Use"
+            raise LimitError(
+                f"{error.message} {remedy} --method auto to sample it, or give tasks fewer outcomes."
+            ) from None
+    if settings.method == "auto":
+        try:
+            return exact(Budget(AUTO_WORK + WORK_PER_TASK * tasks))
+        except LimitError:
+            pass
+    return sampled()

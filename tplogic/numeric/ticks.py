@@ -1,0 +1,127 @@
+"""A network in whole numbers: tasks by position, and times as ticks from an origin."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tplogic.numeric.network import Network, Number, Weight, plain
+
+Array: TypeAlias = NDArray[Any]
+
+
+class Scale(NamedTuple):
+    """Tick `n` stands for `origin + n * unit`."""
+
+    origin: Number
+    unit: Number
+
+    def value(self, tick: int) -> Number:
+        return plain(self.origin + tick * self.unit)
+
+
+class Task(NamedTuple):
+    durations: list[int]
+    """Distinct, and shortest first."""
+    chances: list[Weight]
+    after: list[tuple[int, int]]
+    release: int
+    due: int | None
+
+
+def common_unit(numbers: Iterable[Number]) -> Number:
+    """The largest step that divides every one of the numbers."""
+    distinct = {number.as_integer_ratio() for number in numbers}
+    above, below = math.gcd(*(n for n, _ in distinct)) or 1, math.lcm(*(d for _, d in distinct))
+    return above if below == 1 else Fraction(above, below)
+
+
+def in_units(number: Number, unit: Number) -> int:
+    """`number // unit`, without building a Fraction on the way."""
+    return number.numerator * unit.denominator // (number.denominator * unit.numerator)
+
+
+def integer_type(reach: int) -> np.dtype[Any]:
+    """The narrowest type that holds ±`reach`. Past 64 bits, that is Python's own integers."""
+    bits = reach.bit_length()
+    return np.dtype(np.int16 if bits < 16 else np.int32 if bits < 32 else np.int64 if bits < 64 else object)
+
+
+def in_ticks(network: Network) -> tuple["Ticks", Scale]:
+    activities = network.activities
+    origin = min((activity.release for activity in activities if not activity.after), default=network.start)
+    # A release at or before the origin cannot bind unless there are leads, so it need not refine the unit.
+    if any(delay < 0 for activity in activities for _, delay in activity.after):
+        origin = min(activity.release for activity in activities)
+    releases = [activity.release - origin if activity.release > origin else 0 for activity in activities]
+    delays = [delay for activity in activities for _, delay in activity.after if delay]
+    unit = common_unit([*releases, *delays, *(d for activity in activities for d in activity.chances)])
+    position = {activity.name: index for index, activity in enumerate(activities)}
+    tasks = [
+        Task(
+            [in_units(duration, unit) for duration in activity.chances],
+            list(activity.chances.values()),
+            [(position[before], in_units(delay, unit) if delay else 0) for before, delay in activity.after],
+            in_units(release, unit) if release else 0,
+            None if activity.due is None else in_units(activity.due - origin, unit),
+        )
+        for activity, release in zip(activities, releases)
+    ]
+    return Ticks(tasks), Scale(origin, unit)
+
+
+class Ticks:
+    """Tasks, each after its predecessors, with the bounds that hold in every run."""
+
+    def __init__(self, tasks: Sequence[Task]) -> None:
+        self.tasks = tasks
+
+    def ends(self, durations: Iterable[int]) -> list[int]:
+        ends: list[int] = []
+        for task, duration in zip(self.tasks, durations):
+            start = task.release
+            for before, delay in task.after:
+                if ends[before] + delay > start:
+                    start = ends[before] + delay
+            ends.append(start + duration)
+        return ends
+
+    @cached_property
+    def soonest(self) -> list[int]:
+        """Each task's end in the run of shortest durations."""
+        return self.ends(task.durations[0] for task in self.tasks)
+
+    @cached_property
+    def latest(self) -> list[int]:
+        """Each task's end in the run of longest durations."""
+        return self.ends(task.durations[-1] for task in self.tasks)
+
+    @cached_property
+    def successors(self) -> list[list[tuple[int, int]]]:
+        successors: list[list[tuple[int, int]]] = [[] for _ in self.tasks]
+        for index, task in enumerate(self.tasks):
+            for before, delay in task.after:
+                successors[before].append((index, delay))
+        return successors
+
+    @cached_property
+    def dues(self) -> dict[int, int]:
+        """The dues that some run misses, by task."""
+        return {
+            index: task.due
+            for index, task in enumerate(self.tasks)
+            if task.due is not None and task.due < self.latest[index]
+        }
+
+    @property
+    def admissible(self) -> bool:
+        return all(self.soonest[index] <= due for index, due in self.dues.items())
+
+    @cached_property
+    def reach(self) -> int:
+        """No time or delay is further than this from 0."""
+        return max([0, *self.latest, *(abs(delay) for task in self.tasks for _, delay in task.after)])
