@@ -28,6 +28,12 @@ def network_of(model, plan):
     return Network(tuple(activities), model["start"])
 
 
+def task(name, chances, after=(), due=None, release=0):
+    """An activity from the probability of each duration. It costs its duration."""
+    outcomes = tuple(Outcome(duration, Fraction(chance), duration) for duration, chance in chances.items())
+    return Activity(name, outcomes, tuple((before, 0) for before in after), release, due)
+
+
 def random_plan(seed, size=8):
     """A model, the plan of all its tasks, and its network. Most are too tangled to reduce."""
     rng = random.Random(seed)

@@ -11,7 +11,7 @@ from tplogic.numeric import exact
 from tplogic.numeric.estimates import Distribution, Estimate, Finish, possible, sampled_share
 from tplogic.numeric.network import Network
 from tplogic.numeric.sampling import Die, sample, simulate
-from tplogic.numeric.settings import Budget, Settings, exact_or_sampled
+from tplogic.numeric.settings import AUTO_WORK, WORK_PER_TASK, Budget, Settings, exact_or_sampled
 from tplogic.numeric.tally import Tally
 from tplogic.numeric.ticks import Scale, Ticks, in_ticks, integer_type
 
@@ -31,7 +31,7 @@ def probability(network: Network, settings: Settings) -> Estimate:
         dice, effort = _dice(ticks)
         return sampled_share(*sample(partial(_count_on_time, ticks, dice), settings, effort))
 
-    chance = exact_or_sampled(settings, len(ticks.tasks), by_sweep, by_sampling)
+    chance = exact_or_sampled(settings, AUTO_WORK + WORK_PER_TASK * len(ticks.tasks), by_sweep, by_sampling)
     return possible(chance, reliability(network, settings.fractions))
 
 
@@ -50,16 +50,18 @@ def finish(network: Network, settings: Settings) -> Finish:
     def by_sweep(budget: Budget) -> tuple[Distribution, Estimate]:
         mass = exact.last_end(ticks, settings.fractions, budget)
         time = Estimate(exact.mean(mass, from_start, settings.fractions))
-        return exact.distribution(mass, scale, settings.fractions), time
+        return exact.distribution(mass, scale, settings.fractions, budget), time
 
     def by_sampling() -> tuple[Distribution, Estimate]:
         if low == high:
-            return by_sweep(Budget(0))
+            return by_sweep(Budget(AUTO_WORK))
         dice, effort = _dice(ticks)
         tally, _ = sample(partial(_tally_finishes, ticks, dice), settings, effort)
         return tally.distribution(scale, low, high), tally.mean(from_start, low, high)
 
-    found, time = exact_or_sampled(settings, len(ticks.tasks), by_sweep, by_sampling)
+    found, time = exact_or_sampled(
+        settings, AUTO_WORK + WORK_PER_TASK * len(ticks.tasks), by_sweep, by_sampling
+    )
     return Finish(found.points, found.mean, found.runs, found.rounding, time=time)
 
 

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import partial
 
 from tplogic.numeric.estimates import Distribution, Estimate
 from tplogic.numeric.graph import graph_of
-from tplogic.numeric.masses import Mass
+from tplogic.numeric.masses import Mass, weighed
 from tplogic.numeric.settings import Budget
 from tplogic.numeric.sweep import longest_path
 from tplogic.numeric.ticks import Scale, Ticks
@@ -16,7 +17,7 @@ def on_time(ticks: Ticks, fractions: bool, budget: Budget) -> float | Fraction:
     """The probability that no task ends after its due."""
     if not ticks.dues or not ticks.admissible:
         return Fraction(not ticks.dues) if fractions else float(not ticks.dues)
-    graph = graph_of(ticks, {index: -due for index, due in ticks.dues.items()}, fractions)
+    graph = graph_of(ticks, ticks.lateness, partial(weighed, fractions=fractions))
     mass = longest_path(graph, 0, 0, budget)
     return mass.share(mass.weights.get(0, 0), fractions)
 
@@ -27,7 +28,7 @@ def last_end(ticks: Ticks, fractions: bool, budget: Budget, among: Iterable[int]
     floor = max((ticks.soonest[index] for index in exits), default=0)
     if all(ticks.latest[index] <= floor for index in exits):
         return Mass({floor: 1})
-    return longest_path(graph_of(ticks, exits, fractions), floor, None, budget)
+    return longest_path(graph_of(ticks, exits, partial(weighed, fractions=fractions)), floor, None, budget)
 
 
 def mean(mass: Mass, scale: Scale, fractions: bool) -> float | Fraction:
@@ -40,6 +41,7 @@ def mean(mass: Mass, scale: Scale, fractions: bool) -> float | Fraction:
     return scale.value(least) + math.fsum(terms)
 
 
-def distribution(mass: Mass, scale: Scale, fractions: bool) -> Distribution:
+def distribution(mass: Mass, scale: Scale, fractions: bool, budget: Budget) -> Distribution:
+    budget.spend(40 * len(mass.weights), 400 * len(mass.weights))
     points = tuple((scale.value(v), mass.share(w, fractions)) for v, w in sorted(mass.weights.items()) if w)
     return Distribution(points, Estimate(mean(mass, scale, fractions)))

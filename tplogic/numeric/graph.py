@@ -5,11 +5,12 @@ the least is the source and the greatest the sink.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
-from tplogic.numeric.masses import Mass, greatest, total, weighed
+from tplogic.numeric.masses import Mass, greatest, total
+from tplogic.numeric.network import Weight
 from tplogic.numeric.settings import Budget
 from tplogic.numeric.ticks import Ticks
 
@@ -32,7 +33,9 @@ Bounds: TypeAlias = dict[int, tuple[int, int]]
 """For each node, the least and the greatest length of its longest path."""
 
 
-def graph_of(ticks: Ticks, exits: Mapping[int, int], fractions: bool) -> Graph:
+def graph_of(
+    ticks: Ticks, exits: Mapping[int, int], weigh: Callable[[list[int], list[Weight]], Mass]
+) -> Graph:
     """The graph whose longest path is the greatest `end(task) + exits[task]`."""
     arcs = []
     # Each task's end as a node and a fixed offset from it. Fixed tasks in a row need no nodes of their own.
@@ -53,7 +56,7 @@ def graph_of(ticks: Ticks, exits: Mapping[int, int], fractions: bool) -> Graph:
         if low == high:
             ends.append((node, offset + low))
         else:
-            mass = weighed([duration - low for duration in task.durations], task.chances, fractions)
+            mass = weigh([duration - low for duration in task.durations], task.chances)
             arcs.append(Arc(node, 2 * index + 2, offset + low, offset + high, [mass]))
             ends.append((2 * index + 2, 0))
     leaving: dict[int, int] = {}
@@ -62,6 +65,15 @@ def graph_of(ticks: Ticks, exits: Mapping[int, int], fractions: bool) -> Graph:
         leaving[node] = max(offset + extra, leaving.get(node, offset + extra))
     arcs += [Arc(node, 2 * len(ends) + 1, length, length) for node, length in leaving.items()]
     return sorted(arcs, key=itemgetter(0))
+
+
+def sink_of(graph: Graph) -> int:
+    return max(arc.end for arc in graph)
+
+
+def least_length(graph: Graph) -> int:
+    """The longest path when every arc is at its shortest."""
+    return heads(graph)[sink_of(graph)][0]
 
 
 def mirrored(graph: Graph) -> Graph:
@@ -85,7 +97,7 @@ def heads(graph: Graph) -> Bounds:
 
 def tails(graph: Graph) -> Bounds:
     """The bounds to the sink from each node that reaches it."""
-    bounds = {max(map(itemgetter(1), graph)): (0, 0)}
+    bounds = {sink_of(graph): (0, 0)}
     for start, end, low, high, _ in reversed(graph):
         if end in bounds:
             least, most = bounds[end]
@@ -189,7 +201,7 @@ def _parallel(bundle: list[Arc], budget: Budget) -> Arc:
 
 def side_by_side(graph: Graph) -> list[Graph]:
     """The parts that share only the source and the sink."""
-    source, sink = graph[0].start, max(map(itemgetter(1), graph))
+    source, sink = graph[0].start, sink_of(graph)
     leader: dict[int, int] = {}
 
     def find(node: int) -> int:

@@ -5,19 +5,19 @@ from collections import defaultdict
 from heapq import nsmallest
 from operator import itemgetter
 
-from tplogic.numeric.graph import Graph, heads, mirrored, tails
+from tplogic.numeric.graph import Graph, heads, mirrored, sink_of, tails
 from tplogic.numeric.settings import Budget
 
 SEARCHABLE = 600
-"""A graph of more arcs is swept in its own order: it is either narrow as it stands, or hopeless."""
+"""A graph of more arcs is swept depth first: it is either narrow that way, or hopeless."""
 BEAMS = (1, 8, 64)
 
 
 def sweep_order(graph: Graph, floor: int, ceiling: int | None, budget: Budget) -> Graph:
     """The arcs of the graph or of its mirror image, each after all the arcs into its start."""
-    if len(graph) > SEARCHABLE or len(graph) < 8:
-        return graph
-    best, order = math.inf, graph
+    if not 8 <= len(graph) <= SEARCHABLE:
+        return _depth_first(graph)
+    best, order = math.inf, _depth_first(graph)
     for beam in BEAMS:
         # Search only as long as that costs less than the sweep that it may shorten.
         work = 150 * beam * len(graph)
@@ -29,6 +29,25 @@ def sweep_order(graph: Graph, floor: int, ceiling: int | None, budget: Budget) -
                 rows, found = _search(direction, floor, ceiling, beam)
                 if rows < best:
                     best, order = rows, found
+    return order
+
+
+def _depth_first(graph: Graph) -> Graph:
+    """One branch at a time, longest first. An arc to the sink follows once its start is complete."""
+    before, sink = heads(graph), sink_of(graph)
+    entering = defaultdict(list)
+    for arc in sorted(graph, key=lambda arc: (arc.start != graph[0].start, before[arc.start][1])):
+        entering[arc.end].append(arc)
+    exits = {arc.start: arc for arc in entering.pop(sink)}
+    order, path = [], list(exits)
+    while path:
+        if arcs := entering[path[-1]]:
+            if entering[arcs[-1].start]:
+                path.append(arcs[-1].start)
+            else:
+                order.append(arcs.pop())
+        elif last := exits.pop(path.pop(), None):
+            order.append(last)
     return order
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from tplogic.numeric.ticks import Array
 
 
-def row_keys(columns: Iterable[Array], rows: int) -> tuple[Array, int]:
+def _keys(columns: Iterable[Array], rows: int) -> tuple[Array, int]:
     """A whole number for each row, the same exactly for equal rows, and a bound above them all."""
     keys, bound = np.zeros(rows, np.int64), 1
     for column in columns:
@@ -34,23 +34,37 @@ def _ranks(values: Array) -> tuple[Array, int]:
 def merged(columns: Iterable[Array], weights: Array) -> tuple[Array, Array]:
     """The position of one row of each kind, and the summed weights of that kind."""
     rows = len(weights)
-    keys, bound = row_keys(columns, rows)
+    keys, bound = _keys(columns, rows)
     if bound <= 4 * rows + 2000 and weights.dtype != object:
         sums = np.bincount(keys, weights, bound)
         examples = np.full(bound, -1)
         examples[keys] = np.arange(rows)
         found = np.flatnonzero(examples >= 0)
         return examples[found], sums[found]
-    bits = rows.bit_length()
+    order, firsts = _sorted(keys, bound)
+    return order[firsts], np.add.reduceat(weights[order], firsts)
+
+
+def cheapest(columns: Iterable[Array], costs: Array) -> Array:
+    """The position of the first row of least cost, for each kind of row."""
+    order, firsts = _sorted(*_keys(columns, len(costs)))
+    costs = costs[order]
+    least = np.minimum.reduceat(costs, firsts).repeat(np.diff(firsts, append=len(costs)))
+    winners = np.flatnonzero(costs == least)
+    return order.take(winners[winners.searchsorted(firsts)])
+
+
+def _sorted(keys: Array, bound: int) -> tuple[Array, Array]:
+    """The order that sorts the keys, and where in that order each new key begins."""
+    bits = len(keys).bit_length()
     if bound.bit_length() + bits < 64:
         # Sorting keys that carry their positions is several times as fast as argsort.
         keys <<= bits
-        keys |= np.arange(rows)
+        keys |= np.arange(len(keys))
         keys.sort()
         order = keys & (1 << bits) - 1
         keys >>= bits
     else:
         order = np.argsort(keys, kind="stable")
         keys = keys[order]
-    firsts = np.flatnonzero(np.concatenate(([True], keys[1:] != keys[:-1])))
-    return order[firsts], np.add.reduceat(weights[order], firsts)
+    return order, np.flatnonzero(np.concatenate(([True], keys[1:] != keys[:-1])))

@@ -13,8 +13,12 @@ MEMORY = 1_500_000_000
 """Bytes that one step of exact work may hold."""
 AUTO_WORK = 20_000_000
 """Rows that `auto` handles before it samples, besides `WORK_PER_TASK`."""
-EXACT_WORK = 2_000_000_000
 WORK_PER_TASK = 3_000
+RISK_WORK = 40_000_000
+"""The same for each kind of risk figure, over all the tasks."""
+SEARCH_WORK = 400_000_000
+"""For a schedule or a formula, which cannot be sampled."""
+EXACT_WORK = 2_000_000_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +54,7 @@ class Budget:
 
 
 def exact_or_sampled(
-    settings: Settings, tasks: int, exact: Callable[[Budget], T], sampled: Callable[[], T]
+    settings: Settings, auto_work: int, exact: Callable[[Budget], T], sampled: Callable[[], T]
 ) -> T:
     """The answer by the method that `settings` asks for, or under `auto` by the one that is affordable."""
     if settings.fractions or settings.method == "exact":
@@ -63,7 +67,7 @@ def exact_or_sampled(
             ) from None
     if settings.method == "auto":
         try:
-            return exact(Budget(AUTO_WORK + WORK_PER_TASK * tasks))
+            return exact(Budget(auto_work))
         except LimitError:
             pass
     return sampled()

@@ -45,6 +45,8 @@ class Tally:
         return Estimate(float(scale.origin + mean * scale.unit), error)
 
     def distribution(self, scale: Scale, low: int, high: int) -> Distribution:
+        if low == high:
+            return Distribution(((scale.value(low), 1.0),), Estimate(float(scale.value(low))))
         runs = int(self.counts.sum())
         pairs = zip(self.values.tolist(), self.counts.tolist())
         points = tuple((scale.value(min(value, high)), count / runs) for value, count in pairs)

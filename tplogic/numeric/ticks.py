@@ -26,7 +26,7 @@ class Scale(NamedTuple):
 
 class Task(NamedTuple):
     durations: list[int]
-    """Distinct, and shortest first."""
+    """In `Ticks` they are distinct, and shortest first."""
     chances: list[Weight]
     after: list[tuple[int, int]]
     release: int
@@ -116,6 +116,11 @@ class Ticks:
             for index, task in enumerate(self.tasks)
             if task.due is not None and task.due < self.latest[index]
         }
+
+    @property
+    def lateness(self) -> dict[int, int]:
+        """What to add to those tasks' ends, for a run to be on time just when none passes 0."""
+        return {index: -due for index, due in self.dues.items()}
 
     @property
     def admissible(self) -> bool:

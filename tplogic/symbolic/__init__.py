@@ -1,0 +1,6 @@
+"""A plan's numbers as exact formulas in its parameters. Importing this package imports sympy."""
+
+from tplogic.symbolic.closed_forms import ALPHA, Formulas, expression, formulas
+from tplogic.symbolic.envelope import crossings, lowest
+
+__all__ = ["ALPHA", "Formulas", "crossings", "expression", "formulas", "lowest"]

@@ -1,0 +1,131 @@
+"""Probability, cost, time, utility and score of one plan, as sympy expressions."""
+
+import operator
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import sympy
+from sympy import Expr
+
+from tplogic.errors import LimitError
+from tplogic.numeric.graph import Graph, end_to_end, graph_of, least_length, pruned, side_by_side
+from tplogic.numeric.masses import Mass
+from tplogic.numeric.network import Network, Number, Weight
+from tplogic.numeric.settings import SEARCH_WORK, Budget
+from tplogic.numeric.ticks import Ticks, in_ticks
+from tplogic.symbolic.polynomials import chance_within, mean_excess
+
+Form: TypeAlias = "Number | str | tuple[str, Form, Form]"
+
+ALPHA = sympy.Symbol("alpha")
+OPERATORS = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "**": operator.pow,
+}
+
+
+def expression(form: Form, fixed: Mapping[str, Number]) -> Expr:
+    """A model's arithmetic in sympy. The names in `fixed` take their values, and the others are symbols."""
+    if isinstance(form, tuple):
+        return OPERATORS[form[0]](expression(form[1], fixed), expression(form[2], fixed))
+    if isinstance(form, str):
+        return sympy.Rational(fixed[form]) if form in fixed else sympy.Symbol(form)
+    return sympy.Rational(form)
+
+
+@dataclass(frozen=True, slots=True)
+class Formulas:
+    """They hold wherever each task's probabilities sum to 1."""
+
+    probability: Expr
+    cost: Expr
+    time: Expr
+
+    @property
+    def utility(self) -> Expr:
+        return ALPHA * self.cost + (1 - ALPHA) * self.time
+
+    @property
+    def score(self) -> Expr | None:
+        """None for a plan that cannot succeed."""
+        return None if self.probability == 0 else self.utility / self.probability
+
+    def by_name(self) -> dict[str, Expr]:
+        names = "probability", "cost", "time", "utility", "score"
+        return {name: formula for name in names if (formula := getattr(self, name)) is not None}
+
+    def derivatives(self) -> dict[str, dict[str, Expr]]:
+        """Each quantity's derivative in each parameter that any of them has, `alpha` included."""
+        symbols = sorted({ALPHA, *self.probability.free_symbols, *self.utility.free_symbols}, key=str)
+        slopes: dict[str, dict[str, Expr]] = {name: {} for name in self.by_name()}
+        for symbol in symbols:
+            # Only the three parts are differentiated, as each may have thousands of terms.
+            chance, cost, time = (part.diff(symbol) for part in (self.probability, self.cost, self.time))
+            utility = ALPHA * cost + (1 - ALPHA) * time + (self.cost - self.time if symbol == ALPHA else 0)
+            score = utility / self.probability - self.utility * chance / self.probability**2
+            for name, slope in zip(slopes, (chance, cost, time, utility, score)):
+                slopes[name][symbol.name] = slope
+        return slopes
+
+    def _repr_latex_(self) -> str:
+        lines = (rf"\text{{{name}}} &= {sympy.latex(formula)}" for name, formula in self.by_name().items())
+        return r"$$\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}$$"
+
+
+def formulas(network: Network) -> Formulas:
+    """The formulas of a network whose probabilities, reliabilities and costs may be sympy expressions."""
+    ticks, scale = in_ticks(network)
+    budget = Budget(SEARCH_WORK)
+    try:
+        on_time, finish = _on_time(ticks, budget), _mean_finish(ticks, budget)
+    except LimitError as error:
+        raise LimitError(
+            f"The formula is too large to build. {error.message} "
+            "Fix some parameters with --set NAME=VALUE, or give tasks fewer outcomes."
+        ) from None
+    return Formulas(
+        sympy.Mul(on_time, *(activity.reliability for activity in network.activities)),
+        _shortest(sympy.Add(*(activity.expected_cost for activity in network.activities))),
+        _shortest(finish * scale.unit + (scale.origin - network.start)),
+    )
+
+
+def _on_time(ticks: Ticks, budget: Budget) -> Expr:
+    """A product over the independent parts, so that their parameters do not multiply the terms."""
+    if not ticks.dues or not ticks.admissible:
+        return sympy.Integer(not ticks.dues)
+    graph, ceiling = _graph(ticks, ticks.lateness, 0), 0
+    stretches = end_to_end(graph)
+    while not any(arc.parts for arc in stretches[-1]):
+        ceiling -= least_length(stretches.pop())
+    parts = side_by_side([arc for stretch in stretches for arc in stretch])
+    return sympy.Mul(*(chance_within(part, ceiling, budget) for part in parts))
+
+
+def _mean_finish(ticks: Ticks, budget: Budget) -> Expr:
+    """A sum over the stretches that every path passes, for the same reason."""
+    floor = max(ticks.soonest)
+    graph = _graph(ticks, dict.fromkeys(range(len(ticks.tasks)), 0), floor)
+    if not graph:
+        return sympy.Integer(floor)
+    if least_length(graph) < floor:
+        return floor + mean_excess(graph, floor, budget)
+    return sympy.Add(floor, *(mean_excess(part, least_length(part), budget) for part in end_to_end(graph)))
+
+
+def _graph(ticks: Ticks, exits: Mapping[int, int], floor: int) -> Graph:
+    def unweighed(values: list[int], chances: list[Weight]) -> Mass:
+        return Mass(dict(zip(values, chances)))
+
+    return pruned(graph_of(ticks, exits, unweighed), floor)
+
+
+def _shortest(formula: Expr) -> Expr:
+    """Multiplied out, if the formula is small and that reads shorter."""
+    if len(str(formula)) > 2000:
+        return formula
+    return min(formula, sympy.expand_mul(formula), key=lambda each: len(str(each)))
