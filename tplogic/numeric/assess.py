@@ -1,8 +1,11 @@
 """A plan's probability and finish: exact where that is affordable, otherwise sampled."""
 
 import math
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial, reduce
+from operator import iand
+from typing import TypeVar
 
 import numpy as np
 from numpy.random import Generator
@@ -10,10 +13,12 @@ from numpy.random import Generator
 from tplogic.numeric import exact
 from tplogic.numeric.estimates import Distribution, Estimate, Finish, possible, sampled_share
 from tplogic.numeric.network import Network
-from tplogic.numeric.sampling import Die, sample, simulate
+from tplogic.numeric.sampling import Die, most_waiting, sample, simulate
 from tplogic.numeric.settings import AUTO_WORK, WORK_PER_TASK, Budget, Settings, exact_or_sampled
 from tplogic.numeric.tally import Tally
-from tplogic.numeric.ticks import Scale, Ticks, in_ticks, integer_type
+from tplogic.numeric.ticks import Array, Scale, Ticks, in_ticks, integer_type
+
+T = TypeVar("T")
 
 
 def probability(network: Network, settings: Settings) -> Estimate:
@@ -28,8 +33,7 @@ def probability(network: Network, settings: Settings) -> Estimate:
     def by_sampling() -> Estimate:
         if not ticks.dues:
             return Estimate(1.0)
-        dice, effort = _dice(ticks)
-        return sampled_share(*sample(partial(_count_on_time, ticks, dice), settings, effort))
+        return sampled_share(*_sampled(_count_on_time, ticks, settings))
 
     chance = exact_or_sampled(settings, AUTO_WORK + WORK_PER_TASK * len(ticks.tasks), by_sweep, by_sampling)
     return possible(chance, reliability(network, settings.fractions))
@@ -55,8 +59,7 @@ def finish(network: Network, settings: Settings) -> Finish:
     def by_sampling() -> tuple[Distribution, Estimate]:
         if low == high:
             return by_sweep(Budget(AUTO_WORK))
-        dice, effort = _dice(ticks)
-        tally, _ = sample(partial(_tally_finishes, ticks, dice), settings, effort)
+        tally, _ = _sampled(_tally_finishes, ticks, settings)
         return tally.distribution(scale, low, high), tally.mean(from_start, low, high)
 
     found, time = exact_or_sampled(
@@ -65,19 +68,25 @@ def finish(network: Network, settings: Settings) -> Finish:
     return Finish(found.points, found.mean, found.runs, found.rounding, time=time)
 
 
-def _dice(ticks: Ticks) -> tuple[list[Die], int]:
+def _sampled(read: Callable[[Ticks, Iterator[Array]], T], ticks: Ticks, settings: Settings) -> tuple[T, int]:
+    """The sum of what `read` makes of the tasks' ends in each block of runs, and the number of runs."""
     kind = integer_type(2 * ticks.reach)
     dice = [Die(task.durations, task.chances, kind) for task in ticks.tasks]
-    return dice, len(dice) * (50 if kind.hasobject else 1)
+    slow = 50 if kind.hasobject else 1
+    return sample(partial(_block, read, ticks, dice), settings, slow * len(dice), slow * most_waiting(ticks))
 
 
-def _count_on_time(ticks: Ticks, dice: list[Die], random: Generator, size: int) -> int:
-    late = np.zeros(size, bool)
-    for index, ends in enumerate(simulate(ticks, (die.roll(random, size) for die in dice))):
-        if index in ticks.dues:
-            late |= ends > ticks.dues[index]
-    return size - int(np.count_nonzero(late))
+def _block(
+    read: Callable[[Ticks, Iterator[Array]], T], ticks: Ticks, dice: list[Die], random: Generator, size: int
+) -> T:
+    return read(ticks, simulate(ticks, (die.roll(random, size) for die in dice)))
 
 
-def _tally_finishes(ticks: Ticks, dice: list[Die], random: Generator, size: int) -> Tally:
-    return Tally.of(reduce(np.maximum, simulate(ticks, (die.roll(random, size) for die in dice))))
+def _count_on_time(ticks: Ticks, ends: Iterator[Array]) -> int:
+    verdicts = (end <= ticks.dues[index] for index, end in enumerate(ends) if index in ticks.dues)
+    return int(np.count_nonzero(reduce(iand, verdicts)))
+
+
+def _tally_finishes(ticks: Ticks, ends: Iterator[Array]) -> Tally:
+    last = (end for end, later in zip(ends, ticks.successors) if all(delay < 0 for _, delay in later))
+    return Tally.of(reduce(np.maximum, last))

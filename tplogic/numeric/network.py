@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import groupby
+from operator import add, itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
 Number: TypeAlias = int | Fraction
@@ -33,10 +35,8 @@ class Activity:
     @cached_property
     def chances(self) -> dict[Number, Weight]:
         """The probability of each distinct duration, shortest first."""
-        chances: dict[Number, Weight] = {}
-        for duration, probability, _ in sorted(self.outcomes, key=lambda outcome: outcome.duration):
-            chances[duration] = chances[duration] + probability if duration in chances else probability
-        return chances
+        groups = groupby(sorted(self.outcomes, key=itemgetter(0)), key=itemgetter(0))
+        return {duration: reduce(add, map(itemgetter(1), same)) for duration, same in groups}
 
     @cached_property
     def expected_cost(self) -> Weight:

@@ -3,32 +3,36 @@
 import math
 from collections import defaultdict
 from heapq import nsmallest
+from itertools import product
 from operator import itemgetter
+from typing import TypeAlias
 
 from tplogic.numeric.graph import Graph, heads, mirrored, sink_of, tails
 from tplogic.numeric.settings import Budget
 
 SEARCHABLE = 600
 """A graph of more arcs is swept depth first: it is either narrow that way, or hopeless."""
-BEAMS = (1, 8, 64)
+BEAMS = (1, 4, 16, 64, 256)
+
+_State: TypeAlias = tuple[float, float, float, int, list[int], tuple[int, ...]]
+"""Its rank, the rows so far, its width, the swept arcs, the arcs ready before the last one, and the order."""
 
 
 def sweep_order(graph: Graph, floor: int, ceiling: int | None, budget: Budget) -> Graph:
     """The arcs of the graph or of its mirror image, each after all the arcs into its start."""
-    if not 8 <= len(graph) <= SEARCHABLE:
+    if not 12 <= len(graph) <= SEARCHABLE:
         return _depth_first(graph)
-    best, order = math.inf, _depth_first(graph)
-    for beam in BEAMS:
-        # Search only as long as that costs less than the sweep that it may shorten.
-        work = 150 * beam * len(graph)
-        if best < 10 * work or 4 * work > budget.work:
+    best, order, spare = math.inf, graph, budget.work / 5
+    for beam, backwards in product(BEAMS, (False, True)):
+        # Search only as long as that costs much less than the sweep that it may shorten.
+        work = 400 * beam * len(graph)
+        spare -= work
+        if best < 5 * work or (spare < 0 and order is not graph):
             break
-        for direction in graph, mirrored(graph):
-            if best > 10 * work:
-                budget.spend(work)
-                rows, found = _search(direction, floor, ceiling, beam)
-                if rows < best:
-                    best, order = rows, found
+        budget.spend(work)
+        rows, found = _search(mirrored(graph) if backwards else graph, floor, ceiling, beam)
+        if rows < best:
+            best, order = rows, found
     return order
 
 
@@ -67,6 +71,8 @@ def _search(graph: Graph, floor: int, ceiling: int | None, beam: int) -> tuple[f
         touching[start] |= 1 << index
         values[end] = min(values[end] + values[start] * sizes[index], 10**6)
     known: dict[tuple[int, int], float] = {}
+    # Columns are correlated, so the rows are about this power of the product of their sizes.
+    spread = 0.65 if ceiling is None else 0.8
 
     def width(node: int, swept: int) -> float:
         """The logarithm of how many values the node's column holds."""
@@ -81,11 +87,9 @@ def _search(graph: Graph, floor: int, ceiling: int | None, beam: int) -> tuple[f
             known[key] = math.log(min(max(count, 1), values[node]))
         return known[key]
 
-    # A state: its rank, rows so far, width, swept arcs, arcs that were ready before the last one, and order.
-    states: list[tuple[float, float, float, int, list[int], tuple[int, ...]]]
-    states = [(0, 0, 0, 0, outs[graph[0].start], ())]
+    states: list[_State] = [(0, 0, 0, 0, outs[graph[0].start], ())]
     for _ in graph:
-        moves: dict[int, tuple[float, float, float, int, list[int], tuple[int, ...]]] = {}
+        moves: dict[int, _State] = {}
         for _, rows, wide, swept, ready, order in states:
             if order:
                 end = graph[order[-1]].end
@@ -101,14 +105,9 @@ def _search(graph: Graph, floor: int, ceiling: int | None, beam: int) -> tuple[f
                     break
                 options.append((index, then, growth))
             for index, then, growth in options:
-                spent = rows + _rows(wide) * (sizes[index] - 0.8)
+                spent = rows + math.exp(min(spread * wide, 600)) * (sizes[index] - 0.8)
                 if then not in moves or spent < moves[then][1]:
-                    rank = spent + 10 * _rows(wide + growth)
+                    rank = spent + 10 * math.exp(min(spread * (wide + growth), 600))
                     moves[then] = rank, spent, wide + growth, then, ready, (*order, index)
         states = nsmallest(beam, moves.values(), key=itemgetter(0))
     return states[0][1], [graph[index] for index in states[0][5]]
-
-
-def _rows(width: float) -> float:
-    # Columns are correlated, so far fewer rows occur than the product of their sizes.
-    return math.exp(min(0.8 * width, 600))

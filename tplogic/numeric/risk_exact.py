@@ -20,6 +20,7 @@ T = TypeVar("T")
 
 SETUP = 300
 """The work of preparing a sweep, for each task."""
+HEAD_START = 6
 
 
 class ExactRisk:
@@ -130,13 +131,13 @@ class ExactRisk:
         return [bars.get(number, bars[0]) for number in range(2 * len(tasks) + 1)]
 
     def _each(self, sweep: Callable[[int, Budget], T], items: Sequence[int], budget: Budget) -> list[T]:
-        """No sweep may take much more than its share, so that a hopeless series is given up at its start."""
+        """The sweeps may run only a little ahead of their share, so a hopeless series is given up early."""
         budget.spend(SETUP * len(self.ticks.tasks) * len(items))
-        results = []
-        for done, item in enumerate(items):
-            share = budget.work * min(2 / (len(items) - done), 1)
-            results.append(sweep(item, own := Budget(share)))
-            budget.spend(share - own.work)
+        share = budget.work / (len(items) + HEAD_START)
+        paced, results = Budget(HEAD_START * share), []
+        for item in items:
+            paced.work += share
+            results.append(sweep(item, paced))
         return results
 
 

@@ -47,7 +47,8 @@ class SampledRisk:
     def _sample(self) -> tuple[_Sums, int]:
         block = _Block(self.ticks, self.costs, self.allowed)
         slow = block.kind.hasobject or block.cost_kind.hasobject
-        return sample(block, self.settings, len(self.ticks.tasks) * (200 if slow else 12))
+        effort = len(self.ticks.tasks) * (200 if slow else 16)
+        return sample(block, self.settings, effort, effort)
 
     def chances(self) -> list[Estimate]:
         sums, runs = self._sample

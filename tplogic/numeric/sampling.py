@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial, reduce
-from itertools import accumulate
-from operator import add
+from itertools import accumulate, pairwise
+from operator import add, iadd
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,12 +21,14 @@ FEWEST_RUNS = 2**12
 DRAWS = 2**29
 """Tasks times runs, past which a large plan gets fewer runs by default."""
 BLOCK = 2**15
+CELLS = 2**26
+"""The numbers that a block may hold at once."""
 JOBS = 32
 FEW_OUTCOMES = 6
 
 
 class Die:
-    """Draws values with given probabilities from a few raw bits each.
+    """Draws rising values with given probabilities from a few raw bits each.
 
     Every value gets its whole share of the 2**bits faces. The few draws that land on a face left over are
     drawn again from the remainders, so no probability is rounded.
@@ -34,28 +36,27 @@ class Die:
 
     def __init__(self, values: Sequence[int], chances: Sequence[Weight], kind: np.dtype[Any]) -> None:
         self.values = np.array(values, kind)
+        steps = [[higher - lower] for lower, higher in pairwise(values)]
+        self.steps = np.array(steps, np.int8 if values[-1] - values[0] < 128 else kind)
         self.faces = 256 if len(values) <= FEW_OUTCOMES else 4096
         shares = [divmod(p.numerator * self.faces, p.denominator) for p in chances]
-        self.counts = [count for count, _ in shares]
-        self.edges = list(accumulate(self.counts))
+        self.edges = list(accumulate(count for count, _ in shares))
+        self.counts = np.diff([0, *self.edges[:-1], self.faces])
         self.remainders = np.cumsum([rest / p.denominator for (_, rest), p in zip(shares, chances)])
 
     def roll(self, random: Generator, size: int) -> Array:
         values = self.values
         if len(values) == 1:
             return np.full(size, values[0], values.dtype)
+        faces: Array
         if self.faces == 256:
-            faces: Array = random.bit_generator.random_raw(-(-size // 8)).view(np.uint8)[:size]
-            drawn = np.full(size, values[0], values.dtype)
-            for edge, step in zip(self.edges, values[1:] - values[:-1]):
-                drawn += np.multiply((faces >= edge).view(np.int8), step, dtype=values.dtype)
+            faces = random.bit_generator.random_raw(-(-size // 8)).view(np.uint8)[:size]
+            steps = ((faces >= edge).view(np.int8) * step for edge, step in zip(self.edges, self.steps))
+            drawn: Array = reduce(iadd, steps).astype(values.dtype, copy=False)
+            drawn += values[0]
         else:
             faces = random.bit_generator.random_raw(-(-size // 4)).view(np.uint16)[:size] >> 4
-            drawn = (
-                values.repeat(self.counts).take(faces, mode="clip")
-                if self.edges[-1]
-                else np.empty(size, values.dtype)
-            )
+            drawn = values.repeat(self.counts).take(faces)
         if self.edges[-1] < self.faces:
             again = np.flatnonzero(faces >= self.edges[-1])
             spots = random.random(len(again)) * self.remainders[-1]
@@ -77,14 +78,25 @@ def simulate(ticks: Ticks, durations: Iterable[Array]) -> Iterator[Array]:
         yield end
 
 
-def sample(block: Callable[[Generator, int], T], settings: Settings, effort: int) -> tuple[T, int]:
+def most_waiting(ticks: Ticks) -> int:
+    """How many arrays `simulate` holds at once."""
+    waiting: set[int] = set()
+    most = 1
+    for index, successors in enumerate(ticks.successors):
+        waiting.update(after for after, _ in successors)
+        waiting.discard(index)
+        most = max(most, len(waiting))
+    return most
+
+
+def sample(block: Callable[[Generator, int], T], settings: Settings, effort: int, held: int) -> tuple[T, int]:
     """The sum of `block(random, size)` over all blocks of runs, and the number of runs.
 
-    `effort` is how many arrays a block makes. Each block has its own seed, and they are summed in a fixed
-    order, so the answer does not depend on the executor.
+    A block makes about `effort` arrays, and holds `held` at once. Each has its own seed, and they are summed
+    in a fixed order, so the answer does not depend on the executor.
     """
     runs = settings.runs or min(RUNS, max(FEWEST_RUNS, DRAWS // effort))
-    size = min(BLOCK, max(256, 2**26 // effort))
+    size = min(BLOCK, max(256, CELLS // held))
     blocks = -(-runs // size)
     share = -(-blocks // JOBS)
     jobs = [range(first, min(first + share, blocks)) for first in range(0, blocks, share)]
