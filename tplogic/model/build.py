@@ -1,0 +1,148 @@
+"""Validating a model's plain data, and making its tasks."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+from tplogic.errors import LimitError, suggestion
+from tplogic.model import forms, gates, limits
+from tplogic.model.calendar import read_calendar
+from tplogic.model.numbers import literal
+from tplogic.model.outcomes import Grid, read_draft, sunk
+from tplogic.model.scope import Scope
+from tplogic.model.spec import (
+    Fault,
+    FrozenDict,
+    Path,
+    Spec,
+    listed,
+    mapping,
+    quoted,
+    subject,
+    task_name,
+    text,
+)
+from tplogic.model.task import Number, Outcome, Task
+
+FORMAT = 1
+MODEL_KEYS = (
+    *("format", "name", "start", "deadline", "calendar", "goals", "parameters", "exclusive"),
+    *("resolution", "spread", "given", "tasks"),
+)
+TASK_KEYS = (
+    *("label", "after", "delays", "duration", "outcomes", "cost", "cost_rate", "reliability"),
+    *("earliest", "latest", "tags", "helper"),
+)
+END = " (end)"
+"""Ends the name of the helper milestone that holds back the end of a task."""
+
+_NO_DELAYS: FrozenDict[str, Number] = FrozenDict()
+
+
+def build(spec: Spec) -> dict[str, Any]:
+    """The fields of the model that `spec` describes."""
+    if isinstance(spec, dict) and spec.get("format") is not None and literal(spec["format"]) != FORMAT:
+        message = f"this is format {quoted(spec['format'])}, and this tplogic reads format {FORMAT}"
+        raise Fault(f"{message}; a later format needs a later tplogic", ("format",))
+    spec = mapping(spec, (), MODEL_KEYS)
+    scope = Scope(spec.get("parameters"), read_calendar(spec))
+    start = 0 if scope.calendar else scope.time(spec.get("start"), ("start",), end=False) or 0
+    deadline = scope.time(spec.get("deadline"), ("deadline",), end=True)
+    bodies = _bodies(spec)
+    drafts = {name: read_draft(body, ("tasks", name), scope) for name, body in bodies.items()}
+    grid = Grid(spec, drafts, scope)
+    tasks = {
+        name: _task(name, body, grid.outcomes(drafts[name], ("tasks", name)), bodies, scope)
+        for name, body in bodies.items()
+    }
+    finals = gates.final_tasks(tasks)
+    if spec.get("goals") == []:
+        raise Fault("goals is empty; name some, or leave it out to mean all final tasks", ("goals",))
+    goals = _names(spec.get("goals"), ("goals",), tasks, "the goal is") or finals
+    given = _sink(spec.get("given"), tasks, scope)
+    return {
+        "name": None if spec.get("name") in (None, "") else text(spec["name"], ("name",)),
+        "start": start,
+        "deadline": deadline,
+        "goals": tuple(dict.fromkeys([*goals, *given])),
+        "given": given,
+        "exclusive": _exclusive(spec.get("exclusive"), tasks),
+        "tasks": FrozenDict(tasks),
+        "parameters": FrozenDict(scope.parameters),
+        "time_parameters": tuple(name for name in scope.parameters if name in scope.time_parameters),
+        "grid": grid.step,
+        "calendar": scope.calendar,
+    }
+
+
+def _bodies(spec: Spec) -> dict[str, Spec]:
+    tasks = mapping(spec.get("tasks"), ("tasks",))
+    if not tasks:
+        raise Fault("the model has no tasks; list them under `tasks:`, as `name: {duration: 3}`", ("tasks",))
+    if len(tasks) > limits.TASKS:
+        raise Fault(f"the model has more tasks than the limit of {limits.TASKS:,}", ("tasks",), LimitError)
+    return {
+        text(name, ("tasks", name)): mapping(body, ("tasks", name), TASK_KEYS) for name, body in tasks.items()
+    }
+
+
+def _task(name: str, body: Spec, outcomes: tuple[Outcome, ...], names: Collection[str], scope: Scope) -> Task:
+    path = ("tasks", name)
+    after = gates.read_after(body.get("after"), (*path, "after"), names)
+    delays = {}
+    if body.get("delays") is not None:
+        before = dict.fromkeys(gates.predecessors(after))
+        for other, delay in mapping(body["delays"], (*path, "delays")).items():
+            if other not in before:
+                remedy = suggestion(other, before) or " Add it to `after`, or remove the delay."
+                message = f'task "{name}" has a delay from {quoted(other)}, which it does not come after.'
+                raise Fault(message + remedy, (*path, "delays", other))
+            delays[other] = scope.span(delay, (*path, "delays", other), None)
+    earliest = scope.time(body.get("earliest"), (*path, "earliest"), end=False)
+    latest = scope.time(body.get("latest"), (*path, "latest"), end=True)
+    if earliest is not None and latest is not None and latest < earliest:
+        window = f"earliest {body['earliest']}, latest {body['latest']}"
+        raise Fault(f'task "{name}" has a window that ends before it starts ({window})', (*path, "latest"))
+    reliability = body.get("reliability")
+    works = 1 if reliability is None else scope.form(reliability, (*path, "reliability"), 0, 1)
+    helper = str(body.get("helper") or False).lower()
+    if helper not in ("true", "false"):
+        raise Fault(f"{subject((*path, 'helper'))} must be true or false", (*path, "helper"))
+    return Task(
+        name,
+        after,
+        FrozenDict(delays) if delays else _NO_DELAYS,
+        outcomes,
+        earliest,
+        latest,
+        reliability=scope.value(works),
+        tags=tuple(dict.fromkeys(text(tag, (*path, "tags")) for tag in listed(body.get("tags")))),
+        label=None if body.get("label") in (None, "") else text(body["label"], (*path, "label")),
+        helper=helper == "true",
+        reliability_form=forms.symbolic(works),
+    )
+
+
+def _names(value: object, path: Path, tasks: Collection[str], role: str) -> list[str]:
+    return [task_name(name, (*path, index), tasks, role) for index, name in enumerate(listed(value))]
+
+
+def _exclusive(value: object, tasks: Collection[str]) -> tuple[tuple[str, ...], ...]:
+    groups = []
+    for index, group in enumerate(listed(value)):
+        if not isinstance(group, list):
+            raise Fault("exclusive must be a list of groups, such as [[ridge, crane]]", ("exclusive", index))
+        groups.append(tuple(dict.fromkeys(_names(group, ("exclusive", index), tasks, "exclusive names"))))
+    return tuple(groups)
+
+
+def _sink(given: object, tasks: dict[str, Task], scope: Scope) -> tuple[str, ...]:
+    """Replace each task that has already run by what happened."""
+    durations = mapping(given, ("given",))
+    for name, duration in durations.items():
+        task = tasks[task_name(name, ("given", name), tasks, "a duration is given for")]
+        outcome = sunk(task.outcomes, scope.span(duration, ("given", name)), scope)
+        tasks[name] = replace(task, outcomes=(outcome,), latest=None, reliability=1, reliability_form=None)
+        if (end := tasks.get(name + END)) and end.helper:
+            tasks[end.name] = replace(end, latest=None)
+    return tuple(durations)

@@ -1,0 +1,12 @@
+"""The sizes past which input is refused. docs/files.md states them."""
+
+FILE_BYTES = 200 * 2**20
+UNPACKED_BYTES = 400 * 2**20
+CELLS = 10_000_000
+ALIASED_VALUES = 2_000_000
+TASKS = 500_000
+NESTING = 100
+WAYS = 10_000
+OUTCOMES = 1_000
+DIGITS = 100
+FORMULA_LENGTH = 500

@@ -1,0 +1,154 @@
+"""The validated, immutable model."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from tplogic.errors import InputError, suggestion
+from tplogic.model import graphs
+from tplogic.model.build import build
+from tplogic.model.calendar import Calendar
+from tplogic.model.numbers import number
+from tplogic.model.spec import Fault, Path, Spec, copied, mapping, quoted
+from tplogic.model.task import Number, Task
+
+if TYPE_CHECKING:
+    import networkx
+
+
+class Source(NamedTuple):
+    """What a reader makes of a file: plain data, what the user should know, and the line of each value."""
+
+    spec: Spec
+    notices: tuple[str, ...] = ()
+    line: Callable[[Path], int | None] = lambda path: None
+
+
+@dataclass(frozen=True, repr=False)
+class Model:
+    """A planning problem (§2). Make one with `tplogic.load`, `from_dict` or `from_networkx`."""
+
+    name: str | None
+    start: Number
+    deadline: Number | None
+    goals: tuple[str, ...]
+    given: tuple[str, ...]
+    exclusive: tuple[tuple[str, ...], ...]
+    tasks: Mapping[str, Task] = field(hash=False)
+    parameters: Mapping[str, Number] = field(hash=False)
+    time_parameters: tuple[str, ...]
+    """The parameters in a duration, delay or window, which formulas take at their value."""
+    grid: Number | None
+    """The resolution that three-point estimates or a spread were put on."""
+    calendar: Calendar | None = field(hash=False)
+    notices: tuple[str, ...] = field(compare=False)
+    file: str | None = field(compare=False)
+    _spec: Spec = field(compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name or self.file or 'without a name'}: {len(self.tasks)} tasks>"
+
+    @classmethod
+    def from_source(cls, source: Source, file: str | None = None, **options: Any) -> "Model":
+        """The model that a reader found, with the `options` of `with_options`. It takes over `source.spec`."""
+        options = {key: value for key, value in options.items() if value is not None and value != {}}
+        try:
+            spec = _amended(source.spec, copied(options))
+            return cls(**build(spec), notices=source.notices, file=file, _spec=spec)
+        except Fault as fault:
+            if fault.path and fault.path[0] in options:
+                raise fault.kind(fault.message) from None
+            raise fault.kind(_labelled(fault, source.spec), file, source.line(fault.path)) from None
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Model":
+        """The model that `data` describes, with the keys of a model file."""
+        try:
+            return cls.from_source(Source(copied(data)))
+        except Fault as fault:
+            raise fault.kind(fault.message) from None
+
+    def to_dict(self) -> Spec:
+        """Plain data that `from_dict` turns into an equal model. Values stay as they were written."""
+        spec: Spec = copied(self._spec)
+        return spec
+
+    @classmethod
+    def from_networkx(cls, graph: "networkx.DiGraph[Any]") -> "Model":
+        """The model of a directed graph, whose attributes have the keys of a model file.
+
+        A node waits for all its predecessors, or with `join="any"` for one, or as its `after` says.
+        An edge may have a `delay`.
+        """
+        return cls.from_dict(graphs.graph_spec(graph))
+
+    def to_networkx(self) -> "networkx.DiGraph[str]":
+        """A directed graph that `from_networkx` turns into an equal model."""
+        return graphs.spec_graph(self.to_dict(), self.tasks)
+
+    def find(self, text: str) -> str:
+        """The name of the task that has `text` as its name, or else as its label."""
+        return text if text in self.tasks else _find(text, {n: task.label for n, task in self.tasks.items()})
+
+    def with_options(
+        self,
+        deadline: object = None,
+        parameters: Mapping[str, object] | None = None,
+        spread: object = None,
+        given: Mapping[str, object] | None = None,
+        resolution: object = None,
+    ) -> "Model":
+        """This model with some settings replaced. Values may be text, as typed on a command line."""
+        return self.from_source(
+            Source(self._spec, self.notices),
+            self.file,
+            deadline=deadline,
+            parameters=parameters,
+            spread=spread,
+            given=given,
+            resolution=resolution,
+        )
+
+
+def _amended(spec: Spec, options: Spec) -> Spec:
+    spec = mapping(spec, ())
+    if "parameters" in options:
+        known = mapping(spec.get("parameters"), ("parameters",))
+        for name, value in mapping(options["parameters"], ("parameters",)).items():
+            if name not in known:
+                remedy = suggestion(name, known) or f" It has {', '.join(known) or 'none'}."
+                raise InputError(f"the model has no parameter {quoted(name)}.{remedy}")
+            number(value, f'parameter "{name}"')
+        options["parameters"] = known | options["parameters"]
+    if "given" in options:
+        labels = {name: _label(spec, name) for name in mapping(spec.get("tasks"), ("tasks",))}
+        found = {_find(text, labels): took for text, took in mapping(options["given"], ("given",)).items()}
+        options["given"] = mapping(spec.get("given"), ("given",)) | found
+    return spec | options
+
+
+def _find(text: str, labels: Mapping[str, str | None]) -> str:
+    matches = [text] if text in labels else [name for name, label in labels.items() if label == text]
+    if len(matches) > 1:
+        raise InputError(
+            f"several tasks are called {quoted(text)}; use one of the ids {', '.join(matches[:20])}"
+        )
+    if not matches:
+        raise InputError(
+            f"{quoted(text)} is not a task.{suggestion(text, [*labels, *filter(None, labels.values())])}"
+        )
+    return matches[0]
+
+
+def _label(spec: Spec, name: str | int) -> str | None:
+    body = spec["tasks"].get(name)
+    label = body.get("label") if isinstance(body, dict) else None
+    return label if isinstance(label, str) else None
+
+
+def _labelled(fault: Fault, spec: Spec) -> str:
+    """The message, with what people call the task beside its id."""
+    if len(fault.path) < 2 or fault.path[0] != "tasks" or not (label := _label(spec, fault.path[1])):
+        return fault.message
+    task = f'task "{fault.path[1]}"'
+    return fault.message.replace(task, f"{task} ({label})", 1)
