@@ -35,7 +35,7 @@ def probability(network: Network, settings: Settings) -> Estimate:
             return Estimate(1.0)
         return sampled_share(*_sampled(_count_on_time, ticks, settings))
 
-    chance = exact_or_sampled(settings, AUTO_WORK + WORK_PER_TASK * len(ticks.tasks), by_sweep, by_sampling)
+    chance = exact_or_sampled(settings, _auto_work(ticks), by_sweep, by_sampling)
     return possible(chance, reliability(network, settings.fractions))
 
 
@@ -62,10 +62,12 @@ def finish(network: Network, settings: Settings) -> Finish:
         tally, _ = _sampled(_tally_finishes, ticks, settings)
         return tally.distribution(scale, low, high), tally.mean(from_start, low, high)
 
-    found, time = exact_or_sampled(
-        settings, AUTO_WORK + WORK_PER_TASK * len(ticks.tasks), by_sweep, by_sampling
-    )
+    found, time = exact_or_sampled(settings, _auto_work(ticks), by_sweep, by_sampling)
     return Finish(found.points, found.mean, found.runs, found.rounding, time=time)
+
+
+def _auto_work(ticks: Ticks) -> int:
+    return AUTO_WORK + WORK_PER_TASK * len(ticks.tasks)
 
 
 def _sampled(read: Callable[[Ticks, Iterator[Array]], T], ticks: Ticks, settings: Settings) -> tuple[T, int]:

@@ -70,5 +70,7 @@ class Front:
     def row_cost(self) -> tuple[float, float]:
         """The work and the bytes that a row takes on its way through one step."""
         columns = len(self.columns) + 1
-        work, size = 0.6 + 0.08 * columns, 48 + 2.5 * columns * self.kind.itemsize
-        return (30 * work, size + 80 * columns) if self.kind.hasobject else (work, size)
+        # Wide times do not pack into one key, so merging takes several sorts.
+        work = (0.6 + 0.08 * columns) * self.kind.itemsize / 2
+        size = 48 + 2.5 * columns * self.kind.itemsize
+        return (8 * work, size + 80 * columns) if self.kind.hasobject else (work, size)

@@ -1,7 +1,6 @@
 """The risk figures, exactly: each is one more sweep of a slightly changed plan."""
 
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from itertools import accumulate
 from typing import TypeVar
 
@@ -21,6 +20,7 @@ T = TypeVar("T")
 SETUP = 300
 """The work of preparing a sweep, for each task."""
 HEAD_START = 6
+"""How many shares of the work the first sweep of a series may take."""
 
 
 class ExactRisk:

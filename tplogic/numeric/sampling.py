@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 RUNS = 2**18
 FEWEST_RUNS = 2**12
-DRAWS = 2**29
+DRAWS = 2**28
 """Tasks times runs, past which a large plan gets fewer runs by default."""
 BLOCK = 2**15
 CELLS = 2**26

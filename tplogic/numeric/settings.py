@@ -11,9 +11,9 @@ T = TypeVar("T")
 
 MEMORY = 1_500_000_000
 """Bytes that one step of exact work may hold."""
-AUTO_WORK = 20_000_000
+AUTO_WORK = 50_000_000
 """Rows that `auto` handles before it samples, besides `WORK_PER_TASK`."""
-WORK_PER_TASK = 3_000
+WORK_PER_TASK = 1_000
 RISK_WORK = 40_000_000
 """The same for each kind of risk figure, over all the tasks."""
 SEARCH_WORK = 400_000_000
@@ -46,10 +46,10 @@ class Budget:
     def __init__(self, work: float) -> None:
         self.work = work
 
-    def spend(self, work: float, memory: float = 0) -> None:
+    def spend(self, work: float, memory: float = 0, to_follow: float = 0) -> None:
         """Call before doing the work, so that what is unaffordable is never started."""
         self.work -= work
-        if self.work < 0 or memory > MEMORY:
+        if self.work < to_follow or memory > MEMORY:
             raise LimitError("This plan has too many joint outcomes to work through exactly.")
 
 

@@ -15,6 +15,8 @@ from tplogic.numeric.settings import Budget
 from tplogic.numeric.ticks import Array
 
 DEEPEST_SPLIT = 20
+PERSISTENCE = 1 / 25
+"""A table seldom shrinks at once: this share of the arcs to come is expected to cost as much as this one."""
 
 
 def longest_path(graph: Graph, floor: int, ceiling: int | None, budget: Budget, depth: int = 0) -> Mass:
@@ -41,6 +43,7 @@ def _sweep(order: Graph, floor: int, ceiling: int | None, budget: Budget) -> Mas
     front = Front(order, floor)
     exact = any(arc.parts[0].bits for arc in order if arc.parts)
     weights, whole, bits = np.ones(1, object if exact else float), 1, 0
+    to_come = sum(1 for arc in order if arc.parts)
     for arc in order:
         if not arc.parts:
             budget.spend(len(weights) / 20 + 50)
@@ -53,7 +56,8 @@ def _sweep(order: Graph, floor: int, ceiling: int | None, budget: Budget) -> Mas
             work += product_work(bits, mass.bits)
             bits += mass.bits + 1
             size += 60 + bits / 5
-        budget.spend((rows + 1000) * work, rows * size)
+        to_come -= 1
+        budget.spend((rows + 1000) * work, rows * size, to_follow=rows * work * to_come * PERSISTENCE)
         front.cross(list(mass.weights))
         weights = np.outer(np.array(list(mass.weights.values()), weights.dtype), weights).ravel()
         whole *= mass.whole

@@ -42,7 +42,8 @@ def common_unit(numbers: Iterable[Number]) -> Number:
 
 def in_units(number: Number, unit: Number) -> int:
     """`number // unit`, without building a Fraction on the way."""
-    return number.numerator * unit.denominator // (number.denominator * unit.numerator)
+    (above, below), (unit_above, unit_below) = number.as_integer_ratio(), unit.as_integer_ratio()
+    return above * unit_below // (below * unit_above)
 
 
 def integer_type(reach: int) -> np.dtype[Any]:
@@ -63,7 +64,7 @@ def in_ticks(network: Network) -> tuple["Ticks", Scale]:
     position = {activity.name: index for index, activity in enumerate(activities)}
     tasks = [
         Task(
-            [in_units(duration, unit) for duration in activity.chances],
+            list(map(int, activity.chances)) if unit == 1 else [in_units(d, unit) for d in activity.chances],
             list(activity.chances.values()),
             [(position[before], in_units(delay, unit) if delay else 0) for before, delay in activity.after],
             in_units(release, unit) if release else 0,
