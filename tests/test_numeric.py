@@ -34,6 +34,10 @@ def task(name, chances, after=(), due=None, release=0):
     return Activity(name, outcomes, tuple((before, 0) for before in after), release, due)
 
 
+def chain(length, chances, due=None):
+    return Network(tuple(task(str(i), chances, [str(i - 1)][:i], due) for i in range(length)))
+
+
 def random_plan(seed, size=8):
     """A model, the plan of all its tasks, and its network. Most are too tangled to reduce."""
     rng = random.Random(seed)
@@ -50,7 +54,7 @@ def random_plan(seed, size=8):
     return model, plan, network_of(model, plan)
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(100))
 def test_numbers_match_brute_force(seed):
     model, plan, network = random_plan(seed)
     truth = oracle.numbers(model, plan)

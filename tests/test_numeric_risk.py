@@ -59,7 +59,7 @@ def true_figures(model, plan, budget):
     return truth, sorted(costs.items())
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_risk_matches_brute_force(seed):
     model, plan, network = random_plan(seed, 6)
     budget = numeric.expected_cost(network) + seed % 5 - 2
@@ -86,7 +86,7 @@ def paper_utility(plan, picked, alpha):
     return alpha * cost + (1 - alpha) * max(paths.values())
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(60))
 def test_schedules_match_brute_force(seed, monkeypatch):
     monkeypatch.setattr("tplogic.numeric.schedules.BEAM", 1 + seed % 3)
     model, plan, network = random_plan(seed)

@@ -71,12 +71,13 @@ def risk(network: Network, budget: Number | None, settings: Settings) -> Risk:
         return possible(chance, works) if chance.value else Estimate(chance.value, chance.error)
 
     def percentile(end: Distribution, q: Fraction) -> Estimate:
-        return Estimate(number(end.percentile(q)), end.percentile_error(q))
+        error = end.percentile_error(q)
+        return Estimate(number(scale.value(int(end.percentile(q)))), error and error * scale.unit)
 
     chances = [success(chance) for chance in either(exact.chances, sampled.chances)]
     times = either(partial(exact.times, from_start), partial(sampled.times, from_start))
     criticality = either(exact.criticality, sampled.criticality)
-    ends = either(partial(exact.ends, scale), partial(sampled.ends, scale))
+    ends = either(exact.ends, sampled.ends)
     tasks = {
         activity.name: TaskRisk(
             criticality[index],

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
-from sys import float_info
 
 from tplogic.numeric.network import Number
 
@@ -14,6 +13,8 @@ RISK = 0.01
 """The chance that a sampled number is further from the truth than its error."""
 Z = 2.5758293035489
 """The normal deviate that is passed, on either side, with that chance."""
+FAINTEST = 1e-280
+"""Float probabilities stop here, so that a utility divided by one is still finite."""
 NOISE = 1e-12
 """How far rounding may leave a sum of float probabilities under its true value."""
 
@@ -90,5 +91,5 @@ def possible(chance: Estimate, factor: float | Fraction) -> Estimate:
     """`chance` times `factor`, both known to be positive, which rounding must not carry to 0 or past 1."""
     value = chance.value * factor
     if isinstance(value, float):
-        value = min(max(value, float_info.min), 1.0)
-    return Estimate(value, chance.error and max(chance.error * factor, float_info.min))
+        value = min(max(value, FAINTEST), 1.0)
+    return Estimate(value, chance.error and max(chance.error * factor, FAINTEST))

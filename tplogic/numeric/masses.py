@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tplogic.numeric.estimates import FAINTEST
 from tplogic.numeric.network import Weight
 from tplogic.numeric.settings import Budget
 from tplogic.numeric.ticks import Array
 
-NEGLIGIBLE = 1e-150
-"""Float weights under this leave long convolutions: products of two would underflow."""
+LIFT = 2.0**500
+"""Float weights are convolved at this scale, since products that underflow are very slow."""
 
 
 class Mass(NamedTuple):
@@ -100,9 +101,10 @@ def _add_floats(left: dict[int, float], right: dict[int, float], budget: Budget)
     weights = [np.fromiter(side.values(), float) for side in (left, right)]
     if spans[0] * spans[1] < 200 * pairs:
         budget.spend(spans[0] * spans[1] / 400 + sum(spans), 150 * sum(spans))
-        sums: Array = np.convolve(np.bincount(values[0], weights[0]), np.bincount(values[1], weights[1]))
-        found = np.flatnonzero(sums > NEGLIGIBLE)
-        sums = sums[found]
+        first, second = (np.bincount(own, weight * LIFT) for own, weight in zip(values, weights))
+        sums: Array = np.convolve(first, second)
+        found = np.flatnonzero(sums > FAINTEST * LIFT**2)
+        sums = sums[found] / LIFT**2
     else:
         budget.spend(pairs * (30 if kind is object else 2), 50 * pairs)
         found, groups = np.unique(np.add.outer(*values).ravel(), return_inverse=True)

@@ -13,7 +13,7 @@ from tplogic.numeric.lockstep import Lockstep, layer
 from tplogic.numeric.masses import Mass, product_work, total, weighed
 from tplogic.numeric.rows import merged
 from tplogic.numeric.settings import Budget
-from tplogic.numeric.ticks import Scale, Task, Ticks, integer_type
+from tplogic.numeric.ticks import AS_TICKS, Scale, Task, Ticks, integer_type
 
 T = TypeVar("T")
 
@@ -58,13 +58,13 @@ class ExactRisk:
 
         return self._each(odd, range(len(doubled)), budget)
 
-    def ends(self, scale: Scale, budget: Budget) -> list[tuple[Estimate, Distribution]]:
-        """Each task's chance of being late, and the distribution of its end."""
+    def ends(self, budget: Budget) -> list[tuple[Estimate, Distribution]]:
+        """Each task's chance of being late, and the distribution of its end in ticks."""
 
         def end(index: int, budget: Budget) -> tuple[Estimate, Distribution]:
             mass = exact.last_end(self.ticks, self.fractions, budget, [index])
             due = self.ticks.dues.get(index, self.ticks.latest[index])
-            return self._share(mass, due.__lt__), exact.distribution(mass, scale, self.fractions, budget)
+            return self._share(mass, due.__lt__), exact.distribution(mass, AS_TICKS, self.fractions, budget)
 
         return self._each(end, range(len(self.ticks.tasks)), budget)
 

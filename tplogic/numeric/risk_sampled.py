@@ -17,7 +17,7 @@ from tplogic.numeric.estimates import Distribution, Estimate, mean_error, sample
 from tplogic.numeric.sampling import Die, sample, simulate
 from tplogic.numeric.settings import Settings
 from tplogic.numeric.tally import Tally
-from tplogic.numeric.ticks import Array, Scale, Ticks, integer_type
+from tplogic.numeric.ticks import AS_TICKS, Array, Scale, Ticks, integer_type
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,20 +44,20 @@ class SampledRisk:
         self.ticks, self.costs, self.allowed, self.settings = ticks, costs, allowed, settings
 
     @cached_property
+    def _block(self) -> "_Block":
+        return _Block(self.ticks, self.costs, self.allowed)
+
+    @cached_property
     def _sample(self) -> tuple[_Sums, int]:
-        block = _Block(self.ticks, self.costs, self.allowed)
-        slow = block.kind.hasobject or block.cost_kind.hasobject
+        slow = self._block.kind.hasobject or self._block.cost_kind.hasobject
         effort = len(self.ticks.tasks) * (200 if slow else 16)
-        return sample(block, self.settings, effort, effort)
+        return sample(self._block, self.settings, effort, effort)
 
     def chances(self) -> list[Estimate]:
         sums, runs = self._sample
         # The shortest and the longest run show which bars are impossible and which are certain.
-        block = _Block(self.ticks, self.costs, self.allowed)
-        extremes = np.array(
-            [[task.durations[0], task.durations[-1]] for task in self.ticks.tasks], block.kind
-        )
-        verdicts = block.on_time(extremes, np.array(list(simulate(self.ticks, extremes))))
+        extremes = np.array([[t.durations[0], t.durations[-1]] for t in self.ticks.tasks], self._block.kind)
+        verdicts = self._block.on_time(extremes, np.array(list(simulate(self.ticks, extremes))))
         return [
             Estimate(float(best)) if best == worst else sampled_share(hits, runs)
             for hits, (best, worst) in zip(sums.on_time.tolist(), verdicts)
@@ -78,13 +78,13 @@ class SampledRisk:
     def criticality(self) -> list[Estimate]:
         return [self._share(hits) for hits in self._sample[0].critical.tolist()]
 
-    def ends(self, scale: Scale) -> list[tuple[Estimate, Distribution]]:
+    def ends(self) -> list[tuple[Estimate, Distribution]]:
         sums, ticks = self._sample[0], self.ticks
         ends = []
         for index, (low, high) in enumerate(zip(ticks.soonest, ticks.latest)):
             due = ticks.dues.get(index, high)
             late = self._share(int(sums.late[index])) if low <= due < high else Estimate(float(due < low))
-            ends.append((late, sums.ends[index].distribution(scale, low, high)))
+            ends.append((late, sums.ends[index].distribution(AS_TICKS, low, high)))
         return ends
 
     def cost(self) -> Distribution:

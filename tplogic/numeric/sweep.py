@@ -15,6 +15,8 @@ from tplogic.numeric.settings import Budget
 from tplogic.numeric.ticks import Array
 
 DEEPEST_SPLIT = 20
+LARGE_TABLE = 8_000_000
+"""In a table of this many rows, far outside the caches, each row costs twice as much."""
 PERSISTENCE = 1 / 25
 """A table seldom shrinks at once: this share of the arcs to come is expected to cost as much as this one."""
 
@@ -52,6 +54,7 @@ def _sweep(order: Graph, floor: int, ceiling: int | None, budget: Budget) -> Mas
         (mass,) = arc.parts
         weights = _tidied(front, weights, ceiling)
         rows, (work, size) = len(weights) * len(mass.weights), front.row_cost()
+        work *= 1 + rows / LARGE_TABLE
         if exact:
             work += product_work(bits, mass.bits)
             bits += mass.bits + 1

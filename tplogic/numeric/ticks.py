@@ -24,6 +24,9 @@ class Scale(NamedTuple):
         return plain(self.origin + tick * self.unit)
 
 
+AS_TICKS = Scale(0, 1)
+
+
 class Task(NamedTuple):
     durations: list[int]
     """In `Ticks` they are distinct, and shortest first."""
