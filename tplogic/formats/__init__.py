@@ -1,5 +1,6 @@
 """Reading and writing files. `load` reads every format."""
 
-from tplogic.formats.load import READER_OPTIONS, load
+from tplogic.formats.load import load
+from tplogic.formats.options import READER_OPTIONS
 
 __all__ = ["READER_OPTIONS", "load"]

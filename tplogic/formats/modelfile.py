@@ -33,7 +33,8 @@ class _Open:
 def read_yaml(text: str) -> Source:
     # `null` is a name in a file that has a task called so.
     nulls = {""} | {word for word in ("~", "null", "Null", "NULL") if not _is_key(word, text)}
-    stack, anchors, size, aliased = [_Open([], None, 0)], {}, 0, 0
+    anchors: dict[str, tuple[Any, int]] = {}
+    stack, size, aliased = [_Open([], None, 0)], 0, 0
     for event in _events(text):
         kind, line = type(event), event.start_mark.line + 1
         size += 1

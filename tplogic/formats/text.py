@@ -54,15 +54,14 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> tuple[str, tu
         if chosen:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(f"this is not {chosen} text; name its --encoding", file, line) from None
-        chosen = _code_page(data)
+        chosen = _declared(data) or _code_page(data)
         text = data.decode(chosen, "replace")
         notices = (f"The file is not UTF-8, and was read as {chosen}; if names look wrong, give --encoding.",)
     if "\0" in text:
         raise InputError("this is not a text file, or it is damaged: it holds zero bytes", file)
     text = text.lstrip("\ufeff").removesuffix("\x1a")
-    return unicodedata.normalize(
-        "NFC", re.sub(r"\r\r?\n?", "\n", text) if "\r\n" in text else text.replace("\r", "\n")
-    ), notices
+    # A second conversion to Windows line ends gives two returns before each line feed.
+    return unicodedata.normalize("NFC", re.sub(r"\r\r?\n|\r", "\n", text)), notices
 
 
 def _wide(data: bytes) -> str | None:
@@ -73,8 +72,17 @@ def _wide(data: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
+def _declared(data: bytes) -> str | None:
+    """The code page that an XML declaration names."""
+    match = re.match(rb"""\s*<\?xml[^>]{0,100}encoding=["']((?!utf)[\w-]+)""", data, re.IGNORECASE)
+    try:
+        return match[1].decode() if match and data.decode(match[1].decode()) else None
+    except (LookupError, UnicodeError):
+        return None
+
+
 def _code_page(data: bytes) -> str:
-    """Windows Western where accents are sparse, as they are in Western words; else the best statistical guess."""
+    """Windows Western where accents are as sparse as in Western words; else the best statistical guess."""
     high = len(re.findall(rb"[\x80-\xff]", data[: 2**20]))
     clustered = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", data[: 2**20])))
     if clustered * 3 <= high and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):

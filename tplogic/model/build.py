@@ -33,8 +33,8 @@ TASK_KEYS = (
     *("label", "after", "delays", "duration", "outcomes", "cost", "cost_rate", "reliability"),
     *("earliest", "latest", "tags", "helper"),
 )
-END = " (end)"
-"""Ends the name of the helper milestone that holds back the end of a task."""
+START, END = " (start)", " (end)"
+"""Added to a task's name, they name the helper milestones that stand for its start and its end."""
 
 _NO_DELAYS: FrozenDict[str, Number] = FrozenDict()
 
@@ -143,6 +143,7 @@ def _sink(given: object, tasks: dict[str, Task], scope: Scope) -> tuple[str, ...
         task = tasks[task_name(name, ("given", name), tasks, "a duration is given for")]
         outcome = sunk(task.outcomes, scope.span(duration, ("given", name)), scope)
         tasks[name] = replace(task, outcomes=(outcome,), latest=None, reliability=1, reliability_form=None)
-        if (end := tasks.get(name + END)) and end.helper:
-            tasks[end.name] = replace(end, latest=None)
+        for point in (tasks.get(name + START), tasks.get(name + END)):
+            if point and point.helper:
+                tasks[point.name] = replace(point, latest=None)
     return tuple(durations)

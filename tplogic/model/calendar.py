@@ -36,10 +36,7 @@ class Calendar:
 
     def time(self, when: date, end: bool = True) -> Number:
         """The time of a moment, or of the `end` or the beginning of a date."""
-        if isinstance(when, datetime):
-            worked = self._worked(when)
-        else:
-            worked = self._before(when.toordinal() + end)
+        worked = self._worked(when) if isinstance(when, datetime) else self._before(when.toordinal() + end)
         return exact(Fraction(worked - self._origin) / self.day_minutes)
 
     def moment(self, time: Number | float, end: bool = True) -> datetime:
@@ -47,12 +44,12 @@ class Calendar:
         worked = self._origin + Fraction(round(time * self.day_minutes * 60), 60)
         end = end and time != 0  # Nothing ends before the project has begun.
         search = bisect_left if end else bisect_right
-        day = max(1, search(range(1, date.max.toordinal()), worked, key=self._before))
+        day = max(1, search(range(1, date.max.toordinal()), worked, key=lambda n: Fraction(self._before(n))))
         midnight = datetime.fromordinal(day)
         left = worked - self._before(day)
         for begin, stop in self._shifts(midnight.date()):
             if left < stop - begin or (end and left == stop - begin):
-                return midnight + timedelta(minutes=float(begin + max(left, 0)))
+                return midnight + timedelta(minutes=begin + max(float(left), 0))
             left -= stop - begin
         return midnight
 
@@ -65,9 +62,9 @@ class Calendar:
         return self.special.get(day, self.week[day.weekday()])
 
     def _worked(self, when: datetime) -> Number:
-        clock = when.hour * 60 + when.minute + Fraction(when.second, 60)
-        today = sum(max(0, min(clock, stop) - begin) for begin, stop in self._shifts(when.date()))
-        return self._before(when.toordinal()) + today
+        clock = when.hour * 3600 + when.minute * 60 + when.second
+        today = sum(max(0, min(clock, stop * 60) - begin * 60) for begin, stop in self._shifts(when.date()))
+        return self._before(when.toordinal()) + Fraction(today, 60)
 
     def _before(self, ordinal: int) -> int:
         """The minutes of work before a day, counted from the first Monday of year 1."""

@@ -50,13 +50,13 @@ def estimate(low: Number, likely: Number, high: Number, shape: object, path: Pat
 def unit_total(chances: Collection[Number], path: Path) -> Number:
     """The sum of probabilities that must be 1, but for rounding."""
     total = sum(chances)
-    if total != 1 and abs(total - 1) > Fraction(1, 10**6):
+    if total != 1 and abs(Fraction(total - 1)) > Fraction(1, 10**6):
         raise Fault(f"{subject(path)} has probabilities that sum to {float(total):.10g}, not 1", path)
     return total
 
 
 def read_spread(value: object) -> Chances | Estimate:
-    """The factors in `0.75:0.25,1:0.5,1.5:0.25`, or in `0.8,1,1.5` with `pert:` or `triangular:` before it."""
+    """The factors in `0.75:0.25,1:0.5,1.5:0.25`, or in `0.8,1,1.5`, which `triangular:` may precede."""
     path = ("spread",)
     if isinstance(value, dict):
         value = ",".join(f"{factor}:{chance}" for factor, chance in value.items())

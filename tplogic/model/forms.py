@@ -83,7 +83,7 @@ def combine(sign: str, left: Form, right: Form) -> Form:
 
 
 def _apply(sign: str, left: Number, right: Number) -> Number:
-    if sign == "**" and (right.denominator != 1 or abs(right) > _LARGEST_POWER):
+    if sign == "**" and (right.denominator != 1 or abs(right.numerator) > _LARGEST_POWER):
         raise FormError(f"has a power that is not a whole number up to {_LARGEST_POWER}")
     try:
         value = _OPERATIONS[sign](Fraction(left), right)

@@ -45,6 +45,13 @@ def predecessors(gate: Gate | str) -> Iterator[str]:
             yield from predecessors(part)
 
 
+def mentioned(after: object) -> set[str]:
+    """The names in a gate that is still plain data."""
+    if isinstance(after, Mapping | list | tuple):
+        return set().union(*map(mentioned, after.values() if isinstance(after, Mapping) else after))
+    return set() if after is None else {str(after)}
+
+
 def _most_ways(gate: Gate | str) -> int:
     if isinstance(gate, str):
         return 1

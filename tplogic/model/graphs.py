@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from tplogic.errors import InputError, suggestion
 from tplogic.model.build import MODEL_KEYS, TASK_KEYS
-from tplogic.model.gates import predecessors
+from tplogic.model.gates import mentioned, predecessors
 from tplogic.model.spec import Spec
 from tplogic.model.task import Task
 
@@ -29,7 +29,7 @@ def graph_spec(graph: "networkx.DiGraph[Any]") -> Spec:
         if "after" not in task:
             join = attributes.get("join", "all")
             task["after"] = before[0] if len(before) == 1 else {join: before} if before else None
-        elif set(before) != _mentioned(task["after"]):
+        elif set(before) != mentioned(task["after"]):
             raise InputError(
                 f'task "{node}" has an `after` that differs from its edges; change both, or drop it'
             )
@@ -38,12 +38,6 @@ def graph_spec(graph: "networkx.DiGraph[Any]") -> Spec:
     if len(tasks) < len(graph):
         raise InputError("two nodes of the graph have the same name as text; rename one")
     return {key: value for key, value in graph.graph.items() if key in MODEL_KEYS} | {"tasks": tasks}
-
-
-def _mentioned(after: object) -> set[str]:
-    if isinstance(after, Mapping | list | tuple):
-        return set().union(*map(_mentioned, after.values() if isinstance(after, Mapping) else after))
-    return set() if after is None else {str(after)}
 
 
 def spec_graph(spec: Spec, tasks: Mapping[str, Task]) -> "networkx.DiGraph[str]":

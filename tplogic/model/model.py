@@ -50,7 +50,7 @@ class Model:
 
     @classmethod
     def from_source(cls, source: Source, file: str | None = None, **options: Any) -> "Model":
-        """The model that a reader found, with the `options` of `with_options`. It takes over `source.spec`."""
+        """The model that a reader found, with the `options` of `with_options`. It keeps `source.spec`."""
         options = {key: value for key, value in options.items() if value is not None and value != {}}
         try:
             spec = _amended(source.spec, copied(options))

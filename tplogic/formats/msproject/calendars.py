@@ -1,0 +1,127 @@
+"""A project's working time, as the `calendar` of a model file."""
+
+import re
+from calendar import monthrange
+from collections.abc import Iterator
+from datetime import date
+from fractions import Fraction
+
+from tplogic.errors import LimitError
+from tplogic.formats.msproject.elements import Element
+from tplogic.model import limits
+from tplogic.model.calendar import WEEKDAYS
+from tplogic.model.numbers import exact
+from tplogic.model.spec import Spec
+
+_USUAL = ["08:00-12:00", "13:00-17:00"]
+
+
+class Calendars:
+    def __init__(self, project: Element) -> None:
+        self._project = project
+        self._by_id = {each.fields.get("UID"): each for each in project.all("Calendars", "Calendar")}
+        self._known: dict[str | None, tuple[list[list[str]], dict[date, list[str]]]] = {}
+        self._main = project.fields.get("CalendarUID", "1")
+        self._days_left = limits.CALENDAR_DAYS
+
+    def spec(self) -> Spec:
+        """The project's own calendar."""
+        week, special = self._working_time(self._main)
+        hours = max(week, key=lambda shifts: (bool(shifts), week.count(shifts)))
+        odd = {WEEKDAYS[day]: shifts for day, shifts in enumerate(week) if shifts and shifts != hours}
+        spec = {
+            "working_days": [WEEKDAYS[day][:3] for day, shifts in enumerate(week) if shifts],
+            "hours": hours,
+            "hours_per_day": exact(Fraction(self._project.number("MinutesPerDay") or 480, 60)),
+            "holidays": [day.isoformat() for day in sorted(special) if not special[day]],
+            "special_hours": odd | {day.isoformat(): special[day] for day in sorted(special) if special[day]},
+        }
+        return {key: value for key, value in spec.items() if value or key == "working_days"}
+
+    def differs(self, uid: str | None) -> bool:
+        """Whether a task's or a resource's calendar is not the project's."""
+        return uid in self._by_id and self._working_time(uid) != self._working_time(self._main)
+
+    def _working_time(self, uid: str | None) -> tuple[list[list[str]], dict[date, list[str]]]:
+        if uid not in self._known:
+            chain: list[Element] = []
+            calendar = self._by_id.get(uid)
+            while calendar and calendar not in chain[: limits.NESTING] and len(chain) < limits.NESTING:
+                chain.append(calendar)
+                calendar = self._by_id.get(calendar.fields.get("BaseCalendarUID", "-1"))
+            week: list[list[str]] = [_USUAL] * 5 + [[], []]
+            special: dict[date, list[str]] = {}
+            for calendar in reversed(chain):
+                self._apply(calendar, week, special)
+            self._known[uid] = (
+                week,
+                {day: shifts for day, shifts in special.items() if shifts != week[day.weekday()]},
+            )
+        return self._known[uid]
+
+    def _apply(self, calendar: Element, week: list[list[str]], special: dict[date, list[str]]) -> None:
+        days = calendar.all("WeekDays", "WeekDay")
+        for weekday, shifts in _weekdays(days).items():
+            week[weekday] = shifts
+        for period in calendar.all("WorkWeeks", "WorkWeek"):
+            changed = _weekdays(period.all("WeekDays", "WeekDay") + period.all("WeekDay"))
+            special |= {day: changed[day.weekday()] for day in self._days(period) if day.weekday() in changed}
+        # Project 2003 wrote exceptions as weekdays of type 0. Later versions write both forms.
+        for exception in [day for day in days if not day.number("DayType")] + calendar.all(
+            "Exceptions", "Exception"
+        ):
+            span = list(self._days(exception))
+            special |= dict.fromkeys(
+                (day for day in span if _recurs(exception, day, span[0])), _shifts(exception)
+            )
+
+    def _days(self, owner: Element) -> Iterator[date]:
+        for period in owner.all("TimePeriod"):
+            first, last = period.moment("FromDate"), period.moment("ToDate")
+            if first and last:
+                self._days_left -= max(0, last.toordinal() - first.toordinal() + 1)
+                if self._days_left < 0:
+                    message = f"calendar exceptions span more than the limit of {limits.CALENDAR_DAYS:,} days"
+                    raise LimitError(message, line=owner.line)
+                yield from map(date.fromordinal, range(first.toordinal(), last.toordinal() + 1))
+
+
+def _weekdays(days: list[Element]) -> dict[int, list[str]]:
+    """DayType counts from 1 for Sunday."""
+    return {(kind + 5) % 7: _shifts(day) for day in days if (kind := day.code("DayType", 0, range(8)))}
+
+
+def _shifts(day: Element) -> list[str]:
+    if not day.flag("DayWorking"):
+        return []
+    shifts = []
+    for period in day.all("WorkingTimes", "WorkingTime"):
+        for key in ("FromTime", "ToTime"):
+            if not re.match(r"\d\d:\d\d", period.fields.get(key, "")):
+                raise period.fault(key, "a time such as 08:00:00")
+        begin, stop = period.fields["FromTime"][:5], period.fields["ToTime"][:5]
+        shifts.append(f"{begin}-{'24:00' if stop == '00:00' else stop}")
+    return sorted(shifts) or _USUAL
+
+
+def _recurs(rule: Element, day: date, first: date) -> bool:
+    """Whether a recurring exception that begins on `first` falls on `day`."""
+    kind, period = rule.code("Type", 1, range(10)), rule.code("Period", 1, range(10_000)) or 1
+    if kind in (2, 3, 4, 5):
+        months = (day.year - first.year) * 12 + day.month - first.month
+        if months % period if kind > 3 else day.month != rule.code("Month", 0, range(12)) + 1:
+            return False
+        length = monthrange(day.year, day.month)[1]
+        if kind in (2, 4):
+            return day.day == min(rule.number("MonthDay"), length)
+        item = rule.code("MonthItem", 0, range(10))  # any day, a weekday, a weekend day, then Sunday onwards
+        wanted = (range(7), range(5), (5, 6))[item] if item < 3 else [(item + 3) % 7]
+        matches = [n for n in range(1, length + 1) if (day.weekday() + n - day.day) % 7 in wanted]
+        position = rule.code("MonthPosition", 0, range(5))
+        return day.day == matches[-1 if position == 4 else position]
+    if kind == 6:
+        weeks = day.toordinal() // 7 - first.toordinal() // 7
+        return not weeks % period and bool(rule.code("DaysOfWeek", 0, range(128)) >> day.isoweekday() % 7 & 1)
+    if kind == 8:
+        return day.weekday() < 5
+    return kind != 7 or not (day - first).days % period

@@ -1,0 +1,59 @@
+"""What a user can tell a reader that the file does not."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from tplogic.errors import InputError
+from tplogic.model.calendar import moment, read_calendar
+from tplogic.model.spec import Fault, Spec, mapping, quoted
+
+
+def _option(description: str) -> Any:
+    return field(default=None, metadata={"help": description})
+
+
+@dataclass(frozen=True)
+class Options:
+    sheet: str | None = None
+    columns: Mapping[str, str] | None = None
+    encoding: str | None = _option("the file's encoding, such as cp1251, if it is not found by itself")
+    decimal: str | None = _option("a table's decimal mark: point or comma")
+    date_order: str | None = _option("how a table writes 03/04/2027: dmy or mdy")
+    shape: str | None = _option("the shape of a table's three-point estimates: pert (default) or triangular")
+    start_date: str | None = _option("the date of time 0, such as 2027-01-04; times are then working days")
+    working_days: str | None = _option("the days of a working week (default mon,tue,wed,thu,fri)")
+    holidays: str | None = _option("dates without work, such as 2027-12-24,2027-12-31")
+    hours_per_day: str | None = _option("the hours in a working day (default 8)")
+
+    def __post_init__(self) -> None:
+        for name, allowed in (
+            ("decimal", ("point", "comma", ".", ",")),
+            ("date_order", ("dmy", "mdy")),
+            ("shape", ("pert", "triangular")),
+        ):
+            if (value := getattr(self, name)) not in (None, *allowed):
+                raise InputError(
+                    f"--{name.replace('_', '-')} is {quoted(value)}; use {allowed[0]} or {allowed[1]}"
+                )
+        try:
+            if self.start_date and not moment(str(self.start_date), ("--start-date",)):
+                raise InputError(f"--start-date is {quoted(self.start_date)}; write it as 2027-01-04")
+            read_calendar(self.dated({"start": "2000-01-01"}))
+        except Fault as fault:
+            raise InputError(fault.message) from None
+
+    def dated(self, spec: Spec) -> Spec:
+        """`spec` with the start date and working time that these options give."""
+        given: Spec = {"hours_per_day": self.hours_per_day} if self.hours_per_day else {}
+        for key in ("working_days", "holidays"):
+            if text := getattr(self, key):
+                given[key] = text.replace(",", " ").split()
+        if self.start_date:
+            spec = spec | {"start": str(self.start_date)}
+        return spec | {"calendar": mapping(spec.get("calendar"), ("calendar",)) | given} if given else spec
+
+
+READER_OPTIONS: dict[str, str] = {
+    each.name: each.metadata["help"] for each in fields(Options) if each.metadata
+}

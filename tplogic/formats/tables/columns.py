@@ -1,0 +1,250 @@
+"""Finding a table's header, and what each column is for."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from tplogic.errors import InputError, suggestion
+from tplogic.formats.notices import some
+from tplogic.formats.tables.units import UNITS
+from tplogic.model.spec import quoted
+
+_TASK = "(task|activity|job|work|item|step|act)?"
+_TIME = "(time|duration|dur|estimate|est|value|case)*"
+_IDS = "(s|ids?|names?|tasks?|activity|activities)?"
+# For each role, its usual headers and then those that count only when there is no usual one.
+# They are matched without case, accents, spaces, punctuation, or a unit at the end.
+ROLES = {
+    "id": (f"{_TASK}(id|no|nr|num|number|code|#)|identifier", "uid|uniqueid|key|ref|sno|srno|row|index"),
+    "name": (f"{_TASK}name|vorgangsname|nom|nombre", "task|activity|job|step|vorgang|aufgabe|tache|tarea"),
+    "duration": (
+        f"{_TASK}(planned|original|estimated|est|normal)?(duration|dur|time)|days?|weeks?|estimate"
+        "|dauer|duree|duracion|durata|duracao|duur",
+        "(?!.*(min|max|crash|optim|pessim|likel)).*duration.*|expectedtime|hours?|months?|length|effort",
+    ),
+    "optimistic": (
+        f"{_TIME}(optimistic|best){_TIME}|optimistisch",
+        f"{_TIME}(min|minimum|low|opt){_TIME}|[oa]|to",
+    ),
+    "likely": (
+        f"{_TIME}(most)?(likely|probable|realistic){_TIME}|wahrscheinlich",
+        f"{_TIME}(mode|ml|nominal){_TIME}|m|tm|expected|normal",
+    ),
+    "pessimistic": (
+        f"{_TIME}(pessimistic|worst){_TIME}|pessimistisch",
+        f"{_TIME}(max|maximum|high|pess?){_TIME}|[pb]|tp",
+    ),
+    "predecessors": (
+        f"(immediate|direct)?(predecessors?|preds?|preceding|dependency|dependencies|prerequisites?){_IDS}\\d*"
+        "|after|dependson|precededby|vorganger|predecesseurs?|predecesoras?",
+        ".*predecessor.*|depends|deps|requires|blockedby|follows|precedence|previous|needs",
+    ),
+    "successors": (f"(immediate)?(successors?|succs?){_IDS}\\d*|nachfolger", "before|followedby|blocks|next"),
+    "link": ("(link|dependency|relation|relationship)type", "relationship|relation"),
+    "lag": ("lag|lagtime", "delay"),
+    "cost": (
+        f"{_TASK}(total|normal|planned|estimated)?costs?|kosten|cout|coste|costo",
+        "(?!.*(crash|actual|remain|varian|cent|code|rate|per|daily|hour)).*costs?|budget|price",
+    ),
+    "cost_rate": ("costrate|cost(per)?(day|hour|week)|(daily|hourly|weekly)(cost|rate)|dayrate", "rate"),
+    "probability": ("probability|prob|wahrscheinlichkeit", "chance|likelihood|odds|p"),
+    "reliability": ("reliability|success(probability|rate)|probabilityofsuccess", "success"),
+    "earliest": ("earliest(start)?(date|time)?|release(date|time)?|notbefore|startnoearlierthan", "snet"),
+    "latest": ("latest(finish|end)?(date|time)?|deadline|due(date|by)?|finishnolaterthan|stichtag", "fnlt"),
+    "start": ("start(date)?|anfang", "(planned|baseline)start(date)?"),
+    "wbs": ("wbs(code|id|no|number)?|psp(code)?", "outline(number)?"),
+    "level": ("outlinelevel|gliederungsebene", "indent(level)?|wbslevel"),
+    "parent": ("parent(id|task)?", "summarytask"),
+    "active": ("active", "aktiv"),
+    "tags": ("tags?", "labels"),
+}
+ESTIMATES = ("optimistic", "likely", "pessimistic")
+_SEVERAL = ("predecessors", "successors")  # Predecessor 1, Predecessor 2 and so on are one list.
+_LAST_NAMES = re.compile(f"{_TASK}(description|title|label)|bezeichnung")
+HEADER_ROWS = 50
+
+
+class Column(NamedTuple):
+    place: int
+    header: str
+    unit: str | None
+    """The time unit or `%` that the header names."""
+
+
+@dataclass
+class Layout:
+    """The header's position among the rows, its cells, and the columns of each role."""
+
+    row: int
+    headers: Sequence[str]
+    roles: dict[str, list[Column]]
+
+    def describe(self) -> str:
+        used = {
+            column.place: f"{column.header} as {role}" for role in self.roles for column in self.roles[role]
+        }
+        ignored = [header for place, header in enumerate(self.headers) if header and place not in used]
+        return f"Columns used: {', '.join(map(used.__getitem__, sorted(used)))}" + (
+            f". Ignored: {some(ignored, 30)}" if ignored else ""
+        )
+
+
+def _words(header: str) -> list[str]:
+    plain = unicodedata.normalize("NFKD", header).encode("ascii", "ignore").decode()
+    return re.findall(r"[a-z0-9#%]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower())
+
+
+@lru_cache(maxsize=4096)
+def _meanings(header: str) -> dict[str, int]:
+    """The roles that a header can have, each with its rank: 0 for a usual name."""
+    if len(header) > 80:
+        return {}
+    words = _words(re.sub(r"[(\[].*?[)\]]", " ", header))
+    whole = "".join(words)
+    if len(words) > 1 and (words[-1] in UNITS or words[-1] in ("%", "usd", "eur", "gbp", "chf")):
+        words = [word for word in words[:-1] if word not in ("in", "working", "work", "business")]
+    if _LAST_NAMES.fullmatch(whole):
+        return {"name": 2}
+    for key in (whole, "".join(words)):
+        found = {
+            role: ranks[0]
+            for role, patterns in ROLES.items()
+            if (ranks := [rank for rank, pattern in enumerate(patterns) if re.fullmatch(pattern, key)])
+        }
+        if usual := {role: rank for role, rank in found.items() if rank == 0}:
+            return usual
+    return found
+
+
+def _column(place: int, header: str) -> Column:
+    words = [{"daily": "day", "hourly": "hour", "weekly": "week"}.get(word, word) for word in _words(header)]
+    # "(m)" and "(min)" beside an estimate name the estimate, not minutes.
+    units = (UNITS.get(word, word) for word in words if word == "%" or (word in UNITS and word != "m"))
+    unit = next(
+        (unit for unit in units if unit != "minute" or "min" not in words or _is_duration(header)), None
+    )
+    if unit and {"calendar", "elapsed"} & set(words):
+        unit = f"elapsed {unit}"
+    return Column(place, header, unit)
+
+
+def _is_duration(header: str) -> bool:
+    return _meanings(header).get("duration") == 0
+
+
+def _same(header: str, wanted: str) -> bool:
+    return " ".join(header.casefold().split()) == " ".join(wanted.casefold().split())
+
+
+def header_score(cells: Sequence[str], chosen: Mapping[str, str]) -> tuple[bool, bool, int]:
+    """How much a row looks like a header: whether it has durations, and links, and how many roles."""
+    roles = {role for cell in cells[:1000] if cell for role in _meanings(cell)}
+    roles |= {
+        role for role, wanted in chosen.items() if wanted and any(_same(cell, wanted) for cell in cells)
+    }
+    if sum(map(bool, cells)) < 2:
+        return False, False, 0
+    timed = "duration" in roles or roles >= set(ESTIMATES)
+    return timed, bool(roles & set(_SEVERAL)), len(roles)
+
+
+def find_header(
+    rows: Sequence[Sequence[str]], chosen: Mapping[str, str]
+) -> tuple[tuple[bool, bool, int], int]:
+    """The best score among the first rows, and the first row that has it."""
+    scores = [header_score(cells, chosen) for cells in rows[:HEADER_ROWS]] or [(False, False, 0)]
+    return max(scores), scores.index(max(scores))
+
+
+def lay_out(rows: Sequence[Sequence[str]], chosen: Mapping[str, str]) -> Layout:
+    """The layout of a table. `chosen` maps roles to headers; an empty header leaves the role unused."""
+    row = find_header(rows, chosen)[1]
+    headers = [" ".join(cell.split()) for cell in rows[row]]
+    roles = {role: [_named(role, wanted, headers)] for role, wanted in chosen.items() if wanted}
+    taken = {columns[0].place for columns in roles.values()}
+    candidates: dict[str, dict[int, list[Column]]] = defaultdict(lambda: defaultdict(list))
+    for place, header in enumerate(headers):
+        for role, rank in _meanings(header).items() if place not in taken else ():
+            if role not in chosen:
+                candidates[role][rank].append(_column(place, header))
+    _settle_estimates(candidates, roles)
+    for role, ranked in candidates.items():
+        columns = ranked[min(ranked)]
+        if len(columns) > 1 and role not in _SEVERAL:
+            filled = [
+                c for c in columns if any(any(cells[c.place : c.place + 1]) for cells in rows[row + 1 :])
+            ]
+            columns = filled or columns[:1]
+            if len(columns) > 1 and role not in ("name", "start"):
+                names = " and ".join(quoted(column.header) for column in columns)
+                remedy = f'choose with --column "{role}={columns[0].header}"'
+                if len({column.header for column in columns}) == 1:
+                    remedy = f"rename one, or {remedy} (the first)"
+                raise InputError(f"the columns {names} could each give the {role}; {remedy}")
+        roles[role] = columns if role in _SEVERAL else columns[:1]
+    _complete(roles, candidates, headers, chosen)
+    return Layout(row, headers, roles)
+
+
+def _named(role: str, wanted: str, headers: list[str]) -> Column:
+    if role not in ROLES:
+        raise InputError(
+            f"--column has no role {quoted(role)}.{suggestion(role, ROLES)} Roles: {', '.join(ROLES)}"
+        )
+    for place, header in enumerate(headers):
+        if _same(header, wanted):
+            return _column(place, header)
+    remedy = suggestion(wanted, headers) or f" The columns are {some(filter(None, headers), 30)}."
+    raise InputError(f"--column names {quoted(wanted)}, which is not in the header.{remedy}")
+
+
+def _settle_estimates(candidates: dict[str, dict[int, list[Column]]], roles: dict[str, list[Column]]) -> None:
+    """Short names such as `min` or `p` are estimates only in company. A chosen duration overrules them all."""
+    present = {role for role in ESTIMATES if role in candidates or role in roles}
+    overruled = "duration" in roles and not roles.keys() & set(ESTIMATES)
+    if overruled or not present >= {"optimistic", "pessimistic"}:
+        for role in present & candidates.keys():
+            if overruled or 0 not in candidates[role]:
+                del candidates[role]
+        return
+    if "pessimistic" in candidates and candidates["pessimistic"].get(1) == candidates.get(
+        "probability", {}
+    ).get(1):
+        candidates.get("probability", {}).pop(1, None)
+    if "likely" in present:
+        candidates.get("duration", {}).pop(1, None)
+    for role in [role for role, ranked in candidates.items() if not ranked]:
+        del candidates[role]
+
+
+def _complete(
+    roles: dict[str, list[Column]],
+    candidates: dict[str, dict[int, list[Column]]],
+    headers: list[str],
+    chosen: Mapping[str, str],
+) -> None:
+    if "id" not in roles and "id" not in chosen:
+        # `Activity, Description` is a short id and its name.
+        short = candidates.get("name", {}).get(1, [])
+        other = [column for rank in (0, 2) for column in candidates.get("name", {}).get(rank, [])]
+        if len(short) == 1 and other:
+            roles["id"], roles["name"] = short, other[:1]
+    if roles.keys() & {"optimistic", "pessimistic"} and "likely" not in roles and "duration" in roles:
+        roles["likely"] = roles.pop("duration")
+    if roles.keys() & set(ESTIMATES) == {"likely"}:
+        roles.setdefault("duration", roles.pop("likely"))
+    if "cost" in roles and "cost_rate" not in chosen and "total" in _words(roles["cost"][0].header):
+        roles.pop("cost_rate", None)
+    missing = [role for role in ESTIMATES if role not in roles]
+    if len(missing) == 3:
+        missing = [] if "duration" in roles or "duration" in chosen else ["duration"]
+    if not roles.keys() & {"id", "name", "wbs"}:
+        missing.insert(0, "id")
+    if missing:
+        found = some(map(quoted, filter(None, headers)), 30)
+        remedy = f'name it with --column "{missing[0]}=HEADER"'
+        raise InputError(f"no column gives the {missing[0]}; {remedy}. Found: {found}")

@@ -1,0 +1,78 @@
+"""From a file to a grid of cells: delimited text, or one sheet of a workbook."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from tplogic.errors import InputError, LimitError
+from tplogic.formats.tables.columns import HEADER_ROWS, find_header
+from tplogic.model import limits
+
+_INVISIBLE = str.maketrans("\xa0\u202f\u2009\u2007\t", "     ", "\u200b\u200e\u200f\u2060\ufeff\xad\r")
+
+
+class Sheet(NamedTuple):
+    """The rows that are not blank, and the line or row number of each."""
+
+    rows: list[list[str]]
+    lines: list[int]
+    delimiter: str | None = None
+    name: str | None = None
+
+
+def tidy(cell: str) -> str:
+    return (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip()
+
+
+def gather(numbered: Iterable[tuple[int, list[str]]], most: int | None = None) -> Sheet:
+    """The sheet of these rows, or of the first `most` that are not blank."""
+    sheet, cells = Sheet([], []), 0
+    for line, row in numbered:
+        cells += len(row)
+        if any(row):
+            sheet.rows.append(row)
+            sheet.lines.append(line)
+        if len(sheet.rows) == most:
+            break
+        if len(sheet.rows) > limits.TASKS + HEADER_ROWS or cells > limits.CELLS:
+            raise LimitError(
+                f"the table is past the limit of {limits.TASKS:,} rows or {limits.CELLS:,} cells"
+            )
+    return sheet
+
+
+def delimited(text: str, columns: Mapping[str, str]) -> Sheet:
+    """The cells of CSV or TSV text, split by whichever delimiter gives the best header."""
+    stated = re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text)
+    if stated:
+        text = text[stated.end() :]
+    head = text[: 2**16]
+
+    def score(delimiter: str) -> tuple[tuple[bool, bool, int], int]:
+        rows = gather(_split(head, delimiter, strict=False), HEADER_ROWS).rows
+        found, row = find_header(rows, columns)
+        return found, len(rows[row]) if rows else 0
+
+    delimiter = stated[1] if stated and stated[1] not in '" ' else max(",;\t|", key=score)
+    if text.count(delimiter) > limits.CELLS:
+        raise LimitError(f"the table is past the limit of {limits.CELLS:,} cells")
+    text = re.sub(f'" +(?=[{re.escape(delimiter)}\n]|$)', '"', text)
+    usual = csv.field_size_limit(limits.FILE_BYTES)
+    try:
+        return gather(_split(text, delimiter, strict=True))._replace(delimiter=delimiter)
+    finally:
+        csv.field_size_limit(usual)
+
+
+def _split(text: str, delimiter: str, strict: bool) -> Iterable[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
+    line = 1
+    try:
+        for row in reader:
+            yield line, [tidy(cell) for cell in row]
+            line = reader.line_num + 1
+    except csv.Error:
+        message = 'a quote here is not closed, or text follows it; write a quote inside a cell as ""'
+        raise InputError(message, line=line) from None

@@ -1,0 +1,37 @@
+"""The units in which planners write durations and lags."""
+
+from fractions import Fraction
+
+from tplogic.formats.options import Options
+from tplogic.model import Number, number
+from tplogic.model.calendar import read_calendar
+
+_SPELLINGS = {
+    "minute": "m min mins minute minutes minuten",
+    "hour": "h hr hrs hour hours std stunde stunden heure heures hora horas",
+    "day": "d dy dys day days wd workday workdays t tag tage j jour jours dia dias día días",
+    "week": "w wk wks week weeks woche wochen sem semaine semaines semana semanas",
+    "month": "mo mos mon mons mth mths month months monat monate mois mes meses",
+    "year": "y yr yrs year years",
+}
+UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+
+
+def unit_of(word: str) -> str | None:
+    """The unit that `word` spells. MS Project puts an `e` before one for elapsed time."""
+    word = word.lower()
+    if word in UNITS:
+        return UNITS[word]
+    return f"elapsed {UNITS[word[1:]]}" if word[:1] == "e" and word[1:] in UNITS else None
+
+
+def working_days(options: Options) -> dict[str, Number]:
+    """The working days in each unit. Elapsed time counts at the average share of working time in it."""
+    calendar = read_calendar(options.dated({"start": "2000-01-01"}))
+    week = sum(map(bool, calendar.week)) if calendar else 5
+    hour = 1 / Fraction(number(options.hours_per_day or 8, "--hours-per-day"))
+    worked: tuple[Number, ...] = (hour / 60, hour, 1, week, 4 * week, 52 * week)
+    elapsed: tuple[Number, ...] = (Fraction(1, 1440), Fraction(1, 24), 1, 7, 30, 364)
+    return dict(zip(_SPELLINGS, worked)) | {
+        f"elapsed {unit}": days * Fraction(week, 7) for unit, days in zip(_SPELLINGS, elapsed)
+    }

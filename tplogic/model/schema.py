@@ -1,0 +1,114 @@
+"""The JSON Schema of a model file, for editors. What it cannot say, such as cycles, `Model` checks."""
+
+from typing import Any
+
+from tplogic.model import limits
+from tplogic.model.build import FORMAT
+from tplogic.model.estimates import SHAPES
+
+Schema = dict[str, Any]
+
+
+def _ref(name: str, description: str | None = None) -> Schema:
+    return {"$ref": f"#/$defs/{name}"} | ({"description": description} if description else {})
+
+
+def _object(properties: dict[str, Schema], *required: str) -> Schema:
+    return {
+        "type": "object",
+        "properties": properties,
+        "required": [*required],
+        "additionalProperties": False,
+    }
+
+
+def _map(values: Schema, description: str) -> Schema:
+    return {"type": "object", "additionalProperties": values, "description": description}
+
+
+def _some(item: Schema, description: str) -> Schema:
+    return {"anyOf": [item, {"type": "array", "items": item}], "description": description}
+
+
+def json_schema() -> Schema:
+    """The schema, as plain data."""
+    name, text = _ref("name"), {"type": "string"}
+    shifts = _some(text, "Working periods, such as 08:00-12:00.")
+    gates = {"anyOf": [name, {"type": "array", "items": _ref("gate"), "minItems": 1}, _ref("junction")]}
+    estimate = _object(
+        {point: _ref("amount") for point in ("min", "likely", "max")} | {"shape": {"enum": [*SHAPES]}},
+        *("min", "likely", "max"),
+    )
+    outcome = _object(
+        {"duration": _ref("duration"), "probability": _ref("chance"), "cost": _ref("amount")}, "duration"
+    )
+    task = _object(
+        {
+            "label": _ref("name", "What people call the task."),
+            "after": {
+                "anyOf": [_ref("gate"), {"type": ["array", "null"], "maxItems": 0}],
+                "description": "A task, a list (all of them), {all: [...]} or {any: [...]}, nested freely.",
+            },
+            "delays": _map(_ref("number"), "The wait after each predecessor; a negative one is a lead."),
+            "duration": _ref("duration", "A number, or a three-point estimate. Without one, a milestone."),
+            "outcomes": {
+                "type": "array",
+                "items": outcome,
+                "minItems": 1,
+                "maxItems": limits.OUTCOMES,
+                "description": "How the task can turn out. The probabilities sum to 1.",
+            },
+            "cost": _ref("amount", "Added to the cost of each outcome."),
+            "cost_rate": _ref("amount", "Cost for each unit of duration."),
+            "reliability": _ref("chance", "The chance that the task works at all."),
+            "earliest": _ref("number", "The earliest start: a time or a date."),
+            "latest": _ref("number", "The latest end: a time or a date."),
+            "tags": _some(name, "Words for rules to use."),
+            "helper": {"type": "boolean", "description": "A milestone that only expresses a link."},
+        }
+    ) | {"type": ["object", "null"]}
+    calendar = {
+        "working_days": _some(text, "By default mon, tue, wed, thu and fri."),
+        "holidays": _some(text, "Dates without work."),
+        "hours": shifts,
+        "special_hours": _map(shifts, "Other hours for a weekday or a date."),
+        "hours_per_day": _ref("amount", "The hours in one unit of time."),
+    }
+    model: dict[str, Schema] = {
+        "$schema": text,
+        "format": {"const": FORMAT},
+        "name": name,
+        "start": _ref("number", "When work may begin: a time (default 0) or a date."),
+        "deadline": _ref("number", "The time or date by which every task must end."),
+        "calendar": _object(calendar) | {"description": "Working time, where start is a date."},
+        "goals": _some(name, "The tasks that a plan must hold. By default, all final tasks."),
+        "parameters": _map(_ref("number"), "Named numbers, usable in arithmetic anywhere below."),
+        "exclusive": {
+            "type": "array",
+            "items": {"type": "array", "items": name},
+            "description": "Groups of which a plan holds at most one task each.",
+        },
+        "resolution": _ref("amount", "The grid for three-point estimates and spread durations."),
+        "spread": {
+            "type": ["string", "object"],
+            "description": "Factors for fixed durations, as for --spread.",
+        },
+        "given": _map(_ref("amount"), "Tasks that have run, and how long each took."),
+        "tasks": _map(task, "The tasks, by name.") | {"minProperties": 1},
+    }
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "tplogic model",
+        **_object(model, "tasks"),
+        "$defs": {
+            # Editors take `no` and `010` for other types; tplogic reads them as text.
+            "name": {"type": ["string", "number", "boolean"]},
+            "number": {"type": ["number", "string"]},
+            "amount": {"type": ["number", "string"], "minimum": 0},
+            "chance": {"type": ["number", "string"], "minimum": 0, "maximum": 1},
+            "duration": {"anyOf": [_ref("amount"), estimate]},
+            "gate": gates,
+            "junction": _object({"all": _ref("gate"), "any": _ref("gate")})
+            | {"minProperties": 1, "maxProperties": 1},
+        },
+    }
