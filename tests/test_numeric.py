@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import oracle
@@ -79,3 +80,17 @@ def test_numbers_match_brute_force(seed):
         (numeric.finish(network, sampled).time, rounded.time),
     ):
         assert abs(found.value - true.value) <= 2 * (found.error or 1e-12)
+
+
+@pytest.mark.parametrize("seed", range(1, 12, 2))
+def test_every_order_of_the_sweep_agrees_beyond_brute_force(seed, monkeypatch):
+    activities = random_plan(seed, 24)[2].activities
+    open_ended = Network(tuple(replace(activity, due=None) for activity in activities))
+    finish = numeric.finish(open_ended, FRACTIONS)
+    deadline = finish.percentile(Fraction(1, 2))
+    bounded = Network(tuple(replace(activity, due=deadline, reliability=1) for activity in activities))
+    in_time = numeric.Estimate(sum(chance for end, chance in finish.points if end <= deadline))
+    assert numeric.probability(bounded, FRACTIONS) == in_time
+    monkeypatch.setattr("tplogic.numeric.order.SEARCHABLE", 0)
+    assert numeric.finish(open_ended, FRACTIONS) == finish
+    assert numeric.probability(bounded, FRACTIONS) == in_time

@@ -85,7 +85,7 @@ def _block(
 
 
 def _count_on_time(ticks: Ticks, ends: Iterator[Array]) -> int:
-    verdicts = (end <= ticks.dues[index] for index, end in enumerate(ends) if index in ticks.dues)
+    verdicts = (end <= ticks.dues[index] for index, end in enumerate(ends) if index in ticks.lateness)
     return int(np.count_nonzero(reduce(iand, verdicts)))
 
 

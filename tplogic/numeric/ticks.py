@@ -121,10 +121,19 @@ class Ticks:
             if task.due is not None and task.due < self.latest[index]
         }
 
-    @property
+    @cached_property
     def lateness(self) -> dict[int, int]:
-        """What to add to those tasks' ends, for a run to be on time just when none passes 0."""
-        return {index: -due for index, due in self.dues.items()}
+        """What to add to some tasks' ends, for a run to be on time just when none passes 0.
+
+        A task is left out if it cannot be late without making a successor late.
+        """
+        lateness = {index: -due for index, due in self.dues.items()}
+        for index, due in self.dues.items():
+            task = self.tasks[index]
+            for before, delay in task.after:
+                if before in lateness and due - task.durations[0] - delay <= self.dues[before]:
+                    del lateness[before]
+        return lateness
 
     @property
     def admissible(self) -> bool:

@@ -3,20 +3,18 @@
 import operator
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import sympy
 from sympy import Expr
 
 from tplogic.errors import LimitError
+from tplogic.model import Form
 from tplogic.numeric.graph import Graph, end_to_end, graph_of, least_length, pruned, side_by_side
 from tplogic.numeric.masses import Mass
 from tplogic.numeric.network import Network, Number, Weight
 from tplogic.numeric.settings import SEARCH_WORK, Budget
 from tplogic.numeric.ticks import Ticks, in_ticks
 from tplogic.symbolic.polynomials import chance_within, mean_excess
-
-Form: TypeAlias = "Number | str | tuple[str, Form, Form]"
 
 ALPHA = sympy.Symbol("alpha")
 OPERATORS = {
