@@ -1,0 +1,76 @@
+"""All the risk figures of PSPLIB networks, beside criticality and the tornado in plain NumPy.
+
+The usual tornado simulates the network again for each of its bars. NumPy gets about as many runs as
+tplogic takes when it samples 120 jobs.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from exact_probability import DEADLINES, network_of
+from measure import SPREAD, beside, best_of, data_folder, duration, print_table
+
+from tplogic import numeric
+from tplogic.formats import load
+
+NETWORKS = "j301_1", "j3037_1", "j601_1", "j901_1", "j1201_1", "j12016_1"
+RUNS = 2**17
+
+
+def plain(network: numeric.Network) -> dict[str, list[tuple[float, float]]]:
+    """For each task, the mean and standard error of being critical, and of the finish at its two extremes."""
+    random, tasks = np.random.default_rng(0), network.activities
+    drawn = {
+        task.name: random.choice(list(task.chances), RUNS, p=[float(p) for p in task.chances.values()])
+        for task in tasks
+    }
+
+    def simulate(durations: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+        ends: dict[str, np.ndarray] = {}
+        for task in tasks:
+            start = np.max([ends[before] for before, _ in task.after], axis=0) if task.after else 0
+            ends[task.name] = start + durations[task.name]
+        return ends
+
+    ends, last = simulate(drawn), tasks[-1].name
+    critical = {name: np.full(RUNS, name == last) for name in drawn}
+    for task in reversed(tasks):
+        for before, _ in task.after:
+            critical[before] |= critical[task.name] & (ends[before] == ends[task.name] - drawn[task.name])
+    figures = {}
+    for task in tasks:
+        bars = [simulate(drawn | {task.name: side(task.chances)})[last] for side in (min, max)]
+        figures[task.name] = [(each.mean(), each.std() / RUNS**0.5) for each in (critical[task.name], *bars)]
+    return figures
+
+
+def rows(data: Path) -> Iterator[list[object]]:
+    for name in NETWORKS:
+        network = network_of(load(data / "psplib" / f"{name}.sm", spread=SPREAD, deadline=DEADLINES[name]))
+        found, peer = best_of(1, numeric.risk, network, None, numeric.Settings()), best_of(1, plain, network)
+        for job, task in found.answer.tasks.items():
+            estimates = task.criticality, task.shortest.time, task.longest.time
+            for estimate, (mean, doubt) in zip(estimates, peer.answer[job]):
+                assert abs(estimate.value - mean) <= 5 * doubt + 2 * (estimate.error or 0) + 10 / RUNS, job
+        tasks = found.answer.tasks.values()
+        kinds = {
+            "criticality": [task.criticality for task in tasks],
+            "ends": [figure for task in tasks for figure in (task.late, task.p50, task.p80)],
+            "tornado of probability": [task.longest.probability for task in tasks],
+            "tornado of time": [task.longest.time for task in tasks],
+        }
+        sampled = [kind for kind, figures in kinds.items() if any(f.error is not None for f in figures)]
+        yield [
+            name,
+            len(tasks) - 2,
+            ", ".join(sampled) or "none",
+            duration(found.seconds),
+            *beside(found, peer),
+        ]
+
+
+if __name__ == "__main__":
+    print_table(
+        ["network", "jobs", "sampled figures", "tplogic", "NumPy", "ratio"], rows(data_folder(__doc__))
+    )

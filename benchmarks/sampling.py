@@ -1,0 +1,52 @@
+"""The on-time probability of a 120-job PSPLIB network by sampling, beside plain NumPy."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from exact_probability import DEADLINES, network_of
+from measure import SPREAD, beside, data_folder, duration, in_child, print_table
+
+from tplogic import numeric
+from tplogic.formats import load
+
+CASES = ("j1201_1", 10**6), ("j12016_1", 10**5), ("j12016_1", 10**6), ("j12016_1", 10**7)
+MOST_PLAIN_RUNS = 10**6
+"""Plain NumPy holds every run at once, a kilobyte each."""
+
+
+def ours(network: numeric.Network, runs: int) -> numeric.Estimate:
+    return numeric.probability(network, numeric.Settings("sampled", runs=runs))
+
+
+def plain_ends(network: numeric.Network, runs: int) -> dict[str, np.ndarray]:
+    random, ends = np.random.default_rng(0), {}
+    for task in network.activities:
+        durations = random.choice(list(task.chances), runs, p=[float(p) for p in task.chances.values()])
+        ends[task.name] = durations + (np.max([ends[b] for b, _ in task.after], axis=0) if task.after else 0)
+    return ends
+
+
+def plain(network: numeric.Network, runs: int) -> float:
+    last = network.activities[-1]
+    return float(np.mean(plain_ends(network, runs)[last.name] <= last.due))
+
+
+def rows(data: Path) -> Iterator[list[object]]:
+    for name, runs in CASES:
+        network = network_of(load(data / "psplib" / f"{name}.sm", spread=SPREAD, deadline=DEADLINES[name]))
+        truth = numeric.probability(network, numeric.Settings("exact")).value
+        found = in_child(60, ours, network, runs, repeats=3)
+        assert found and abs(found.answer.value - truth) < 1.5 * found.answer.error, name
+        compared = ["not run", "", ""]
+        if runs <= MOST_PLAIN_RUNS:
+            peer = in_child(60, plain, network, runs, repeats=2)
+            assert peer and abs(peer.answer - truth) < 1.5 * found.answer.error, name
+            compared = [*beside(found, peer), f"{peer.megabytes:.0f} MB"]
+        cells = [name, f"{runs:,}", f"{truth:.4f}", f"{found.answer.value:.4f} ± {found.answer.error:.4f}"]
+        yield [*cells, duration(found.seconds), f"{found.megabytes:.0f} MB", *compared]
+
+
+if __name__ == "__main__":
+    header = ["network", "runs", "exact", "sampled", "tplogic", "its memory", "NumPy", "ratio", "its memory"]
+    print_table(header, rows(data_folder(__doc__)))
