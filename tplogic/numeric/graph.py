@@ -5,7 +5,7 @@ the least is the source and the greatest the sink.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
@@ -85,25 +85,22 @@ def mirrored(graph: Graph) -> Graph:
 
 def heads(graph: Graph) -> Bounds:
     """The bounds from the source to each node that it reaches."""
-    bounds = {graph[0].start: (0, 0)}
-    for start, end, low, high, _ in graph:
-        if start in bounds:
-            least, most = bounds[start]
-            least, most = least + low, most + high
-            known = bounds.get(end)
-            bounds[end] = (least, most) if known is None else (max(least, known[0]), max(most, known[1]))
-    return bounds
+    return _bounds(graph[0].start, graph)
 
 
 def tails(graph: Graph) -> Bounds:
     """The bounds to the sink from each node that reaches it."""
-    bounds = {sink_of(graph): (0, 0)}
-    for start, end, low, high, _ in reversed(graph):
-        if end in bounds:
-            least, most = bounds[end]
+    return _bounds(sink_of(graph), ((end, start, low, high, ()) for start, end, low, high, _ in graph[::-1]))
+
+
+def _bounds(origin: int, arcs: Iterable[tuple[int, int, int, int, object]]) -> Bounds:
+    bounds = {origin: (0, 0)}
+    for near, far, low, high, _ in arcs:
+        if near in bounds:
+            least, most = bounds[near]
             least, most = least + low, most + high
-            known = bounds.get(start)
-            bounds[start] = (least, most) if known is None else (max(least, known[0]), max(most, known[1]))
+            known = bounds.get(far)
+            bounds[far] = (least, most) if known is None else (max(least, known[0]), max(most, known[1]))
     return bounds
 
 
