@@ -75,8 +75,8 @@ def as_problog(model: Model) -> str:
 
 
 def problog(program: str) -> float:
-    from problog import get_evaluatable
-    from problog.program import PrologString
+    from problog import get_evaluatable  # type: ignore
+    from problog.program import PrologString  # type: ignore
 
     (chance,) = get_evaluatable("sdd").create_from(PrologString(program)).evaluate().values()
     return float(chance)

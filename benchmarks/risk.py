@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from exact_probability import DEADLINES, network_of
 from measure import SPREAD, beside, best_of, data_folder, duration, print_table
+from sampling import plain_durations, plain_ends
 
 from tplogic import numeric
 from tplogic.formats import load
@@ -20,27 +21,17 @@ RUNS = 2**17
 
 def plain(network: numeric.Network) -> dict[str, list[tuple[float, float]]]:
     """For each task, the mean and standard error of being critical, and of the finish at its two extremes."""
-    random, tasks = np.random.default_rng(0), network.activities
-    drawn = {
-        task.name: random.choice(list(task.chances), RUNS, p=[float(p) for p in task.chances.values()])
-        for task in tasks
-    }
-
-    def simulate(durations: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-        ends: dict[str, np.ndarray] = {}
-        for task in tasks:
-            start = np.max([ends[before] for before, _ in task.after], axis=0) if task.after else 0
-            ends[task.name] = start + durations[task.name]
-        return ends
-
-    ends, last = simulate(drawn), tasks[-1].name
+    tasks = network.activities
+    drawn = {task.name: own for task, own in zip(tasks, plain_durations(network, RUNS))}
+    ends, last = plain_ends(network, drawn.values()), tasks[-1].name
     critical = {name: np.full(RUNS, name == last) for name in drawn}
     for task in reversed(tasks):
         for before, _ in task.after:
             critical[before] |= critical[task.name] & (ends[before] == ends[task.name] - drawn[task.name])
     figures = {}
     for task in tasks:
-        bars = [simulate(drawn | {task.name: side(task.chances)})[last] for side in (min, max)]
+        fixed = (drawn | {task.name: side(task.chances)} for side in (min, max))
+        bars = [plain_ends(network, durations.values())[last] for durations in fixed]
         figures[task.name] = [(each.mean(), each.std() / RUNS**0.5) for each in (critical[task.name], *bars)]
     return figures
 

@@ -1,7 +1,8 @@
 """The on-time probability of a 120-job PSPLIB network by sampling, beside plain NumPy."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from exact_probability import DEADLINES, network_of
@@ -10,7 +11,7 @@ from measure import SPREAD, beside, data_folder, duration, in_child, print_table
 from tplogic import numeric
 from tplogic.formats import load
 
-CASES = ("j1201_1", 10**6), ("j12016_1", 10**5), ("j12016_1", 10**6), ("j12016_1", 10**7)
+CASES = ("j1201_1", 10**6), ("j12016_1", 10**6), ("j12016_1", 10**7)
 MOST_PLAIN_RUNS = 10**6
 """Plain NumPy holds every run at once, a kilobyte each."""
 
@@ -19,17 +20,22 @@ def ours(network: numeric.Network, runs: int) -> numeric.Estimate:
     return numeric.probability(network, numeric.Settings("sampled", runs=runs))
 
 
-def plain_ends(network: numeric.Network, runs: int) -> dict[str, np.ndarray]:
-    random, ends = np.random.default_rng(0), {}
+def plain_durations(network: numeric.Network, runs: int) -> Iterator[np.ndarray]:
+    random = np.random.default_rng(0)
     for task in network.activities:
-        durations = random.choice(list(task.chances), runs, p=[float(p) for p in task.chances.values()])
-        ends[task.name] = durations + (np.max([ends[b] for b, _ in task.after], axis=0) if task.after else 0)
+        yield random.choice(np.array(list(task.chances)), runs, p=[float(p) for p in task.chances.values()])
+
+
+def plain_ends(network: numeric.Network, durations: Iterable[Any]) -> dict[str, np.ndarray]:
+    ends: dict[str, np.ndarray] = {}
+    for task, own in zip(network.activities, durations):
+        ends[task.name] = own + (np.max([ends[b] for b, _ in task.after], axis=0) if task.after else 0)
     return ends
 
 
 def plain(network: numeric.Network, runs: int) -> float:
     last = network.activities[-1]
-    return float(np.mean(plain_ends(network, runs)[last.name] <= last.due))
+    return float(np.mean(plain_ends(network, plain_durations(network, runs))[last.name] <= last.due))
 
 
 def rows(data: Path) -> Iterator[list[object]]:
