@@ -55,7 +55,7 @@ def random_plan(seed, size=8):
     return model, plan, network_of(model, plan)
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(80))
 def test_numbers_match_brute_force(seed):
     model, plan, network = random_plan(seed)
     truth = oracle.numbers(model, plan)

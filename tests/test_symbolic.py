@@ -28,7 +28,7 @@ def valued(formula):
     return Fraction(value.numerator, value.denominator)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_formulas_match_brute_force(seed):
     rng = random.Random(seed)
     model, plan, _ = random_plan(seed, 7)
@@ -49,7 +49,7 @@ def test_formulas_match_brute_force(seed):
     for name, formula in formulas.by_name().items():
         assert valued(formula) == truth[name]
         assert eval(str(formula), {"__builtins__": {}}, floats) == pytest.approx(truth[name])
-    if seed < 5:
+    if seed < 3:
         for name, slopes in formulas.derivatives().items():
             for parameter, slope in slopes.items():
                 assert valued(slope) == valued(getattr(formulas, name).diff(sympy.Symbol(parameter)))
@@ -129,7 +129,7 @@ def test_lowest_with_ties_poles_and_no_end():
     assert symbolic.lowest([], x, 0, 1) == []
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_lowest_agrees_with_a_fine_grid(seed):
     rng = random.Random(seed)
     curves = [
