@@ -81,6 +81,8 @@ def _read(file: str, options: Options) -> Source:
 
         return table.read_table(workbook.read_sheet(data, options.sheet, options.columns or {}), options)
     text, notices = decode(data, file, options.encoding)
+    if text.startswith("```"):  # It was copied from a page or a chat. Blank lines keep the line numbers.
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if not text.strip():
         raise InputError("the file is empty")
     kind = _SUFFIXES.get(suffix) or next(

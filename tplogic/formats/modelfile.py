@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import yaml
@@ -31,6 +32,7 @@ class _Open:
 
 
 def read_yaml(text: str) -> Source:
+    _count_tasks(text)
     # `null` is a name in a file that has a task called so.
     nulls = {""} | {word for word in ("~", "null", "Null", "NULL") if not _is_key(word, text)}
     anchors: dict[str, tuple[Any, int]] = {}
@@ -69,6 +71,14 @@ def read_yaml(text: str) -> Source:
     if len(documents) > 1:
         raise InputError("the file holds several YAML documents; keep one model in a file")
     return Source(documents[0] if documents else {}, line=partial(_line, text))
+
+
+def _count_tasks(text: str) -> None:
+    """Refuse too many tasks by their indentation, which is far quicker than parsing them."""
+    if text.count("\n") > limits.TASKS and (block := re.search(r"(?m)^tasks: *\n+( +)\S", text)):
+        rows = re.compile(rf"\n{block[1]}[^\s#}}\]]").finditer(text, block.start())
+        if any(islice(rows, limits.TASKS, None)):
+            raise LimitError(f"the model has more tasks than the limit of {limits.TASKS:,}")
 
 
 def _is_key(word: str, text: str) -> bool:

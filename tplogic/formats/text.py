@@ -16,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY = re.compile("[\udc80-\udcff]")
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -54,9 +55,7 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> tuple[str, tu
         if chosen:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(f"this is not {chosen} text; name its --encoding", file, line) from None
-        chosen = _declared(data) or _code_page(data)
-        text = data.decode(chosen, "replace")
-        notices = (f"The file is not UTF-8, and was read as {chosen}; if names look wrong, give --encoding.",)
+        text, notices = _legacy(data)
     if "\0" in text:
         raise InputError("this is not a text file, or it is damaged: it holds zero bytes", file)
     text = text.lstrip("\ufeff").removesuffix("\x1a")
@@ -70,6 +69,21 @@ def _wide(data: bytes) -> str | None:
     if max(even, odd) * 8 <= len(data[:2000]):
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _legacy(data: bytes) -> tuple[str, tuple[str, ...]]:
+    """The text of a file that is not all UTF-8."""
+    if declared := _declared(data):
+        return data.decode(declared), ()
+    text = data.decode(errors="surrogateescape")
+    stray = len(_STRAY.findall(text))
+    if len(re.findall(r"[^\0-\x7f]", text)) >= 2 * stray:
+        guess = "UTF-8 with some bytes of cp1252"
+        text = _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
+    else:
+        guess = _code_page(data)
+        text = data.decode(guess, "replace")
+    return text, (f"The file was read as {guess}; if names look wrong, give its --encoding.",)
 
 
 def _declared(data: bytes) -> str | None:

@@ -81,6 +81,9 @@ def _bodies(spec: Spec) -> dict[str, Spec]:
         raise Fault("the model has no tasks; list them under `tasks:`, as `name: {duration: 3}`", ("tasks",))
     if len(tasks) > limits.TASKS:
         raise Fault(f"the model has more tasks than the limit of {limits.TASKS:,}", ("tasks",), LimitError)
+    if len(longest := max(tasks, key=len)) > limits.NAME_LENGTH:
+        message = f"the name {quoted(longest)} is longer than the limit of {limits.NAME_LENGTH} characters"
+        raise Fault(f"{message}; use a short one, and a label", ("tasks", longest), LimitError)
     return {
         text(name, ("tasks", name)): mapping(body, ("tasks", name), TASK_KEYS) for name, body in tasks.items()
     }

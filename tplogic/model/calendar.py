@@ -20,8 +20,8 @@ Shifts: TypeAlias = tuple[tuple[int, int], ...]
 
 KEYS = ("working_days", "holidays", "hours", "special_hours", "hours_per_day")
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_ISO = re.compile(r"(\d{4})-(\d\d?)-(\d\d?)(?:[T ](\d\d?):(\d\d)(?::(\d\d))?)?")
-_LOCAL = re.compile(r"\d\d?([-./])\d\d?\1(\d\d|\d{4})|\d{4}([./])\d\d?\3\d\d?")
+_ISO = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[T ](\d\d?):(\d\d)(?::(\d\d))?)?")
+_LOCAL = re.compile(r"\d\d?([-./])\d\d?\1(\d\d|\d{4})|(\d\d? )?[A-Za-z]{3,9}( \d\d?,?)? \d{4}")
 _SHIFT = re.compile(r"(\d\d?):([0-5]\d) *- *(\d\d?):([0-5]\d)")
 
 
@@ -56,6 +56,8 @@ class Calendar:
     def show(self, time: Number | float, end: bool = True) -> str:
         """The date on which work that ends (or begins) at `time` does so."""
         when = self.moment(time, end)
+        if when.year == date.max.year:
+            return f"after {when.year - 1}"
         return (when - timedelta(microseconds=end and when > self.start)).date().isoformat()
 
     def _shifts(self, day: date) -> Shifts:
@@ -93,7 +95,7 @@ def moment(value: object, path: Path) -> date | None:
     if not isinstance(value, str):
         return None
     if _LOCAL.fullmatch(value.strip()):  # It would pass for a division or a subtraction.
-        raise Fault(f"{subject(path)} is {quoted(value)}; write a date as year-month-day: 2027-04-03", path)
+        raise Fault(f"{subject(path)} is {quoted(value)}; write a date as YYYY-MM-DD", path)
     if not (match := _ISO.fullmatch(value.strip())):
         return None
     year, month, day, hour, minute, second = (int(part or 0) for part in match.groups())

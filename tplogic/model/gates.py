@@ -24,6 +24,8 @@ def read_after(value: object, path: Path, tasks: Collection[str]) -> Gate | str:
 def _read(value: object, path: Path, tasks: Collection[str]) -> Gate | str:
     if not isinstance(value, list | dict):
         return task_name(value, path, tasks, f'task "{path[1]}" comes after')
+    if len(path) >= limits.NESTING:
+        raise Fault(f"{subject(path[:3])} is nested past the limit of {limits.NESTING}", path, LimitError)
     kind = "all"
     if isinstance(value, dict):
         if len(mapping(value, path, ("all", "any"))) != 1:

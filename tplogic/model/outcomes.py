@@ -67,7 +67,7 @@ def _cost(owner: Spec, key: str, path: Path, scope: Scope) -> Form:
 def _duration(owner: Spec, path: Path, scope: Scope) -> Number | Estimate:
     value, path = owner.get("duration"), (*path, "duration")
     if not isinstance(value, dict):
-        return 0 if value is None else scope.span(value, path)
+        return scope.span(value, path) if "duration" in owner else 0
     mapping(value, path, ESTIMATE_KEYS)
     low, likely, high = (scope.span(value.get(key), (*path, key)) for key in ESTIMATE_KEYS[:3])
     return estimates.estimate(low, likely, high, value.get("shape") or "pert", path)

@@ -82,6 +82,8 @@ def mapping(value: object, path: Path, keys: Collection[str] | None = None) -> S
     for key in value if keys else ():
         if keys and key not in keys:
             remedy = suggestion(key, keys) or f" The keys are {', '.join(keys)}."
+            if key[:1].isdigit() and value[key] is None:  # YAML reads {cost: 1,5} as two keys.
+                remedy = " Write numbers with a decimal point, and without commas."
             raise Fault(f"{subject(path)} has the unknown key {quoted(key)}.{remedy}", (*path, key))
     return value
 

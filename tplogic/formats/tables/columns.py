@@ -203,7 +203,7 @@ def _named(role: str, wanted: str, headers: list[str]) -> Column:
 
 
 def _settle_estimates(candidates: dict[str, dict[int, list[Column]]], roles: dict[str, list[Column]]) -> None:
-    """Short names such as `min` or `p` are estimates only in company. A chosen duration overrules them all."""
+    """Short names such as `min` or `p` are estimates only in company. A chosen duration overrules them."""
     present = {role for role in ESTIMATES if role in candidates or role in roles}
     overruled = "duration" in roles and not roles.keys() & set(ESTIMATES)
     if overruled or not present >= {"optimistic", "pessimistic"}:

@@ -8,14 +8,14 @@ from typing import TypeVar
 from tplogic.errors import InputError
 from tplogic.formats.activities import Activity
 from tplogic.formats.notices import Notices
-from tplogic.formats.tables.columns import Layout
+from tplogic.formats.tables.columns import ESTIMATES, Layout
 from tplogic.formats.tables.references import tidy_id
 from tplogic.formats.tables.sheets import Sheet
 from tplogic.formats.tables.values import NOTHING, CellError
 from tplogic.model.spec import quoted
 
 T = TypeVar("T")
-PER_OUTCOME = ("duration", "optimistic", "likely", "pessimistic", "probability", "cost")
+PER_OUTCOME = ("duration", *ESTIMATES, "probability", "cost")
 _NAMING = ("id", "name", "wbs", "predecessors", "successors", "parent")
 _TOTAL = re.compile(
     r"(grand |sub-?|project )?(totals?|sum|summe|gesamt)( costs?| duration)? ?:?", re.IGNORECASE
@@ -104,11 +104,20 @@ def _filled(sheet: Sheet, layout: Layout) -> Iterator[tuple[int, dict[str, str]]
         cells: dict[str, str] = {}
         for role, place in places:
             cell = row[place] if place < len(row) else ""
-            if cell and ((role in _NAMING and role not in cells) or cell.casefold() not in NOTHING):
+            if role not in _NAMING and _is_blank(cell, role):
+                continue
+            if cell and (role not in cells or cell.casefold() not in NOTHING):
                 known = cells.get(role, "")
                 cells[role] = cell if known.casefold() in NOTHING else f"({known}), ({cell})"
         if cells:
             yield line, cells
+
+
+def _is_blank(cell: str, role: str) -> bool:
+    """A dash is no value. But `n/a` for a duration, or `NaN` anywhere, stands for a missing one."""
+    if role in ("duration", *ESTIMATES):
+        return not cell.strip("-–—")
+    return cell.casefold() in NOTHING - {"nan"}
 
 
 def _merge(first: Record, other: Record, key: str) -> None:

@@ -30,7 +30,7 @@ _KINDS = {
     "CF": "SF",
 }
 _KIND = rf"FS|SS|FF|SF|(?<=\d)(?:{'|'.join(_KINDS)})"
-_LAG = r"[-+−–] ?[\d.,]*\d(?: ?(?:e?%|[^\W\d_]+\.?\??)(?: ?\d[\d.,]* ?[^\W\d_]+)*)?"
+_LAG = r"[-+−–] ?[\d.,]*\d(?: ?(?:e?%|(?!(?:or|and)\b)[^\W\d_]+\.?\??)(?: ?\d[\d.,]* ?[^\W\d_]+)*)?"
 _FORMS = [
     re.compile(form, re.IGNORECASE)
     for form in (
@@ -151,19 +151,22 @@ class References:
             if not match or not (row := self.find(match["name"].strip())):
                 continue
             lag = match["lag"] or ""
-            # In `1FS+2,5` the comma parts two links, unless commas are decimal here.
-            if (
-                "," in lag
-                and self.find(rest := lag.rpartition(",")[2])
-                and not (comma_in_lag and rest.isdigit())
-            ):
-                return None
-            if re.search(r",\d+ ?(FS|SS|FF|SF)$", lag, re.IGNORECASE):
+            if "," in lag and not self._is_decimal(lag.rpartition(",")[2], comma_in_lag):
                 return None
             return Link(
                 row.name, link_kind(match["kind"] or usual.kind), self._lag(lag, row) if lag else usual.lag
             )
         return None
+
+    def _is_decimal(self, rest: str, comma_in_lag: bool) -> bool:
+        """Whether the comma before `rest` is inside a lag, as in `1FS+2,5d`, and not between two links."""
+        if not rest.isdigit():
+            return not self._link(rest, Link(""), False)
+        if comma_in_lag and self.find(rest):
+            raise CellError(
+                f'is ambiguous: "{rest}" could be a task or the end of a lag; give the lag a unit'
+            )
+        return comma_in_lag
 
     def _lag(self, text: str, row: Activity) -> Number:
         if not text.endswith("%"):

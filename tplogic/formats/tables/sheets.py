@@ -10,7 +10,10 @@ from tplogic.errors import InputError, LimitError
 from tplogic.formats.tables.columns import HEADER_ROWS, find_header
 from tplogic.model import limits
 
-_INVISIBLE = str.maketrans("\xa0\u202f\u2009\u2007\t", "     ", "\u200b\u200e\u200f\u2060\ufeff\xad\r")
+_PLAINER = str.maketrans(
+    "\xa0\u202f\u2009\u2007０１２３４５６７８９．", "    0123456789.", "\u200b\u200e\u200f\u2060\ufeff\xad"
+)
+_CONTROLS = re.compile(r"\x1b\[[\d;]*m|[\0-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 class Sheet(NamedTuple):
@@ -23,7 +26,9 @@ class Sheet(NamedTuple):
 
 
 def tidy(cell: str) -> str:
-    return (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip()
+    """A cell without what cannot be seen in it."""
+    cell = cell if cell.isascii() else cell.translate(_PLAINER)
+    return (cell if cell.isprintable() else _CONTROLS.sub("", cell)).strip()
 
 
 def gather(numbered: Iterable[tuple[int, list[str]]], most: int | None = None) -> Sheet:

@@ -193,12 +193,8 @@ class _Table:
             if calendar and is_date(text):
                 return calendar.time(self._dates.read(text), end=role == "latest")
             value = self._span(role, text)
-            if value in _SERIAL_DATES and (calendar or "date" in self._roles[role][0].header.lower()):
-                raise CellError("looks like a date saved as a number; format the column as dates")
-            if int(value) in _SERIAL_DATES:
-                self._notices.add(
-                    "Windows that may be dates saved as numbers are read as times", str(record.task)
-                )
+            if int(value) in _SERIAL_DATES and text[-1].isdigit():
+                raise CellError(f'may be a date saved as a number; format it as a date, or write "{text} d"')
             return value
 
         earliest, latest = (record.read(role, partial(time, role)) for role in _WINDOW)
