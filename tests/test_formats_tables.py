@@ -184,6 +184,13 @@ def test_a_summary_starts_with_its_first_child(table):
     assert any("start first: S" in notice for notice in model.notices)
 
 
+def test_row_0_is_the_whole_project_unless_it_is_linked(table):
+    assert list(table("ID,WBS,Duration,After\n0,0,3,\n1,1,1,\n10,2,2,1\n").tasks) == ["1", "10"]
+    assert timetable(table('ID,WBS,Duration,After\n0,0,3,\n1,1,1,\n2,2,2,"1,0"\n'))["2"] == (3, 5)
+    with pytest.raises(InputError, match="WBS"):
+        table("ID,Summary,Duration\n1,Yes,3\n2,No,3\n")
+
+
 def test_a_link_from_a_start_brings_its_task_only_where_it_is_chosen(table):
     data = as_oracle_data(table("id,duration,cost,after\nA,9,1,\nB,2,10,\nC,1,100,A SS+1 or B\n"))
     found = [oracle.numbers(data, plan) for plan in oracle.feasible_plans(data)]

@@ -17,6 +17,7 @@ from tplogic.model.spec import Path, quoted
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NO_KEY = object()
+_MERGE = "\0<<"  # Only a bare << merges; in quotes it is a name.
 _TOO_DEEP = f"the file is nested past the limit of {limits.NESTING}"
 
 
@@ -45,6 +46,13 @@ def read_yaml(text: str) -> Source:
                 raise InputError(f"the tag {event.tag} means nothing here; put the text in quotes", line=line)
             is_null = not event.style and event.value in nulls and stack[-1].key is not _NO_KEY
             value, anchor, count = None if is_null else event.value, event.anchor, 1
+            if (
+                value == "<<"
+                and not event.style
+                and isinstance(stack[-1].value, dict)
+                and stack[-1].key is _NO_KEY
+            ):
+                value = _MERGE
         elif kind is yaml.AliasEvent:
             if event.anchor not in anchors:
                 raise InputError(f"*{event.anchor} refers to no complete &{event.anchor} above it", line=line)
@@ -123,11 +131,11 @@ def _add(into: _Open, value: Any, line: int) -> None:
 
 def _merged(done: _Open) -> Any:
     """The finished value, with what `<<: *defaults` brings in."""
-    if "<<" in done.lines:
-        bases = done.value.pop("<<")
+    if _MERGE in done.lines:
+        bases = done.value.pop(_MERGE)
         for base in bases if isinstance(bases, list) else [bases]:
             if not isinstance(base, dict):
-                raise InputError("<< merges mappings only", line=done.lines["<<"])
+                raise InputError("<< merges mappings only", line=done.lines[_MERGE])
             done.value |= {key: value for key, value in base.items() if key not in done.value}
     return done.value
 

@@ -98,7 +98,7 @@ class _Project:
         return self._calendar.time(when) if when else None
 
     def _days(self, minutes: Number) -> Number:
-        return exact(Fraction(minutes) / self._calendar.day_minutes)
+        return minutes and exact(Fraction(minutes, self._calendar.day_minutes))
 
     def _fill(self, row: Activity, task: Element, is_summary: bool) -> None:
         start, finish = self._time(task, "Start"), self._time(task, "Finish")
@@ -180,7 +180,7 @@ class _Project:
             )
         if form in _PERCENT:
             return Link(source.name, kind, exact(source.planned * Fraction(lag, 100)))
-        minutes = Fraction(lag, 10)
+        minutes = lag and Fraction(lag, 10)
         if form in _ELAPSED:
             return Link(
                 source.name,
@@ -200,7 +200,7 @@ class _Project:
 
     def _compare(self, network: Network, summaries: set[str]) -> None:
         """Name the tasks that end at another time than the file says, whatever the cause."""
-        starts = network.planned_starts()
+        starts = network.planned_starts() if any("Finish" in task.fields for task in self._tasks) else {}
         for row, task in self._rows.values():
             if row.name in starts and row.name not in summaries:
                 end = starts.get(row.name + END, starts[row.name] + row.planned)

@@ -59,6 +59,7 @@ ROLES = {
     "wbs": ("wbs(code|id|no|number)?|psp(code)?", "outline(number)?"),
     "level": ("outlinelevel|gliederungsebene", "indent(level)?|wbslevel"),
     "parent": ("parent(id|task)?", "summarytask"),
+    "summary": ("issummary", "summary"),
     "active": ("active", "aktiv"),
     "tags": ("tags?", "labels"),
 }

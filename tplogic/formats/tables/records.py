@@ -17,6 +17,7 @@ from tplogic.model.spec import quoted
 T = TypeVar("T")
 PER_OUTCOME = ("duration", *ESTIMATES, "probability", "cost")
 _NAMING = ("id", "name", "wbs", "predecessors", "successors", "parent")
+_COMMENT = re.compile(r"# +[^\W\d]+ ")
 _TOTAL = re.compile(
     r"(grand |sub-?|project )?(totals?|sum|summe|gesamt)( costs?| duration)? ?:?", re.IGNORECASE
 )
@@ -96,7 +97,7 @@ def _filled(sheet: Sheet, layout: Layout) -> Iterator[tuple[int, dict[str, str]]
 
     places = [(role, column.place) for role, columns in layout.roles.items() for column in columns]
     for line, row in zip(sheet.lines[layout.row + 1 :], sheet.rows[layout.row + 1 :]):
-        if row == sheet.rows[layout.row] or (row[0].startswith("# ") and sheet.delimiter):
+        if row == sheet.rows[layout.row] or (sheet.delimiter and _COMMENT.match(row[0])):
             continue
         if sheet.delimiter and any(row[len(layout.headers) :]):
             remedy = f"put a cell that holds {sheet.delimiter!r} in quotes"

@@ -40,12 +40,13 @@ _FORMS = [
         rf"(?P<name>.+?) ?(?P<kind>)(?P<lag>{_LAG})(?<![\d.])",  # Without a unit, 1-3 may be a range.
     )
 ]
-_LONGEST = 500
+_WHOLE = re.compile(r"(\d+)[.,]00?")
+_LONGEST = 2 * limits.NAME_LENGTH
 
 
 def tidy_id(text: str) -> str:
     """An id without the `.0` that a spreadsheet adds."""
-    return text[:-2] if text.endswith((".0", ",0")) and text[:-2].isdigit() else " ".join(text.split())
+    return whole[1] if (whole := _WHOLE.fullmatch(text)) else " ".join(text.split())
 
 
 def _loose(text: str) -> str:
@@ -76,6 +77,8 @@ class References:
 
     def find(self, text: str) -> Activity | None:
         """The row with this id or else this name, exactly or else in another case."""
+        if text.endswith(",0") and "0" in self._known[0]:
+            return None
         text = tidy_id(text)
         for rank, known in enumerate(self._known):
             if rows := known.get(text if rank < 2 else _loose(text)):
@@ -96,6 +99,11 @@ class References:
         """What `cell` needs, all of it. A link that gives no type or lag has those of `usual`."""
         if (cell.casefold() in NOTHING or cell == "0") and not self.find(cell):
             return []
+        ids = [piece.strip() for piece in cell.replace(";", ",").split(",")]
+        if all(name in self._known[0] for name in ids) and not (
+            ids[1:] and self.find(cell)
+        ):  # The usual cell
+            return [Link(name, usual.kind, usual.lag) for name in ids]
         stack: list[list[Links | str]] = [[]]
         for token in self._tokens(cell, usual):
             if token == "(":

@@ -1,5 +1,6 @@
 """A task table as a model."""
 
+import re
 from collections.abc import Iterable
 from datetime import date
 from fractions import Fraction
@@ -24,6 +25,7 @@ from tplogic.model.outcomes import ESTIMATE_KEYS
 from tplogic.model.spec import Spec
 
 _NUMERIC = (*PER_OUTCOME, "cost_rate", "reliability", "lag", "earliest", "latest")
+_LINKS = ("predecessors", "successors")
 _WINDOW = ("earliest", "latest")
 _SERIAL_DATES = range(36_526, 73_051)  # Excel's day numbers for this century
 
@@ -63,6 +65,9 @@ class _Table:
             self._window(records[0], calendar)
             if records[0].task.name in summaries:
                 records[0].task.planned = self._try_span(records[0])
+                self._notices.add("Summary rows pass their links on, and are not work", str(records[0].task))
+            elif records[0].cells.get("summary", "").lower() in ("yes", "true", "1"):
+                raise records[0].fault("summary", "needs a WBS, outline level or parent to show its rows")
             else:
                 self._work(records)
         self._link(references)
@@ -146,7 +151,17 @@ class _Table:
                 while code and not row.parent:
                     code = code[:200].rpartition(".")[0]
                     row.parent = heads.get(code)
+            # MS Project numbers its row for the whole project 0, which is no prefix of the others.
+            whole = self._firsts[0]
+            if by_code and codes[0] == "0" and "id" in self._roles and not self._is_linked(whole):
+                for row in rows[1:]:
+                    row.parent = row.parent or whole.task
         return {row.parent.name for row in rows if row.parent}
+
+    def _is_linked(self, record: Record) -> bool:
+        names = "|".join(re.escape(text) for text in (record.task.name, record.task.label) if text)
+        named = re.search(rf"(?<![\d.+-])(?:{names})(?![\d])", "\n".join(self._cells(_LINKS)), re.IGNORECASE)
+        return bool(named) or any(record.cells.get(role, "").lower() not in NOTHING for role in _LINKS)
 
     def _work(self, records: list[Record]) -> None:
         first, outcomes = records[0], [self._outcome(record) for record in records]
