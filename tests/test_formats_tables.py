@@ -204,7 +204,15 @@ def test_an_outcome_table(table):
 
 
 @pytest.mark.parametrize(
-    "header", ["a,m,b", "Min,Duration,Max", "Best case,Most likely (days),Worst case", "O,M,P"]
+    "header",
+    [
+        "a,m,b",
+        "Min,Duration,Max",
+        "Best case,Most likely (days),Worst case",
+        "O,M,P",
+        "duration_min,duration_mode,duration_max",
+        "Time (min),Time,Time (max)",
+    ],
 )
 def test_three_point_estimates(table, header):
     [task] = table(f"Activity,{header},Cost per hour\nA,2,3,10,5\n").tasks.values()

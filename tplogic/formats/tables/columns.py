@@ -41,7 +41,7 @@ ROLES = {
     "predecessors": (
         f"(immediate|direct)?(predecessors?|preds?|preceding|dependency|dependencies|prerequisites?){_IDS}\\d*"
         "|after|dependson|precededby|vorganger|predecesseurs?|predecesoras?",
-        ".*predecessor.*|depends|deps|requires|blockedby|follows|precedence|previous|needs",
+        ".*predecessor.*|depends|deps?|waitsfor|requires|blockedby|follows|precedence|previous|needs",
     ),
     "successors": (f"(immediate)?(successors?|succs?){_IDS}\\d*|nachfolger", "before|followedby|blocks|next"),
     "link": ("(link|dependency|relation|relationship)type", "relationship|relation"),
@@ -66,6 +66,7 @@ ROLES = {
 ESTIMATES = ("optimistic", "likely", "pessimistic")
 _SEVERAL = ("predecessors", "successors")  # Predecessor 1, Predecessor 2 and so on are one list.
 _LAST_NAMES = re.compile(f"{_TASK}(description|title|label)|bezeichnung")
+_HEADER_UNITS = UNITS.keys() - {"m", "t", "j"}  # In a header, these letters are symbols: `Time (t)`.
 HEADER_ROWS = 50
 
 
@@ -110,31 +111,30 @@ def _meanings(header: str) -> dict[str, int]:
         words = [word for word in words[:-1] if word not in ("in", "working", "work", "business")]
     if _LAST_NAMES.fullmatch(whole):
         return {"name": 2}
-    for key in (whole, "".join(words)):
-        found = {
-            role: ranks[0]
-            for role, patterns in ROLES.items()
-            if (ranks := [rank for rank, pattern in enumerate(patterns) if re.fullmatch(pattern, key)])
-        }
-        if usual := {role: rank for role, rank in found.items() if rank == 0}:
-            return usual
+    found = _matches(whole)
+    if 0 not in found.values():
+        found = _matches("".join(words))
+    if found.get("duration") == 0:
+        # `Duration (max)` is an estimate. So is `Duration (min)`, or else it is in minutes.
+        points = {role: rank for role, rank in _matches("".join(_words(header))).items() if role in ESTIMATES}
+        return points | found if points in ({}, {"optimistic": 1}) else points
     return found
 
 
-def _column(place: int, header: str) -> Column:
+def _matches(key: str) -> dict[str, int]:
+    for rank in (0, 1):
+        if found := {role: rank for role, patterns in ROLES.items() if re.fullmatch(patterns[rank], key)}:
+            return found
+    return {}
+
+
+def _column(place: int, header: str, role: str) -> Column:
     words = [{"daily": "day", "hourly": "hour", "weekly": "week"}.get(word, word) for word in _words(header)]
-    # "(m)" and "(min)" beside an estimate name the estimate, not minutes.
-    units = (UNITS.get(word, word) for word in words if word == "%" or (word in UNITS and word != "m"))
-    unit = next(
-        (unit for unit in units if unit != "minute" or "min" not in words or _is_duration(header)), None
-    )
+    words = [word for word in words if (word, role) != ("min", "optimistic")]
+    unit = next((UNITS.get(word, word) for word in words if word == "%" or word in _HEADER_UNITS), None)
     if unit and {"calendar", "elapsed"} & set(words):
         unit = f"elapsed {unit}"
     return Column(place, header, unit)
-
-
-def _is_duration(header: str) -> bool:
-    return _meanings(header).get("duration") == 0
 
 
 def _same(header: str, wanted: str) -> bool:
@@ -161,9 +161,8 @@ def find_header(
     return max(scores), scores.index(max(scores))
 
 
-def lay_out(rows: Sequence[Sequence[str]], chosen: Mapping[str, str]) -> Layout:
-    """The layout of a table. `chosen` maps roles to headers; an empty header leaves the role unused."""
-    row = find_header(rows, chosen)[1]
+def lay_out(rows: Sequence[Sequence[str]], row: int, chosen: Mapping[str, str]) -> Layout:
+    """The layout under the header `row`. `chosen` maps roles to headers, or to "" for none."""
     headers = [" ".join(cell.split()) for cell in rows[row]]
     roles = {role: [_named(role, wanted, headers)] for role, wanted in chosen.items() if wanted}
     taken = {columns[0].place for columns in roles.values()}
@@ -171,7 +170,7 @@ def lay_out(rows: Sequence[Sequence[str]], chosen: Mapping[str, str]) -> Layout:
     for place, header in enumerate(headers):
         for role, rank in _meanings(header).items() if place not in taken else ():
             if role not in chosen:
-                candidates[role][rank].append(_column(place, header))
+                candidates[role][rank].append(_column(place, header, role))
     _settle_estimates(candidates, roles)
     for role, ranked in candidates.items():
         columns = ranked[min(ranked)]
@@ -198,7 +197,7 @@ def _named(role: str, wanted: str, headers: list[str]) -> Column:
         )
     for place, header in enumerate(headers):
         if _same(header, wanted):
-            return _column(place, header)
+            return _column(place, header, role)
     remedy = suggestion(wanted, headers) or f" The columns are {some(filter(None, headers), 30)}."
     raise InputError(f"--column names {quoted(wanted)}, which is not in the header.{remedy}")
 
@@ -212,10 +211,16 @@ def _settle_estimates(candidates: dict[str, dict[int, list[Column]]], roles: dic
             if overruled or 0 not in candidates[role]:
                 del candidates[role]
         return
-    if "pessimistic" in candidates and candidates["pessimistic"].get(1) == candidates.get(
-        "probability", {}
-    ).get(1):
-        candidates.get("probability", {}).pop(1, None)
+    places = {
+        column.place
+        for role in present & candidates.keys()
+        for column in candidates[role][min(candidates[role])]
+    }
+    for role in candidates.keys() - present:
+        kept = {
+            rank: [c for c in columns if c.place not in places] for rank, columns in candidates[role].items()
+        }
+        candidates[role] = {rank: columns for rank, columns in kept.items() if columns}
     if "likely" in present:
         candidates.get("duration", {}).pop(1, None)
     for role in [role for role, ranked in candidates.items() if not ranked]:

@@ -1,22 +1,23 @@
 """A task table as a model."""
 
-import re
 from collections.abc import Iterable
 from datetime import date
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 
 from tplogic.errors import InputError
-from tplogic.formats.activities import Activity, Group, Link, each_link, nest, without_inactive
+from tplogic.formats.activities import Activity, Group, Link, each_link, without_inactive
 from tplogic.formats.links import Network
 from tplogic.formats.notices import Notices
 from tplogic.formats.options import Options
-from tplogic.formats.tables.columns import ESTIMATES, lay_out
+from tplogic.formats.tables.columns import ESTIMATES, find_header, lay_out
 from tplogic.formats.tables.dates import Dates, is_date
+from tplogic.formats.tables.outline import outline
 from tplogic.formats.tables.records import PER_OUTCOME, Record, read_records
-from tplogic.formats.tables.references import References, link_kind, tidy_id
+from tplogic.formats.tables.references import References, link_kind
 from tplogic.formats.tables.sheets import Sheet
-from tplogic.formats.tables.values import NOTHING, CellError, Values
+from tplogic.formats.tables.values import CellError, Values
 from tplogic.model import Number
 from tplogic.model.calendar import Calendar, read_calendar
 from tplogic.model.model import Source
@@ -25,7 +26,6 @@ from tplogic.model.outcomes import ESTIMATE_KEYS
 from tplogic.model.spec import Spec
 
 _NUMERIC = (*PER_OUTCOME, "cost_rate", "reliability", "lag", "earliest", "latest")
-_LINKS = ("predecessors", "successors")
 _WINDOW = ("earliest", "latest")
 _SERIAL_DATES = range(36_526, 73_051)  # Excel's day numbers for this century
 
@@ -39,7 +39,11 @@ def read_table(sheet: Sheet, options: Options) -> Source:
 class _Table:
     def __init__(self, sheet: Sheet, options: Options) -> None:
         self._options, self._notices = options, Notices()
-        layout = lay_out(sheet.rows, options.columns or {})
+        header = find_header(sheet.rows, options.columns or {})[1]
+        try:
+            layout = lay_out(sheet.rows, header, options.columns or {})
+        except InputError as error:
+            raise InputError(error.message, line=sheet.lines[header]) from None
         self._roles = layout.roles
         self._tasks = read_records(sheet, layout, self._notices)
         self._firsts = [records[0] for records in self._tasks]
@@ -49,7 +53,8 @@ class _Table:
             self._roles.pop("start", None)
         self._heading = (f'Sheet "{sheet.name}". ' if sheet.name else "") + layout.describe() + "."
         numbers = (cell for cell in self._cells(_NUMERIC) if not (self._dated and is_date(cell)))
-        self._values = Values(numbers, sheet.delimiter, options)
+        costs = (column.header for column in self._roles.get("cost", []))  # Its currency is a clue.
+        self._values = Values(chain(numbers, costs), sheet.delimiter, options)
         timed = [role for role in ("duration", *ESTIMATES) if role in self._roles]
         self._unit = next(filter(None, (self._roles[role][0].unit for role in timed)), None)
         self._percent = {role for role in ("probability", "reliability") if self._is_percent(role)}
@@ -60,7 +65,7 @@ class _Table:
         references = References(
             (record.task for record in self._firsts), partial(self._span, "lag"), self._values.mark == ","
         )
-        summaries = self._outline(references)
+        summaries = outline(self._firsts, references, self._values, self._notices)
         for records in self._tasks:
             self._window(records[0], calendar)
             if records[0].task.name in summaries:
@@ -126,42 +131,6 @@ class _Table:
             f"The project is taken to start on {start}, its first date; --start-date sets another"
         )
         return self._options.dated({"start": start})
-
-    def _outline(self, references: References) -> set[str]:
-        """Put rows under their summaries, and name the summaries."""
-        rows = [record.task for record in self._firsts]
-        if "parent" in self._roles:
-            for record in self._firsts:
-                record.task.parent = record.read("parent", partial(_parent, references))
-        elif "level" in self._roles:
-            levels = [record.read("level", self._values.plain) for record in self._firsts]
-            nest(rows, [1 if level is None else level for level in levels])
-        else:
-            # Ids such as 2 and 2.1 are an outline only where the shorter has no duration of its own.
-            by_code = "wbs" in self._roles
-            codes = [
-                tidy_id(r.cells.get("wbs", "")).rstrip(".") if by_code else r.task.name for r in self._firsts
-            ]
-            heads = {
-                code: record.task
-                for code, record in zip(codes, self._firsts)
-                if code and (by_code or not record.cells.keys() & {"duration", *ESTIMATES})
-            }
-            for code, row in zip(codes, rows):
-                while code and not row.parent:
-                    code = code[:200].rpartition(".")[0]
-                    row.parent = heads.get(code)
-            # MS Project numbers its row for the whole project 0, which is no prefix of the others.
-            whole = self._firsts[0]
-            if by_code and codes[0] == "0" and "id" in self._roles and not self._is_linked(whole):
-                for row in rows[1:]:
-                    row.parent = row.parent or whole.task
-        return {row.parent.name for row in rows if row.parent}
-
-    def _is_linked(self, record: Record) -> bool:
-        names = "|".join(re.escape(text) for text in (record.task.name, record.task.label) if text)
-        named = re.search(rf"(?<![\d.+-])(?:{names})(?![\d])", "\n".join(self._cells(_LINKS)), re.IGNORECASE)
-        return bool(named) or any(record.cells.get(role, "").lower() not in NOTHING for role in _LINKS)
 
     def _work(self, records: list[Record]) -> None:
         first, outcomes = records[0], [self._outcome(record) for record in records]
@@ -268,10 +237,3 @@ class _Table:
             self._notices.add(
                 f"Elapsed time is not modelled: 7 elapsed days count as {days['week']} working days"
             )
-
-
-def _parent(references: References, text: str) -> Activity | None:
-    row = references.find(text)
-    if row is None and text.casefold() not in NOTHING and text != "0":
-        raise references.unknown(text)
-    return row

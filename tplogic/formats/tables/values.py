@@ -58,7 +58,7 @@ class Values:
             for digits in re.findall(_NUMBER, text[:200])
             if len(readings := _readings(digits)) == 1
         }
-        if not marks and any(re.match(r"[$£¥] ?\d", text) for text in texts):
+        if not marks and any(re.search(r"^[$£¥] ?\d|\([$£¥]\)", text) for text in texts):
             marks = {"."}
         self.mark = self._forced or (next(iter(marks)) if len(marks) == 1 else None)
         # With no clue, 1.250 is what programs write, except where the file has a European look.
