@@ -30,6 +30,10 @@ class NoPlanError(Error):
     """A question about one plan has no plan to answer it (exit status 1)."""
 
 
+class SampledWarning(UserWarning):
+    """A query used a sampled number, and its answers have no room for the error."""
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """` Did you mean "ridge"?` for the nearest known name, or nothing when none is near."""
     by_folded = {candidate.casefold(): candidate for candidate in known}

@@ -1,0 +1,107 @@
+"""One step of the backward search (§3), with admissibility riding along (§4.2).
+
+An agenda maps the rank of each task still needed to the time by which it must end. It also marks tasks that
+are `barred`, and tasks that are `wanted`, which some later step must come to need. Plans that reach the same
+agenda share all their further steps, so billions of plans make a small graph.
+"""
+
+from typing import Any
+
+from tplogic.logic import Goal, below, eq, findall, fresh, is_, lall, no, relation, tabled, when
+
+from . import facts
+from .exclusion import banned, rival_tasks
+from .language import NEVER, foldl, map_empty, map_get, map_pop, map_put, number, same, sooner
+from .precedence import task_rank
+from .structure import distinct_way
+from .windows import ends_by, starts_by
+
+
+@tabled
+def plan_step(kind: Any, agenda: Any, task: Any, way: Any, following: Any) -> Goal:
+    """Take the `task` whose successors are all settled, bar its rivals, choose a `way`, and need that."""
+    rank, end, rest, start, rivals, cleared, grown = fresh(7)
+    return lall(
+        map_pop(agenda, rank, end, rest),
+        task_rank(task, rank),
+        usable_task(task, rivals),
+        starts_by(kind, task, end, start),
+        foldl(mark_task("barred"), rivals, rest, cleared),
+        distinct_way(task, way),
+        foldl(need_before(kind, task, start), way, cleared, grown),
+        tidy_agenda(grown, following),
+    )
+
+
+@relation
+def first_agenda(goals: Any, wanted: Any, barred: Any, agenda: Any) -> Goal:
+    """The agenda of plans that reach `goals`, come to hold all of `wanted`, and hold none of `barred`."""
+    task, sunk, empty, first, second, third, fourth = fresh(7)
+    return lall(
+        map_empty(empty),
+        foldl(mark_task("barred"), barred, empty, first),
+        foldl(mark_task("wanted"), wanted, first, second),
+        foldl(need_task(NEVER), goals, second, third),
+        findall(task, facts.given(task), sunk),
+        foldl(need_task(NEVER), sunk, third, fourth),
+        tidy_agenda(fourth, agenda),
+    )
+
+
+@tabled
+def usable_task(task: Any, rivals: Any) -> Goal:
+    """`task` is not banned, and `rivals` are those of its rivals that are settled after it."""
+    rank, rival, other = fresh(3)
+    return lall(
+        no(banned(task)),
+        task_rank(task, rank),
+        findall(rival, lall(rival_tasks(task, rival), task_rank(rival, other), below(other, rank)), rivals),
+    )
+
+
+@relation
+def need_before(kind: Any, task: Any, start: Any, before: Any, agenda: Any, grown: Any) -> Goal:
+    """`before` is needed in time for `task` to start by `start`."""
+    (end,) = fresh(1)
+    return lall(ends_by(kind, before, task, start, end), need_task(end, before, agenda, grown))
+
+
+@relation
+def need_task(end: Any, task: Any, agenda: Any, grown: Any) -> Goal:
+    """`task`, which is not barred, is needed by `end`. One that is needed twice keeps the sooner time."""
+    rank, known, tightest = fresh(3)
+    return lall(
+        task_rank(task, rank),
+        when(
+            map_get(agenda, rank, known),
+            when(
+                same(known, "wanted"),
+                eq(tightest, end),
+                lall(number(known), is_(tightest, sooner(known, end))),
+            ),
+            eq(tightest, end),
+        ),
+        map_put(agenda, rank, tightest, grown),
+    )
+
+
+@relation
+def mark_task(mark: Any, task: Any, agenda: Any, marked: Any) -> Goal:
+    """`task` is marked `barred` or `wanted`, and the agenda said nothing else of it."""
+    rank, known = fresh(2)
+    return lall(
+        task_rank(task, rank),
+        when(map_get(agenda, rank, known), same(known, mark)),
+        map_put(agenda, rank, mark, marked),
+    )
+
+
+@relation
+def tidy_agenda(agenda: Any, tidied: Any) -> Goal:
+    """Nothing can need a task that ranks above every needed one: its bar is over, and a want has failed."""
+    rank, mark, rest = fresh(3)
+    return when(
+        lall(map_pop(agenda, rank, mark, rest), no(number(mark))),
+        lall(same(mark, "barred"), tidy_agenda(rest, tidied)),
+        eq(tidied, agenda),
+    )

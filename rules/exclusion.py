@@ -1,0 +1,33 @@
+"""Which tasks no plan may hold, alone or together."""
+
+from typing import Any
+
+from tplogic.logic import Goal, conde, declared, fresh, lall, lany, no, stored
+
+from . import facts
+from .language import has_clauses, member, same
+
+
+@declared
+def banned(task: Any) -> None:
+    """No feasible plan holds `task`. Add your own clauses."""
+
+
+@declared
+def conflict(one: Any, other: Any) -> None:
+    """No feasible plan holds both tasks, in either order. Add your own clauses."""
+
+
+@stored
+def rival_tasks(one: Any, other: Any) -> Goal:
+    """The two tasks are in conflict, or in the same exclusive group."""
+    (group,) = fresh(1)
+    # Every pair is tried, so that a clause of `conflict` may take both tasks as known.
+    pair = lall(has_clauses("conflict", 2), facts.task(one), facts.task(other))
+    return lall(
+        conde(
+            [facts.exclusive(group), member(one, group), member(other, group)],
+            [pair, lany(conflict(one, other), conflict(other, one))],
+        ),
+        no(same(one, other)),
+    )

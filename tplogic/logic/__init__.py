@@ -1,0 +1,57 @@
+"""The logic engine, which knows nothing of planning. These are the names for writing rules in Python."""
+
+from tplogic.logic.goals import (
+    Goal,
+    at_most,
+    below,
+    conde,
+    eq,
+    findall,
+    fresh,
+    is_,
+    lall,
+    lany,
+    neq,
+    no,
+    when,
+)
+from tplogic.logic.relations import (
+    Relation,
+    condition,
+    declared,
+    function,
+    library,
+    named,
+    override,
+    relation,
+    stored,
+    tabled,
+)
+from tplogic.logic.values import Compound
+
+__all__ = [
+    "Compound",
+    "Goal",
+    "Relation",
+    "at_most",
+    "below",
+    "conde",
+    "condition",
+    "declared",
+    "eq",
+    "findall",
+    "fresh",
+    "function",
+    "is_",
+    "lall",
+    "lany",
+    "library",
+    "named",
+    "neq",
+    "no",
+    "override",
+    "relation",
+    "stored",
+    "tabled",
+    "when",
+]

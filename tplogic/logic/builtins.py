@@ -1,0 +1,239 @@
+"""The built-in relations on terms and numbers. One with at most one answer is a plain test."""
+
+import itertools
+import operator
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from tplogic.errors import InputError, LimitError
+from tplogic.logic.arithmetic import evaluate, exact
+from tplogic.logic.machine import Machine
+from tplogic.logic.terms import (
+    NUMBERS,
+    Nil,
+    Term,
+    copy,
+    deref,
+    holds_itself,
+    is_compound,
+    list_items,
+    make_list,
+    order_key,
+    split_list,
+    undo,
+    unifier,
+    unify,
+    variables,
+    variant,
+)
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+MAX_ARITY = 100_000
+BUILTINS: dict[tuple[str, int], Callable[..., Any]] = {}
+"""Each takes the machine and its arguments. It returns a truth, or yields one for each try."""
+
+
+def builtin(name: str) -> Callable[[F], F]:
+    def register(function: F) -> F:
+        BUILTINS[name, function.__code__.co_argcount - 1] = function
+        return function
+
+    return register
+
+
+def integer(term: Term) -> int:
+    term = deref(term)
+    if type(term) is not int:
+        raise InputError("an argument is not yet bound" if type(term) is list else "a whole number is needed")
+    return term
+
+
+def _type_test(*types: type, wanted: bool = True) -> Callable[[Machine, Term], bool]:
+    return lambda m, term: (type(deref(term)) in types) is wanted
+
+
+def _comparison(holds: Callable[[Any, Any], bool], key: Callable[[Term], Any]) -> Callable[..., bool]:
+    return lambda m, left, right: holds(key(left), key(right))
+
+
+def _identical(left: Term, right: Term) -> bool:
+    left, right = deref(left), deref(right)
+    return unifier(left, right) == [] if type(left) in (tuple, list) else bool(left == right)
+
+
+BUILTINS.update(
+    {
+        ("true", 0): lambda m: True,
+        ("fail", 0): lambda m: False,
+        ("false", 0): lambda m: False,
+        ("var", 1): _type_test(list),
+        ("nonvar", 1): _type_test(list, wanted=False),
+        ("atom", 1): _type_test(str),
+        ("number", 1): _type_test(*NUMBERS),
+        ("integer", 1): _type_test(int),
+        ("float", 1): _type_test(*NUMBERS[1:]),
+        ("rational", 1): _type_test(*NUMBERS[:2]),
+        ("atomic", 1): _type_test(list, tuple, wanted=False),
+        ("compound", 1): _type_test(tuple),
+        ("callable", 1): _type_test(str, tuple),
+        ("is_list", 1): lambda m, term: type(split_list(term)[1]) is Nil,
+        ("ground", 1): lambda m, term: not variables(term),
+        ("=", 2): lambda m, left, right: unify(left, right, m.trail),
+        ("\\=", 2): lambda m, left, right: not _unifiable(m, left, right),
+        ("==", 2): lambda m, left, right: _identical(left, right),
+        ("\\==", 2): lambda m, left, right: not _identical(left, right),
+        ("=@=", 2): lambda m, left, right: variant([left])[0] == variant([right])[0],
+        ("\\=@=", 2): lambda m, left, right: variant([left])[0] != variant([right])[0],
+        ("dif", 2): Machine.dif,
+        ("is", 2): lambda m, result, expression: unify(result, evaluate(expression), m.trail),
+        ("=:=", 2): _comparison(operator.eq, evaluate),
+        ("=\\=", 2): _comparison(operator.ne, evaluate),
+        **{
+            (prefix + name, 2): _comparison(holds, key)
+            for name, holds in {
+                "<": operator.lt,
+                ">": operator.gt,
+                "=<": operator.le,
+                ">=": operator.ge,
+            }.items()
+            for prefix, key in (("", evaluate), ("@", order_key))
+        },
+        ("term_variables", 2): lambda m, term, found: unify(found, make_list(variables(term)), m.trail),
+        ("has_clauses", 2): lambda m, name, arity: m.program.has_clauses(deref(name), deref(arity)),
+    }
+)
+
+
+def _unifiable(m: Machine, left: Term, right: Term) -> bool:
+    mark = len(m.trail)
+    holds = unify(left, right, m.trail) and (not m.difs or m.difs_hold())
+    undo(m.trail, mark)
+    return holds
+
+
+@builtin("unify_with_occurs_check")
+def _unify_soundly(m: Machine, left: Term, right: Term) -> bool:
+    mark = len(m.trail)
+    return unify(left, right, m.trail) and not any(map(holds_itself, m.trail[mark:]))
+
+
+@builtin("copy_term")
+def _copy_term(m: Machine, term: Term, result: Term) -> bool:
+    if m.difs:
+        m.refuse_to_copy_difs(term, ())
+    return unify(result, copy(term, {}), m.trail)
+
+
+@builtin("compare")
+def _compare(m: Machine, order: Term, left: Term, right: Term) -> bool:
+    left, right = order_key(left), order_key(right)
+    return unify(order, "<" if left < right else ">" if left > right else "=", m.trail)
+
+
+@builtin("functor")
+def _functor(m: Machine, term: Term, name: Term, arity: Term) -> bool:
+    term = deref(term)
+    if type(term) is not list:
+        parts = term if type(term) is tuple else (term,)
+        return unify(name, parts[0], m.trail) and unify(arity, len(parts) - 1, m.trail)
+    if integer(arity) > MAX_ARITY:
+        raise LimitError(f"a term may have at most {MAX_ARITY:,} arguments")
+    return unify(term, _assembled([deref(name), *([None] for _ in range(integer(arity)))]), m.trail)
+
+
+@builtin("=..")
+def _univ(m: Machine, term: Term, parts: Term) -> bool:
+    term = deref(term)
+    if type(term) is list:
+        return unify(term, _assembled(list_items(parts)), m.trail)
+    return unify(parts, make_list(term if type(term) is tuple else [term]), m.trail)
+
+
+def _assembled(parts: list[Term]) -> Term:
+    if not parts or type(parts[0]) in (list, tuple) or (len(parts) > 1 and type(parts[0]) is not str):
+        raise InputError("an atom is needed as the name")
+    return tuple(parts) if len(parts) > 1 else parts[0]
+
+
+@builtin("arg")
+def _arg(m: Machine, place: Term, term: Term, argument: Term) -> Iterator[bool]:
+    term = deref(term)
+    if type(term) is not tuple:
+        raise InputError("a compound term is needed")
+    places = range(1, len(term))
+    for number in places if type(deref(place)) is list else [integer(place)]:
+        yield number in places and unify(place, number, m.trail) and unify(argument, term[number], m.trail)
+
+
+@builtin("between")
+def _between(m: Machine, low: Term, high: Term, number: Term) -> Iterator[bool]:
+    endless = deref(high) in ("inf", "infinite", float("inf"))
+    if type(deref(number)) is not list:
+        yield integer(low) <= integer(number) and (endless or integer(number) <= integer(high))
+        return
+    for value in itertools.count(integer(low)) if endless else range(integer(low), integer(high) + 1):
+        yield unify(number, value, m.trail)
+
+
+@builtin("sort")
+def _sort(m: Machine, place: Term, order: Term, items: Term, result: Term) -> bool:
+    place, order, items = integer(place), deref(order), list_items(items)
+    if order not in ("@<", "@>", "@=<", "@>="):
+        raise InputError("the order is one of @<, @>, @=< and @>=")
+    if place and not all(type(item) is tuple and 0 < place < len(item) for item in items):
+        raise InputError(f"each item must be a compound term with an argument {place}")
+    keyed = [(order_key(item[place] if place else item), item) for item in items]
+    keyed.sort(key=operator.itemgetter(0), reverse=">" in order)
+    if "=" not in order:
+        keyed = [next(same) for _, same in itertools.groupby(keyed, operator.itemgetter(0))]
+    return unify(result, make_list([item for _, item in keyed]), m.trail)
+
+
+BUILTINS["sort", 2] = lambda m, items, result: _sort(m, 0, "@<", items, result)
+BUILTINS["msort", 2] = lambda m, items, result: _sort(m, 0, "@=<", items, result)
+BUILTINS["keysort", 2] = lambda m, items, result: _sort(m, 1, "@=<", items, result)
+
+
+@builtin("$free_variables")
+def _free_variables(m: Machine, template: Term, quantified: Term, goal: Term, free: Term) -> bool:
+    """The goal of a `bagof` without its `^`s, and the variables that its answers are grouped by."""
+    bound, inner = [template], deref(quantified)
+    while is_compound(inner, "^", 2):
+        bound.append(inner[1])
+        inner = deref(inner[2])
+    others = variables(*bound, inner)[len(variables(*bound)) :]
+    return unify(goal, inner, m.trail) and unify(free, make_list(others), m.trail)
+
+
+@builtin("$bags")
+def _bags(m: Machine, pairs: Term, bags: Term) -> bool:
+    groups: dict[Any, tuple[Term, list[Term]]] = {}
+    for _, witness, item in list_items(pairs):
+        first, items = groups.setdefault(variant([witness])[0], (witness, []))
+        unify(first, witness, m.trail)
+        items.append(item)
+    return unify(bags, make_list([("-", key, make_list(items)) for key, items in groups.values()]), m.trail)
+
+
+@builtin("$aggregate")
+def _aggregate(m: Machine, kind: Term, found: Term, result: Term) -> bool:
+    kind, items = deref(kind), list_items(found)
+    name, arity = (kind[0], len(kind) - 1) if type(kind) is tuple else (kind, 0)
+    if name == "count" and arity < 2:
+        return unify(result, len(items), m.trail)
+    if name in ("max", "min") and arity in (1, 2):
+        keys = [item[1] if type(item[1]) is str and item[1] != "inf" else evaluate(item[1]) for item in items]
+        if not keys:
+            return False
+        ranks = list(map(order_key, keys)) if str in map(type, keys) else keys
+        place = ranks.index(max(ranks) if name == "max" else min(ranks))
+        return unify(result, (name, keys[place], items[place][2]) if arity == 2 else keys[place], m.trail)
+    if name not in ("sum", "bag", "set") or arity != 1:
+        raise InputError(
+            "aggregate_all takes count, sum(X), max(X), min(X), max(X,W), min(X,W), bag(X) or set(X)"
+        )
+    values = [item[1] for item in items]
+    if name == "set":
+        return _sort(m, 0, "@<", make_list(values), result)
+    return unify(result, exact(sum(map(evaluate, values))) if name == "sum" else make_list(values), m.trail)

@@ -1,0 +1,114 @@
+"""Trying a relation's clauses in order, through an index on whichever arguments are bound."""
+
+from collections.abc import Callable, Sequence
+from heapq import merge
+from typing import TYPE_CHECKING, Any
+
+from tplogic.logic.compiler import Clause, compile_clause
+from tplogic.logic.machine import Frame, Machine, Step
+from tplogic.logic.terms import Term, deref, unify, variables
+
+if TYPE_CHECKING:
+    from tplogic.logic.program import Program
+
+Row = tuple[Term, ...]
+"""A fact without variables: just its arguments."""
+
+_UNBOUND = object()
+
+
+class _Rule:
+    """A clause that is compiled when it is first tried."""
+
+    __slots__ = ("head", "run")
+
+    def __init__(self, clause: Clause, program: "Program") -> None:
+        def compile_and_run(frame: Frame, machine: Machine, height: int) -> Frame:
+            self.run = compile_clause(clause, program)
+            return self.run(frame, machine, height)
+
+        self.head = clause.head
+        self.run: Callable[[Frame, Machine, int], Frame] = compile_and_run
+
+
+class _Index:
+    """The clauses that may match, given the arguments before `place`. It grows as calls need it."""
+
+    __slots__ = ("by_key", "children", "clauses", "place", "unkeyed")
+
+    def __init__(self, clauses: list[Any], place: int, arity: int) -> None:
+        self.clauses = clauses
+        places = range(place, arity + 2) if len(clauses) > 1 else ()
+        self.place = next((p for p in places if any(_key(c, p) is not _UNBOUND for c in clauses)), 0)
+        """Where in a frame the next telling argument is; 0 when there is none."""
+        self.children: dict[Any, _Index] = {}
+        self.by_key: dict[Any, list[int]] | None = None
+
+    def child(self, key: Any, arity: int) -> "_Index":
+        clauses = self.clauses
+        if key is not _UNBOUND:
+            if self.by_key is None:
+                self.by_key = {}
+                for number, clause in enumerate(clauses):
+                    self.by_key.setdefault(_key(clause, self.place), []).append(number)
+                self.unkeyed = self.by_key.pop(_UNBOUND, [])
+            if key not in self.by_key:
+                key = None
+                if key in self.children:
+                    return self.children[key]
+            keyed = self.by_key.get(key, [])
+            clauses = [clauses[n] for n in (merge(keyed, self.unkeyed) if self.unkeyed else keyed)]
+        child = self.children[key] = _Index(clauses, self.place + 1, arity)
+        return child
+
+
+def _key(clause: Any, place: int) -> Any:
+    argument = deref((clause if type(clause) is tuple else clause.head)[place - 2])
+    return argument[0] if type(argument) is tuple else _UNBOUND if type(argument) is list else argument
+
+
+def try_clauses(clauses: Sequence[Clause | Row], arity: int, program: "Program") -> Step:
+    """The step that calls a relation."""
+
+    def prepared(clause: Clause) -> Any:
+        is_row = clause.body == "true" and not variables(*clause.head)
+        return clause.head if is_row else _Rule(clause, program)
+
+    root = _Index([prepared(c) if isinstance(c, Clause) else c for c in clauses], 2, arity)
+
+    def enter(frame: Frame, machine: Machine) -> Frame:
+        index = root
+        while index.place:
+            key = frame[index.place]
+            while type(key) is list:
+                key = key[0]
+            if type(key) is tuple:
+                key = key[0]
+            elif key is None:
+                key = _UNBOUND
+            index = index.children.get(key) or index.child(key, arity)
+        found = index.clauses
+        if len(found) == 1 and type(found[0]) is not tuple:
+            return found[0].run(frame, machine, len(machine.choices))
+        return _attempt((_attempt, frame, found, 0), machine) if found else None
+
+    return enter
+
+
+def _attempt(retry: Frame, machine: Machine) -> Frame:
+    _, frame, clauses, number = retry
+    trail, height = machine.trail, len(machine.choices)
+    if number + 1 < len(clauses):
+        machine.choices.append((len(trail), (_attempt, frame, clauses, number + 1)))
+    clause = clauses[number]
+    if type(clause) is not tuple:
+        return clause.run(frame, machine, height)
+    for argument, value in zip(frame[2:], clause):
+        if argument is value:
+            continue
+        if type(argument) is list and argument[0] is None:
+            argument[0] = value
+            trail.append(argument)
+        elif not unify(argument, value, trail):
+            return None
+    return frame[1]

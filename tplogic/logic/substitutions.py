@@ -1,0 +1,122 @@
+"""Moving between the trail, which the engine uses inside, and the substitutions of stock miniKanren."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from kanren.constraints import ConstrainedState, ConstraintStore, DisequalityStore
+from unification import reify
+from unification import unify as kanren_unify
+
+from tplogic.errors import InputError
+from tplogic.logic.machine import Machine
+from tplogic.logic.terms import Ref, deref, list_items, unify
+from tplogic.logic.values import Cell, Variable, from_term, to_term
+
+
+class _Differences(ConstraintStore):  # type: ignore[misc]
+    """Pairs of terms that must stay different. Stock `neq` demands that of every part of a tuple."""
+
+    op_str = "dif"
+
+    def pre_unify_check(self, lvar_map: Any, lvar: Any = None, value: Any = None) -> bool:
+        return True
+
+    def post_unify_check(
+        self, lvar_map: Any, lvar: Any = None, value: Any = None, old_state: Any = None
+    ) -> bool:
+        pairs = reify(self.lvar_constraints["pairs"], lvar_map)
+        return all(kanren_unify(left, right, {}) != {} for left, right in pairs)
+
+    def constraints_str(self, lvar: Any) -> str:
+        return "dif"
+
+
+class _Rewind:
+    """A trail entry that takes a scope back to what it knew."""
+
+    def __init__(self, scope: "Scope") -> None:
+        self.scope, self.size, self.stores = scope, len(scope.cells), scope.stores
+
+    def __setitem__(self, index: int, unbound: None) -> None:
+        self.scope.stores = self.stores
+        while len(self.scope.cells) > self.size:
+            self.scope.cells.popitem()
+
+
+class Scope:
+    """The miniKanren variables of one goal or one use of a clause, each with the engine's variable."""
+
+    def __init__(self, outer: Mapping[Any, Any] | None = None) -> None:
+        self.is_clause = outer is None
+        self.outer = getattr(outer, "data", outer) or {}
+        self.cells: dict[Any, Cell] = {}
+        self.stores: dict[str, Any] = {}
+        """Stock constraints other than `neq`, which are checked on the way out."""
+
+    def meaning(self, variable: Any) -> Any:
+        if variable in self.outer:
+            return self.outer[variable]
+        return self.cells.get(variable) or self.cells.setdefault(variable, Cell([None]))
+
+    def constrain(self, state: Any, machine: Machine) -> bool:
+        pairs = []
+        self.stores = {}
+        for name, store in getattr(state, "constraints", {}).items():
+            if type(store) is _Differences:
+                pairs += store.lvar_constraints["pairs"]
+            elif type(store) is DisequalityStore:
+                pairs += [(key, other) for key, others in store.lvar_constraints.items() for other in others]
+            elif self.is_clause and store.lvar_constraints:
+                raise InputError(
+                    "Inside a relation, bind a variable before a stock goal constrains its type."
+                )
+            else:
+                self.stores[name] = store
+        return all(machine.dif(to_term(a, self.meaning), to_term(b, self.meaning)) for a, b in pairs)
+
+    def substitution(self, difs: tuple[Any, ...] = ()) -> Any:
+        """The bindings as they stand, for stock miniKanren; None if they break one of its constraints."""
+        named = {id(cell.term): key for key, cell in self.cells.items() if cell.term[0] is None}
+
+        def name(ref: Ref) -> Any:
+            if id(ref) not in named:
+                named[id(ref)] = Variable()
+                self.cells[named[id(ref)]] = Cell(ref)
+            return named[id(ref)]
+
+        bindings = dict(self.outer)
+        for variable, cell in list(self.cells.items()):
+            value = from_term(cell.term, name)
+            if value is not variable:
+                bindings[variable] = value
+        stores = dict(self.stores)
+        if difs:
+            pairs = [(from_term(left, name), from_term(right, name)) for _, _, left, right in difs]
+            stores["dif"] = _Differences({"pairs": pairs})
+        if not stores:
+            return bindings
+        state = ConstrainedState(constraints=stores).post_unify_checks(bindings, None, None)
+        return None if state is False else state
+
+
+def run_stock_goal(machine: Machine, goal: Any, known: Any, refs: Any, scope: Any) -> Iterator[bool]:
+    """`scope` is unbound until the first stock goal of a clause, whose `known` variables are `refs`."""
+    if type(deref(scope)) is list:
+        unify(scope, Scope(), machine.trail)
+        deref(scope).cells.update(zip(deref(known).value, (Cell([ref]) for ref in list_items(refs))))
+    shared, scope = scope, deref(scope)
+    rewind = _Rewind(scope)
+    before = scope.substitution()
+    names = list(scope.cells.items())[rewind.size :]
+    given = set(before or ())
+    for state in () if before is None else machine.program.within(deref(goal).value(before)):
+        machine.trail.append(rewind)
+        scope.cells.update(names)
+        pairs = [(key, value) for key, value in getattr(state, "data", state).items() if key not in given]
+        yield (
+            unify(shared, scope, machine.trail)
+            and all(
+                unify(to_term(a, scope.meaning), to_term(b, scope.meaning), machine.trail) for a, b in pairs
+            )
+            and scope.constrain(state, machine)
+        )

@@ -1,0 +1,245 @@
+"""Terms as the engine holds them. Every traversal keeps its own stack, so depth is no limit.
+
+An atom is a `str`, a number an `int` or `Fraction` (or the float `inf`), and a compound the tuple
+(name, *arguments). A variable is a Python list, `[None]` while unbound and `[value]` after: no other
+mutable cell is as quick to make. Any other object is a constant.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from itertools import count
+from operator import is_
+from typing import Any, TypeAlias, TypeVar
+
+from tplogic.errors import InputError, LimitError
+
+Term: TypeAlias = Any
+Ref: TypeAlias = list[Any]
+T = TypeVar("T")
+
+MAX_CELLS = 3_000_000
+NUMBERS = (int, Fraction, float)
+CONS = "[|]"
+
+
+class Nil(bytes):
+    """The empty list, which is not the atom '[]'."""
+
+
+NIL = Nil(b"[]")
+_ages = count()
+
+
+def too_large() -> LimitError:
+    return LimitError(f"a term is cyclic, or past the limit of {MAX_CELLS:,} parts")
+
+
+def deref(term: Term) -> Term:
+    while type(term) is list and term[0] is not None:
+        term = term[0]
+    return term
+
+
+def unify(left: Term, right: Term, trail: list[Any]) -> bool:
+    """Make two terms equal, noting each variable bound. On failure the caller undoes the trail."""
+    pending: list[tuple[Term, Term]] = []
+    size = 0
+    while True:
+        while type(left) is list and left[0] is not None:
+            left = left[0]
+        while type(right) is list and right[0] is not None:
+            right = right[0]
+        if left is right:
+            pass
+        elif type(left) is list:
+            left[0] = right
+            trail.append(left)
+        elif type(right) is list:
+            right[0] = left
+            trail.append(right)
+        elif type(left) is tuple:
+            if type(right) is not tuple or len(left) != len(right) or left[0] != right[0]:
+                return False
+            pending += zip(left[:0:-1], right[:0:-1])
+            size += len(left) - 1
+            if size > MAX_CELLS:
+                raise too_large()
+        elif left != right:
+            return False
+        if not pending:
+            return True
+        left, right = pending.pop()
+
+
+def undo(trail: list[Any], mark: int) -> None:
+    while len(trail) > mark:
+        trail.pop()[0] = None
+
+
+def unifier(left: Term, right: Term) -> list[tuple[Ref, Term]] | None:
+    """The bindings that would make two terms equal, or None if none would. It binds nothing."""
+    trail: list[Ref] = []
+    bindings = [(ref, ref[0]) for ref in trail] if unify(left, right, trail) else None
+    undo(trail, 0)
+    return bindings
+
+
+def holds_itself(ref: Ref) -> bool:
+    """The occurs check, on a variable that has just been bound."""
+    stack, seen = [ref[0]], set()
+    while stack:
+        term = stack.pop()
+        if term is ref:
+            return True
+        if type(term) in (list, tuple) and id(term) not in seen:
+            seen.add(id(term))
+            stack += term
+    return False
+
+
+def make_list(items: Sequence[Term], tail: Term = NIL) -> Term:
+    for item in reversed(items):
+        tail = (CONS, item, tail)
+    return tail
+
+
+def split_list(term: Term) -> tuple[list[Term], Term]:
+    """The items at the front of a list, and what is left: `NIL` when the list is proper."""
+    items = []
+    term = deref(term)
+    while type(term) is tuple and len(term) == 3 and term[0] == CONS:
+        items.append(deref(term[1]))
+        term = deref(term[2])
+        if len(items) > MAX_CELLS:
+            raise too_large()
+    return items, term
+
+
+def list_items(term: Term) -> list[Term]:
+    items, tail = split_list(term)
+    if type(tail) is not Nil:
+        raise InputError("a list is not yet bound" if type(tail) is list else "a list is needed")
+    return items
+
+
+def fold(term: Term, leaf: Callable[[Term], T], node: Callable[[Term, list[T]], T]) -> T:
+    """Work from the leaves up: `node` gets a compound and the results for its arguments."""
+    stack: list[tuple[Term, list[T]]] = []
+    for _ in range(MAX_CELLS):
+        while type(term) is list and term[0] is not None:
+            term = term[0]
+        if type(term) is tuple and len(term) > 1:
+            stack.append((term, []))
+            term = term[1]
+            continue
+        result = leaf(term)
+        while stack:
+            parent, done = stack[-1]
+            done.append(result)
+            if len(done) + 1 < len(parent):
+                term = parent[len(done) + 1]
+                break
+            stack.pop()
+            result = node(parent, done)
+        else:
+            return result
+    raise too_large()
+
+
+def rebuild(compound: Term, arguments: list[Term]) -> Term:
+    return compound if all(map(is_, arguments, compound[1:])) else (compound[0], *arguments)
+
+
+def copy(term: Term, renamed: dict[int, Ref]) -> Term:
+    """The term as it stands, with new variables, so that it outlives backtracking."""
+    term = deref(term)
+    if type(term) is not tuple and type(term) is not list:
+        return term
+    return fold(term, lambda t: renamed.setdefault(id(t), [None]) if type(t) is list else t, rebuild)
+
+
+def variant(terms: Iterable[Term]) -> tuple[tuple[Any, ...], list[Ref]]:
+    """A flat key that is equal for terms that differ only in their variables, and those variables."""
+    key: list[Any] = []
+    refs: list[Ref] = []
+    numbers: dict[int, tuple[int]] = {}
+    stack: list[Term] = []
+    for term in terms:
+        while True:
+            while type(term) is list and term[0] is not None:
+                term = term[0]
+            if type(term) is tuple:
+                key.append((term[0], len(term)))
+                stack += term[:0:-1]
+                if len(key) + len(stack) > MAX_CELLS:
+                    raise too_large()
+            elif type(term) is list:
+                if id(term) not in numbers:
+                    numbers[id(term)] = (len(refs),)
+                    refs.append(term)
+                key.append(numbers[id(term)])
+            else:
+                key.append(term)
+            if not stack:
+                break
+            term = stack.pop()
+    return tuple(key), refs
+
+
+def variables(*terms: Term) -> list[Ref]:
+    return variant(terms)[1]
+
+
+def _age(ref: Ref) -> int:
+    """A number that a variable keeps from the first time that it is ordered."""
+    if len(ref) == 1:
+        ref.append(next(_ages))
+    return int(ref[1])
+
+
+def order_key(term: Term) -> list[tuple[Any, ...]]:
+    """Sorts in the standard order: variables, numbers, atoms, other constants, compounds."""
+    key: list[tuple[Any, ...]] = []
+    stack = [term]
+    while stack:
+        term = deref(stack.pop())
+        if type(term) is str:
+            key.append((3, term))
+        elif type(term) in NUMBERS:
+            key.append((1, term))
+        elif type(term) is tuple:
+            key.append((5, len(term), str(term[0])))
+            stack += term[:0:-1]
+            if len(key) + len(stack) > MAX_CELLS:
+                raise too_large()
+        elif type(term) is list:
+            key.append((0, _age(term)))
+        else:
+            key.append((2,) if type(term) is Nil else (4, type(term).__name__, repr(term)))
+    return key
+
+
+def is_compound(term: Term, name: str, arity: int) -> bool:
+    return type(term) is tuple and len(term) == arity + 1 and term[0] == name
+
+
+def operands(term: Term, operator: str) -> list[Term]:
+    """The parts of `a, b, c`, however it is bracketed."""
+    parts, stack = [], [term]
+    for _ in range(MAX_CELLS):
+        term = deref(stack.pop())
+        if is_compound(term, operator, 2):
+            stack += term[2], term[1]
+        else:
+            parts.append(term)
+            if not stack:
+                return parts
+    raise too_large()
+
+
+def chain(operator: str, parts: Sequence[Term]) -> Term:
+    """`a, b, c` from its parts."""
+    term = parts[-1]
+    for part in parts[-2::-1]:
+        term = (operator, part, term)
+    return term

@@ -1,0 +1,205 @@
+"""The boundary between Python values, with miniKanren's variables and cons pairs, and the engine's terms."""
+
+import numbers
+from collections.abc import Callable, Hashable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from itertools import count
+from typing import Any
+
+from cons import cons
+from cons.core import ConsPair
+from unification import Var, unifiable
+
+from tplogic.logic.arithmetic import exact
+from tplogic.logic.ordered_map import OrderedMap
+from tplogic.logic.terms import (
+    CONS,
+    MAX_CELLS,
+    NIL,
+    Nil,
+    Ref,
+    Term,
+    deref,
+    is_compound,
+    make_list,
+    split_list,
+    too_large,
+)
+from tplogic.logic.writer import writeq
+
+_TUPLE_NIL = Nil(NIL)
+"""Equal to `NIL`, and ends a list that came from a tuple and goes back as one."""
+_ALIKE = {str, int, OrderedMap}
+"""Types whose values are terms as they are."""
+_serials = count()
+_Expansion = tuple[Sequence[Any], Callable[[list[Any]], Any]]
+
+
+def _operator(name: str, swapped: bool = False) -> Callable[[Any, Any], "Compound"]:
+    return lambda left, right: Compound(name, right, left) if swapped else Compound(name, left, right)
+
+
+class _Arithmetic:
+    """`a + b` and the like give the term that stands for it."""
+
+    __add__, __radd__ = _operator("+"), _operator("+", swapped=True)
+    __sub__, __rsub__ = _operator("-"), _operator("-", swapped=True)
+    __mul__, __rmul__ = _operator("*"), _operator("*", swapped=True)
+    __truediv__, __rtruediv__ = _operator("/"), _operator("/", swapped=True)
+
+
+@unifiable
+class Compound(_Arithmetic):
+    """The term `name(*args)`. Stock miniKanren unifies and reifies it too."""
+
+    def __init__(self, name: Any, *args: Any) -> None:
+        self.name, self.args = name, args
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Compound) and (self.name, self.args) == (other.name, other.args)
+
+    def __hash__(self) -> int:
+        return hash((self.name, len(self.args)))
+
+    def __repr__(self) -> str:
+        return show(self)
+
+
+class Variable(Var, _Arithmetic):  # type: ignore[misc]
+    """A miniKanren variable that can stand in arithmetic. Its name is only for display."""
+
+    name: str
+
+    def __new__(cls, name: str = "_") -> "Variable":
+        variable = object.__new__(cls)
+        variable.name, variable.token = name, f"{name}#{next(_serials)}"
+        return variable
+
+    # Under constraints kanren swaps a variable for another with the same token.
+    def __eq__(self, other: object) -> bool:
+        return issubclass(type(other), Var) and self.token == getattr(other, "token", None)
+
+    def __hash__(self) -> int:
+        return hash((Var, self.token))
+
+    def __repr__(self) -> str:
+        return self.name
+
+    __str__ = __repr__
+
+
+class Boxed:
+    """A Python object that cannot be a term as it is."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Boxed) and (self.value is other.value or (self.value == other.value) is True)
+
+    def __hash__(self) -> int:
+        return 0
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+def to_term(value: Any, variable: Callable[[Any], Any] = lambda _: Cell([None])) -> Term:
+    """`variable` gives what a miniKanren variable stands for: another value, or a `Cell`."""
+    if type(value) in _ALIKE:
+        return value
+
+    def expand(value: Any) -> _Expansion:
+        while issubclass(type(value), Var):
+            value = variable(value)
+        if type(value) in (list, tuple):
+            return value, lambda items: make_list(items, NIL if type(value) is list else _TUPLE_NIL)
+        if type(value) is ConsPair:
+            return (value.car, value.cdr), lambda parts: (CONS, *parts)
+        if isinstance(value, Compound):
+            is_atom = not value.args and type(value.name) is str
+            return value.args, lambda parts: value.name if is_atom else (value.name, *parts)
+        return (), lambda _: _constant(value)
+
+    return _convert(value, expand)
+
+
+class Cell:
+    """A term that is one already."""
+
+    def __init__(self, term: Term) -> None:
+        self.term = term
+
+
+def _constant(value: Any) -> Term:
+    if type(value) is Cell:
+        return value.term
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, str):
+        return str.__str__(value)
+    if isinstance(value, numbers.Integral):
+        return int(value)
+    if isinstance(value, Fraction | Decimal):
+        return exact(Fraction(value))
+    if isinstance(value, numbers.Real):
+        return exact(float(value))
+    return value if value is not None and isinstance(value, Hashable) else Boxed(value)
+
+
+def from_term(term: Term, variable: Callable[[Ref], Any] = lambda _: Variable()) -> Any:
+    """`variable` gives the miniKanren variable for an unbound one."""
+
+    def leaf(term: Term) -> Any:
+        if type(term) is Nil:
+            return () if term is _TUPLE_NIL else []
+        return variable(term) if type(term) is list else term.value if type(term) is Boxed else term
+
+    def expand(term: Term) -> _Expansion:
+        term = deref(term)
+        if is_compound(term, CONS, 2):
+            items, tail = split_list(term)
+            return (
+                (items, tuple if tail is _TUPLE_NIL else list) if tail == NIL else ([*items, tail], _partial)
+            )
+        if type(term) is tuple:
+            return term[1:], lambda parts: Compound(term[0], *parts)
+        return (), lambda _: leaf(term)
+
+    term = deref(term)
+    if type(term) is not tuple:
+        return leaf(term)
+    items, tail = split_list(term)
+    return items if tail is NIL and _ALIKE.issuperset(map(type, items)) else _convert(term, expand)
+
+
+def _partial(parts: list[Any]) -> Any:
+    return cons(*parts)
+
+
+def _convert(root: Any, expand: Callable[[Any], _Expansion]) -> Any:
+    stack: list[tuple[Sequence[Any], Callable[[list[Any]], Any], list[Any]]] = [(*expand(root), [])]
+    for _ in range(2 * MAX_CELLS):
+        children, build, done = stack[-1]
+        if len(done) < len(children):
+            child = children[len(done)]
+            if type(child) in _ALIKE:
+                done.append(child)
+            else:
+                stack.append((*expand(child), []))
+                if len(stack) > MAX_CELLS // 4:
+                    break
+            continue
+        stack.pop()
+        if not stack:
+            return build(done)
+        stack[-1][2].append(build(done))
+    raise too_large()
+
+
+def show(value: Any) -> str:
+    """A Python value in Prolog syntax."""
+    cells: dict[Any, Cell] = {}
+    term = to_term(value, lambda variable: cells.setdefault(variable, Cell([None])))
+    return writeq(term, {id(cell.term): str(variable) for variable, cell in cells.items()})

@@ -1,0 +1,45 @@
+"""Numbers as results give them, and as people read them."""
+
+import math
+from fractions import Fraction
+
+from tplogic.model import Model, Number
+from tplogic.numeric import Estimate, Settings
+
+
+def tidy(value: float | Fraction) -> float | Fraction:
+    """Without the last digits of a float, which hold only rounding noise: 0.7 is then not 0.7000000000000001."""
+    return float(f"{value:.14g}") if isinstance(value, float) and not value.is_integer() else value
+
+
+def plain(number: Number, settings: Settings) -> Number | float:
+    return number if settings.fractions or number.denominator == 1 else float(number)
+
+
+def amount(number: Number | float) -> str:
+    """A time or a cost from the model, in full."""
+    return str(number) if isinstance(number, int) else f"{float(number):.12g}"
+
+
+def moment(time: Number, model: Model, end: bool = True) -> str:
+    """A time, with its date if the model has a calendar."""
+    return amount(time) + (f" ({model.calendar.show(time, end)})" if model.calendar else "")
+
+
+def figure(estimate: Estimate, is_chance: bool = False) -> str:
+    """Rounding never makes a certainty of a chance, nor nothing of something."""
+    value, error = tidy(estimate.value), estimate.error
+    if isinstance(value, Fraction):
+        return str(value)
+    if math.isinf(value):
+        return "-"
+    places = 4 if is_chance else 2
+    if 0 < abs(value) < (0.001 if is_chance else 1):
+        text = f"{value:.3g}"
+    elif is_chance and 0.9999 < value < 1:
+        text = ">0.9999"
+    else:
+        text = f"{value:.{places}f}"
+    if error is None:
+        return text
+    return f"{text} ±{error:.2g}" if error < 10 else f"{text} ±{error:.0f}"

@@ -1,0 +1,152 @@
+"""The program that answers every question: a model's facts, the shipped rules and users' rules."""
+
+import os
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
+from functools import cache, cached_property
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from tplogic.errors import InputError
+from tplogic.formats.text import read_text
+from tplogic.logic.clauses import Row
+from tplogic.logic.machine import MAX_INFERENCES
+from tplogic.logic.parser import parse_goal
+from tplogic.logic.procedures import Definition
+from tplogic.logic.program import Program
+from tplogic.logic.query import Answer, answers
+from tplogic.logic.relations import computed
+from tplogic.logic.rule_files import Rulebook, read_rules
+from tplogic.logic.terms import Term, make_list
+from tplogic.model import Gate, Model
+from tplogic.planning.plan import Legend, Plan
+
+RulePaths = Iterable[str | os.PathLike[str]]
+
+_PACKAGE = Path(__file__).parent.parent
+SHIPPED = _PACKAGE / "rules" if (_PACKAGE / "rules").is_dir() else _PACKAGE.parent / "rules"
+"""Inside the package once installed, and beside it in a checkout."""
+
+
+@cache
+def shipped_rules() -> dict[tuple[str, int], Definition]:
+    return {d.key: d for file in read_rules(SHIPPED, read_text) for d in file.definitions}
+
+
+def model_facts(model: Model) -> dict[str, Callable[[], list[Row]]]:
+    """The rows of each relation, made when it is first called."""
+    tasks = model.tasks.values()
+
+    def each(field: str) -> Callable[[], list[Row]]:
+        return lambda: [(t.name, getattr(t, field)) for t in tasks if getattr(t, field) is not None]
+
+    return {
+        "task": lambda: [(name,) for name in model.tasks],
+        "goal": lambda: [(name,) for name in model.goals],
+        "given": lambda: [(name,) for name in model.given],
+        "start": lambda: [(model.start,)],
+        "deadline": lambda: [] if model.deadline is None else [(model.deadline,)],
+        "exclusive": lambda: [(make_list(group),) for group in model.exclusive],
+        "after": lambda: [(t.name, _gate(t.after)) for t in tasks],
+        "delay": lambda: [(before, t.name, delay) for t in tasks for before, delay in t.delays.items()],
+        "earliest": each("earliest"),
+        "latest": each("latest"),
+        "reliability": each("reliability"),
+        "task_label": each("label"),
+        "tag": lambda: [(t.name, tag) for t in tasks for tag in t.tags],
+        "outcome": lambda: [(t.name, o.duration, o.probability, o.cost) for t in tasks for o in t.outcomes],
+    }
+
+
+def _gate(gate: Gate | str) -> Term:
+    return gate if isinstance(gate, str) else (gate.kind, make_list([_gate(part) for part in gate.parts]))
+
+
+def as_plan(value: Any) -> Plan:
+    if not isinstance(value, Plan):
+        raise InputError("a plan is needed, such as admissible/2 gives")
+    return value
+
+
+class Knowledge:
+    """Without a model it holds users' rules alone. `functions` supplies the numeric relations."""
+
+    def __init__(
+        self,
+        model: Model | None,
+        rules: RulePaths = (),
+        functions: Mapping[str, Callable[..., Any]] | None = None,
+        max_inferences: int = MAX_INFERENCES,
+    ) -> None:
+        self.model = model
+        self.book = Rulebook({} if model is None else self._shipped(model, functions or {}))
+        for path in [rules] if isinstance(rules, str | os.PathLike) else rules:
+            self.book.add(read_rules(Path(path), read_text))
+        self.program = Program(self.book.definitions.values(), max_inferences)
+        self.changed = {name for name, _ in self.book.changed & shipped_rules().keys()}
+        """The shipped relations that users have replaced or added to."""
+
+    def _shipped(self, model: Model, functions: Mapping[str, Callable[..., Any]]) -> dict[Any, Definition]:
+        functions = {
+            "plan_steps": lambda plan: [
+                [task, list(way)] for task, way in reversed(list(as_plan(plan).ways.items()))
+            ],
+            "steps_plan": lambda steps: Plan(
+                tuple(t for t, _ in steps), tuple(tuple(w) for _, w in steps), self.legend
+            ),
+            "way_in": lambda plan, task: list(plan.ways[task]) if task in as_plan(plan).ways else None,
+            **functions,
+        }
+        supplied: dict[str, Any] = {name: cache(rows) for name, rows in model_facts(model).items()}
+        for name, compute in functions.items():
+            supplied[name] = computed(name, compute).clauses
+        return {
+            key: replace(d, clauses=supplied[d.name], open=False, file=None, line=None)
+            if d.name in supplied
+            else d
+            for key, d in shipped_rules().items()
+        }
+
+    def ask(self, name: str, *values: Any) -> Iterator[list[Any]]:
+        return self.program.ask(name, *values)
+
+    def query(self, goal: str, proof: bool = False) -> Iterator[Answer]:
+        program = self.program
+        if proof:
+            program = Program(program.definitions.values(), program.max_inferences, traces=True)
+        return answers(program, parse_goal(goal))
+
+    def supposing(self, **facts: Sequence[Row]) -> "Knowledge":
+        """The same rules, with these rows in place of some relations."""
+        other = copy(self)
+        other.__dict__["legend"] = self.legend
+        other.program = Program(
+            (
+                replace(d, clauses=list(facts[d.name]).copy)
+                if d.name in facts and key in shipped_rules()
+                else d
+                for key, d in self.program.definitions.items()
+            ),
+            self.program.max_inferences,
+        )
+        return other
+
+    @cached_property
+    def ranks(self) -> dict[str, int]:
+        """Every task, each after its predecessors."""
+        return dict(map(tuple, self.ask("task_rank", ..., ...)))
+
+    @cached_property
+    def legend(self) -> Legend:
+        tasks = self.model.tasks.values() if self.model else ()
+        forks = (task for task in self.ranks if any(islice(self.ask("distinct_way", task, ...), 1, 2)))
+        labels = {task.name: task.label for task in tasks if task.label}
+        repeated = {label for label, times in Counter(labels.values()).items() if times > 1}
+        return Legend(
+            frozenset(forks),
+            {name: f"{label} ({name})" if label in repeated else label for name, label in labels.items()},
+            frozenset(task.name for task in tasks if task.helper),
+        )

@@ -1,0 +1,89 @@
+"""A plan: some tasks, each with the way by which it starts."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from html import escape
+from typing import Any, TypeAlias
+
+Way: TypeAlias = tuple[str, ...]
+
+_NAMED_TASKS = 12
+
+
+@dataclass(frozen=True)
+class Legend:
+    """What the plans of one model share."""
+
+    forks: frozenset[str]
+    """The tasks that have several ways."""
+    labels: Mapping[str, str]
+    helpers: frozenset[str]
+    """Milestones that a reader added, which people need not see."""
+
+    def name(self, task: str) -> str:
+        return self.labels.get(task, task)
+
+    def names(self, tasks: Iterable[str], most: int | None = None) -> str:
+        tasks = list(tasks)
+        shown = [self.name(task) for task in [t for t in tasks if t not in self.helpers] or tasks]
+        if most and len(shown) > most:
+            shown[most - 1 :] = [f"and {len(shown) - most + 1:,} more"]
+        return ", ".join(shown)
+
+    def choice(self, task: str, way: Way) -> str:
+        return f"{self.name(task)} after {' + '.join(map(self.name, way)) or 'nothing'}"
+
+
+class Plan:
+    """Two plans are equal when they hold the same tasks by the same ways."""
+
+    __slots__ = ("_backwards", "_by_task", "_hash", "_ways", "legend")
+
+    def __init__(self, backwards: tuple[str, ...], ways: tuple[Way, ...], legend: Legend) -> None:
+        self._backwards, self._ways, self.legend = backwards, ways, legend
+
+    @property
+    def tasks(self) -> tuple[str, ...]:
+        """Each comes after its predecessors."""
+        return self._backwards[::-1]
+
+    @property
+    def ways(self) -> Mapping[str, Way]:
+        """The predecessors of every task."""
+        if not hasattr(self, "_by_task"):
+            self._by_task = dict(zip(self.tasks, self._ways[::-1]))
+        return self._by_task
+
+    @property
+    def choices(self) -> dict[str, Way]:
+        """The ways of those tasks that have several."""
+        return {task: way for task, way in self.ways.items() if task in self.legend.forks}
+
+    def describe(self, apart_from: Iterable["Plan"] = ()) -> str:
+        """Its choices in words: only those that set it apart from some other plans, if any are given."""
+        others, choices = [other for other in apart_from if other != self], self.choices
+        if others:
+            choices = {t: way for t, way in choices.items() if any(o.ways.get(t) != way for o in others)}
+        return "; ".join(self.legend.choice(*choice) for choice in choices.items()) or "no choices"
+
+    def to_json(self) -> dict[str, Any]:
+        return {"tasks": list(self.tasks), "choices": {task: list(way) for task, way in self.choices.items()}}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Plan) and self.ways == other.ways
+
+    def __hash__(self) -> int:
+        if not hasattr(self, "_hash"):
+            self._hash = hash(frozenset(zip(self._backwards, self._ways)))
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Plan, (self._backwards, self._ways, self.legend)
+
+    def __repr__(self) -> str:
+        choices = f" | {self.describe()}" if self.choices else ""
+        return f"<plan {self.legend.names(self.tasks, _NAMED_TASKS)}{choices}>"
+
+    def _repr_html_(self) -> str:
+        tasks = self.legend.names(self.tasks, 5 * _NAMED_TASKS)
+        return f"<p><b>Plan:</b> {escape(self.describe())}<br><small>{escape(tasks)}</small></p>"

@@ -1,0 +1,239 @@
+"""The questions that can be asked of a model."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache, partial
+from itertools import islice
+from typing import TYPE_CHECKING, Any, Literal, Unpack, get_args
+
+from tplogic import numeric
+from tplogic.errors import InputError, LimitError, NoPlanError, SampledWarning, suggestion
+from tplogic.logic import Relation
+from tplogic.logic.machine import MAX_INFERENCES
+from tplogic.logic.query import Answer
+from tplogic.model import Model, Number, number
+from tplogic.numeric.parallel import map_in_order
+from tplogic.planning.assessment import Assessment, Criterion, work_out
+from tplogic.planning.branching import Search, Stop
+from tplogic.planning.knowledge import Knowledge, RulePaths, as_plan
+from tplogic.planning.networks import Networks
+from tplogic.planning.paper import PaperSums
+from tplogic.planning.plan import Plan
+from tplogic.planning.ranking import Ranker, Ranking
+from tplogic.planning.schedule import Interval, Schedule
+from tplogic.planning.space import Filters, Names, Space
+from tplogic.planning.trade_off import Front, TradeOff
+from tplogic.planning.watch import Watch
+from tplogic.planning.why import Explanation, why_best, why_none, why_worse
+
+if TYPE_CHECKING:
+    from tplogic.planning.analysis import Analysis
+    from tplogic.symbolic import Formulas
+
+_BATCH = 64
+_RELATIONS: dict[str, Criterion] = {
+    "probability": "probability",
+    "expected_cost": "cost",
+    "expected_time": "time",
+    "utility": "utility",
+    "score": "score",
+}
+
+
+class Planner:
+    """A model under a set of rules. Neither changes: for other rules or settings, make another planner.
+
+    Methods that take a `goal` also take the filters `kind`, `using`, `without`, `choose` and `where`.
+    `progress` is called with a line of text now and then during long work.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        rules: RulePaths = (),
+        *,
+        alpha: object = Fraction(1, 2),
+        method: Literal["auto", "exact", "sampled"] = "auto",
+        seed: int = 0,
+        runs: int | None = None,
+        fractions: bool = False,
+        paper: bool = False,
+        executor: Executor | None = None,
+        progress: Callable[[str], None] | None = None,
+        max_inferences: int = MAX_INFERENCES,
+    ) -> None:
+        self.model, self.alpha, self.paper = model, _share(alpha, "alpha"), paper
+        self._settings = numeric.Settings(method, seed, runs, fractions, executor)
+        self._watch = Watch(progress)
+        self._assessed = lru_cache(maxsize=64)(self.assess)
+        functions = {name: self._relation(criterion) for name, criterion in _RELATIONS.items()}
+        self._knowledge = Knowledge(model, rules, functions, max_inferences)
+        self._networks = Networks(self._knowledge)
+        self._paper_sums = PaperSums(self._knowledge) if paper else None
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What the user should know about how the model and the rules were read."""
+        return (*self.model.notices, *self._knowledge.book.notices)
+
+    def plans(self, goal: Names | None = None, **filters: Unpack[Filters]) -> Iterator[Plan]:
+        """The plans that reach the goal, lazily and always in the same order."""
+        return self._space(goal, filters).plans()
+
+    def count(self, goal: Names | None = None, **filters: Unpack[Filters]) -> int:
+        """How many plans there are, of the `kind` admissible unless another is given."""
+        return self._space(goal, filters).count()
+
+    def assess(self, plan: Plan, alpha: object = None) -> Assessment:
+        """A plan's probability, cost, time, utility, score and finish."""
+        weight = self.alpha if alpha is None else _share(alpha, "alpha")
+        return Assessment(plan, self._networks.of(plan), weight, self._settings, self._paper_sums)
+
+    def assess_all(self, plans: Iterable[Plan]) -> Iterator[Assessment]:
+        """Each plan's assessment, in order, spread over the executor if there is one."""
+        plans, executor = iter(plans), self._settings.executor
+        alone = replace(self._settings, executor=None)
+        while batch := [self.assess(plan) for plan in islice(plans, _BATCH if executor else 1)]:
+            self._watch.tick()
+            if len(batch) > 1:
+                numbers = map_in_order(executor, work_out, [(one.network, alone) for one in batch])
+                for one, pair in zip(batch, numbers):
+                    one.chance, one.finish = pair
+            yield from batch
+
+    def best(
+        self,
+        goal: Names | None = None,
+        *,
+        by: Criterion | None = None,
+        top: int = 1,
+        alpha: object = None,
+        min_probability: object = 0,
+        time_limit: float | None = None,
+        **filters: Unpack[Filters],
+    ) -> Ranking:
+        """The `top` plans by score, or under `paper` by utility.
+
+        At the time limit or Ctrl-C it gives the best found so far. With no plan it raises `NoPlanError`.
+        """
+        by = by or ("utility" if self.paper else "score")
+        if by not in get_args(Criterion):
+            raise InputError(f'Plans are ranked by {", ".join(get_args(Criterion))}, not by "{by}".')
+        if top < 1:
+            raise InputError(f"Ask for at least the top 1, not {top}.")
+        weight = self.alpha if alpha is None else _share(alpha, "alpha")
+        least = float(_share(min_probability, "the least probability"))
+        space = self._space(goal, filters)
+        ranker = Ranker(partial(self.assess, alpha=weight), by, float(weight), top, least)
+        ranking = ranker.ranking(*(ended := self._search(space, ranker, time_limit)))
+        if ranking is None and least and ended[1] is None and next(space.plans(), None):
+            raise NoPlanError(f"No plan has a probability of {least:g} or more. Rank them --by probability.")
+        return ranking or self._nothing(space, ended[1])
+
+    def trade_off(
+        self, goal: Names | None = None, *, time_limit: float | None = None, **filters: Unpack[Filters]
+    ) -> TradeOff:
+        """The plans that no other beats on probability, cost and time together."""
+        space, front = self._space(goal, filters), Front(self.assess, time_limit is None)
+        _, stop = self._search(space, front, time_limit)
+        return front.trade_off(stop) or self._nothing(space, stop)
+
+    def why(
+        self,
+        goal: Names | None = None,
+        *,
+        by: Criterion | None = None,
+        time_limit: float | None = None,
+        **filters: Unpack[Filters],
+    ) -> Explanation:
+        """Why there is no plan; or what the filters lose; or, without filters, why the best plan wins."""
+        space = self._space(goal, filters)
+        if next(space.plans(), None) is None:
+            return why_none(space, self._networks, self.model, in_full=True)
+        best = partial(self.best, goal, by=by, time_limit=time_limit)
+        if space.is_narrowed:
+            return why_worse(best(**filters), best(kind=space.kind))
+        return why_best(best(top=2, kind=space.kind), space.kind)
+
+    def schedule(self, plan: Plan) -> Schedule:
+        """The most likely on-time run, or under `paper` the schedule of least utility (§7)."""
+        network = self._networks.of(plan)
+        run = numeric.paper_run(network, self.alpha) if self.paper else numeric.most_likely_run(network)
+        if run is None:
+            space = self._space(None, {"using": plan.tasks, "choose": plan.choices})
+            reasons = why_none(replace(space, goals=plan.tasks), self._networks, self.model, False).reasons
+            raise NoPlanError(" ".join(["No run of this plan is on time.", *reasons[:1]]))
+        return Schedule(plan, run.times, run.probability, run.utility, self._knowledge, self._settings)
+
+    def schedules(self, plan: Plan) -> Iterator[dict[str, Interval]]:
+        """Every schedule of §7.1, lazily."""
+        for (rows,) in self._knowledge.ask("plan_schedule", plan, ...):
+            yield {task: (start, end) for task, start, end in rows}
+
+    def risk(self, plan: Plan, budget: object = None) -> numeric.Risk:
+        """Criticality, lateness, the tornado, the cost distribution, and the chance of keeping a budget."""
+        limit = None if budget is None else number(budget, "the budget")
+        return numeric.risk(self._networks.of(plan), limit, self._settings)
+
+    def formulas(self, plan: Plan, fixed: Iterable[str] = ()) -> "Formulas":
+        """A plan's numbers as sympy expressions in `alpha` and the parameters that are not `fixed`."""
+        return self.analysis().formulas(plan, fixed)
+
+    def analysis(self, goal: Names | None = None, **filters: Unpack[Filters]) -> "Analysis":
+        """How the choice of plan depends on `alpha` or a parameter. It imports sympy."""
+        from tplogic.planning.analysis import Analysis
+
+        return Analysis(self, self._knowledge, goal, filters)
+
+    def query(self, goal: str, proof: bool = False) -> Iterator[Answer]:
+        """The answers to a goal in Prolog syntax, lazily. Each is a dict of Python values."""
+        return self._knowledge.query(goal, proof)
+
+    def relation(self, name: str) -> Relation:
+        """A fact, rule or built-in of this planner, to call for an ordinary miniKanren goal."""
+        known = self._knowledge.program.names()
+        if name not in known:
+            raise InputError(f"There is no relation {name}.{suggestion(name, known)}")
+        return Relation(name, program=self._knowledge.program)
+
+    def _space(self, goal: Names | None, filters: Filters) -> Space:
+        return Space.asked(self._knowledge, self.model, self._watch.tick, goal, filters)
+
+    def _search(self, space: Space, judge: Ranker | Front, seconds: float | None) -> tuple[Any, Stop | None]:
+        search = Search(space, self._networks, judge, bounded=not self.paper)
+        try:
+            with self._watch.limited(seconds, judge.progress):
+                search.run()
+        except Stop as stop:
+            return search.frontier, stop
+        except KeyboardInterrupt:
+            if not judge.progress():
+                raise
+            return search.frontier, Stop("an interruption")
+        return None, None
+
+    def _nothing(self, space: Space, stop: Stop | None) -> Any:
+        if stop:
+            raise LimitError(f"The search stopped at {stop} before it found a plan.")
+        explanation = why_none(space, self._networks, self.model, in_full=False)
+        raise NoPlanError(" ".join([explanation.verdict, *explanation.reasons]))
+
+    def _relation(self, name: Criterion) -> Callable[[Any], Any]:
+        def value(plan: Any) -> Any:
+            assessment = self._assessed(as_plan(plan))
+            if assessment.estimate(name).error is not None:
+                message = f"A {name} in this query is a sampled estimate. `assess` gives its error."
+                warnings.warn(message, SampledWarning, stacklevel=1)
+            return getattr(assessment, name)
+
+        return value
+
+
+def _share(value: object, what: str) -> Number:
+    share = number(value, what)
+    if not 0 <= share <= 1:
+        raise InputError(f"{what} is a number from 0 to 1, not {value}.")
+    return share
