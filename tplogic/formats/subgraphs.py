@@ -6,10 +6,10 @@ a leaf; a plan holds one copy at most, so the numbers stay exact. Merges that de
 are kept in agreement by exclusive milestones.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
-from itertools import count
+from itertools import combinations, count
 from typing import Any, NamedTuple, TypeAlias
 
 from psplib.ProjectInstance import Activity
@@ -118,26 +118,40 @@ def _leaves(tree: Tree, picks: Picks = ()) -> Iterator[tuple[Picks, Any]]:
 def _spec(
     jobs: Sequence[Activity], ways: dict[int, dict[str, list[tuple[Picks, Any]]]], choices: list[list[int]]
 ) -> Spec:
-    askers = Counter(
-        choice
-        for copies in ways.values()
-        for leaves in copies.values()
-        for choice in {choice for picks, _ in leaves for choice, _ in picks}
-    )
+    askers: dict[int, list[str]] = defaultdict(list)
+    for copies in ways.values():
+        for name, leaves in copies.items():
+            for choice in sorted({choice for picks, _ in leaves for choice, _ in picks}):
+                askers[choice].append(name)
+    # Each merge has marks of its own, so that a search meets a disagreement at once.
     marks = {
-        choice: [f"{head + 1} (chosen)" for head in heads]
-        for choice, heads in enumerate(choices)
-        if askers[choice] > 1
+        (name, choice): [f"via {head + 1} at {name}" for head in choices[choice]]
+        for choice, names in askers.items()
+        for name in names
+        if len(names) > 1
     }
-    tasks: Spec = {mark: {"helper": True} for group in marks.values() for mark in group}
+    tasks: Spec = {}
     for job in sorted(ways):
         for name, leaves in ways[job].items():
-            options = [
-                [*way, *(marks[c][branch] for c, branch in picks if c in marks)] for picks, way in leaves
+            marked = [
+                [marks[name, c][branch] for c, branch in picks if (name, c) in marks] for picks, _ in leaves
             ]
+            tasks |= {mark: {"helper": True} for group in marked for mark in group}
+            options = [[*way, *group] for (_, way), group in zip(leaves, marked)]
             after = {"any": options} if len(options) > 1 else options[0]
             tasks[name] = {"after": after, "duration": jobs[job].modes[0].duration}
-    if not marks:
-        return {"tasks": tasks}
-    goals = [str(job + 1) for job, activity in enumerate(jobs) if not activity.successors]
-    return {"goals": goals, "exclusive": list(marks.values()), "tasks": tasks}
+    exclusive = [
+        [
+            mark,
+            *(
+                rival
+                for index, rival in enumerate(marks[other, choice])
+                if index != branch and rival in tasks
+            ),
+        ]
+        for choice, names in askers.items()
+        for name, other in combinations(names, 2)
+        for branch, mark in enumerate(marks[name, choice])
+        if mark in tasks
+    ]
+    return {"exclusive": exclusive, "tasks": tasks}
