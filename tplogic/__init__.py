@@ -1,12 +1,18 @@
 """A Prolog-style logic engine for planning under time and uncertainty."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from tplogic.errors import Error, InputError, LimitError, NoPlanError, SampledWarning
-from tplogic.formats import load
-from tplogic.model import Model
-from tplogic.planning.assessment import Assessment
-from tplogic.planning.plan import Plan
-from tplogic.planning.planner import Planner
-from tplogic.planning.ranking import Ranking
+
+if TYPE_CHECKING:
+    from tplogic.formats import load
+    from tplogic.model import Model
+    from tplogic.model.generate import generate
+    from tplogic.planning.assessment import Assessment
+    from tplogic.planning.plan import Plan
+    from tplogic.planning.planner import Planner
+    from tplogic.planning.ranking import Ranking
 
 __all__ = [
     "Assessment",
@@ -19,5 +25,27 @@ __all__ = [
     "Planner",
     "Ranking",
     "SampledWarning",
+    "generate",
     "load",
 ]
+
+# Imported on first use, so that the command can catch a Ctrl-C that comes during the imports.
+_HOMES = {
+    "load": "formats",
+    "Model": "model",
+    "generate": "model.generate",
+    "Assessment": "planning.assessment",
+    "Plan": "planning.plan",
+    "Planner": "planning.planner",
+    "Ranking": "planning.ranking",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'tplogic' has no attribute {name!r}")
+    return getattr(import_module(f"tplogic.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

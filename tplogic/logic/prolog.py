@@ -51,7 +51,7 @@ def read_prolog(text: str, file: str | None) -> RuleFile:
         if is_compound(term, ":-", 1) or is_compound(term, "?-", 1):
             name, *arguments = term[1] if type(term[1]) is tuple else (writeq(term[1]),)
             if name not in declared:
-                if name == "use_module" and writeq(arguments[0]) in _ALWAYS_LOADED:
+                if writeq(term[1]) in _NEEDLESS:
                     continue
                 reason = LEFT_OUT.get(name, "the directives are table, dynamic, discontiguous and override")
                 raise fault(f"The directive {name}/{len(arguments)} is left out of tplogic: {reason}.")
@@ -79,7 +79,8 @@ def read_prolog(text: str, file: str | None) -> RuleFile:
     return RuleFile(definitions, declared["override"])
 
 
-_ALWAYS_LOADED = {f"library({name})" for name in ("lists", "apply", "aggregate", "dif", "tabling", "yall")}
+_LIBRARIES = ("lists", "apply", "aggregate", "dif", "pairs", "tabling", "yall")
+_NEEDLESS = {"encoding(utf8)", *(f"use_module(library({name}))" for name in _LIBRARIES)}
 
 
 def _listed(term: Term) -> list[Term]:

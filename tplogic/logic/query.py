@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from tplogic.logic.machine import Machine
 from tplogic.logic.parser import Sentence
 from tplogic.logic.program import Program
 from tplogic.logic.proof import Proof, proofs
@@ -15,6 +16,8 @@ class Answer(dict[str, Any]):
 
     constraints: list[Compound]
     """The `dif`s that are still undecided. The answer holds only where they do."""
+    is_last: bool
+    """Whether it is known already that no answer follows."""
     proof: list[Proof]
     """The derivation of each goal of the query, if it was asked for."""
 
@@ -28,10 +31,10 @@ def answers(program: Program, query: Sentence, given: Mapping[str, Any] | None =
             refs.pop(name)[0] = to_term(value)
     shown = {name: ref for name, ref in refs.items() if not name.startswith("_")}
     for machine in program.solve(goal):
-        yield _answer(shown, machine.difs, machine.events)
+        yield _answer(shown, machine)
 
 
-def _answer(shown: dict[str, Ref], difs: tuple[Any, ...], events: Any) -> Answer:
+def _answer(shown: dict[str, Ref], machine: Machine) -> Answer:
     named = {
         id(deref(ref)): Variable(name) for name, ref in reversed(shown.items()) if type(deref(ref)) is list
     }
@@ -41,6 +44,6 @@ def _answer(shown: dict[str, Ref], difs: tuple[Any, ...], events: Any) -> Answer
         return named.setdefault(id(ref), Variable(f"_{len(named) - own + 1}"))
 
     answer = Answer({name: from_term(ref, variable) for name, ref in shown.items()})
-    answer.constraints = [from_term(("dif", left, right), variable) for _, _, left, right in difs]
-    answer.proof = proofs(events)
+    answer.constraints = [from_term(("dif", left, right), variable) for _, _, left, right in machine.difs]
+    answer.is_last, answer.proof = not machine.choices, proofs(machine.events)
     return answer

@@ -115,6 +115,12 @@ class Assessment:
                 errors["percentiles"] = {str(q): self.finish.percentile_error(q / 100) for q in PERCENTILES}
         return found | ({"method": "sampled", "errors": errors} if errors else {"method": "exact"})
 
+    def detached(self) -> "Assessment":
+        """With every number worked out and no tie to the rules, so that it can go to another process."""
+        self.to_json()
+        self.paper = None
+        return self
+
     def shown(self, name: Criterion) -> str:
         """A number as people read it, with its error if it is sampled."""
         return figure(self.estimate(name), name == "probability")
@@ -146,9 +152,9 @@ def work_out(job: tuple[Network, Settings]) -> tuple[Estimate, Finish]:
     return numeric.probability(*job), numeric.finish(*job)
 
 
-def table_rows(assessments: Sequence[Assessment]) -> list[list[str]]:
-    """A header, and for each plan its numbers and the choices that set it apart."""
-    plans = [assessment.plan for assessment in assessments]
+def table_rows(assessments: Sequence[Assessment], apart: bool = True) -> list[list[str]]:
+    """A header, and for each plan its numbers and its choices: with `apart`, only those that set it apart."""
+    plans = [assessment.plan for assessment in assessments if apart]
     rows = [[*map(one.shown, NUMBERS), one.plan.describe(plans)] for one in assessments]
     return [[*NUMBERS, "choices"], *rows]
 

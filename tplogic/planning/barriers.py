@@ -27,7 +27,7 @@ def barriers(space: Space) -> list[str]:
                 "Every plan would need that." if len(reasons) == 1 else "Every plan would need one of these."
             )
             return [*reasons, need] if reasons else _structure(lenient)
-        bar = next(((task,) for task in plan.tasks if _holds(space, "banned", task)), None)
+        bar = next(((task,) for task in plan.tasks for _ in knowledge.ask("banned", task)), None)
         pairs = (tuple(pair) for pair in knowledge.ask("rival_tasks", ..., ...))
         bar = bar or next((pair for pair in pairs if plan.ways.keys() >= set(pair)), None)
         if bar is None:
@@ -39,10 +39,6 @@ def barriers(space: Space) -> list[str]:
 
 def _first(space: Space) -> Plan | None:
     return next(space.plans(), None)
-
-
-def _holds(space: Space, relation: str, *tasks: object) -> bool:
-    return any(True for _ in space.knowledge.ask(relation, *tasks))
 
 
 def _barred(space: Space, tasks: tuple[str, ...]) -> str:
@@ -84,7 +80,7 @@ def _structure(space: Space) -> list[str]:
         return [
             f"No plan that reaches {goals} {' and '.join(demands)}: a plan holds only what its goals need."
         ]
-    stuck = [task for task in space.knowledge.ranks if not _holds(space, "distinct_way", task, ...)]
+    stuck = [task for task, ways in space.knowledge.ways.items() if not ways]
     return [f"way/2 gives no way to start {legend.names(stuck, 5)}."] if stuck else changed_rules(space)
 
 

@@ -1,12 +1,10 @@
 """The program that answers every question: a model's facts, the shipped rules and users' rules."""
 
-import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cache, cached_property
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +20,7 @@ from tplogic.logic.relations import computed
 from tplogic.logic.rule_files import Rulebook, read_rules
 from tplogic.logic.terms import Term, make_list
 from tplogic.model import Gate, Model
-from tplogic.planning.plan import Legend, Plan
-
-RulePaths = Iterable[str | os.PathLike[str]]
+from tplogic.planning.plan import Legend, Plan, Way
 
 _PACKAGE = Path(__file__).parent.parent
 SHIPPED = _PACKAGE / "rules" if (_PACKAGE / "rules").is_dir() else _PACKAGE.parent / "rules"
@@ -65,6 +61,12 @@ def _gate(gate: Gate | str) -> Term:
     return gate if isinstance(gate, str) else (gate.kind, make_list([_gate(part) for part in gate.parts]))
 
 
+def _shared(ways: list[Way]) -> frozenset[str]:
+    """The predecessors that tell none of the ways from another."""
+    shared = frozenset(ways[0]).intersection(*ways)
+    return shared if len(shared) < min(map(len, ways)) else frozenset()
+
+
 def as_plan(value: Any) -> Plan:
     if not isinstance(value, Plan):
         raise InputError("a plan is needed, such as admissible/2 gives")
@@ -77,13 +79,13 @@ class Knowledge:
     def __init__(
         self,
         model: Model | None,
-        rules: RulePaths = (),
+        rules: Iterable[str] = (),
         functions: Mapping[str, Callable[..., Any]] | None = None,
         max_inferences: int = MAX_INFERENCES,
     ) -> None:
         self.model = model
         self.book = Rulebook({} if model is None else self._shipped(model, functions or {}))
-        for path in [rules] if isinstance(rules, str | os.PathLike) else rules:
+        for path in rules:
             self.book.add(read_rules(Path(path), read_text))
         self.program = Program(self.book.definitions.values(), max_inferences)
         self.changed = {name for name, _ in self.book.changed & shipped_rules().keys()}
@@ -140,13 +142,17 @@ class Knowledge:
         return dict(map(tuple, self.ask("task_rank", ..., ...)))
 
     @cached_property
+    def ways(self) -> dict[str, list[Way]]:
+        return {task: [tuple(way) for (way,) in self.ask("distinct_way", task, ...)] for task in self.ranks}
+
+    @cached_property
     def legend(self) -> Legend:
         tasks = self.model.tasks.values() if self.model else ()
-        forks = (task for task in self.ranks if any(islice(self.ask("distinct_way", task, ...), 1, 2)))
+        forks = {task: _shared(ways) for task, ways in self.ways.items() if len(ways) > 1}
         labels = {task.name: task.label for task in tasks if task.label}
         repeated = {label for label, times in Counter(labels.values()).items() if times > 1}
         return Legend(
-            frozenset(forks),
+            forks,
             {name: f"{label} ({name})" if label in repeated else label for name, label in labels.items()},
             frozenset(task.name for task in tasks if task.helper),
         )

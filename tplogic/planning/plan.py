@@ -14,8 +14,8 @@ _NAMED_TASKS = 12
 class Legend:
     """What the plans of one model share."""
 
-    forks: frozenset[str]
-    """The tasks that have several ways."""
+    forks: Mapping[str, frozenset[str]]
+    """The tasks that have several ways, each with the predecessors that go without saying."""
     labels: Mapping[str, str]
     helpers: frozenset[str]
     """Milestones that a reader added, which people need not see."""
@@ -31,7 +31,8 @@ class Legend:
         return ", ".join(shown)
 
     def choice(self, task: str, way: Way) -> str:
-        return f"{self.name(task)} after {' + '.join(map(self.name, way)) or 'nothing'}"
+        telling = [self.name(before) for before in way if before not in self.forks.get(task, ())]
+        return f"{self.name(task)} via {' + '.join(telling) or 'nothing'}"
 
 
 class Plan:

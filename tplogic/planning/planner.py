@@ -1,16 +1,17 @@
 """The questions that can be asked of a model."""
 
+import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
-from dataclasses import replace
+from dataclasses import fields, replace
 from fractions import Fraction
 from functools import lru_cache, partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, Unpack, get_args
 
 from tplogic import numeric
-from tplogic.errors import InputError, LimitError, NoPlanError, SampledWarning, suggestion
+from tplogic.errors import Error, InputError, LimitError, NoPlanError, SampledWarning, suggestion
 from tplogic.logic import Relation
 from tplogic.logic.machine import MAX_INFERENCES
 from tplogic.logic.query import Answer
@@ -18,10 +19,10 @@ from tplogic.model import Model, Number, number
 from tplogic.numeric.parallel import map_in_order
 from tplogic.planning.assessment import Assessment, Criterion, work_out
 from tplogic.planning.branching import Search, Stop
-from tplogic.planning.knowledge import Knowledge, RulePaths, as_plan
+from tplogic.planning.knowledge import Knowledge, as_plan
 from tplogic.planning.networks import Networks
 from tplogic.planning.paper import PaperSums
-from tplogic.planning.plan import Plan
+from tplogic.planning.plan import Plan, Way
 from tplogic.planning.ranking import Ranker, Ranking
 from tplogic.planning.schedule import Interval, Schedule
 from tplogic.planning.space import Filters, Names, Space
@@ -53,7 +54,7 @@ class Planner:
     def __init__(
         self,
         model: Model,
-        rules: RulePaths = (),
+        rules: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] = (),
         *,
         alpha: object = Fraction(1, 2),
         method: Literal["auto", "exact", "sampled"] = "auto",
@@ -66,11 +67,17 @@ class Planner:
         max_inferences: int = MAX_INFERENCES,
     ) -> None:
         self.model, self.alpha, self.paper = model, _share(alpha, "alpha"), paper
+        self.rule_files = tuple(map(str, [rules] if isinstance(rules, str | os.PathLike) else rules))
         self._settings = numeric.Settings(method, seed, runs, fractions, executor)
+        self._options = {
+            **{field.name: getattr(self._settings, field.name) for field in fields(self._settings)},
+            **{"rules": self.rule_files, "alpha": alpha, "paper": paper, "max_inferences": max_inferences},
+        }
+        """What makes the same planner for another model."""
         self._watch = Watch(progress)
         self._assessed = lru_cache(maxsize=64)(self.assess)
         functions = {name: self._relation(criterion) for name, criterion in _RELATIONS.items()}
-        self._knowledge = Knowledge(model, rules, functions, max_inferences)
+        self._knowledge = Knowledge(model, self.rule_files, functions, max_inferences)
         self._networks = Networks(self._knowledge)
         self._paper_sums = PaperSums(self._knowledge) if paper else None
 
@@ -78,6 +85,20 @@ class Planner:
     def notices(self) -> tuple[str, ...]:
         """What the user should know about how the model and the rules were read."""
         return (*self.model.notices, *self._knowledge.book.notices)
+
+    @property
+    def criterion(self) -> Criterion:
+        """What plans are ranked by, unless another is asked for."""
+        return "utility" if self.paper else "score"
+
+    @property
+    def deadline(self) -> Number | None:
+        """As the rules have it."""
+        return min((time for (time,) in self._knowledge.ask("deadline", ...)), default=None)
+
+    def ways(self) -> dict[str, list[Way]]:
+        """Every task, after its predecessors, with the ways that the rules give it."""
+        return {task: list(ways) for task, ways in self._knowledge.ways.items()}
 
     def plans(self, goal: Names | None = None, **filters: Unpack[Filters]) -> Iterator[Plan]:
         """The plans that reach the goal, lazily and always in the same order."""
@@ -119,7 +140,7 @@ class Planner:
 
         At the time limit or Ctrl-C it gives the best found so far. With no plan it raises `NoPlanError`.
         """
-        by = by or ("utility" if self.paper else "score")
+        by = by or self.criterion
         if by not in get_args(Criterion):
             raise InputError(f'Plans are ranked by {", ".join(get_args(Criterion))}, not by "{by}".')
         if top < 1:
@@ -131,7 +152,24 @@ class Planner:
         ranking = ranker.ranking(*(ended := self._search(space, ranker, time_limit)))
         if ranking is None and least and ended[1] is None and next(space.plans(), None):
             raise NoPlanError(f"No plan has a probability of {least:g} or more. Rank them --by probability.")
-        return ranking or self._nothing(space, ended[1])
+        if ranking is None:
+            raise self._nothing(space, ended[1])
+        return ranking
+
+    def pick(
+        self,
+        goal: Names | None = None,
+        *,
+        by: Criterion | None = None,
+        min_probability: object = 0,
+        time_limit: float | None = None,
+        **filters: Unpack[Filters],
+    ) -> Ranking:
+        """As `best`, but where the filters leave just one feasible plan, that one even if it is late."""
+        only = list(islice(self._space(goal, filters).of_kind("feasible").plans(), 2))
+        if len(only) == 1 and not number(min_probability, "the least probability"):
+            return Ranking((self.assess(only[0]),), by or self.criterion, "optimal", None)
+        return self.best(goal, by=by, min_probability=min_probability, time_limit=time_limit, **filters)
 
     def trade_off(
         self, goal: Names | None = None, *, time_limit: float | None = None, **filters: Unpack[Filters]
@@ -139,7 +177,9 @@ class Planner:
         """The plans that no other beats on probability, cost and time together."""
         space, front = self._space(goal, filters), Front(self.assess, time_limit is None)
         _, stop = self._search(space, front, time_limit)
-        return front.trade_off(stop) or self._nothing(space, stop)
+        if (found := front.trade_off(stop)) is None:
+            raise self._nothing(space, stop)
+        return found
 
     def why(
         self,
@@ -186,7 +226,7 @@ class Planner:
         """How the choice of plan depends on `alpha` or a parameter. It imports sympy."""
         from tplogic.planning.analysis import Analysis
 
-        return Analysis(self, self._knowledge, goal, filters)
+        return Analysis(self, goal, filters)
 
     def query(self, goal: str, proof: bool = False) -> Iterator[Answer]:
         """The answers to a goal in Prolog syntax, lazily. Each is a dict of Python values."""
@@ -215,11 +255,11 @@ class Planner:
             return search.frontier, Stop("an interruption")
         return None, None
 
-    def _nothing(self, space: Space, stop: Stop | None) -> Any:
+    def _nothing(self, space: Space, stop: Stop | None) -> Error:
         if stop:
-            raise LimitError(f"The search stopped at {stop} before it found a plan.")
+            return LimitError(f"The search stopped at {stop} before it found a plan.")
         explanation = why_none(space, self._networks, self.model, in_full=False)
-        raise NoPlanError(" ".join([explanation.verdict, *explanation.reasons]))
+        return NoPlanError(" ".join([explanation.verdict, *explanation.reasons]))
 
     def _relation(self, name: Criterion) -> Callable[[Any], Any]:
         def value(plan: Any) -> Any:

@@ -67,8 +67,8 @@ class Space:
             tasks(task)[0]: tuple(sorted(tasks(way))) for task, way in filters.get("choose", {}).items()
         }
         for task, way in choose.items():
-            ways = [",".join(known) or "nothing" for (known,) in knowledge.ask("distinct_way", task, ...)]
-            if not any(True for _ in knowledge.ask("distinct_way", task, list(way))):
+            ways = [",".join(known) or "nothing" for known in knowledge.ways[task]]
+            if way not in knowledge.ways[task]:
                 raise InputError(
                     f'"{",".join(way)}" is not a way of "{task}". Its ways: {" or ".join(ways[:20])}.'
                 )

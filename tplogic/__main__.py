@@ -1,0 +1,3 @@
+from tplogic.cli.main import main
+
+raise SystemExit(main())

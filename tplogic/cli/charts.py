@@ -1,0 +1,55 @@
+"""Charts in text."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+
+from tplogic.cli.output import columns, table
+from tplogic.model import Model, Number
+from tplogic.numeric import Estimate, Finish
+from tplogic.numeric.ticks import common_unit
+from tplogic.planning.figures import amount, figure
+
+_BARS = 12
+_BAR_LENGTH = 30
+_TAIL = 0.0005
+
+
+def histogram(finish: Finish, deadline: Number | None) -> None:
+    """Bars have equal widths, but the outermost take in the thin tails. None straddles the deadline."""
+    low, high = finish.percentile(_TAIL), finish.percentile(1 - _TAIL)
+    unit = common_unit(time - low for time, _ in finish.points)
+    step = unit * math.ceil(((high - low) / unit + 1) / _BARS)
+    edge = low - unit if deadline is None else deadline
+    bins: dict[tuple[int, bool], list[tuple[Number, float]]] = defaultdict(list)
+    for time, chance in finish.points:
+        place = math.ceil((min(max(time, low), high) - edge) / step)
+        bins[place, deadline is not None and time > deadline].append((time, float(chance)))
+    shares = {key: sum(chance for _, chance in points) for key, points in bins.items()}
+    rows = [["finish", "chance", ""]]
+    for key, points in bins.items():
+        span = " to ".join(dict.fromkeys(amount(points[end][0]) for end in (0, -1)))
+        bar = "#" * round(_BAR_LENGTH * shares[key] / max(shares.values()))
+        rows.append([span, figure(Estimate(shares[key]), True), f"{bar} late".lstrip() if key[1] else bar])
+    table(rows, ">><")
+
+
+def gantt(times: Mapping[str, tuple[Number, Number]], names: Mapping[str, str], model: Model) -> None:
+    """`names` holds the tasks to show."""
+    first, last = min(start for start, _ in times.values()), max(end for _, end in times.values())
+    calendar = model.calendar
+    rows = [["task", "start", "end", *(["from", "to"] if calendar else [])]]
+    order = sorted(names, key=times.__getitem__)
+    for task in order:
+        start, end = times[task]
+        dates = [calendar.show(start, start == end), calendar.show(end)] if calendar else []
+        rows.append([names[task][:40], amount(start), amount(end), *dates])
+    used = sum(max(map(len, column)) + 2 for column in zip(*rows))
+    cells = max(20, min(60, columns() - used - 1))
+    scale = cells / (last - first or 1)
+    scale = math.floor(scale) or scale
+    rows[0].append("")
+    for task, row in zip(order, rows[1:]):
+        left, right = (round((time - first) * scale) for time in times[task])
+        row.append("." * left + ("|" if times[task][0] == times[task][1] else "#" * max(1, right - left)))
+    table(rows, "<>>" + "<" * (len(rows[0]) - 3), wrap=False)

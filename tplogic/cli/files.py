@@ -1,0 +1,127 @@
+"""Commands that write files."""
+
+import json
+import os
+import sys
+from pathlib import Path
+from typing import Literal
+
+from tplogic.cli.command import command
+from tplogic.cli.options import BUDGET, OUTPUT, RANKING, TOP, option, whole
+from tplogic.cli.output import notice, say_json
+from tplogic.cli.session import Session
+from tplogic.errors import InputError, NoPlanError
+from tplogic.formats.write import model_text, write_atomically
+from tplogic.logic.writer import writeq
+from tplogic.model import Model
+from tplogic.model.generate import generate as generated
+from tplogic.model.schema import json_schema
+from tplogic.planning.knowledge import model_facts, shipped_rules
+
+_MODEL_FORMATS: dict[str, Literal["yaml", "json"]] = {".yaml": "yaml", ".yml": "yaml", ".json": "json"}
+
+
+@command("report examples/rover.yaml -o report.html", OUTPUT, RANKING, TOP, BUDGET)
+def report(session: Session) -> int:
+    """All of it, as one web page that needs no network."""
+    from tplogic.report import report
+
+    _suffix(session, ".html", ".htm")
+    page = report(session.planner, **session.search, **session.chosen("top", "budget"))
+    _write(session, str(page))
+    if not page.has_plan:
+        notice("There is no plan to recommend, and the page tells why.")
+    return 0 if page.has_plan else 1
+
+
+@command("draw examples/rover.yaml -o rover.svg", OUTPUT, RANKING)
+def draw(session: Session) -> None:
+    """The AND/OR graph with the best plan marked, as .svg, .png or .dot."""
+    from tplogic.report import draw
+
+    suffix = _suffix(session, ".dot", ".svg", ".png")
+    try:
+        plan = session.one_plan().plan
+    except NoPlanError as error:
+        plan = None
+        notice(f"No plan is marked. {error}")
+    _write(session, draw(session.planner, plan, suffix[1:]))  # type: ignore[arg-type]
+
+
+@command("convert examples/tasks.csv -o tasks.yaml", OUTPUT)
+def convert(session: Session) -> None:
+    """Any input as a tidy model file (.yaml or .json), or as Prolog facts (.pl)."""
+    session.ignore_filters()
+    if session.options.rules:
+        notice("--rules has no effect on `convert`: a model file holds no rules.")
+    suffix = _suffix(session, *_MODEL_FORMATS, ".pl")
+    _write(session, _facts(session.model) if suffix == ".pl" else _model_text(session, session.model, suffix))
+
+
+@command(
+    "generate --tasks 50 --plans 250000 --outcomes 5 -o big.yaml",
+    OUTPUT,
+    {
+        "--tasks": option("how many tasks (default 20)", "N", type=whole(1)),
+        "--plans": option("exactly how many feasible plans", "N", type=whole(1)),
+        "--outcomes": option("outcomes for each task (default 3)", "N", type=whole(1)),
+        "--links": option("precedence constraints between the blocks of alternatives", "N", type=whole(0)),
+        "--window": option(
+            "the width of windows: 0 is the tightest, and 1 fits every choice (default 0.75)", "W"
+        ),
+        "--seed": option("for the random choices (default 0)", "N", type=whole(0)),
+    },
+    model=None,
+)
+def generate(session: Session) -> None:
+    """A seeded random AND/OR model (§8)."""
+    suffix = _suffix(session, *_MODEL_FORMATS)
+    model = generated(**session.chosen("tasks", "plans", "outcomes", "links", "window", "seed"))
+    _write(session, _model_text(session, model, suffix))
+
+
+@command("schema -o tplogic.schema.json", OUTPUT, model=None)
+def schema(session: Session) -> None:
+    """The JSON Schema of a model file, for editors."""
+    _write(session, json.dumps(json_schema(), indent=2) + "\n")
+
+
+def _model_text(session: Session, model: Model, suffix: str) -> str:
+    is_json = session.options.json and not session.options.output
+    return model_text(model, "json" if is_json else _MODEL_FORMATS[suffix])
+
+
+def _facts(model: Model) -> str:
+    lines = [":- encoding(utf8)."]
+    arities = dict(shipped_rules().keys())
+    for name, rows in model_facts(model).items():
+        lines += ["", f":- dynamic {name}/{arities[name]}.", *(writeq((name, *row)) + "." for row in rows())]
+    return "\n".join(lines) + "\n"
+
+
+def _suffix(session: Session, *allowed: str) -> str:
+    """That of the output file, or the first if there is none. It is checked before any long work."""
+    output = session.options.output
+    if output is None:
+        return allowed[0]
+    inputs = [*session.chosen("model").values(), *getattr(session.options, "rules", ())]
+    if os.path.exists(output) and any(
+        os.path.exists(path) and os.path.samefile(path, output) for path in inputs
+    ):
+        raise InputError("This is an input, and is not overwritten. Give -o another file.", output)
+    if (suffix := Path(output).suffix.lower()) not in allowed:
+        raise InputError(f"The name must end in {', '.join(allowed[:-1])} or {allowed[-1]}.", output)
+    return suffix
+
+
+def _write(session: Session, content: str | bytes) -> None:
+    output = session.options.output
+    if output is None:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(content.encode() if isinstance(content, str) else content)
+        return
+    write_atomically(output, content)
+    if session.options.json:
+        say_json({"wrote": output})
+    else:
+        notice(f"Wrote {output}.")

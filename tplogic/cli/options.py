@@ -1,0 +1,109 @@
+"""Every option, defined once so that it means the same in each command that takes it."""
+
+import math
+from argparse import ArgumentTypeError
+from collections.abc import Callable
+from typing import Any
+
+from tplogic.formats import READER_OPTIONS
+from tplogic.logic.machine import MAX_INFERENCES
+from tplogic.planning.assessment import NUMBERS
+from tplogic.planning.space import KINDS
+
+Options = dict[str, dict[str, Any]]
+
+
+def option(help: str, metavar: str | None = None, **settings: Any) -> dict[str, Any]:
+    """One without a `metavar` or `choices` is a switch."""
+    shape = {"metavar": metavar} if metavar else {} if "choices" in settings else {"action": "store_true"}
+    return {"help": help.replace("%", "%%"), **shape, **settings}
+
+
+def repeated(help: str, metavar: str, **settings: Any) -> dict[str, Any]:
+    return option(f"{help} (repeatable)", metavar, action="append", default=[], **settings)
+
+
+def whole(least: int) -> Callable[[str], int]:
+    def read(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise ArgumentTypeError(f'"{text}" is not a whole number from {least} up')
+        return int(text)
+
+    return read
+
+
+def pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f'"{text}" lacks an "="')
+    return name.strip(), value.strip()
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 <= float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f'"{text}" is not a number of seconds')
+
+
+JSON: Options = {"--json": option("print JSON")}
+OUTPUT: Options = {"-o --output": option("write to this file", "FILE")}
+LIMIT: Options = {"--limit": option("stop after N", "N", type=whole(1))}
+BUDGET: Options = {"--budget": option("also give the chance of success at a total cost of at most C", "C")}
+TIME_LIMIT: Options = {"--time-limit": option("stop searching after S seconds", "S", type=_seconds)}
+BY: Options = {
+    "--by": option("what makes a plan best (default score, or utility under --paper)", choices=NUMBERS)
+}
+RANKING: Options = {
+    **BY,
+    "--min-probability": option("only plans at least this likely to succeed", "P", default=0),
+    **TIME_LIMIT,
+}
+TOP: Options = {"--top": option("how many of the best plans to give", "K", type=whole(1))}
+
+WHICH_PLANS: Options = {
+    "--goal": repeated("reach this task instead of the model's goals", "TASK"),
+    "--kind": option("which plans count (default admissible)", choices=KINDS),
+    "--using": repeated("only plans that hold this task", "TASK"),
+    "--without": repeated("only plans that lack this task", "TASK"),
+    "--choose": repeated("only plans that start TASK after exactly A and B", "TASK=A,B", type=pair),
+    "--where": option("only plans for which this Prolog goal on Plan holds", "GOAL"),
+}
+SHARED: dict[str, Options] = {
+    "which plans": WHICH_PLANS,
+    "changes to the model and rules": {
+        "--rules": repeated("a .pl or .py rule file, or a folder of them", "FILE"),
+        "--deadline": option("replace the model's deadline: a time or a date", "T"),
+        "--set": repeated("give a parameter a value", "NAME=VALUE", type=pair),
+        "--given": repeated("the task has run, and took this long", "TASK=DURATION", type=pair),
+        "--spread": option("make fixed durations uncertain, as 0.75:0.25,1:0.5,1.5:0.25", "FACTOR:P,..."),
+        "--resolution": option("the grid for three-point estimates and --spread", "STEP"),
+    },
+    "numbers": {
+        "--alpha": option("the weight of cost against time, from 0 to 1 (default 0.5)", "A", default="1/2"),
+        "--method": option(
+            "auto samples only what is too costly to be exact",
+            choices=("auto", "exact", "sampled"),
+            default="auto",
+        ),
+        "--seed": option("for sampling (default 0)", "N", type=whole(0), default=0),
+        "--runs": option("how many runs to sample", "N", type=whole(2)),
+        "--fractions": option("give exact rationals"),
+        "--paper": option("use the sums of Baki and Bouzid as published"),
+        "--jobs": option("spread sampling and assessing over N processes", "N", type=whole(1)),
+        "--cluster": option("spread them over this Dask scheduler", "ADDRESS"),
+        "--max-inferences": option(
+            f"give up a goal after N without an answer (default {MAX_INFERENCES:,})",
+            "N",
+            type=whole(1),
+            default=MAX_INFERENCES,
+        ),
+    },
+    "reading files": {
+        "--sheet": option("the workbook's sheet", "NAME"),
+        "--column": repeated("which column of a table has which role", "ROLE=HEADER", type=pair),
+        **{f"--{name.replace('_', '-')}": option(help, "TEXT") for name, help in READER_OPTIONS.items()},
+    },
+}

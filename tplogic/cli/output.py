@@ -1,0 +1,88 @@
+"""Writing to the terminal. Results go to standard output; notices and progress go to standard error."""
+
+import json
+import math
+import re
+import shutil
+import sys
+import textwrap
+import unicodedata
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_CLEAR_LINE = "\r\x1b[K"
+_progress_shown = False
+
+
+def visible(text: str) -> str:
+    """A name from a file must not steer the terminal."""
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+
+
+def columns() -> int:
+    return max(60, shutil.get_terminal_size((110, 24)).columns)
+
+
+def say(*lines: str) -> None:
+    clear_progress()
+    print(visible("\n".join(lines)))
+
+
+def paragraph(text: str) -> None:
+    say(textwrap.fill(text, columns(), subsequent_indent="  ", break_on_hyphens=False))
+
+
+def notice(text: str) -> None:
+    clear_progress()
+    print(visible(text), file=sys.stderr)
+
+
+def progress(text: str) -> None:
+    global _progress_shown
+    if sys.stderr.isatty():
+        _progress_shown = True
+        print(_CLEAR_LINE + f"Working: {text}"[: columns() - 1], end="", file=sys.stderr, flush=True)
+
+
+def clear_progress() -> None:
+    global _progress_shown
+    if _progress_shown:
+        _progress_shown = False
+        print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
+
+
+def say_json(data: Any) -> None:
+    """A fraction is written as text, "3/4", and a number that is not finite as null."""
+    clear_progress()
+    try:
+        print(json.dumps(data, default=_fraction, allow_nan=False))
+    except ValueError:
+        print(json.dumps(json.loads(json.dumps(data, default=_fraction), parse_constant=lambda _: None)))
+
+
+def _fraction(value: Fraction) -> str | int:
+    return value.numerator if value.denominator == 1 else str(value)
+
+
+def width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+
+
+def table(rows: Sequence[Sequence[str]], align: str, wrap: bool = True) -> None:
+    """`align` has `<` or `>` for each column. The last is wrapped to fit, and is best left for text."""
+    rows = [[visible(cell).replace("\n", " ") for cell in row] for row in rows]
+    widths = [max(map(width, column)) for column in zip(*rows)]
+    indent = sum(widths[:-1]) + 2 * len(widths[:-1])
+    room = max(30, columns() - indent) if wrap and align[-1] == "<" else math.inf
+    for row in rows:
+        padded = [
+            cell + " " * (size - width(cell)) if side == "<" else " " * (size - width(cell)) + cell
+            for cell, size, side in zip(row, widths, align)
+        ]
+        if len(row[-1]) > room:
+            padded[-1] = ("\n" + " " * indent).join(textwrap.wrap(row[-1], int(room), break_on_hyphens=False))
+        say("  ".join(padded).rstrip())

@@ -1,0 +1,150 @@
+"""Commands on all the plans of a model."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from tplogic.cli.command import command
+from tplogic.cli.options import BY, LIMIT, RANKING, TIME_LIMIT, TOP, option
+from tplogic.cli.output import notice, paragraph, say, say_json, table
+from tplogic.cli.session import Session
+from tplogic.planning.assessment import Assessment, table_rows
+from tplogic.planning.figures import amount, moment
+from tplogic.planning.plan import Plan
+from tplogic.planning.space import KINDS
+
+_USUAL_LIMIT = 20
+_PAGE = 500
+_NAMED_TASKS = 40
+
+
+@command("check examples/rover.yaml")
+def check(session: Session) -> None:
+    """Is the model valid, and what is in it?"""
+    session.ignore_filters(but="--goal")
+    planner, model = session.planner, session.model
+    legend = session.knowledge.legend
+    goals = [model.find(goal) for goal in session.options.goal] or [
+        g for (g,) in session.knowledge.ask("goal", ...)
+    ]
+    if session.options.json:
+        return say_json({"tasks": len(model.tasks), "goals": goals})
+    tasks = [task for task in model.tasks.values() if not task.helper]
+    facts = {
+        "tasks": f"{len(tasks):,}",
+        "uncertain": f"{sum(len(task.outcomes) > 1 or task.reliability != 1 for task in tasks):,}",
+        "choices at": legend.names(legend.forks, _NAMED_TASKS // 4) or "no task",
+        "goals": legend.names(goals, _NAMED_TASKS // 4),
+        "start": moment(model.start, model, end=False),
+        "deadline": "none" if planner.deadline is None else moment(planner.deadline, model),
+        "parameters": ", ".join(f"{name} = {amount(value)}" for name, value in model.parameters.items()),
+    }
+    say(f"{model.name or model.file} is valid.")
+    return table([row for row in facts.items() if row[1]], "<<")
+
+
+@command(
+    "plans examples/rover.yaml --using drill",
+    LIMIT,
+    {
+        "--all": option(f"list every plan, not just the first {_USUAL_LIMIT}"),
+        "--no-numbers": option("do not assess"),
+    },
+)
+def plans(session: Session) -> None:
+    """Which plans reach the goal?"""
+    options, planner = session.options, session.planner
+    limit = options.limit or (None if options.all else _USUAL_LIMIT)
+    every = planner.plans(**session.question)
+    listed, shown = islice(every, limit), 0
+    if options.json:
+        for shown, one in enumerate(listed if options.no_numbers else planner.assess_all(listed), 1):  # noqa: B007
+            say_json(one.to_json())
+    else:
+        shown = _pages(session, listed)
+    if not shown:
+        planner.best(**session.question)  # It raises the error that tells why.
+    if next(every, None):
+        notice(
+            f"These are the first {shown:,} plans, not the best. There are more: use --all, or `tplogic best`."
+        )
+
+
+def _pages(session: Session, plans: Iterator[Plan]) -> int:
+    """A list that fits on one page is ranked."""
+    shown = 0
+    while page := list(islice(plans, _PAGE)):
+        is_whole = not shown and len(page) < _PAGE
+        if session.options.no_numbers:
+            rows = [
+                [str(n), plan.describe(page if is_whole else ())] for n, plan in enumerate(page, shown + 1)
+            ]
+            table([["#", "choices"], *rows], "><")
+        else:
+            assessed = list(session.planner.assess_all(page))
+            if is_whole:
+                by = session.planner.criterion
+                assessed.sort(key=lambda one: (one.estimate(by).value, -one.probability))
+            plan_table(assessed, shown + 1, apart=is_whole)
+        shown += len(page)
+    return shown
+
+
+def plan_table(assessments: Sequence[Assessment], first: int = 1, apart: bool = True) -> None:
+    header, *rows = table_rows(assessments, apart)
+    table([["#", *header], *([str(number), *row] for number, row in enumerate(rows, first))], ">>>>>><")
+    if any(one.method == "sampled" for one in assessments):
+        say("Numbers with ± are sampled estimates, with their 99% half-width.")
+
+
+@command("count examples/rover.yaml --deadline 24")
+def count(session: Session) -> None:
+    """How many plans are there?
+
+    A feasible plan reaches the goal, an admissible one can keep its windows, and a safe one always does.
+    """
+    kinds = [session.options.kind] if session.options.kind else KINDS
+    counts = {kind: session.planner.count(**session.question | {"kind": kind}) for kind in kinds}
+    if session.options.json:
+        return say_json(counts)
+    return table([[kind, f"{number:,}"] for kind, number in counts.items()], "<>")
+
+
+@command("best examples/rover.yaml --top 3", RANKING, TOP)
+def best(session: Session) -> None:
+    """Which plan is the best?
+
+    At the time limit or Ctrl-C it gives the best found so far, with a bound.
+    """
+    ranking = session.planner.best(**session.search, **session.chosen("top"))
+    if session.options.json:
+        if ranking.status != "optimal":
+            notice(ranking.verdict())
+        return say_json(ranking.to_json())
+    paragraph(ranking.verdict())
+    plan_table(ranking.plans)
+    return paragraph(f"Tasks of plan 1: {ranking.plan.legend.names(ranking.plan.tasks, _NAMED_TASKS)}")
+
+
+@command("trade-off examples/emergency.yaml", TIME_LIMIT)
+def trade_off(session: Session) -> None:
+    """Which plans does no other beat on probability, cost and time together?"""
+    front = session.planner.trade_off(**session.search)
+    if session.options.json:
+        return say_json(front.to_json())
+    paragraph(front.verdict())
+    return plan_table(front.plans)
+
+
+@command("why examples/rover.yaml --using ridge", BY, TIME_LIMIT)
+def why(session: Session) -> int:
+    """Why this plan, or why none?
+
+    With --using, --without or --choose: why that is impossible, or what it loses against the best plan.
+    """
+    explanation = session.planner.why(**session.search)
+    if session.options.json:
+        say_json(explanation.to_json())
+    else:
+        for sentence in (explanation.verdict, *explanation.reasons):
+            paragraph(sentence)
+    return 0 if explanation.plan else 1

@@ -1,0 +1,135 @@
+"""Commands on the rules."""
+
+import math
+from fractions import Fraction
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from unification import isvar
+
+from tplogic.cli.command import command
+from tplogic.cli.options import LIMIT, option
+from tplogic.cli.output import notice, say, say_json, table
+from tplogic.cli.session import Session
+from tplogic.errors import Error, InputError
+from tplogic.formats.write import write_atomically
+from tplogic.logic.parser import parse_goal
+from tplogic.logic.query import Answer
+from tplogic.logic.values import show
+from tplogic.planning.knowledge import SHIPPED, Knowledge, shipped_rules
+
+_COPY_MARK = "\n# Each relation here replaces the shipped one of its name.\nREPLACES_SHIPPED = True\n"
+
+
+@command(
+    'query examples/rover.yaml "admissible(transmit, Plan), probability(Plan, P), P > 0.86"',
+    {
+        "text": option("a goal in Prolog syntax", "GOAL"),
+        "--proof": option("show how each answer was derived"),
+    },
+    LIMIT,
+    model="optional",
+)
+def query(session: Session) -> int:
+    """Answer a goal in Prolog syntax.
+
+    Without a model, only the rule files and the library are known.
+    """
+    options, count = session.options, 0
+    session.ignore_filters(but="--where")
+    goal = options.text
+    if options.model is None and Path(goal[:200].replace("\0", "")).suffix and Path(goal[:200]).is_file():
+        raise InputError(f'Give a goal after the model, as in: tplogic query {goal} "task(T)"')
+    if options.where:
+        parse_goal(goal), parse_goal(options.where, "--where")
+        goal = ", ".join(
+            f"({part.strip().removeprefix('?-').removesuffix('.')}\n)" for part in (goal, options.where)
+        )
+    try:
+        for answer in islice(session.knowledge.query(goal, options.proof), options.limit):
+            count += 1
+            if not options.json:
+                say(answer_text(answer))
+                continue
+            data = {name: _json(value, options.fractions) for name, value in answer.items()}
+            say_json(data | ({"proof": "\n".join(map(str, answer.proof))} if options.proof else {}))
+            if answer.constraints:
+                notice(f"That answer holds only where {', '.join(map(show, answer.constraints))}.")
+    except Error:
+        if count:
+            notice(f"The query did not finish, so the {count:,} answers above may not be all.")
+        raise
+    if not count and not options.json:
+        say("false")
+    return 0 if count else 1
+
+
+def answer_text(answer: Answer) -> str:
+    bindings = [
+        f"{name} = {show(value)}" for name, value in answer.items() if not isvar(value) or str(value) != name
+    ]
+    text = ", ".join([*bindings, *map(show, answer.constraints)]) or "true"
+    return "\n".join([text, *("  " + str(proof).replace("\n", "\n  ") for proof in answer.proof)])
+
+
+def _json(value: Any, fractions: bool) -> Any:
+    if isinstance(value, list | tuple):
+        return [_json(item, fractions) for item in value]
+    if isinstance(value, Fraction) and (
+        fractions or abs(math.log2(abs(value.numerator)) - math.log2(value.denominator)) < 1000
+    ):
+        return value if fractions else float(value)
+    return value if isinstance(value, str | int) else show(value)
+
+
+@command("repl examples/rover.yaml", model="optional")
+def repl(session: Session) -> None:
+    """Answer goals interactively."""
+    from tplogic.cli.repl import converse
+
+    session.ignore_filters()
+    converse(session)
+
+
+@command(
+    "rules --copy my-rules",
+    {"--copy": option("write an editable copy of the shipped rules, to run with --rules DIR", "DIR")},
+    model="optional",
+)
+def rules(session: Session) -> None:
+    """List each relation with its meaning and source."""
+    session.ignore_filters()
+    if session.options.copy:
+        return _copy(Path(session.options.copy))
+    rows = relation_rows(session.knowledge)
+    if session.options.json:
+        return say_json([dict(zip(("relation", "source", "meaning"), row)) for row in rows])
+    return table(rows, "<<<")
+
+
+def relation_rows(knowledge: Knowledge) -> list[list[str]]:
+    rows = []
+    for key, rule in (shipped_rules() | knowledge.book.definitions).items():
+        file = Path(rule.file or "")
+        is_fact = not rule.file or file == SHIPPED / "facts.py"
+        source = (
+            "supplied"
+            if is_fact
+            else f"{'rules/' + file.name if file.parent == SHIPPED else file}:{rule.line}"
+        )
+        rows.append([str(rule), source, rule.meaning or shipped_rules().get(key, rule).meaning])
+    return sorted(rows, key=lambda row: row[1] != "supplied")
+
+
+def _copy(folder: Path) -> None:
+    sources = [source for source in sorted(SHIPPED.glob("*.py")) if source.name != "__init__.py"]
+    for source in sources:
+        if (folder / source.name).exists():
+            raise InputError(
+                "This file exists already. Copy the rules to an empty folder.", str(folder / source.name)
+            )
+    folder.mkdir(parents=True, exist_ok=True)
+    for source in sources:
+        write_atomically(folder / source.name, source.read_text(encoding="utf-8") + "\n" + _COPY_MARK)
+    notice(f"Copied {len(sources)} files. Edit them, and run with --rules {folder}.")

@@ -1,0 +1,136 @@
+"""What the options ask for: the model, the planner and the question. Each is made when first needed."""
+
+import signal
+import warnings
+from argparse import Namespace
+from concurrent.futures import Executor
+from contextlib import ExitStack
+from functools import cached_property
+from typing import Any
+
+from tplogic.cli.options import WHICH_PLANS
+from tplogic.cli.output import clear_progress, notice, progress
+from tplogic.errors import InputError, SampledWarning
+from tplogic.formats import READER_OPTIONS, load
+from tplogic.model import Model
+from tplogic.planning.assessment import Assessment
+from tplogic.planning.figures import amount
+from tplogic.planning.knowledge import Knowledge
+from tplogic.planning.planner import Planner
+
+_CONNECT_SECONDS = 10
+
+
+class Session(ExitStack):
+    def __init__(self, options: Namespace) -> None:
+        super().__init__()
+        self.options = options
+        self.callback(clear_progress)
+        self.enter_context(warnings.catch_warnings())
+        warnings.simplefilter("default", SampledWarning)
+        warnings.showwarning = lambda message, *_, **__: notice(str(message))
+
+    @cached_property
+    def model(self) -> Model:
+        options = self.options
+        model = load(
+            options.model,
+            parameters=dict(options.set),
+            given=dict(options.given),
+            columns=dict(options.column) or None,
+            **self.chosen("deadline", "spread", "resolution", "sheet", *READER_OPTIONS),
+        )
+        for line in model.notices:
+            notice(line)
+        if model.grid is not None:
+            notice(f"The numbers hold for durations on a grid of {amount(model.grid)}; --resolution sets it.")
+        return model
+
+    @cached_property
+    def planner(self) -> Planner:
+        settings = self.chosen("alpha", "method", "seed", "runs", "fractions", "paper", "max_inferences")
+        planner = Planner(
+            self.model, self.options.rules, executor=self._executor, progress=progress, **settings
+        )
+        for line in planner._knowledge.book.notices:
+            notice(line)
+        return planner
+
+    @cached_property
+    def knowledge(self) -> Knowledge:
+        """The rules, for a command that may have no model."""
+        if self.options.model is not None:
+            return self.planner._knowledge
+        knowledge = Knowledge(None, self.options.rules, max_inferences=self.options.max_inferences)
+        for line in knowledge.book.notices:
+            notice(line)
+        return knowledge
+
+    def reloaded(self) -> "Session":
+        """A session that reads the files again."""
+        session = self.enter_context(Session(self.options))
+        session.__dict__["_executor"] = self._executor
+        return session
+
+    def chosen(self, *names: str) -> dict[str, Any]:
+        """Those of the named options that the command has and the user gave."""
+        return {name: value for name in names if (value := getattr(self.options, name, None)) is not None}
+
+    @property
+    def question(self) -> dict[str, Any]:
+        """The goal and the filters, as keywords for the planner."""
+        choose = {task: self.tasks(way) for task, way in self.options.choose}
+        if len(choose) < len(set(self.options.choose)):
+            raise InputError("--choose gives one task two ways. A plan starts each task by just one.")
+        return self.chosen("goal", "kind", "using", "without", "where") | {"choose": choose}
+
+    @property
+    def search(self) -> dict[str, Any]:
+        """The question, and how its plans are ranked."""
+        return self.question | self.chosen("by", "min_probability", "time_limit")
+
+    def tasks(self, text: str) -> list[str]:
+        """A list with commas, unless the whole is the name of one task."""
+        is_one = any(text in (task.name, task.label) for task in self.model.tasks.values())
+        return [text] if is_one else [name.strip() for name in text.split(",") if name.strip()]
+
+    def one_plan(self) -> Assessment:
+        ranking = self.planner.pick(**self.search)
+        if ranking.status != "optimal":
+            notice(ranking.verdict())
+        return ranking.plans[0]
+
+    def ignore_filters(self, but: str = "") -> None:
+        for flag in WHICH_PLANS:
+            if flag != but and getattr(self.options, flag[2:]):
+                notice(f"{flag} narrows plans, so it has no effect on `{self.options.command}`.")
+
+    @cached_property
+    def _executor(self) -> Executor | None:
+        if self.options.cluster and self.options.jobs:
+            raise InputError("Give --jobs or --cluster, not both.")
+        if self.options.cluster:
+            return self._cluster(self.options.cluster)
+        if (self.options.jobs or 1) == 1:
+            return None
+        from concurrent.futures import ProcessPoolExecutor
+
+        # Ctrl-C reaches the workers too, and each would print a traceback.
+        pool = ProcessPoolExecutor(
+            self.options.jobs, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
+        )
+        self.callback(pool.shutdown, cancel_futures=True)
+        return pool
+
+    def _cluster(self, address: str) -> Executor:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError('--cluster needs Dask. In the checkout, run: pip install ".[cluster]"') from None
+        try:
+            client = self.enter_context(Client(address, timeout=_CONNECT_SECONDS))  # type: ignore[no-untyped-call]
+            client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
+        except (OSError, ValueError) as error:
+            raise InputError(f"No Dask scheduler with a worker answers at {address}: {error}") from None
+        executor: Executor = client.get_executor(pure=False)
+        return executor

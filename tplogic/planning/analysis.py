@@ -1,0 +1,172 @@
+"""How a plan's numbers, and the choice of plan, depend on `alpha` and the parameters."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+from typing import Any, NamedTuple
+
+import sympy
+
+from tplogic import symbolic
+from tplogic.errors import InputError, LimitError, NoPlanError, suggestion
+from tplogic.model import Form, Model, Number, number
+from tplogic.numeric import Activity, Outcome
+from tplogic.numeric.parallel import map_in_order
+from tplogic.planning.assessment import Assessment, Criterion
+from tplogic.planning.plan import Plan
+from tplogic.planning.planner import Planner
+from tplogic.planning.ranking import Ranking
+from tplogic.planning.space import Filters, Names
+
+MAX_PLANS = 500
+
+
+class Range(NamedTuple):
+    """`plan` is the best between two exact break points, which are sympy numbers."""
+
+    low: Any
+    high: Any
+    plan: Plan
+
+
+class Point(NamedTuple):
+    """One value of a sweep. `best` is None where there is no plan."""
+
+    value: Number
+    best: Ranking | None
+
+
+class Analysis:
+    """A `parameter` below is the name of one of the model's, or `alpha`. The others keep their values."""
+
+    def __init__(self, planner: Planner, goal: Names | None, filters: Filters) -> None:
+        self._planner, self._model, self._goal, self._filters = planner, planner.model, goal, filters
+
+    def formulas(self, plan: Plan, fixed: Iterable[str] = ()) -> symbolic.Formulas:
+        if self._planner.paper:
+            raise InputError("Formulas are for the expectations, not the published sums. Leave out --paper.")
+        values = {name: self._value(name) for name in (*fixed, *self._model.time_parameters)}
+        network = self._planner.assess(plan).network
+        activities = tuple(self._in_symbols(activity, values) for activity in network.activities)
+        return symbolic.formulas(replace(network, activities=activities))
+
+    def overtakes(
+        self,
+        plan: Plan,
+        other: Plan,
+        parameter: str,
+        by: Criterion = "score",
+        low: object = 0,
+        high: object = 1,
+    ) -> list[Any]:
+        """The exact values of `parameter` at which the two plans change places."""
+        ends = self._ends(parameter, low, high)
+        mine, theirs = (self._criterion(one, parameter, by) for one in (plan, other))
+        return (
+            []
+            if mine is None or theirs is None
+            else symbolic.crossings(mine, theirs, sympy.Symbol(parameter), *ends)
+        )
+
+    def ranges(
+        self, parameter: str = "alpha", by: Criterion = "score", low: object = 0, high: object = 1
+    ) -> list[Range]:
+        """Which plan is the best on each range of `parameter`."""
+        ends = self._ends(parameter, low, high)
+        formulas = {plan: self._criterion(plan, parameter, by) for plan in self._candidates(parameter, *ends)}
+        plans = [plan for plan, formula in formulas.items() if formula is not None]
+        if not plans:
+            raise NoPlanError(
+                f"No plan can succeed with {parameter} in that range. `tplogic why` tells more."
+            )
+        pieces = symbolic.lowest([formulas[plan] for plan in plans], sympy.Symbol(parameter), *ends)
+        return [Range(start, end, plans[index]) for start, end, index in pieces]
+
+    def sweep(self, parameter: str, values: Iterable[object], **options: Any) -> list[Point]:
+        """`Planner.best` with these `options` at each value of `alpha`, `deadline` or any parameter."""
+        planner, jobs = self._planner, []
+        numbers = [number(value, parameter) for value in values]
+        for value in numbers:
+            model, settings = self._model, planner._options | {"executor": None}
+            if parameter == "alpha":
+                settings["alpha"] = value
+            elif parameter == "deadline" and parameter not in model.parameters:
+                model = model.with_options(deadline=value)
+            else:
+                model = model.with_options(parameters={parameter: value})
+            jobs.append((model, settings, {"goal": self._goal, **self._filters, **options}))
+        return list(map(Point, numbers, map_in_order(planner._options["executor"], _best, jobs)))
+
+    def _value(self, name: str) -> Number:
+        if name not in self._model.parameters:
+            known = [*self._model.parameters, "alpha"]
+            raise InputError(f'The model has no parameter "{name}".{suggestion(name, known)}')
+        return self._model.parameters[name]
+
+    def _ends(self, parameter: str, low: object, high: object) -> tuple[Number, Number]:
+        ends = number(low, "the low end"), number(high, "the high end")
+        if ends[0] > ends[1] or (parameter == "alpha" and not 0 <= ends[0] <= ends[1] <= 1):
+            raise InputError(f"{low} to {high} is not a range of {parameter}.")
+        if parameter in self._model.time_parameters:
+            raise InputError(
+                f'"{parameter}" is in a duration, delay or window, so it has no formula. Use a sweep.'
+            )
+        for value in ends if parameter != "alpha" else ():
+            self._model.with_options(parameters={parameter: value})
+        return ends
+
+    def _criterion(self, plan: Plan, parameter: str, by: Criterion) -> Any:
+        """Less is better. None for the score of a plan that cannot succeed."""
+        formula = getattr(self.formulas(plan, self._model.parameters.keys() - {parameter}), by)
+        if formula is not None and parameter != "alpha":
+            formula = formula.subs(symbolic.ALPHA, sympy.Rational(self._planner.alpha))
+        return -formula if by == "probability" else formula
+
+    def _candidates(self, parameter: str, low: Number, high: Number) -> list[Plan]:
+        planner = self._planner
+        if parameter != "alpha":
+            # Inside the range, where no outcome has probability 0 by chance.
+            inside = low + (high - low) * Fraction(37_813, 100_003)
+            planner = Planner(self._model.with_options(parameters={parameter: inside}), **planner._options)
+        plans = list(islice(planner.plans(self._goal, **self._filters), MAX_PLANS + 1))
+        if len(plans) <= MAX_PLANS:
+            return plans
+        # A plan that is beaten on all three numbers is not the best at any alpha.
+        if parameter == "alpha" and (front := planner.trade_off(self._goal, **self._filters)).complete:
+            return [one.plan for one in front]
+        raise LimitError(
+            f"Exact ranges compare at most {MAX_PLANS} plans. Narrow them with --choose or --without, or use a sweep."
+        )
+
+    def _in_symbols(self, activity: Activity, values: dict[str, Number]) -> Activity:
+        def either(form: "Form | None", value: Number) -> Any:
+            return value if form is None else symbolic.expression(form, values)
+
+        task = self._model.tasks.get(activity.name)
+        if task is None:
+            return activity
+        outcomes = [
+            Outcome(o.duration, either(o.probability_form, o.probability), either(o.cost_form, o.cost))
+            for o in task.outcomes
+        ]
+        reliability = either(task.reliability_form, task.reliability)
+        if self._planner._knowledge.changed & {"outcome", "reliability"}:
+            if self._model.parameters.keys() - values.keys():
+                raise InputError(
+                    "The rules replace outcome/4 or reliability/2, and rules work on numbers, not symbols. "
+                    "Fix every parameter with --set, or use a sweep."
+                )
+            return activity
+        return replace(
+            activity, outcomes=tuple(o for o in outcomes if o.probability != 0), reliability=reliability
+        )
+
+
+def _best(job: tuple[Model, dict[str, Any], dict[str, Any]]) -> Ranking | None:
+    model, settings, question = job
+    try:
+        ranking = Planner(model, **settings).best(**question)
+    except NoPlanError:
+        return None
+    return replace(ranking, plans=tuple(map(Assessment.detached, ranking.plans)))
