@@ -1,0 +1,95 @@
+"""A plan's timetable, with its windows and its uncertainty."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from tplogic import numeric
+from tplogic.model import Number
+from tplogic.model.calendar import Calendar
+from tplogic.numeric.timetable import Times
+from tplogic.planning.assessment import Assessment
+from tplogic.report import style
+from tplogic.report.style import BLUE, INK, ORANGE, PALE_BLUE, RED, VERBATIM
+
+
+def likely_run(network: numeric.Network) -> Times:
+    """Each task at its most likely duration, whether or not that is on time."""
+    durations = {a.name: max(a.chances, key=a.chances.__getitem__) for a in network.activities}
+    return numeric.timetable(network, durations)
+
+
+def in_starting_order(assessment: Assessment) -> list[str]:
+    """The tasks that people should see."""
+    times, helpers = likely_run(assessment.network), assessment.plan.legend.helpers
+    return sorted((task for task in times if task not in helpers), key=times.__getitem__)
+
+
+def plot_gantt(
+    assessment: Assessment,
+    risk: numeric.Risk | None = None,
+    deadline: Number | float | None = None,
+    ax: Axes | None = None,
+    *,
+    tasks: Sequence[str] | None = None,
+    times: Times | None = None,
+    calendar: Calendar | None = None,
+) -> Axes:
+    """A bar for each of `tasks` at its `times`: by default all tasks, at their most likely durations.
+
+    A line spans each task's possible ends. With `risk`, P80 ends are marked and critical tasks are dark.
+    """
+    ax, network = style.prepared(ax), assessment.network
+    tasks, times = tasks or in_starting_order(assessment), times or likely_run(network)
+    soonest, latest = numeric.shortest_run(network), numeric.longest_run(network)
+    activities = {activity.name: activity for activity in network.activities}
+    rows = dict(enumerate(tasks))
+
+    def mark(label: str, marker: Any, at: dict[int, Any], **look: Any) -> None:
+        if at:
+            ax.plot(list(map(float, at.values())), list(at), linestyle="", marker=marker, label=label, **look)
+
+    lasting = {row: times[task] for row, task in rows.items() if times[task][0] < times[task][1]}
+    critical = [row for row in lasting if risk and risk.tasks[rows[row]].criticality.value >= 0.5]
+    for label, colour, own in (
+        ("task", PALE_BLUE, [row for row in lasting if row not in critical]),
+        ("mostly critical", BLUE, critical),
+    ):
+        if own:
+            starts, ends = ([float(lasting[row][side]) for row in own] for side in (0, 1))
+            widths = [end - start for start, end in zip(starts, ends)]
+            ax.barh(own, widths, 0.6, starts, color=colour, edgecolor=BLUE, linewidth=0.7, label=label)
+    milestones = {row: times[task][0] for row, task in rows.items() if row not in lasting}
+    mark("milestone", "D", milestones, color=BLUE, markersize=5)
+    if unsure := {row: task for row, task in rows.items() if soonest[task][1] < latest[task][1]}:
+        first, last = ([float(run[task][1]) for task in unsure.values()] for run in (soonest, latest))
+        ax.hlines(list(unsure), first, last, INK, linewidth=1, label="possible ends")
+        ax.plot(first + last, 2 * list(unsure), "|", color=INK, markersize=4)
+    if risk:
+        p80 = {row: risk.tasks[task].p80 for row, task in unsure.items()}
+        label = "P80 end" + (" (sampled)" if any(end.error is not None for end in p80.values()) else "")
+        mark(
+            label,
+            "o",
+            {row: end.value for row, end in p80.items()},
+            color=ORANGE,
+            markeredgecolor=INK,
+            markersize=4.5,
+        )
+    releases = {row: activities[task].release for row, task in rows.items()}
+    dues = {row: activities[task].due for row, task in rows.items()}
+    mark("earliest start", 5, {row: t for row, t in releases.items() if t > network.start}, color=INK)
+    mark("latest end", 4, {row: t for row, t in dues.items() if t not in (None, deadline)}, color=RED)
+    if deadline is not None:
+        ax.axvline(float(deadline), color=RED, linestyle="--", linewidth=1.2, label="deadline")
+
+    # The whole plan sets the scale, so that charts of its parts line up.
+    bounds = [deadline, *(a.due for a in network.activities), *(end for _, end in latest.values())]
+    left, right = float(network.start), float(max(bound for bound in bounds if bound is not None))
+    margin = (right - left) / 50 or 1
+    ax.set(xlim=(left - margin, right + margin), ylim=(len(tasks) - 0.4, -0.6))
+    ax.set_yticks(list(rows), [style.clipped(assessment.plan.legend.name(t), 36) for t in tasks], **VERBATIM)
+    style.time_axis(ax, "time", calendar)
+    style.legend_above(ax, 4)
+    return ax

@@ -1,0 +1,151 @@
+"""The AND/OR graph as boxes, gates and arrows: what is drawn, apart from how."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
+from typing import Literal, NamedTuple, TypeAlias
+
+import networkx
+
+from tplogic.planning.plan import Legend, Plan, Way
+
+Ways: TypeAlias = Mapping[str, Sequence[Way]]
+Kind: TypeAlias = Literal["task", "AND", "OR", "nothing"]
+
+
+class Node(NamedTuple):
+    kind: Kind
+    label: str
+    is_planned: bool
+
+
+class Feed(NamedTuple):
+    """The tail of an arrow."""
+
+    node: int
+    is_direct: bool = True
+    """False when tasks that are not drawn lie on the way."""
+
+
+@dataclass
+class Diagram:
+    nodes: list[Node] = field(default_factory=list)
+    arrows: list[tuple[Feed, int, bool]] = field(default_factory=list)
+    """Each with its head, and whether the plan follows it."""
+
+    def add(self, node: Node, feeds: Iterable[tuple[Feed, bool]]) -> Feed:
+        self.arrows += [(feed, len(self.nodes), is_planned) for feed, is_planned in feeds]
+        self.nodes.append(node)
+        return Feed(len(self.nodes) - 1)
+
+    def joined(self, feeds: Iterable[Feed], is_planned: bool) -> list[Feed]:
+        """At most one feed, which stands for all of these."""
+        feeds = list(dict.fromkeys(feeds))
+        if len(feeds) < 2:
+            return feeds
+        return [self.add(Node("AND", "AND", is_planned), [(feed, is_planned) for feed in feeds])]
+
+    def either(self, options: Iterable[tuple[list[Feed], bool]]) -> list[Feed]:
+        """An OR of options, each with whether the plan takes it. Options that look alike are drawn once."""
+        taken: dict[tuple[Feed, ...], bool] = {}
+        for feeds, is_planned in options:
+            taken[tuple(feeds)] = is_planned or taken.get(tuple(feeds), False)
+        if len(taken) == 1:
+            return list(*taken)
+        inputs = [
+            (
+                (self.joined(feeds, is_taken) or [self.add(Node("nothing", "nothing", is_taken), [])])[0],
+                is_taken,
+            )
+            for feeds, is_taken in taken.items()
+        ]
+        return [self.add(Node("OR", "OR", any(taken.values())), inputs)]
+
+
+def factors(ways: Sequence[Way]) -> list[list[Way]]:
+    """Independent choices, such that a way is one option of each: {a,b} and {a,c} give [a] and [b, c]."""
+    if len(ways) == 1:
+        return [list(ways)]
+    holders: dict[str, set[int]] = {}
+    for index, way in enumerate(ways):
+        for task in way:
+            holders.setdefault(task, set()).add(index)
+    tied = networkx.empty_graph(holders)
+    tied.add_edges_from(
+        (a, b)
+        for a, b in combinations(holders, 2)
+        if len(holders[a] & holders[b]) * len(ways) != len(holders[a]) * len(holders[b])
+    )
+    found = [
+        list(dict.fromkeys(tuple(task for task in way if task in group) for way in ways))
+        for group in networkx.connected_components(tied)
+    ]
+    return found if math.prod(map(len, found)) == len(ways) else [list(ways)]
+
+
+def diagram(ways: Ways, legend: Legend, plan: Plan | None) -> Diagram:
+    """Every task. A helper milestone is only its gate."""
+    drawn, chosen = Diagram(), plan.ways if plan else {}
+    needed = set(ways) - legend.helpers
+    for task in reversed(list(ways)):
+        if task in needed:
+            needed.update(*ways[task])
+    feeds: dict[str, list[Feed]] = {}
+    for task in filter(needed.__contains__, ways):
+        inputs = drawn.joined(_gates(drawn, ways[task], chosen.get(task), feeds), task in chosen)
+        feeds[task] = (
+            inputs if task in legend.helpers else _box(drawn, legend.name(task), task in chosen, inputs)
+        )
+    return drawn
+
+
+def outline(ways: Ways, legend: Legend, plan: Plan | None, shown: Collection[str]) -> Diagram:
+    """Only the `shown` tasks. A choice among others than these takes its planned way, or its first."""
+    drawn, chosen = Diagram(), plan.ways if plan else {}
+    feeds: dict[str, list[Feed]] = {}
+    above: dict[int, set[int]] = {}
+    """The boxes that each box is sure to come after."""
+
+    def nearest(found: Iterable[Feed]) -> list[Feed]:
+        found = list(dict.fromkeys(found))
+        implied = {feed.node for feed in found if feed.is_direct}.union(
+            *(above.get(f.node, ()) for f in found)
+        )
+        return [feed for feed in found if feed.is_direct or feed.node not in implied]
+
+    for task, own in ways.items():
+        if task not in shown or not all(t in shown or t in legend.helpers for t in deciding(own)):
+            own = [chosen.get(task, own[0])] if own else []
+        inputs = nearest(_gates(drawn, own, chosen.get(task), feeds))
+        if task in shown:
+            feeds[task] = _box(drawn, legend.name(task), task in chosen, drawn.joined(inputs, task in chosen))
+            above[len(drawn.nodes) - 1] = {
+                n for feed in inputs for n in (feed.node, *above.get(feed.node, ()))
+            }
+        else:
+            feeds[task] = [Feed(feed.node, feed.is_direct and task in legend.helpers) for feed in inputs]
+    return drawn
+
+
+def deciding(ways: Sequence[Way]) -> list[str]:
+    """The predecessors that are in some of the ways but not in all."""
+    members = dict.fromkeys(task for way in ways for task in way)
+    return [task for task in members if not all(task in way for way in ways)]
+
+
+def _gates(
+    drawn: Diagram, ways: Sequence[Way], chosen: Way | None, feeds: dict[str, list[Feed]]
+) -> list[Feed]:
+    """What a task needs all of: predecessors, and an OR for each choice."""
+    needs = []
+    for options in factors(ways):
+        taken = None if chosen is None else set(chosen) & set().union(*options)
+        needs += drawn.either(
+            ([f for t in option for f in feeds[t]], set(option) == taken) for option in options
+        )
+    return needs
+
+
+def _box(drawn: Diagram, name: str, is_planned: bool, inputs: list[Feed]) -> list[Feed]:
+    return [drawn.add(Node("task", name, is_planned), [(feed, is_planned) for feed in inputs])]

@@ -1,0 +1,69 @@
+"""The AND/OR graph as a picture, laid out by Graphviz."""
+
+import re
+from textwrap import wrap
+from typing import Literal
+
+import pygraphviz
+
+from tplogic.errors import InputError
+from tplogic.planning.plan import Plan
+from tplogic.planning.planner import Planner
+from tplogic.report.gates import Diagram, Node, diagram
+from tplogic.report.style import BLUE, GREY, INK, PALE_BLUE, PALE_ORANGE, clipped
+
+Format = Literal["svg", "png", "dot"]
+
+_SHAPES = {
+    "task": 'shape=box, style="filled,rounded", margin="0.1,0.05", width=0.4, height=0.34',
+    "AND": "shape=circle, style=filled, fixedsize=true, width=0.36, fontsize=9",
+    "OR": "shape=diamond, style=filled, fixedsize=true, width=0.52, height=0.52, fontsize=10",
+    "nothing": "shape=plain",
+}
+_LINES = {True: f'color="{BLUE}", penwidth=2.2', False: f'color="{GREY}", penwidth=0.8'}
+_MANY_ARROWS = 600
+_PNG_INCHES = 80
+"""At 144 dots an inch. Cairo refuses much more."""
+
+
+def draw(planner: Planner, plan: Plan | None = None, format: Format = "svg") -> bytes:
+    """The model's AND/OR graph, with `plan` marked in it."""
+    if format not in ("svg", "png", "dot"):
+        raise InputError(f'A graph is drawn as svg, png or dot, not as "{format}".')
+    source = dot(diagram(planner.ways(), planner._knowledge.legend, plan))
+    return source.encode() if format == "dot" else rendered(source, format)
+
+
+def rendered(source: str, format: Literal["svg", "png"]) -> bytes:
+    graph = pygraphviz.AGraph(string=source)
+    if format == "png":
+        graph.graph_attr.update(dpi=144, size=_PNG_INCHES)
+    picture: bytes = graph.draw(format=format, prog="dot")
+    # Graphviz's titles would show the nodes' numbers as tooltips.
+    return picture if format == "png" else re.sub(rb"(?s)<!--.*?-->\n|<title>.*?</title>\n", b"", picture)
+
+
+def dot(drawn: Diagram, direction: Literal["LR", "TB"] = "LR") -> str:
+    """Nodes are numbered, so that a name appears only as a label."""
+    haste = ", nslimit=2, nslimit1=2, mclimit=0.3, splines=line" if len(drawn.arrows) > _MANY_ARROWS else ""
+    lines = [
+        f"graph [rankdir={direction}, nodesep=0.18, ranksep=0.26, pad=0.1{haste}]",
+        f'node [fontname="Arial,Helvetica,sans-serif", fontsize=12, fontcolor="{INK}"]',
+        "edge [arrowsize=0.6]",
+        *(f"{number} [{_attributes(node)}]" for number, node in enumerate(drawn.nodes)),
+    ]
+    for feed, head, is_planned in drawn.arrows:
+        dashes = "" if feed.is_direct else ", style=dashed"
+        lines.append(f"{feed.node} -> {head} [{_LINES[is_planned]}{dashes}]")
+    return "digraph {\n" + "".join(f"  {line}\n" for line in lines) + "}\n"
+
+
+def _attributes(node: Node) -> str:
+    label = r"\n".join(map(_escaped, wrap(clipped(node.label, 72), 20)))
+    fill = {"task": PALE_BLUE if node.is_planned else "white", "OR": PALE_ORANGE}.get(node.kind, "white")
+    return f'label="{label}", {_SHAPES[node.kind]}, {_LINES[node.is_planned]}, fillcolor="{fill}"'
+
+
+def _escaped(text: str) -> str:
+    """Graphviz reads entities and backslashes in a label, and pygraphviz looks for `charset=` anywhere."""
+    return re.sub('[&"<>=]', lambda match: f"&#{ord(match[0])};", text).replace("\\", "\\\\")

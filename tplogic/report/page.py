@@ -1,0 +1,116 @@
+"""The report: findings, sentences and pictures put into one page."""
+
+from collections.abc import Iterable, Iterator
+from string import ascii_uppercase
+from typing import Any, Unpack
+
+import jinja2
+
+from tplogic import numeric
+from tplogic.planning.assessment import NUMBERS, PERCENTILES, Criterion
+from tplogic.planning.figures import amount, figure
+from tplogic.planning.plan import Plan
+from tplogic.planning.planner import Planner
+from tplogic.planning.space import Filters, Names
+from tplogic.planning.why import Explanation
+from tplogic.report import pictures, style, wording
+from tplogic.report.findings import Findings, Question, find
+from tplogic.report.gantt import in_starting_order
+from tplogic.report.gates import Ways, deciding
+
+_CURVES = 5
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("tplogic.report"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.globals |= {
+    "amount": amount,
+    "figure": figure,
+    "say": wording,
+    "NUMBERS": NUMBERS,
+    "PERCENTILES": PERCENTILES,
+}
+
+
+class Page(str):
+    """The HTML of a report."""
+
+    has_plan: bool
+    """False when there is none to recommend, and the page tells why."""
+
+
+def report(
+    planner: Planner,
+    goal: Names | None = None,
+    *,
+    by: Criterion | None = None,
+    top: int = 10,
+    min_probability: object = 0,
+    time_limit: float | None = None,
+    budget: object = None,
+    **filters: Unpack[Filters],
+) -> Page:
+    """One HTML page that needs no network and no script. The options are those of `best` and `risk`."""
+    asked = Question(goal, by, top, min_probability, time_limit, budget, filters)
+    answer = find(planner, asked)
+    if isinstance(answer, Findings):
+        found, name, parts = answer, "plan.html", _recommending(planner, answer)
+    else:
+        found, name, parts = None, "no-plan.html", _explaining(planner, answer, asked)
+    assumptions = wording.assumptions(planner, asked, found)
+    html = _TEMPLATES.get_template(name).render(parts, planner=planner, asked=asked, assumptions=assumptions)
+    page = Page(style.printable(html) + "\n")
+    page.has_plan = found is not None
+    return page
+
+
+def _recommending(planner: Planner, found: Findings) -> dict[str, Any]:
+    best, risk = found.best, found.risk
+    labels = {one.plan: str(place) for place, one in enumerate(found.ranking, 1)}
+    unranked = [one for one in found.trade_off or () if one.plan not in labels]
+    lettered = unranked[:: -(-len(unranked) // 12) or 1]
+    labels |= zip((one.plan for one in lettered), ascii_uppercase)
+    tasks = in_starting_order(best)
+    contested = [t for rival in labels for t, way in best.choices.items() if rival.ways.get(t, way) != way]
+    critical = sorted(
+        tasks, key=lambda task: (-risk.tasks[task].criticality.value, -risk.tasks[task].longest.duration)
+    )
+    leading = _leading(planner.ways(), best.plan, [*contested, *best.choices], critical)
+    return {
+        "found": found,
+        "labels": labels,
+        "lettered": lettered,
+        "unlisted": len(unranked) - len(lettered),
+        "unbeaten": {one.plan for one in found.trade_off or ()},
+        "tasks": tasks,
+        "graphs": pictures.graphs(planner, best.plan.legend, best.plan, leading),
+        "trade_off": found.trade_off and pictures.trade_off(found, labels),
+        "s_curves": pictures.s_curves(planner, found.ranking.plans[:_CURVES]),
+        "gantts": pictures.gantts(planner, best, tasks, risk=risk),
+        "tornadoes": pictures.tornadoes(found),
+    }
+
+
+def _explaining(planner: Planner, why: Explanation, asked: Question) -> dict[str, Any]:
+    legend, plan, chain, gantts = planner._knowledge.legend, None, [], []
+    if why.miss:
+        plan, chain = why.miss.plan, [link.task for link in why.miss.chain if link.task not in legend.helpers]
+        nearest = planner.assess(plan)
+        run = numeric.longest_run if asked.filters.get("kind") == "safe" else numeric.shortest_run
+        gantts = pictures.gantts(planner, nearest, chain, times=run(nearest.network))
+    ways = planner.ways()
+    leading = _leading(
+        ways, plan, plan.choices if plan else [t for t in ways if len(ways[t]) > 1], chain[::-1]
+    )
+    return {"why": why, "gantts": gantts, "graphs": pictures.graphs(planner, legend, plan, leading)}
+
+
+def _leading(ways: Ways, plan: Plan | None, forks: Iterable[str], tasks: Iterable[str]) -> Iterator[str]:
+    """The tasks most worth a place in an outline: the last, each choice with its options, then `tasks`."""
+    yield from plan.tasks[-1:] if plan else ()
+    for fork in dict.fromkeys(forks):
+        yield from (*deciding(ways[fork]), fork)
+    yield from tasks

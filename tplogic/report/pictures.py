@@ -1,0 +1,140 @@
+"""The page's pictures, as SVG that goes straight into it."""
+
+import io
+import re
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import matplotlib.style
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from tplogic.planning.assessment import Assessment, Criterion
+from tplogic.planning.plan import Legend, Plan
+from tplogic.planning.planner import Planner
+from tplogic.planning.ranking import rounded
+from tplogic.report import gates, graph, plots, style
+from tplogic.report.findings import Findings
+from tplogic.report.gantt import plot_gantt
+
+_WIDTH = 7.4
+"""Inches: about that of a printed page, so that 9-point type prints at 9 points."""
+_LOOK: dict[Any, Any] = {
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans", "Verdana"],
+    "font.size": 8,
+    "hatch.linewidth": 0.5,
+    "svg.fonttype": "none",  # Names stay text, in whichever font the reader has for their script.
+}
+_GANTT_ROWS = 44
+_PAGE = 540, 640
+"""The points that a printed graph may take."""
+_LEAST_SCALE = 0.55
+_OUTLINE_TASKS = (30, 24, 18, 12, 8)
+_WHOLE_TASKS = 1_000
+
+
+class Graph(NamedTuple):
+    svg: Markup
+    width: float
+    scale: float
+    """What it must shrink by to fit a printed page."""
+    tasks: int
+
+
+def graphs(planner: Planner, legend: Legend, plan: Plan | None, leading: Iterable[str]) -> dict[str, Graph]:
+    """The `whole` graph, and if that is too large for a page, an `outline` of the `leading` tasks."""
+    ways, found = planner.ways(), {}
+    if len(ways) <= _WHOLE_TASKS:
+        found["whole"] = _graph(gates.diagram(ways, legend, plan), is_large=len(ways) > 2 * _OUTLINE_TASKS[0])
+    order = [task for task in dict.fromkeys([*leading, *ways]) if task not in legend.helpers]
+    for most in _OUTLINE_TASKS:
+        if any(one.scale >= _LEAST_SCALE for one in found.values()):
+            break
+        if most < len(order):
+            found["outline"] = _graph(gates.outline(ways, legend, plan, set(order[:most])), is_large=False)
+    return found
+
+
+def _graph(drawn: gates.Diagram, is_large: bool) -> Graph:
+    def laid(direction: Any) -> Graph:
+        svg = graph.rendered(graph.dot(drawn, direction), "svg").decode()
+        width, height = map(float, re.findall(r'(?:width|height)="([\d.]+)pt"', svg)[:2])
+        scale = min(1, _PAGE[0] / width, _PAGE[1] / height)
+        return Graph(
+            _inline(svg, "AND/OR graph"), width, scale, sum(node.kind == "task" for node in drawn.nodes)
+        )
+
+    across = laid("LR")
+    return across if is_large or across.scale > 0.65 else max(across, laid("TB"), key=lambda one: one.scale)
+
+
+def trade_off(found: Findings, labels: Mapping[Plan, str]) -> Markup:
+    """A panel for each pair of numbers that differ between the plans, but at most two."""
+    front = list(found.trade_off or ())
+    names: list[Criterion] = ["cost", "time", "probability"]
+    varying = [
+        n for n in names if len({rounded(one.estimate(n).value) for one in [*front, *found.ranking]}) > 1
+    ]
+    pairs = [(x, "probability") for x in varying[:-1]] if "probability" in varying else [("time", "cost")]
+    plot = partial(plots.plot_trade_off, front, found.ranking, labels=labels)
+    return _picture(
+        "Trade-off", 2.9, *(partial(plot, x=x, y=y) for x, y in pairs or [("time", "probability")])
+    )
+
+
+def s_curves(planner: Planner, assessments: Sequence[Assessment]) -> Markup:
+    plot = partial(plots.plot_s_curves, assessments, planner.deadline, calendar=planner.model.calendar)
+    return _picture("S-curves", 3, plot)
+
+
+def gantts(planner: Planner, assessment: Assessment, tasks: Sequence[str], **options: Any) -> list[Markup]:
+    """As many charts as it takes for each to fit a page."""
+    parts = -(-len(tasks) // _GANTT_ROWS)
+    plot = partial(
+        plot_gantt, assessment, deadline=planner.deadline, calendar=planner.model.calendar, **options
+    )
+    longest = max((len(assessment.plan.legend.name(task)) for task in tasks), default=0)
+    margin = 0.3 + 0.068 * min(longest, 36) if parts > 1 else None
+    return [
+        _picture(f"Gantt chart {part + 1}", 1.15 + 0.175 * len(rows), partial(plot, tasks=rows), left=margin)
+        for part in range(parts)
+        for rows in [tasks[part * len(tasks) // parts : (part + 1) * len(tasks) // parts]]
+    ]
+
+
+def tornadoes(found: Findings) -> list[Markup]:
+    """One for each measure that some task moves."""
+    plan, most = found.best.plan, 12
+    measures: list[plots.Measure] = ["probability", "time"]
+    return [
+        _picture(
+            f"Tornado of {of}",
+            0.9 + 0.21 * rows,
+            partial(plots.plot_tornado, plan, found.risk, of=of, most=most),
+        )
+        for of in measures
+        if (rows := min(len(plots.swinging(plan, found.risk, of)), most))
+    ]
+
+
+def _picture(title: str, height: float, *panels: Callable[..., object], left: float | None = None) -> Markup:
+    """`left` fixes the margin, in inches, for pictures that must line up."""
+    out = io.StringIO()
+    with matplotlib.style.context(["default", _LOOK | {"svg.hashsalt": title}]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure((_WIDTH, height), layout=None if left else "constrained")
+        if left:
+            figure.subplots_adjust(left / _WIDTH, 0.6 / height, 0.96, 1 - 0.45 / height)
+        for panel, ax in zip(panels, figure.subplots(1, len(panels), squeeze=False)[0]):
+            panel(ax=ax)
+        figure.savefig(out, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
+    return _inline(out.getvalue(), title)
+
+
+def _inline(svg: str, title: str) -> Markup:
+    """Without the prologue, or the groups' ids, which would repeat from picture to picture."""
+    svg = re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") + len("<svg") :])
+    return Markup(f'<svg role="img" aria-label="{title}"{style.printable(svg)}')

@@ -1,0 +1,160 @@
+"""Plots that compare plans and tasks. Each draws on the given matplotlib axes, and returns them."""
+
+from collections.abc import Iterable, Mapping
+from itertools import accumulate, cycle
+from typing import Literal
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from tplogic.model import Number
+from tplogic.model.calendar import Calendar
+from tplogic.numeric import Risk, Swing
+from tplogic.planning.assessment import Assessment, Criterion
+from tplogic.planning.figures import amount
+from tplogic.planning.plan import Plan
+from tplogic.planning.ranking import rounded
+from tplogic.report import style
+from tplogic.report.style import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, VERBATIM
+
+Measure = Literal["probability", "time"]
+
+_LINES = ((BLUE, "-"), (RED, "--"), (GREEN, "-."), (PINK, ":"), (ORANGE, (0, (6, 2, 1, 2, 1, 2))))
+_TITLES = {"probability": "probability of success", "cost": "expected cost", "time": "expected time"}
+
+
+def plot_s_curves(
+    assessments: Iterable[Assessment],
+    deadline: Number | float | None = None,
+    ax: Axes | None = None,
+    *,
+    calendar: Calendar | None = None,
+) -> Axes:
+    """Each plan's chance of having finished by a time. They are numbered from 1, and the first is bold."""
+    ax, finishes = style.prepared(ax), [one.finish for one in assessments]
+    times = [float(finish.percentile(q)) for finish in finishes for q in (1e-4, 1 - 1e-4)]
+    times += [] if deadline is None else [float(deadline)]
+    margin = (max(times) - min(times)) / 20 or 1
+    left, right = min(times) - margin, max(times) + margin
+    for place, (finish, (colour, dashes)) in enumerate(zip(finishes, cycle(_LINES)), 1):
+        x = [float(time) for time, _ in finish.points]
+        x = [min(left, x[0]), *x, max(right, x[-1])]
+        y = [0, *accumulate(float(chance) for _, chance in finish.points), 1]
+        label = f"plan {place}" + (f" (sampled, ±{finish.error:.1%})" if finish.error else "")
+        ax.step(
+            x,
+            y,
+            where="post",
+            color=colour,
+            linestyle=dashes,
+            linewidth=2.6 if place == 1 else 1.4,
+            label=label,
+        )
+    if deadline is not None:
+        ax.axvline(float(deadline), color=INK, linewidth=1.2)
+        ax.annotate(
+            f"deadline {amount(deadline)}", (float(deadline), 0.02), (-3, 0), textcoords="offset points",
+            rotation=90, ha="right", va="bottom",
+        )  # fmt: skip
+    ax.set(xlim=(left, right), ylim=(-0.02, 1.03), ylabel="chance of having finished")
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    style.time_axis(ax, "finish", calendar)
+    style.legend_above(ax, 3 if any(finish.error for finish in finishes) else len(_LINES))
+    return ax
+
+
+def plot_trade_off(
+    unbeaten: Iterable[Assessment],
+    others: Iterable[Assessment] = (),
+    ax: Axes | None = None,
+    *,
+    x: Criterion = "cost",
+    y: Criterion = "probability",
+    labels: Mapping[Plan, str] | None = None,
+) -> Axes:
+    """Plans by two of their numbers: the `unbeaten` filled, and `others` hollow. Errors are bars."""
+    ax, unbeaten = style.prepared(ax), list(unbeaten)
+    front = {one.plan for one in unbeaten}
+    others = [one for one in others if one.plan not in front]
+    places: dict[Plan, tuple[float, float]] = {}
+    for plans, name, marker, colour, fill in (
+        (others, "other plans", "s", GREY, "white"),
+        (unbeaten, "unbeaten", "o", BLUE, BLUE),
+    ):
+        values = [[float(one.estimate(axis).value) for one in plans] for axis in (x, y)]
+        errors = [[one.estimate(axis).error or 0 for one in plans] for axis in (x, y)]
+        places |= zip((one.plan for one in plans), zip(*values))
+        if any(map(any, errors)):
+            ax.errorbar(values[0], values[1], errors[1], errors[0], fmt="none", color=colour, linewidth=0.8)
+        if plans:
+            ax.plot(*values, marker, color=colour, markerfacecolor=fill, markersize=5.5, label=name)
+    ax.margins(0.12)
+    ax.set(xlabel=_TITLES.get(x, x), ylabel=_TITLES.get(y, y))
+    ax.ticklabel_format(useOffset=False)
+    if y == "probability":
+        ax.set_yticks(
+            [
+                tick
+                for tick in ax.get_yticks()
+                if max(0, ax.get_ylim()[0]) <= tick <= min(1 + 1e-9, ax.get_ylim()[1])
+            ]
+        )
+    _label_points(ax, [(places[plan], label) for plan, label in (labels or {}).items() if plan in places])
+    style.legend_above(ax, 2)
+    return ax
+
+
+def _label_points(ax: Axes, points: list[tuple[tuple[float, float], str]]) -> None:
+    """Points too close to label apart share one label."""
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    groups: dict[tuple[float, float], list[str]] = {}
+    for (x, y), label in points:
+        near = (
+            p for p in groups if abs(p[0] - x) < (right - left) / 14 and abs(p[1] - y) < (top - bottom) / 20
+        )
+        groups.setdefault(next(near, (x, y)), []).append(label)
+    for place, names in groups.items():
+        text = ",".join(names) if len(names) < 4 else f"{names[0]},{names[1]},…"
+        ax.annotate(text, place, (0, 5), textcoords="offset points", ha="center", **VERBATIM)
+
+
+def swinging(plan: Plan, risk: Risk, of: Measure) -> list[str]:
+    """The tasks whose duration moves the measure, the strongest first."""
+    widths = {
+        task: abs(rounded(getattr(own.longest, of).value) - rounded(getattr(own.shortest, of).value))
+        for task, own in risk.tasks.items()
+    }
+    least = 1e-9 * float(getattr(risk, of).value)
+    return sorted((t for t in plan.tasks if widths[t] > least), key=lambda task: -widths[task])
+
+
+def plot_tornado(
+    plan: Plan, risk: Risk, ax: Axes | None = None, *, of: Measure = "time", most: int = 12
+) -> Axes:
+    """The plan's time or probability when one task is sure to take its shortest, and its longest."""
+    ax, tasks, centre = style.prepared(ax), swinging(plan, risk, of)[:most], getattr(risk, of)
+
+    def bars(swings: list[Swing], label: str, colour: str, hatch: str) -> None:
+        widths = [float(getattr(swing, of).value - centre.value) for swing in swings]
+        ax.barh(
+            range(len(swings)), widths, 0.62, float(centre.value),
+            color=colour, hatch=hatch, edgecolor=INK, linewidth=0.5, label=label,
+        )  # fmt: skip
+
+    owns = [risk.tasks[task] for task in tasks]
+    bars([own.shortest for own in owns], "at its shortest", BLUE, "")
+    bars([own.longest for own in owns], "at its longest", ORANGE, "////")
+    ax.axvline(float(centre.value), color=INK, linewidth=1)
+    names = [
+        f"{style.clipped(plan.legend.name(task), 32)}  "
+        f"({float(own.shortest.duration):.4g} to {float(own.longest.duration):.4g})"
+        for task, own in zip(tasks, owns)
+    ]
+    ax.set_yticks(range(len(tasks)), names, **VERBATIM)
+    ax.use_sticky_edges = False
+    ax.set_ylim(max(len(tasks), 1) - 0.4, -0.6)
+    ax.set_xlabel(_TITLES[of] + ("" if centre.error is None else f" (sampled, ±{centre.error:.2g})"))
+    ax.ticklabel_format(axis="x", useOffset=False)
+    ax.grid(False, axis="y")
+    style.legend_above(ax, 2)
+    return ax

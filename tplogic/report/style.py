@@ -1,0 +1,52 @@
+"""How every picture looks, and how names go into one."""
+
+import re
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from tplogic.model.calendar import Calendar
+
+# Okabe and Ito's colours, which the colour-blind can tell apart. None carries a meaning alone.
+BLUE, ORANGE, GREEN, RED, PINK = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7"
+INK, GREY, PALE_BLUE, PALE_ORANGE, PALE_GREY = "#1c2530", "#6b7480", "#cfe5f5", "#ffe2a8", "#e6e9ed"
+
+VERBATIM: dict[str, Any] = {"parse_math": False, "usetex": False}
+"""Keeps matplotlib from reading a name as mathematics."""
+
+
+def printable(text: str) -> str:
+    """Without the characters that XML forbids, or that would turn the text around them backwards."""
+    return re.sub(
+        "[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\ud800-\udfff\ufffe\uffff]", "\ufffd", text
+    )
+
+
+def clipped(name: str, most: int) -> str:
+    """One line. The middle gives way, since long names often differ only at the end."""
+    name = printable(" ".join(name.split()))
+    return name if len(name) <= most else f"{name[: most - most // 3 - 1]}…{name[-(most // 3) :]}"
+
+
+def prepared(ax: Axes | None) -> Axes:
+    """The caller's axes or pyplot's current ones, with a light frame."""
+    if ax is None:
+        from matplotlib import pyplot  # The page draws without it, so that it opens no window.
+
+        ax = pyplot.gca()
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.set_axisbelow(True)
+    ax.grid(color=PALE_GREY)
+    return ax
+
+
+def time_axis(ax: Axes, label: str, calendar: Calendar | None) -> None:
+    ax.set_xlabel(label + (" (working days, and date)" if calendar else ""))
+    if calendar:
+        ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+        ax.xaxis.set_major_formatter(lambda time, _: f"{time:g}\n{calendar.show(time)}")
+
+
+def legend_above(ax: Axes, columns: int) -> None:
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=columns, frameon=False, borderaxespad=0.2)

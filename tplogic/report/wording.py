@@ -1,0 +1,180 @@
+"""The report's sentences."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from pathlib import PurePath
+
+from tplogic.model import Model, number
+from tplogic.numeric import Distribution, Estimate
+from tplogic.planning.assessment import Assessment, Criterion
+from tplogic.planning.figures import amount, figure, moment
+from tplogic.planning.plan import Plan
+from tplogic.planning.planner import Planner
+from tplogic.planning.ranking import rounded
+from tplogic.report.findings import Findings, Question
+
+_CHOICES = 4
+_MERITS = {
+    "score": "the lowest score, which is what one success costs on average in cost and time together",
+    "utility": "the lowest utility, which weighs cost and time together",
+    "probability": "the highest probability of success",
+    "cost": "the lowest expected cost",
+    "time": "the shortest expected time",
+}
+_COMPARISONS: dict[Criterion, tuple[str, str]] = {
+    "probability": ("less likely to succeed", "more likely to succeed"),
+    "cost": ("cheaper", "dearer"),
+    "time": ("quicker", "slower"),
+}
+
+
+def choices(plan: Plan, apart_from: Plan | None = None, most: int = _CHOICES) -> str:
+    """A few of its choices: those that another plan does not make."""
+    others = apart_from.ways if apart_from else {}
+    made = [plan.legend.choice(task, way) for task, way in plan.choices.items() if others.get(task) != way]
+    if len(made) > most + 1:
+        made[most:] = [f"and {len(made) - most:,} more choices"]
+    return "; ".join(made)
+
+
+def recommendation(found: Findings) -> str:
+    plan = found.best.plan
+    if not plan.choices:
+        return "The plan leaves nothing to choose."
+    return f"Choose {choices(plan)}."
+
+
+def reason(found: Findings, asked: Question) -> str:
+    best, *rest = found.ranking
+    kind, by = asked.filters.get("kind", "admissible"), found.ranking.by
+    plans = f"{kind} plans" + (" that fit what was asked" if any(_narrowings(asked)) else "")
+    if found.trade_off is None:
+        return f"There are no other {plans}."
+    is_proved = found.ranking.status == "optimal"
+    merit = f"Of {'all' if is_proved else 'the'} {plans}{'' if is_proved else ' found'} it has {_MERITS[by]}"
+    doubt = "" if is_proved else f" It is not proved the best: {found.ranking.reason}."
+    if not rest:
+        return f"{merit}.{doubt}"
+    return (
+        f"{merit}: {best.shown(by)}, against {rest[0].shown(by)} for the next.{doubt} "
+        f"That one has {choices(rest[0].plan, best.plan)}, and {_against(rest[0], best)}."
+    )
+
+
+def _against(other: Assessment, best: Assessment) -> str:
+    gaps = []
+    for name, (less, more) in _COMPARISONS.items():
+        own, base = other.estimate(name), best.estimate(name)
+        if rounded(own.value) != rounded(base.value):
+            gap = Estimate(abs(float(own.value - base.value)), (own.error or 0) + (base.error or 0) or None)
+            gaps.append(f"{more if own.value > base.value else less} by {figure(gap, name == 'probability')}")
+    return f"is {_listed(gaps)}" if gaps else "the same probability, cost and time"
+
+
+def _listed(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def percentile(of: Distribution, q: int) -> Estimate:
+    share = Fraction(q, 100)
+    return Estimate(float(of.percentile(share)), of.percentile_error(share))
+
+
+def quantity(estimate: Estimate) -> str:
+    """A time or cost that can really occur, so it has no places to spare."""
+    return amount(round(float(estimate.value), 6)) + (
+        "" if estimate.error is None else f" ±{estimate.error:.3g}"
+    )
+
+
+def title(model: Model) -> str:
+    return model.name or PurePath(model.file or "Plan").name
+
+
+def assumptions(planner: Planner, asked: Question, found: Findings | None) -> Iterator[tuple[str, str]]:
+    """Each with its heading."""
+    model, deadline = planner.model, planner.deadline
+    tasks = sum(not task.helper for task in model.tasks.values())
+    bound = "no deadline" if deadline is None else f"the deadline {moment(deadline, model)}"
+    source = f"{PurePath(model.file).name}: " if model.file else ""
+    yield "Model", f"{source}{tasks:,} tasks, the start {moment(model.start, model, False)} and {bound}."
+    goals = [asked.goal] if isinstance(asked.goal, str) else asked.goal or model.goals
+    yield "Goals", _names(model, list(goals))
+    if narrowings := list(_narrowings(asked)):
+        yield "Plans considered", f"Only those {_listed(narrowings)}."
+    if model.given:
+        yield "Already done", _names(model, model.given)
+    if model.parameters:
+        yield "Parameters", ", ".join(f"{name} = {amount(value)}" for name, value in model.parameters.items())
+    if isinstance(spread := model.to_dict().get("spread"), str):
+        yield "Spread", f"Each fixed duration is multiplied by a factor, as factor:probability: {spread}."
+    if model.grid is not None:
+        yield (
+            "Grid",
+            f"Estimated durations are put on steps of {amount(model.grid)}. Exact means exact for that grid.",
+        )
+    files = [PurePath(file).name for file in planner.rule_files]
+    yield "Rules", _listed(["The shipped rules", *files]) + "."
+    yield from (("Notice", notice) for notice in planner.notices)
+    if found:
+        yield from _method(planner, found)
+
+
+def _method(planner: Planner, found: Findings) -> Iterator[tuple[str, str]]:
+    alpha = planner.alpha
+    yield (
+        "Weights",
+        f"Utility is {amount(alpha)} × cost + {amount(1 - alpha)} × time. Score is utility ÷ probability.",
+    )
+    if planner.paper:
+        yield (
+            "Paper's sums",
+            "The plans' cost and time are the sums of Baki and Bouzid's §6, not expectations.",
+        )
+    yield "Ranking", found.ranking.verdict()
+    if found.trade_off:
+        yield "Trade-off", "Complete." if found.trade_off.complete else found.trade_off.verdict()
+    yield "Numbers", _sampling(found)
+    yield "Chance", "Tasks turn out independently and never wait for resources. A late run is still paid for."
+
+
+def _sampling(found: Findings) -> str:
+    risk, errors = found.risk, dict[str, list[float | None]]()
+    for one in [*found.ranking, *(found.trade_off or ())]:
+        for name, error in one.errors.items():
+            errors.setdefault(name, []).append(error)
+    errors |= {
+        "criticality": [task.criticality.error for task in risk.tasks.values()],
+        "lateness": [task.late.error for task in risk.tasks.values()],
+        "tasks' ends": [end.error for task in risk.tasks.values() for end in (task.p50, task.p80)],
+        "the tornado's probabilities": [risk.probability.error],
+        "the tornado's times": [risk.time.error],
+        "the cost percentiles": [risk.cost.percentile_error(q) for q in (0.5, 0.8, 0.95)],
+        "the chance within budget": [risk.within_budget.error if risk.within_budget else None],
+    }
+    known = {name: [error for error in own if error is not None] for name, own in errors.items()}
+    sampled = [f"{name} (±{max(own):.2g})" for name, own in known.items() if own]
+    if not sampled:
+        return "All are exact: none is sampled."
+    return (
+        f"These are sampled estimates, with their widest errors: {_listed(sampled)}. The truth lies within "
+        f"an error 99 times in 100. Numbers without ± are exact. The seed is {found.best.settings.seed}."
+    )
+
+
+def _narrowings(asked: Question) -> Iterator[str]:
+    def names(given: object) -> str:
+        return given if isinstance(given, str) else ", ".join(given)  # type: ignore[arg-type]
+
+    filters = asked.filters
+    yield from (f"{word} {names(filters.get(word))}" for word in ("using", "without") if filters.get(word))
+    yield from (f"with {task} after {names(way)}" for task, way in filters.get("choose", {}).items())
+    if where := filters.get("where"):
+        yield f"where {where}"
+    if least := number(asked.min_probability, "the least probability"):
+        yield f"with a probability of {amount(least)} or more"
+
+
+def _names(model: Model, tasks: Sequence[str]) -> str:
+    names = [(task in model.tasks and model.tasks[task].label) or task for task in tasks]
+    return ", ".join(names if len(names) < 14 else [*names[:12], f"and {len(names) - 12:,} more"])
