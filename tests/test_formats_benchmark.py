@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import re
 
 import oracle
 import pytest
@@ -118,24 +119,30 @@ def plans(data, agenda, chosen):
         yield from plans(data, [*needed[1:], *way], chosen | {needed[0]: way})
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_aslib_plans_are_the_forward_selections(tmp_path, seed):
+@pytest.mark.parametrize("spread", [None, "1:1"])
+@pytest.mark.parametrize("seed", range(20))
+def test_aslib_plans_are_the_forward_selections(tmp_path, seed, spread):
     first, second, later, groups = random_aslib(seed)
-    expected = set()
+    durations = [int(line.split()[0]) for line in first.split("\n")[1:]]
+    expected = {}
     for heads in itertools.product(*(heads for _, heads in groups)):
         picked = {principal: [head] for (principal, _), head in zip(groups, heads)}
-        selected, arcs = {0}, set()
+        starts, arcs = {0: 0}, set()
         for job in range(len(later)):
-            for successor in picked.get(job, later[job]) if job in selected else ():
-                selected.add(successor)
+            for successor in picked.get(job, later[job]) if job in starts else ():
+                starts[successor] = max(starts.get(successor, 0), starts[job] + durations[job])
                 arcs.add((job + 1, successor + 1))
-        expected.add(frozenset(arcs))
+        expected[frozenset(arcs)] = starts[len(later) - 1] + durations[-1]
     (tmp_path / "xb.rcp").write_text(second)
-    model = opened(tmp_path, "xa.rcp", first)
-    assert model == opened(tmp_path, "joined.rcp", f"{first}\n{second}")
-    found = []
-    for plan in plans(as_oracle_data(model), model.goals, {}):
-        job = {name: int(name.split("/")[0]) for name in plan if not model.tasks[name].helper}
-        assert len(set(job.values())) == len(job)
-        found.append(frozenset((job[p], job[name]) for name in job for p in plan[name] if p in job))
-    assert (len(found), set(found)) == (len(expected), expected)
+    model = opened(tmp_path, "xa.rcp", first, spread=spread)
+    assert model == opened(tmp_path, "joined.rcp", f"{first}\n{second}", spread=spread)
+    data, found = as_oracle_data(model), []
+    for plan in plans(data, model.goals, {}):
+        job = {name: int(re.match(r"\d+", name)[0]) for name in plan if name[0].isdigit()}
+        assert not spread or len(set(job.values())) == len(job)
+        arcs = frozenset(
+            (job[p], job[name]) for name in job for p in plan[name] if job.get(p, job[name]) != job[name]
+        )
+        [(_, _, _, ends, _)] = oracle.runs(data, {name: plan[name] for name in data["tasks"] if name in plan})
+        found.append((arcs, max(ends.values())))
+    assert (len(found), dict(found)) == (len(expected), expected)

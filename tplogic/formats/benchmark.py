@@ -9,6 +9,7 @@ import psplib
 
 from tplogic.errors import InputError
 from tplogic.formats import subgraphs
+from tplogic.formats.options import Options
 from tplogic.formats.text import read_text
 from tplogic.model.model import Source
 from tplogic.model.spec import Spec, quoted
@@ -43,7 +44,7 @@ def _check_psplib(text: str, instance: psplib.ProjectInstance) -> None:
         raise InputError(f"the header states {stated[1]} jobs, but {len(links)} are listed")
 
 
-def read_patterson(text: str, file: str, encoding: str | None) -> Source:
+def read_patterson(text: str, file: str, options: Options) -> Source:
     """A Patterson file, or an ASLIB one if a second part follows it or lies beside it."""
     stem, suffix = os.path.splitext(file)
     if stem[-1:] in "bB" and re.match(r"\s*\d+\.\d+", text):
@@ -60,7 +61,7 @@ def read_patterson(text: str, file: str, encoding: str | None) -> Source:
     if not rest and stem[-1:] in "aA":
         second = stem[:-1] + ("b" if stem[-1] == "a" else "B") + suffix
         if os.path.exists(second) or "aslib" in os.path.basename(stem).lower():
-            part = read_text(second, encoding)
+            part = read_text(second, options.encoding)
             # Two plain instances may be called 1a and 1b; a second part opens with three shares.
             if len(part.strip().split("\n")[0].split()) != 2:
                 text, rest = f"{text}\n{part}", part.split() or ["?"]
@@ -68,7 +69,8 @@ def read_patterson(text: str, file: str, encoding: str | None) -> Source:
         return Source({"tasks": _jobs(instance)}, _NOTICES)
     _jobs(instance)
     _check_second_part(rest, len(instance.activities))
-    return Source(subgraphs.alternatives(_parsed(psplib.parse_aslib, text, "ASLIB").activities), _NOTICES)
+    found = subgraphs.alternatives(_parsed(psplib.parse_aslib, text, "ASLIB").activities, options.uncertain)
+    return Source(found.spec, _NOTICES + found.notices)
 
 
 def _check_second_part(words: list[str], jobs: int) -> None:

@@ -54,7 +54,7 @@ def load(
     """
     for keyword in reading.keys() - READER_OPTIONS.keys():
         raise TypeError(f'load() has no option "{keyword}".{suggestion(keyword, READER_OPTIONS)}')
-    file, options = os.fspath(path), Options(sheet, columns, **reading)
+    file, options = os.fspath(path), Options(sheet, columns, spread is not None, **reading)
     try:
         source = _read(file, options)
     except Fault as fault:
@@ -114,9 +114,7 @@ def _read_text(kind: str, text: str, file: str, options: Options) -> Source:
         from tplogic.formats import benchmark
 
         return (
-            benchmark.read_psplib(text)
-            if kind == "psplib"
-            else benchmark.read_patterson(text, file, options.encoding)
+            benchmark.read_psplib(text) if kind == "psplib" else benchmark.read_patterson(text, file, options)
         )
     from tplogic.formats import modelfile
 

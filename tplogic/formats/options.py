@@ -17,6 +17,8 @@ def _option(description: str) -> Any:
 class Options:
     sheet: str | None = None
     columns: Mapping[str, str] | None = None
+    uncertain: bool = False
+    """Whether fixed durations will be spread."""
     encoding: str | None = _option("the file's encoding, such as cp1251, if it is not found by itself")
     decimal: str | None = _option("a table's decimal mark: point or comma")
     date_order: str | None = _option("how a table writes 03/04/2027: dmy or mdy")

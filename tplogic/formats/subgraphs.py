@@ -2,8 +2,11 @@
 
 What a job waits for depends on the choices made, so it is a decision tree over them. A job where
 branches merge gets an `any` of its tree's leaves. A job in the tail of linked branches is copied, once
-a leaf; a plan holds one copy at most, so the numbers stay exact. Merges that depend on the same choice
-are kept in agreement by exclusive milestones.
+a leaf. Merges that depend on the same choice are kept in agreement by exclusive milestones.
+
+With fixed durations, the tails from each subgraph are copied apart: a longest path is the same, and the
+search is far smaller. Two copies in one plan would draw two durations, so uncertain jobs are copied
+for each combination of choices instead, and a plan holds at most one.
 """
 
 from collections import defaultdict
@@ -16,7 +19,13 @@ from psplib.ProjectInstance import Activity
 
 from tplogic.errors import InputError, LimitError
 from tplogic.model import limits
+from tplogic.model.model import Source
 from tplogic.model.spec import Spec
+
+_COPIED = (
+    "A plan may hold several copies of a linked job, which is exact for fixed durations. "
+    "For uncertain ones, give the spread when this file is read."
+)
 
 
 class Split(NamedTuple):
@@ -31,40 +40,82 @@ Picks: TypeAlias = tuple[tuple[int, int], ...]
 """(choice, branch) pairs."""
 
 
-def alternatives(jobs: Sequence[Activity]) -> Spec:
-    """The model of jobs with selection groups."""
-    order = _order(jobs)
-    choices = [group for job in order for group in jobs[job].selection_groups if len(group) > 1]
-    numbered = {tuple(group): index for index, group in enumerate(choices)}
-    offers: dict[int, list[Tree]] = defaultdict(list)
-    merging: set[Tree] = {True}
-    ways: dict[int, dict[str, list[tuple[Picks, Any]]]] = {}
-    for job in order:
-        waits = _zip(offers[job], lambda *names: tuple(filter(None, names)) or None) if offers[job] else ()
-        selected = _zip([waits], lambda way: way is not None or None)
-        if selected is not True and not jobs[job].successors:
-            raise InputError(f"job {job + 1} ends a branch, but leads to no job where the branches merge")
-        if any(len(group) > 1 for group in jobs[job].selection_groups):
-            merging.add(selected)
-        leaves = list(_leaves(waits))
-        distinct = dict.fromkeys(way for _, way in leaves)
-        if selected in merging:
-            names, ways[job] = dict.fromkeys(distinct, str(job + 1)), {str(job + 1): leaves}
-        else:
-            names = {
-                way: f"{job + 1}" + f"/{copy}" * (len(distinct) > 1) for copy, way in enumerate(distinct, 1)
-            }
-            ways[job] = {name: [((), way)] for way, name in names.items()}
-        named = _zip([waits], names.get)
-        for group in jobs[job].selection_groups:
-            for later in group:
-                taken = (
-                    Split(numbered[tuple(group)], tuple(other == later for other in group))
-                    if group[1:]
-                    else True
-                )
-                offers[later].append(_zip([named, taken], lambda name, yes: name if yes else None))
-    return _spec(jobs, ways, choices)
+Ways: TypeAlias = list[tuple[Picks, tuple[str, ...]]]
+
+
+def alternatives(jobs: Sequence[Activity], uncertain: bool) -> Source:
+    """The model of jobs with selection groups. `uncertain` says that their durations will be spread."""
+    graph = _Graph(jobs, uncertain)
+    return Source(_spec(graph), (_COPIED,) if graph.duplicates else ())
+
+
+class _Graph:
+    """The ways of each task, found by passing on to each job the trees of what it waits for."""
+
+    def __init__(self, jobs: Sequence[Activity], uncertain: bool) -> None:
+        order = _order(jobs)
+        self.jobs, self.duplicates = jobs, False
+        self.choices = [group for job in order for group in jobs[job].selection_groups if len(group) > 1]
+        self.ways: dict[int, dict[str, Ways]] = {job: {} for job in range(len(jobs))}
+        self._merging: set[Tree] = {True}
+        numbered = {tuple(group): index for index, group in enumerate(self.choices)}
+        # A job's trees are kept apart by origin: the outermost choice that they come from.
+        offers: dict[int, dict[int, list[Tree]]] = defaultdict(lambda: defaultdict(list))
+        for job in order:
+            waits = [
+                (origin, _zip(trees, _together)) for origin, trees in sorted(offers.pop(job, {}).items())
+            ]
+            always = not waits or _selected([tree for _, tree in waits]) is True
+            if not always and not jobs[job].successors:
+                raise InputError(f"job {job + 1} ends a branch, but leads to no job where the branches merge")
+            self.duplicates |= len(waits) > 1 and not always
+            for origin, named in [(-1, self._merge(job, waits))] if always else self._copies(job, waits):
+                for group in jobs[job].selection_groups:
+                    choice = numbered.get(tuple(group), -1)
+                    for later in group:
+                        taken = Split(choice, tuple(other == later for other in group)) if group[1:] else True
+                        offer = _zip([named, taken], lambda name, yes: name if yes else None)
+                        offers[later][-1 if uncertain else choice if always else origin].append(offer)
+
+    def _merge(self, job: int, waits: list[tuple[int, Tree]]) -> str:
+        """Add a job that every plan holds. It chooses for each origin apart, through a milestone."""
+        name = str(job + 1)
+        if sum(isinstance(tree, Split) for _, tree in waits) < 2:
+            self.ways[job][name] = list(_leaves(_zip([tree for _, tree in waits], _joined)))
+            return name
+        for index, (_, tree) in enumerate(waits, 1):
+            self.ways[job][f"{name} (part {index})"] = list(_leaves(_zip([tree], _joined)))
+        self.ways[job][name] = [((), tuple(self.ways[job]))]
+        return name
+
+    def _copies(self, job: int, waits: list[tuple[int, Tree]]) -> list[tuple[int, Tree]]:
+        """Add a job that only some plans hold, and give the tree of its name for each origin."""
+        if any(len(group) > 1 for group in self.jobs[job].selection_groups):
+            self._merging.update(_selected([tree]) for _, tree in waits)
+        copies: dict[tuple[int, Hashable], Ways] = {}
+        for origin, tree in waits:
+            if _selected([tree]) in self._merging:
+                copies[origin, None] = list(_leaves(tree))
+            else:
+                copies |= {(origin, way): [((), way)] for _, way in _leaves(tree)}
+        names = {key: f"{job + 1}" + f"/{n}" * (len(copies) > 1) for n, key in enumerate(copies, 1)}
+        self.ways[job] = {names[key]: ways for key, ways in copies.items()}
+        return [
+            (origin, _zip([tree], lambda way, o=origin: way and (names.get((o, way)) or names[o, None])))
+            for origin, tree in waits
+        ]
+
+
+def _together(*names: str | None) -> tuple[str, ...] | None:
+    return tuple(filter(None, names)) or None
+
+
+def _joined(*ways: tuple[str, ...] | None) -> tuple[str, ...]:
+    return tuple(name for way in ways for name in way or ())
+
+
+def _selected(trees: list[Tree]) -> Tree:
+    return _zip(trees, lambda *ways: any(ways) or None)
 
 
 def _order(jobs: Sequence[Activity]) -> list[int]:
@@ -115,9 +166,8 @@ def _leaves(tree: Tree, picks: Picks = ()) -> Iterator[tuple[Picks, Any]]:
         yield picks, tree
 
 
-def _spec(
-    jobs: Sequence[Activity], ways: dict[int, dict[str, list[tuple[Picks, Any]]]], choices: list[list[int]]
-) -> Spec:
+def _spec(graph: _Graph) -> Spec:
+    jobs, ways, choices = graph.jobs, graph.ways, graph.choices
     askers: dict[int, list[str]] = defaultdict(list)
     for copies in ways.values():
         for name, leaves in copies.items():
@@ -125,13 +175,13 @@ def _spec(
                 askers[choice].append(name)
     # Each merge has marks of its own, so that a search meets a disagreement at once.
     marks = {
-        (name, choice): [f"via {head + 1} at {name}" for head in choices[choice]]
+        (name, choice): [f"with {head + 1} at {name}" for head in choices[choice]]
         for choice, names in askers.items()
         for name in names
         if len(names) > 1
     }
     tasks: Spec = {}
-    for job in sorted(ways):
+    for job in ways:
         for name, leaves in ways[job].items():
             marked = [
                 [marks[name, c][branch] for c, branch in picks if (name, c) in marks] for picks, _ in leaves
@@ -139,7 +189,8 @@ def _spec(
             tasks |= {mark: {"helper": True} for group in marked for mark in group}
             options = [[*way, *group] for (_, way), group in zip(leaves, marked)]
             after = {"any": options} if len(options) > 1 else options[0]
-            tasks[name] = {"after": after, "duration": jobs[job].modes[0].duration}
+            work = {"helper": True} if "part" in name else {"duration": jobs[job].modes[0].duration}
+            tasks[name] = {"after": after, **work}
     exclusive = [
         [
             mark,
