@@ -32,6 +32,19 @@ F = TypeVar("F", bound=Callable[..., Any])
 MAX_ARITY = 100_000
 BUILTINS: dict[tuple[str, int], Callable[..., Any]] = {}
 """Each takes the machine and its arguments. It returns a truth, or yields one for each try."""
+TYPE_TESTS: dict[str, tuple[tuple[type, ...], bool]] = {
+    "var": ((list,), True),
+    "nonvar": ((list,), False),
+    "atom": ((str,), True),
+    "number": (NUMBERS, True),
+    "integer": ((int,), True),
+    "float": (NUMBERS[1:], True),
+    "rational": (NUMBERS[:2], True),
+    "atomic": ((list, tuple), False),
+    "compound": ((tuple,), True),
+    "callable": ((str, tuple), True),
+}
+"""The Python types that each looks for, and whether it holds on them or on the others."""
 
 
 def builtin(name: str) -> Callable[[F], F]:
@@ -43,13 +56,12 @@ def builtin(name: str) -> Callable[[F], F]:
 
 
 def integer(term: Term) -> int:
-    term = deref(term)
-    if type(term) is not int:
+    if type(term) is not int and type(term := deref(term)) is not int:
         raise InputError("an argument is not yet bound" if type(term) is list else "a whole number is needed")
     return term
 
 
-def _type_test(*types: type, wanted: bool = True) -> Callable[[Machine, Term], bool]:
+def _type_test(types: tuple[type, ...], wanted: bool) -> Callable[[Machine, Term], bool]:
     return lambda m, term: (type(deref(term)) in types) is wanted
 
 
@@ -67,16 +79,7 @@ BUILTINS.update(
         ("true", 0): lambda m: True,
         ("fail", 0): lambda m: False,
         ("false", 0): lambda m: False,
-        ("var", 1): _type_test(list),
-        ("nonvar", 1): _type_test(list, wanted=False),
-        ("atom", 1): _type_test(str),
-        ("number", 1): _type_test(*NUMBERS),
-        ("integer", 1): _type_test(int),
-        ("float", 1): _type_test(*NUMBERS[1:]),
-        ("rational", 1): _type_test(*NUMBERS[:2]),
-        ("atomic", 1): _type_test(list, tuple, wanted=False),
-        ("compound", 1): _type_test(tuple),
-        ("callable", 1): _type_test(str, tuple),
+        **{(name, 1): _type_test(*test) for name, test in TYPE_TESTS.items()},
         ("is_list", 1): lambda m, term: type(split_list(term)[1]) is Nil,
         ("ground", 1): lambda m, term: not variables(term),
         ("=", 2): lambda m, left, right: unify(left, right, m.trail),
@@ -223,6 +226,8 @@ def _aggregate(m: Machine, kind: Term, found: Term, result: Term) -> bool:
     if name == "count" and arity < 2:
         return unify(result, len(items), m.trail)
     if name in ("max", "min") and arity in (1, 2):
+        if arity == 1 and all(type(item[1]) is int for item in items):
+            return bool(items) and unify(result, (max if name == "max" else min)(items)[1], m.trail)
         keys = [item[1] if type(item[1]) is str and item[1] != "inf" else evaluate(item[1]) for item in items]
         if not keys:
             return False

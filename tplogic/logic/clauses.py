@@ -88,27 +88,38 @@ def try_clauses(clauses: Sequence[Clause | Row], arity: int, program: "Program")
                 key = _UNBOUND
             index = index.children.get(key) or index.child(key, arity)
         found = index.clauses
-        if len(found) == 1 and type(found[0]) is not tuple:
-            return found[0].run(frame, machine, len(machine.choices))
-        return _attempt((_attempt, frame, found, 0), machine) if found else None
+        if not found:
+            return None
+        choices = machine.choices
+        height = len(choices)
+        if len(found) > 1:
+            choices.append((len(machine.trail), (_retry, frame, found, 1)))
+        clause = found[0]
+        return _match(clause, frame, machine) if type(clause) is tuple else clause.run(frame, machine, height)
 
     return enter
 
 
-def _attempt(retry: Frame, machine: Machine) -> Frame:
+def _retry(retry: Frame, machine: Machine) -> Frame:
     _, frame, clauses, number = retry
-    trail, height = machine.trail, len(machine.choices)
+    height = len(machine.choices)
     if number + 1 < len(clauses):
-        machine.choices.append((len(trail), (_attempt, frame, clauses, number + 1)))
+        machine.choices.append((len(machine.trail), (_retry, frame, clauses, number + 1)))
     clause = clauses[number]
-    if type(clause) is not tuple:
-        return clause.run(frame, machine, height)
-    for argument, value in zip(frame[2:], clause):
-        if argument is value:
-            continue
-        if type(argument) is list and argument[0] is None:
-            argument[0] = value
-            trail.append(argument)
-        elif not unify(argument, value, trail):
+    return _match(clause, frame, machine) if type(clause) is tuple else clause.run(frame, machine, height)
+
+
+def _match(row: Row, frame: Frame, machine: Machine) -> Frame:
+    place = 1
+    for value in row:
+        place += 1
+        argument = frame[place]
+        if type(argument) is list:
+            if argument[0] is None:
+                argument[0] = value
+                machine.trail.append(argument)
+                continue
+            argument = argument[0]
+        if argument is not value and not unify(argument, value, machine.trail):
             return None
     return frame[1]

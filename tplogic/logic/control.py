@@ -14,9 +14,7 @@ CONNECTIVES = ((",", 2), (";", 2), ("->", 2))
 
 
 def branches(goal: Term) -> list[Term] | None:
-    """Clause bodies that, tried in order, do what a disjunction, if-then-else or negation does."""
-    if is_compound(goal, "\\+", 1):
-        return [_guarded(goal[1], "fail"), "true"]
+    """Clause bodies that, tried in order, do what a disjunction or if-then-else does."""
     if not (is_compound(goal, ";", 2) or is_compound(goal, "->", 2)):
         return None
     parts = [goal]
@@ -34,11 +32,11 @@ def _has_cut(goal: Term) -> bool:
 
 
 def call(frame: Frame, machine: Machine) -> Frame:
-    _, then, goal, *extra = frame
-    goal = deref(goal)
-    if extra and type(goal) in (str, tuple):
-        goal = (*goal, *extra) if type(goal) is tuple else (goal, *extra)
-    return _run((_run, then, goal, len(machine.choices)), machine)
+    goal = deref(frame[2])
+    if len(frame) > 3 and type(goal) in (str, tuple):
+        goal = (goal if type(goal) is tuple else (goal,)) + frame[3:]
+        return (machine.program.procedure(goal[0], len(goal) - 1).enter, frame[1]) + goal[1:]
+    return _run((_run, frame[1], goal, len(machine.choices)), machine)
 
 
 def _run(frame: Frame, machine: Machine) -> Frame:

@@ -40,8 +40,6 @@ class Procedure:
     enter: Step
     test: Callable[..., bool] | None = None
     """The same as a plain function, where there is at most one answer. Compiled clauses call it in line."""
-    cuts: bool = False
-    """It is a branch of a clause, and may cut that clause."""
 
     name: str = ""
 

@@ -63,8 +63,8 @@ class Program:
             self._procedures[name, arity] = found
         return found
 
-    def nameless(self, clauses: Sequence[Clause], cuts: bool) -> Procedure:
-        return Procedure(try_clauses(clauses, len(clauses[0].head), self), cuts=cuts)
+    def nameless(self, clauses: Sequence[Clause]) -> Procedure:
+        return Procedure(try_clauses(clauses, len(clauses[0].head), self))
 
     def has_clauses(self, name: str, arity: int) -> bool:
         return (name, arity) in self.definitions and bool(self.definitions[name, arity].clauses())

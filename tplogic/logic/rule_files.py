@@ -11,7 +11,7 @@ from types import CodeType, ModuleType
 from typing import Any
 
 from tplogic.errors import InputError, suggestion
-from tplogic.logic.builtins import BUILTINS
+from tplogic.logic.builtins import BUILTINS, TYPE_TESTS
 from tplogic.logic.compiler import Clause
 from tplogic.logic.control import CONTROL
 from tplogic.logic.procedures import Definition
@@ -22,7 +22,7 @@ from tplogic.logic.terms import variant
 Reader = Callable[[Path], str]
 Key = tuple[str, int]
 
-_CORE = {"true", "fail", "is", "dif", "unify_with_occurs_check", "var", "nonvar", "atom", "number"}
+_CORE = {"true", "fail", "is", "dif", "unify_with_occurs_check", *TYPE_TESTS}
 _packages = count()
 
 

@@ -4,6 +4,7 @@ A call runs to its end before any answer is used. Calls that depend on each othe
 algorithm, and the first of them is run again until a round adds no answer.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -50,13 +51,15 @@ def tabled(name: str, derive: Step) -> Step:
     finished: dict[Any, list[Any]] = {}
 
     def enter(frame: Frame, machine: Machine) -> Frame:
-        key, refs = variant(frame[2:])
+        key, refs = _flat_variant(frame[2:])
         answers = finished.get(key)
         if answers is not None:
             if len(answers) != 1 or type(answers[0]) is not tuple:
                 return (_answer, frame[1], refs, answers, 0, True)
-            for ref, value in zip(refs, answers[0]):
-                ref[0] = value
+            place = 0
+            for value in answers[0]:
+                refs[place][0] = value
+                place += 1  # noqa: SIM113 (zip and enumerate are slower, on the engine's hottest path)
             machine.trail += refs
             return frame[1]
         evaluation = machine.evaluation = machine.evaluation or Evaluation()
@@ -68,6 +71,27 @@ def tabled(name: str, derive: Step) -> Step:
         return _round(table, frame, refs, machine, evaluation)
 
     return enter
+
+
+def _flat_variant(arguments: Sequence[Term]) -> tuple[tuple[Any, ...], list[Ref]]:
+    """`variant`, made quick for the usual call: constants, and a few variables."""
+    key: list[Any] = []
+    refs: list[Ref] = []
+    for term in arguments:
+        while type(term) is list:
+            if term[0] is None:
+                for earlier in refs:
+                    if earlier is term:
+                        return variant(arguments)
+                key.append((len(refs),))
+                refs.append(term)
+                break
+            term = term[0]
+        else:
+            if type(term) is tuple:
+                return variant(arguments)
+            key.append(term)
+    return tuple(key), refs
 
 
 def _round(table: _Table, frame: Frame, refs: list[Ref], machine: Machine, evaluation: Evaluation) -> Frame:
@@ -86,7 +110,7 @@ def _round(table: _Table, frame: Frame, refs: list[Ref], machine: Machine, evalu
 
 def _record(frame: Frame, machine: Machine) -> None:
     _, _, table, refs, evaluation = frame
-    key, unbound = variant(refs)
+    key, unbound = _flat_variant(refs)
     if key not in table.seen:
         if machine.difs:
             machine.refuse_to_copy_difs(("", *refs), ())

@@ -86,6 +86,8 @@ def unifier(left: Term, right: Term) -> list[tuple[Ref, Term]] | None:
 
 def holds_itself(ref: Ref) -> bool:
     """The occurs check, on a variable that has just been bound."""
+    if type(ref[0]) not in (list, tuple):
+        return False
     stack, seen = [ref[0]], set()
     while stack:
         term = stack.pop()
@@ -155,6 +157,10 @@ def copy(term: Term, renamed: dict[int, Ref]) -> Term:
     term = deref(term)
     if type(term) is not tuple and type(term) is not list:
         return term
+    if type(term) is tuple:
+        parts = [*map(deref, term)]
+        if {tuple, list}.isdisjoint(map(type, parts)):
+            return tuple(parts)
     return fold(term, lambda t: renamed.setdefault(id(t), [None]) if type(t) is list else t, rebuild)
 
 
