@@ -10,6 +10,7 @@ from tplogic.model import Number
 from tplogic.model.calendar import Calendar
 from tplogic.numeric.timetable import Times
 from tplogic.planning.assessment import Assessment
+from tplogic.planning.figures import amount
 from tplogic.report import style
 from tplogic.report.style import BLUE, INK, ORANGE, PALE_BLUE, RED, VERBATIM
 
@@ -82,11 +83,14 @@ def plot_gantt(
     mark("earliest start", 5, {row: t for row, t in releases.items() if t > network.start}, color=INK)
     mark("latest end", 4, {row: t for row, t in dues.items() if t not in (None, deadline)}, color=RED)
     if deadline is not None:
-        ax.axvline(float(deadline), color=RED, linestyle="--", linewidth=1.2, label="deadline")
+        ax.axvline(
+            float(deadline), color=RED, linestyle="--", linewidth=1.2, label=f"deadline {amount(deadline)}"
+        )
 
-    # The whole plan sets the scale, so that charts of its parts line up.
-    bounds = [deadline, *(a.due for a in network.activities), *(end for _, end in latest.values())]
-    left, right = float(network.start), float(max(bound for bound in bounds if bound is not None))
+    # The whole plan sets the scale, so that charts of its parts line up. A distant due would squash the bars.
+    left, end = float(network.start), float(max(end for _, end in latest.values()))
+    bounds = [float(due) for due in (deadline, *(a.due for a in network.activities)) if due is not None]
+    right = max([end, *(due for due in bounds if due - end <= end - left)])
     margin = (right - left) / 50 or 1
     ax.set(xlim=(left - margin, right + margin), ylim=(len(tasks) - 0.4, -0.6))
     ax.set_yticks(list(rows), [style.clipped(assessment.plan.legend.name(t), 36) for t in tasks], **VERBATIM)

@@ -13,6 +13,7 @@ from tplogic.report.gates import Diagram, Node, diagram
 from tplogic.report.style import BLUE, GREY, INK, PALE_BLUE, PALE_ORANGE, clipped
 
 Format = Literal["svg", "png", "dot"]
+Direction = Literal["LR", "TB"]
 
 _SHAPES = {
     "task": 'shape=box, style="filled,rounded", margin="0.1,0.05", width=0.4, height=0.34',
@@ -43,7 +44,7 @@ def rendered(source: str, format: Literal["svg", "png"]) -> bytes:
     return picture if format == "png" else re.sub(rb"(?s)<!--.*?-->\n|<title>.*?</title>\n", b"", picture)
 
 
-def dot(drawn: Diagram, direction: Literal["LR", "TB"] = "LR") -> str:
+def dot(drawn: Diagram, direction: Direction = "LR") -> str:
     """Nodes are numbered, so that a name appears only as a label."""
     haste = ", nslimit=2, nslimit1=2, mclimit=0.3, splines=line" if len(drawn.arrows) > _MANY_ARROWS else ""
     lines = [
@@ -53,13 +54,15 @@ def dot(drawn: Diagram, direction: Literal["LR", "TB"] = "LR") -> str:
         *(f"{number} [{_attributes(node)}]" for number, node in enumerate(drawn.nodes)),
     ]
     for feed, head, is_planned in drawn.arrows:
-        dashes = "" if feed.is_direct else ", style=dashed"
+        dashes = "" if feed.is_direct else ", style=dashed, arrowhead=empty"
         lines.append(f"{feed.node} -> {head} [{_LINES[is_planned]}{dashes}]")
     return "digraph {\n" + "".join(f"  {line}\n" for line in lines) + "}\n"
 
 
 def _attributes(node: Node) -> str:
-    label = r"\n".join(map(_escaped, wrap(clipped(node.label, 72), 20)))
+    name = clipped(node.label, 72)
+    width = min(max([20, *map(len, name.split())]), 30)  # Only a very long word is broken.
+    label = r"\n".join(map(_escaped, wrap(name, width)))
     fill = {"task": PALE_BLUE if node.is_planned else "white", "OR": PALE_ORANGE}.get(node.kind, "white")
     return f'label="{label}", {_SHAPES[node.kind]}, {_LINES[node.is_planned]}, fillcolor="{fill}"'
 

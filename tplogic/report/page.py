@@ -8,7 +8,7 @@ import jinja2
 
 from tplogic import numeric
 from tplogic.planning.assessment import NUMBERS, PERCENTILES, Criterion
-from tplogic.planning.figures import amount, figure
+from tplogic.planning.figures import amount, figure, moment
 from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
 from tplogic.planning.space import Filters, Names
@@ -29,6 +29,7 @@ _TEMPLATES = jinja2.Environment(
 _TEMPLATES.globals |= {
     "amount": amount,
     "figure": figure,
+    "moment": moment,
     "say": wording,
     "NUMBERS": NUMBERS,
     "PERCENTILES": PERCENTILES,
@@ -78,7 +79,7 @@ def _recommending(planner: Planner, found: Findings) -> dict[str, Any]:
     critical = sorted(
         tasks, key=lambda task: (-risk.tasks[task].criticality.value, -risk.tasks[task].longest.duration)
     )
-    leading = _leading(planner.ways(), best.plan, [*contested, *best.choices], critical)
+    leading = _leading(planner.ways(), [*contested, *best.choices], critical)
     return {
         "found": found,
         "labels": labels,
@@ -88,6 +89,7 @@ def _recommending(planner: Planner, found: Findings) -> dict[str, Any]:
         "tasks": tasks,
         "graphs": pictures.graphs(planner, best.plan.legend, best.plan, leading),
         "trade_off": found.trade_off and pictures.trade_off(found, labels),
+        "is_fixed": all(len(a.chances) == 1 for a in best.network.activities),
         "s_curves": pictures.s_curves(planner, found.ranking.plans[:_CURVES]),
         "gantts": pictures.gantts(planner, best, tasks, risk=risk),
         "tornadoes": pictures.tornadoes(found),
@@ -102,15 +104,12 @@ def _explaining(planner: Planner, why: Explanation, asked: Question) -> dict[str
         run = numeric.longest_run if asked.filters.get("kind") == "safe" else numeric.shortest_run
         gantts = pictures.gantts(planner, nearest, chain, times=run(nearest.network))
     ways = planner.ways()
-    leading = _leading(
-        ways, plan, plan.choices if plan else [t for t in ways if len(ways[t]) > 1], chain[::-1]
-    )
+    leading = _leading(ways, plan.choices if plan else [t for t in ways if len(ways[t]) > 1], chain[::-1])
     return {"why": why, "gantts": gantts, "graphs": pictures.graphs(planner, legend, plan, leading)}
 
 
-def _leading(ways: Ways, plan: Plan | None, forks: Iterable[str], tasks: Iterable[str]) -> Iterator[str]:
-    """The tasks most worth a place in an outline: the last, each choice with its options, then `tasks`."""
-    yield from plan.tasks[-1:] if plan else ()
+def _leading(ways: Ways, forks: Iterable[str], tasks: Iterable[str]) -> Iterator[str]:
+    """The tasks most worth a place in an outline: each choice with its options, then `tasks`."""
     for fork in dict.fromkeys(forks):
         yield from (*deciding(ways[fork]), fork)
     yield from tasks

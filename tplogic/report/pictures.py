@@ -28,11 +28,11 @@ _LOOK: dict[Any, Any] = {
     "hatch.linewidth": 0.5,
     "svg.fonttype": "none",  # Names stay text, in whichever font the reader has for their script.
 }
-_GANTT_ROWS = 44
-_PAGE = 540, 640
-"""The points that a printed graph may take."""
+_GANTT_ROWS = 42
+_ACROSS, _FIRST_PAGE, _FULL_PAGE = 540, 450, 640
+"""The points that a printed graph may take: in width, below the recommendation, and on a page of its own."""
 _LEAST_SCALE = 0.55
-_OUTLINE_TASKS = (30, 24, 18, 12, 8)
+_OUTLINE_TASKS = (30, 24, 18, 15, 12, 8)
 _WHOLE_TASKS = 1_000
 
 
@@ -47,28 +47,30 @@ class Graph(NamedTuple):
 def graphs(planner: Planner, legend: Legend, plan: Plan | None, leading: Iterable[str]) -> dict[str, Graph]:
     """The `whole` graph, and if that is too large for a page, an `outline` of the `leading` tasks."""
     ways, found = planner.ways(), {}
-    if len(ways) <= _WHOLE_TASKS:
-        found["whole"] = _graph(gates.diagram(ways, legend, plan), is_large=len(ways) > 2 * _OUTLINE_TASKS[0])
     order = [task for task in dict.fromkeys([*leading, *ways]) if task not in legend.helpers]
+    if len(order) <= _WHOLE_TASKS:
+        whole = gates.diagram(ways, legend, plan)
+        is_hopeless = len(order) > 3 * _OUTLINE_TASKS[0]
+        found["whole"] = _laid(whole, "LR", _FULL_PAGE) if is_hopeless else _fitted(whole, _FULL_PAGE)
     for most in _OUTLINE_TASKS:
-        if any(one.scale >= _LEAST_SCALE for one in found.values()):
-            break
-        if most < len(order):
-            found["outline"] = _graph(gates.outline(ways, legend, plan, set(order[:most])), is_large=False)
+        if most < len(order) and all(one.scale < _LEAST_SCALE for one in found.values()):
+            found["outline"] = _fitted(gates.outline(ways, legend, plan, set(order[:most])), _FIRST_PAGE)
     return found
 
 
-def _graph(drawn: gates.Diagram, is_large: bool) -> Graph:
-    def laid(direction: Any) -> Graph:
-        svg = graph.rendered(graph.dot(drawn, direction), "svg").decode()
-        width, height = map(float, re.findall(r'(?:width|height)="([\d.]+)pt"', svg)[:2])
-        scale = min(1, _PAGE[0] / width, _PAGE[1] / height)
-        return Graph(
-            _inline(svg, "AND/OR graph"), width, scale, sum(node.kind == "task" for node in drawn.nodes)
-        )
+def _fitted(drawn: gates.Diagram, tallest: int) -> Graph:
+    """Left to right, unless top to bottom is needed for larger type."""
+    across = _laid(drawn, "LR", tallest)
+    return across if across.scale > 0.65 else max(across, _laid(drawn, "TB", tallest), key=lambda g: g.scale)
 
-    across = laid("LR")
-    return across if is_large or across.scale > 0.65 else max(across, laid("TB"), key=lambda one: one.scale)
+
+def _laid(drawn: gates.Diagram, direction: graph.Direction, tallest: int) -> Graph:
+    svg = graph.rendered(graph.dot(drawn, direction), "svg").decode()
+    width, height = map(float, re.findall(r'(?:width|height)="([\d.]+)pt"', svg)[:2])
+    scale = min(
+        1, _ACROSS / width, (_FIRST_PAGE if _FIRST_PAGE / height >= _LEAST_SCALE else tallest) / height
+    )
+    return Graph(_inline(svg, "AND/OR graph"), width, scale, sum(node.kind == "task" for node in drawn.nodes))
 
 
 def trade_off(found: Findings, labels: Mapping[Plan, str]) -> Markup:

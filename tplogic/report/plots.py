@@ -51,15 +51,11 @@ def plot_s_curves(
             label=label,
         )
     if deadline is not None:
-        ax.axvline(float(deadline), color=INK, linewidth=1.2)
-        ax.annotate(
-            f"deadline {amount(deadline)}", (float(deadline), 0.02), (-3, 0), textcoords="offset points",
-            rotation=90, ha="right", va="bottom",
-        )  # fmt: skip
+        ax.axvline(float(deadline), color=INK, linewidth=1.2, label=f"deadline {amount(deadline)}")
     ax.set(xlim=(left, right), ylim=(-0.02, 1.03), ylabel="chance of having finished")
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     style.time_axis(ax, "finish", calendar)
-    style.legend_above(ax, 3 if any(finish.error for finish in finishes) else len(_LINES))
+    style.legend_above(ax, 3 if any(finish.error for finish in finishes) else 6)
     return ax
 
 
@@ -92,13 +88,8 @@ def plot_trade_off(
     ax.set(xlabel=_TITLES.get(x, x), ylabel=_TITLES.get(y, y))
     ax.ticklabel_format(useOffset=False)
     if y == "probability":
-        ax.set_yticks(
-            [
-                tick
-                for tick in ax.get_yticks()
-                if max(0, ax.get_ylim()[0]) <= tick <= min(1 + 1e-9, ax.get_ylim()[1])
-            ]
-        )
+        low, high = ax.get_ylim()
+        ax.set_yticks([tick for tick in ax.get_yticks() if max(0, low) <= round(tick, 12) <= min(1, high)])
     _label_points(ax, [(places[plan], label) for plan, label in (labels or {}).items() if plan in places])
     style.legend_above(ax, 2)
     return ax
@@ -107,11 +98,10 @@ def plot_trade_off(
 def _label_points(ax: Axes, points: list[tuple[tuple[float, float], str]]) -> None:
     """Points too close to label apart share one label."""
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    across, up = (right - left) * 0.25 * ax.figure.dpi / ax.bbox.width, (top - bottom) / 13
     groups: dict[tuple[float, float], list[str]] = {}
     for (x, y), label in points:
-        near = (
-            p for p in groups if abs(p[0] - x) < (right - left) / 14 and abs(p[1] - y) < (top - bottom) / 20
-        )
+        near = (other for other in groups if abs(other[0] - x) < across and abs(other[1] - y) < up)
         groups.setdefault(next(near, (x, y)), []).append(label)
     for place, names in groups.items():
         text = ",".join(names) if len(names) < 4 else f"{names[0]},{names[1]},…"

@@ -37,11 +37,16 @@ def choices(plan: Plan, apart_from: Plan | None = None, most: int = _CHOICES) ->
     return "; ".join(made)
 
 
-def recommendation(found: Findings) -> str:
-    plan = found.best.plan
-    if not plan.choices:
-        return "The plan leaves nothing to choose."
-    return f"Choose {choices(plan)}."
+def recommendation(found: Findings, model: Model) -> str:
+    best = found.best
+    warning = "" if best.chance.value else " This plan cannot succeed."
+    if best.choices:
+        return f"Recommended: {choices(best.plan)}.{warning}"
+    p80 = percentile(best.finish, 80)
+    when = quantity(p80) + (f" ({model.calendar.show(p80.value)})" if model.calendar else "")
+    if p80.error is None and len(best.finish.points) == 1:
+        return f"Plan to finish at {when}.{warning}"
+    return f"Plan to finish by {when}, as 80% of runs do.{warning}"
 
 
 def reason(found: Findings, asked: Question) -> str:
@@ -49,7 +54,7 @@ def reason(found: Findings, asked: Question) -> str:
     kind, by = asked.filters.get("kind", "admissible"), found.ranking.by
     plans = f"{kind} plans" + (" that fit what was asked" if any(_narrowings(asked)) else "")
     if found.trade_off is None:
-        return f"There are no other {plans}."
+        return f"There are no other {plans} to choose from."
     is_proved = found.ranking.status == "optimal"
     merit = f"Of {'all' if is_proved else 'the'} {plans}{'' if is_proved else ' found'} it has {_MERITS[by]}"
     doubt = "" if is_proved else f" It is not proved the best: {found.ranking.reason}."
@@ -57,7 +62,7 @@ def reason(found: Findings, asked: Question) -> str:
         return f"{merit}.{doubt}"
     return (
         f"{merit}: {best.shown(by)}, against {rest[0].shown(by)} for the next.{doubt} "
-        f"That one has {choices(rest[0].plan, best.plan)}, and {_against(rest[0], best)}."
+        f"That one ({choices(rest[0].plan, best.plan)}) {_against(rest[0], best)}."
     )
 
 
@@ -68,7 +73,7 @@ def _against(other: Assessment, best: Assessment) -> str:
         if rounded(own.value) != rounded(base.value):
             gap = Estimate(abs(float(own.value - base.value)), (own.error or 0) + (base.error or 0) or None)
             gaps.append(f"{more if own.value > base.value else less} by {figure(gap, name == 'probability')}")
-    return f"is {_listed(gaps)}" if gaps else "the same probability, cost and time"
+    return f"is {_listed(gaps)}" if gaps else "has the same probability, cost and time"
 
 
 def _listed(parts: Sequence[str]) -> str:
@@ -81,10 +86,10 @@ def percentile(of: Distribution, q: int) -> Estimate:
 
 
 def quantity(estimate: Estimate) -> str:
-    """A time or cost that can really occur, so it has no places to spare."""
-    return amount(round(float(estimate.value), 6)) + (
-        "" if estimate.error is None else f" ±{estimate.error:.3g}"
-    )
+    """A time or cost that can really occur, so a whole one is shown without places."""
+    value = float(estimate.value)
+    text = amount(round(value, 2) if abs(value) >= 100 else float(f"{value:.5g}"))
+    return text if estimate.error is None else f"{text} ±{quantity(Estimate(estimate.error))}"
 
 
 def title(model: Model) -> str:
