@@ -118,16 +118,23 @@ class Grid:
             return known
         found = []
         for row in draft.rows:
-            for duration, chance in self._chances(row, draft, path):
-                running = forms.combine("*", draft.cost_rate, duration) if draft.cost_rate else 0
-                probability = forms.combine("*", row.probability, chance)
-                found.append(
-                    _outcome(duration, probability, forms.combine("+", row.cost, running), self._scope)
-                )
+            chances = self._chances(row, draft, path)
+            if row.probability == 1 and not draft.cost_rate and isinstance(row.cost, int | Fraction):
+                found += [
+                    Outcome(duration, chance, row.cost) for duration, chance in chances
+                ]  # The usual case
+            else:
+                found += [
+                    self._costed(row, draft.cost_rate, duration, chance) for duration, chance in chances
+                ]
             if len(found) > limits.OUTCOMES:
                 message = f"{subject(path)} has more outcomes than the limit of {limits.OUTCOMES:,}"
                 raise Fault(f"{message}; choose a coarser resolution", path, LimitError)
         return self._known.setdefault(draft, tuple(found))
+
+    def _costed(self, row: Row, rate: Form, duration: Number, chance: Number) -> Outcome:
+        cost = forms.combine("+", row.cost, forms.combine("*", rate, duration))
+        return _outcome(duration, forms.combine("*", row.probability, chance), cost, self._scope)
 
 
 def _outcome(duration: Number, chance: Form, cost: Form, scope: Scope) -> Outcome:

@@ -71,6 +71,8 @@ def _checked(data: bytes) -> io.BytesIO:
 
 def _check_extent(content: bytes) -> None:
     """Calamine lays out the whole rectangle, so one far cell can cost gigabytes."""
+    if content.count(b"</c></row>") > limits.TASKS + HEADER_ROWS:
+        raise LimitError(f"a sheet has more rows than the limit of {limits.TASKS:,}")
     height, letters = 0, b""
     for cell in _FILLED.finditer(content):
         height = max(height, int(cell[2][:12]))
