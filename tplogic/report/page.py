@@ -9,7 +9,6 @@ import jinja2
 from tplogic import numeric
 from tplogic.planning.assessment import NUMBERS, PERCENTILES, Criterion
 from tplogic.planning.figures import amount, figure, moment
-from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
 from tplogic.planning.space import Filters, Names
 from tplogic.planning.why import Explanation

@@ -85,7 +85,8 @@ def plot_trade_off(
         if plans:
             ax.plot(*values, marker, color=colour, markerfacecolor=fill, markersize=5.5, label=name)
     ax.margins(0.12)
-    ax.set(xlabel=_TITLES.get(x, x), ylabel=_TITLES.get(y, y))
+    titles = {} if any(one.paper for one in unbeaten) else _TITLES  # The paper's sums are no expectations.
+    ax.set(xlabel=titles.get(x, x), ylabel=titles.get(y, y))
     ax.ticklabel_format(useOffset=False)
     if y == "probability":
         low, high = ax.get_ylim()

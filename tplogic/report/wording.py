@@ -18,8 +18,8 @@ _MERITS = {
     "score": "the lowest score, which is what one success costs on average in cost and time together",
     "utility": "the lowest utility, which weighs cost and time together",
     "probability": "the highest probability of success",
-    "cost": "the lowest expected cost",
-    "time": "the shortest expected time",
+    "cost": "the lowest cost",
+    "time": "the shortest time",
 }
 _COMPARISONS: dict[Criterion, tuple[str, str]] = {
     "probability": ("less likely to succeed", "more likely to succeed"),
@@ -57,12 +57,12 @@ def reason(found: Findings, asked: Question) -> str:
         return f"There are no other {plans} to choose from."
     is_proved = found.ranking.status == "optimal"
     merit = f"Of {'all' if is_proved else 'the'} {plans}{'' if is_proved else ' found'} it has {_MERITS[by]}"
-    doubt = "" if is_proved else f" It is not proved the best: {found.ranking.reason}."
+    doubt = "" if is_proved else f" The recommendation is not proved the best: {found.ranking.reason}."
     if not rest:
         return f"{merit}.{doubt}"
     return (
-        f"{merit}: {best.shown(by)}, against {rest[0].shown(by)} for the next.{doubt} "
-        f"That one ({choices(rest[0].plan, best.plan)}) {_against(rest[0], best)}."
+        f"{merit}: {best.shown(by)}, against {rest[0].shown(by)} for the next. "
+        f"That one ({choices(rest[0].plan, best.plan)}) {_against(rest[0], best)}.{doubt}"
     )
 
 
