@@ -14,6 +14,8 @@ from tplogic.planning.figures import amount
 from tplogic.report import style
 from tplogic.report.style import BLUE, INK, ORANGE, PALE_BLUE, RED, VERBATIM
 
+NAME_WIDTH = 36
+
 
 def likely_run(network: numeric.Network) -> Times:
     """Each task at its most likely duration, whether or not that is on time."""
@@ -93,7 +95,9 @@ def plot_gantt(
     right = max([end, *(due for due in bounds if due - end <= end - left)])
     margin = (right - left) / 50 or 1
     ax.set(xlim=(left - margin, right + margin), ylim=(len(tasks) - 0.4, -0.6))
-    ax.set_yticks(list(rows), [style.clipped(assessment.plan.legend.name(t), 36) for t in tasks], **VERBATIM)
+    ax.set_yticks(
+        list(rows), [style.clipped(assessment.plan.legend.name(t), NAME_WIDTH) for t in tasks], **VERBATIM
+    )
     style.time_axis(ax, "time", calendar)
     style.legend_above(ax, 4)
     return ax

@@ -101,7 +101,7 @@ def diagram(ways: Ways, legend: Legend, plan: Plan | None) -> Diagram:
 
 
 def outline(ways: Ways, legend: Legend, plan: Plan | None, shown: Collection[str]) -> Diagram:
-    """Only the `shown` tasks. A choice among others than these takes its planned way, or its first."""
+    """Only the `shown` tasks. Of each one's ways, only the planned one and those through shown tasks."""
     drawn, chosen = Diagram(), plan.ways if plan else {}
     feeds: dict[str, list[Feed]] = {}
     above: dict[int, set[int]] = {}
@@ -115,8 +115,8 @@ def outline(ways: Ways, legend: Legend, plan: Plan | None, shown: Collection[str
         return [feed for feed in found if feed.is_direct or feed.node not in implied]
 
     for task, own in ways.items():
-        if task not in shown or not all(t in shown or t in legend.helpers for t in deciding(own)):
-            own = [chosen.get(task, own[0])] if own else []
+        hidden = {t for t in deciding(own) if task not in shown or not (t in shown or t in legend.helpers)}
+        own = [way for way in own if way == chosen.get(task) or hidden.isdisjoint(way)] or own[:1]
         inputs = nearest(_gates(drawn, own, chosen.get(task), feeds))
         if task in shown:
             feeds[task] = _box(drawn, legend.name(task), task in chosen, drawn.joined(inputs, task in chosen))

@@ -22,7 +22,9 @@ _SHAPES = {
     "nothing": "shape=plain",
 }
 _LINES = {True: f'color="{BLUE}", penwidth=2.2', False: f'color="{GREY}", penwidth=0.8'}
-_MANY_ARROWS = 600
+_HASTE = ", nslimit=2, nslimit1=2, mclimit=0.3, splines=line, outputorder=edgesfirst"
+_MOST_SPAN = 5_000
+"""Past this, routing arrows around the boxes is too slow."""
 _PNG_INCHES = 80
 """At 144 dots an inch. Cairo refuses much more."""
 
@@ -46,7 +48,7 @@ def rendered(source: str, format: Literal["svg", "png"]) -> bytes:
 
 def dot(drawn: Diagram, direction: Direction = "LR") -> str:
     """Nodes are numbered, so that a name appears only as a label."""
-    haste = ", nslimit=2, nslimit1=2, mclimit=0.3, splines=line" if len(drawn.arrows) > _MANY_ARROWS else ""
+    haste = _HASTE if _span(drawn) > _MOST_SPAN else ""
     lines = [
         f"graph [rankdir={direction}, nodesep=0.18, ranksep=0.26, pad=0.1{haste}]",
         f'node [fontname="Arial,Helvetica,sans-serif", fontsize=12, fontcolor="{INK}"]',
@@ -57,6 +59,14 @@ def dot(drawn: Diagram, direction: Direction = "LR") -> str:
         dashes = "" if feed.is_direct else ", style=dashed, arrowhead=empty"
         lines.append(f"{feed.node} -> {head} [{_LINES[is_planned]}{dashes}]")
     return "digraph {\n" + "".join(f"  {line}\n" for line in lines) + "}\n"
+
+
+def _span(drawn: Diagram) -> int:
+    """How many columns the arrows cross in all."""
+    columns = [0] * len(drawn.nodes)
+    for feed, head, _ in drawn.arrows:
+        columns[head] = max(columns[head], columns[feed.node] + 1)
+    return sum(columns[head] - columns[feed.node] for feed, head, _ in drawn.arrows)
 
 
 def _attributes(node: Node) -> str:

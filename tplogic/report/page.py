@@ -9,6 +9,7 @@ import jinja2
 from tplogic import numeric
 from tplogic.planning.assessment import NUMBERS, PERCENTILES, Criterion
 from tplogic.planning.figures import amount, figure, moment
+from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
 from tplogic.planning.space import Filters, Names
 from tplogic.planning.why import Explanation
@@ -78,7 +79,7 @@ def _recommending(planner: Planner, found: Findings) -> dict[str, Any]:
     critical = sorted(
         tasks, key=lambda task: (-risk.tasks[task].criticality.value, -risk.tasks[task].longest.duration)
     )
-    leading = _leading(planner.ways(), [*contested, *best.choices], critical)
+    leading = _leading(planner.ways(), best.plan, [*contested, *best.choices], critical)
     return {
         "found": found,
         "labels": labels,
@@ -103,12 +104,15 @@ def _explaining(planner: Planner, why: Explanation, asked: Question) -> dict[str
         run = numeric.longest_run if asked.filters.get("kind") == "safe" else numeric.shortest_run
         gantts = pictures.gantts(planner, nearest, chain, times=run(nearest.network))
     ways = planner.ways()
-    leading = _leading(ways, plan.choices if plan else [t for t in ways if len(ways[t]) > 1], chain[::-1])
+    leading = _leading(
+        ways, plan, plan.choices if plan else [t for t in ways if len(ways[t]) > 1], chain[::-1]
+    )
     return {"why": why, "gantts": gantts, "graphs": pictures.graphs(planner, legend, plan, leading)}
 
 
-def _leading(ways: Ways, forks: Iterable[str], tasks: Iterable[str]) -> Iterator[str]:
+def _leading(ways: Ways, plan: Plan | None, forks: Iterable[str], tasks: Iterable[str]) -> Iterator[str]:
     """The tasks most worth a place in an outline: each choice with its options, then `tasks`."""
     for fork in dict.fromkeys(forks):
-        yield from (*deciding(ways[fork]), fork)
+        taken = plan.ways[fork] if plan else ()
+        yield from (fork, *sorted(deciding(ways[fork]), key=lambda task: task not in taken))
     yield from tasks

@@ -17,7 +17,7 @@ from tplogic.planning.planner import Planner
 from tplogic.planning.ranking import rounded
 from tplogic.report import gates, graph, plots, style
 from tplogic.report.findings import Findings
-from tplogic.report.gantt import plot_gantt
+from tplogic.report.gantt import NAME_WIDTH, plot_gantt
 
 _WIDTH = 7.4
 """Inches: about that of a printed page, so that 9-point type prints at 9 points."""
@@ -98,8 +98,8 @@ def gantts(planner: Planner, assessment: Assessment, tasks: Sequence[str], **opt
     plot = partial(
         plot_gantt, assessment, deadline=planner.deadline, calendar=planner.model.calendar, **options
     )
-    longest = max((len(assessment.plan.legend.name(task)) for task in tasks), default=0)
-    margin = 0.3 + 0.068 * min(longest, 36) if parts > 1 else None
+    longest = max((style.width(assessment.plan.legend.name(task)) for task in tasks), default=0)
+    margin = 0.3 + 0.068 * min(longest, NAME_WIDTH) if parts > 1 else None
     return [
         _picture(f"Gantt chart {part + 1}", 1.15 + 0.175 * len(rows), partial(plot, tasks=rows), left=margin)
         for part in range(parts)

@@ -2,6 +2,7 @@
 
 import re
 from typing import Any
+from unicodedata import east_asian_width
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -23,10 +24,18 @@ def printable(text: str) -> str:
     )
 
 
+def width(name: str) -> int:
+    """In Latin letters."""
+    return sum(2 if east_asian_width(letter) in "WF" else 1 for letter in name)
+
+
 def clipped(name: str, most: int) -> str:
     """One line. The middle gives way, since long names often differ only at the end."""
     name = printable(" ".join(name.split()))
-    return name if len(name) <= most else f"{name[: most - most // 3 - 1]}…{name[-(most // 3) :]}"
+    if width(name) <= most:
+        return name
+    most = most * len(name) // width(name)
+    return f"{name[: most - most // 3 - 1]}…{name[-(most // 3) :]}"
 
 
 def prepared(ax: Axes | None) -> Axes:

@@ -54,14 +54,16 @@ def reason(found: Findings, asked: Question) -> str:
     kind, by = asked.filters.get("kind", "admissible"), found.ranking.by
     plans = f"{kind} plans" + (" that fit what was asked" if any(_narrowings(asked)) else "")
     if found.trade_off is None:
-        return f"There are no other {plans} to choose from."
+        return f"There are no other {plans}."
     is_proved = found.ranking.status == "optimal"
     merit = f"Of {'all' if is_proved else 'the'} {plans}{'' if is_proved else ' found'} it has {_MERITS[by]}"
     doubt = "" if is_proved else f" The recommendation is not proved the best: {found.ranking.reason}."
     if not rest:
         return f"{merit}.{doubt}"
+    own, other = best.shown(by), rest[0].shown(by)
+    margin = "level with" if own == other else f"against {other} for"
     return (
-        f"{merit}: {best.shown(by)}, against {rest[0].shown(by)} for the next. "
+        f"{merit}: {own}, {margin} the next. "
         f"That one ({choices(rest[0].plan, best.plan)}) {_against(rest[0], best)}.{doubt}"
     )
 
