@@ -12,6 +12,7 @@ from tplogic.planning.assessment import NUMBERS
 from tplogic.planning.figures import amount
 
 _MAX_VALUES = 10_000
+_MAX_EXACT = 40
 _RANGE = {
     "--over": option(
         "a parameter, or alpha (the default), and its range (default 0:1)", "NAME[=LOW:HIGH]", default="alpha"
@@ -34,9 +35,7 @@ def formula(session: Session) -> None:
     options, model, plan = session.options, session.model, session.one_plan().plan
     found = session.planner.formulas(plan, fixed=dict(options.set))
     for name in model.time_parameters:
-        notice(
-            f"{name} is in a duration, delay or window, so it takes its value, {amount(model.parameters[name])}."
-        )
+        notice(f"{name} is part of a time, so it takes its value, {amount(model.parameters[name])}.")
     write = sympy.latex if options.latex else str
     texts = {name: write(expression) for name, expression in found.by_name().items() if name != "score"}
     slopes = {
@@ -162,4 +161,7 @@ def _point(value: Any) -> dict[str, Any]:
 
 
 def _exactly(value: Any) -> str:
+    """A root with no short form is given in decimals. --json has it in full."""
+    if len(str(value)) > _MAX_EXACT:
+        return f"about {float(value):.10g}"
     return str(value) if value.is_Integer else f"{value} ({float(value):.4g})"

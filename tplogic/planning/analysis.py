@@ -13,7 +13,7 @@ from tplogic.errors import InputError, LimitError, NoPlanError, suggestion
 from tplogic.model import Form, Model, Number, number
 from tplogic.numeric import Activity, Outcome
 from tplogic.numeric.parallel import map_in_order
-from tplogic.planning.assessment import Assessment, Criterion
+from tplogic.planning.assessment import NUMBERS, Assessment, Criterion
 from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
 from tplogic.planning.ranking import Ranking
@@ -46,7 +46,8 @@ class Analysis:
     def formulas(self, plan: Plan, fixed: Iterable[str] = ()) -> symbolic.Formulas:
         if self._planner.paper:
             raise InputError("Formulas are for the expectations, not the published sums. Leave out --paper.")
-        values = {name: self._value(name) for name in (*fixed, *self._model.time_parameters)}
+        names = [fixed] if isinstance(fixed, str) else fixed
+        values = {name: self._value(name) for name in (*names, *self._model.time_parameters)}
         network = self._planner.assess(plan).network
         activities = tuple(self._in_symbols(activity, values) for activity in network.activities)
         return symbolic.formulas(replace(network, activities=activities))
@@ -99,10 +100,9 @@ class Analysis:
         return list(map(Point, numbers, map_in_order(planner._options["executor"], _best, jobs)))
 
     def _value(self, name: str) -> Number:
-        if name not in self._model.parameters:
-            known = [*self._model.parameters, "alpha"]
+        if name not in (known := self._model.parameters):
             raise InputError(f'The model has no parameter "{name}".{suggestion(name, known)}')
-        return self._model.parameters[name]
+        return known[name]
 
     def _ends(self, parameter: str, low: object, high: object) -> tuple[Number, Number]:
         ends = number(low, "the low end"), number(high, "the high end")
@@ -118,6 +118,8 @@ class Analysis:
 
     def _criterion(self, plan: Plan, parameter: str, by: Criterion) -> Any:
         """Less is better. None for the score of a plan that cannot succeed."""
+        if by not in NUMBERS:
+            raise InputError(f'Plans are ranked by {", ".join(NUMBERS)}, not by "{by}".')
         formula = getattr(self.formulas(plan, self._model.parameters.keys() - {parameter}), by)
         if formula is not None and parameter != "alpha":
             formula = formula.subs(symbolic.ALPHA, sympy.Rational(self._planner.alpha))
@@ -136,7 +138,8 @@ class Analysis:
         if parameter == "alpha" and (front := planner.trade_off(self._goal, **self._filters)).complete:
             return [one.plan for one in front]
         raise LimitError(
-            f"Exact ranges compare at most {MAX_PLANS} plans. Narrow them with --choose or --without, or use a sweep."
+            f"Exact ranges compare at most {MAX_PLANS} plans. "
+            "Narrow them with --choose or --without, or use a sweep."
         )
 
     def _in_symbols(self, activity: Activity, values: dict[str, Number]) -> Activity:
