@@ -7,7 +7,7 @@ agenda share all their further steps, so billions of plans make a small graph.
 
 from typing import Any
 
-from tplogic.logic import Goal, below, eq, findall, fresh, is_, lall, no, relation, tabled, when
+from tplogic.logic import Goal, eq, findall, fresh, is_, lall, no, relation, stored, tabled, when
 
 from . import facts
 from .exclusion import banned, rival_tasks
@@ -19,16 +19,14 @@ from .windows import ends_by, starts_by
 
 @tabled
 def plan_step(kind: Any, agenda: Any, task: Any, way: Any, following: Any) -> Goal:
-    """Take the `task` whose successors are all settled, bar its rivals, choose a `way`, and need that."""
-    rank, end, rest, start, rivals, cleared, grown = fresh(7)
+    """Take the `task` whose successors are all settled, choose a `way`, and need that way's tasks in time."""
+    rank, end, rest, start, grown = fresh(5)
     return lall(
         map_pop(agenda, rank, end, rest),
         task_rank(task, rank),
-        usable_task(task, rivals),
         starts_by(kind, task, end, start),
-        foldl(mark_task("barred"), rivals, rest, cleared),
         distinct_way(task, way),
-        foldl(need_before(kind, task, start), way, cleared, grown),
+        foldl(need_before(kind, task, start), way, rest, grown),
         tidy_agenda(grown, following),
     )
 
@@ -48,17 +46,6 @@ def first_agenda(goals: Any, wanted: Any, barred: Any, agenda: Any) -> Goal:
     )
 
 
-@tabled
-def usable_task(task: Any, rivals: Any) -> Goal:
-    """`task` is not banned, and `rivals` are those of its rivals that are settled after it."""
-    rank, rival, other = fresh(3)
-    return lall(
-        no(banned(task)),
-        task_rank(task, rank),
-        findall(rival, lall(rival_tasks(task, rival), task_rank(rival, other), below(other, rank)), rivals),
-    )
-
-
 @relation
 def need_before(kind: Any, task: Any, start: Any, before: Any, agenda: Any, grown: Any) -> Goal:
     """`before` is needed in time for `task` to start by `start`."""
@@ -68,21 +55,28 @@ def need_before(kind: Any, task: Any, start: Any, before: Any, agenda: Any, grow
 
 @relation
 def need_task(end: Any, task: Any, agenda: Any, grown: Any) -> Goal:
-    """`task`, which is not barred, is needed by `end`. One that is needed twice keeps the sooner time."""
-    rank, known, tightest = fresh(3)
+    """`task` is needed by `end`. One needed twice keeps the sooner time; one newly needed bars its rivals."""
+    rank, rivals, known, tightest, cleared = fresh(5)
+    is_barred = map_get(agenda, rank, "barred")
     return lall(
-        task_rank(task, rank),
+        usable_task(task, rank, rivals),
         when(
-            map_get(agenda, rank, known),
-            when(
-                same(known, "wanted"),
-                eq(tightest, end),
-                lall(number(known), is_(tightest, sooner(known, end))),
+            lall(map_get(agenda, rank, known), number(known)),
+            lall(is_(tightest, sooner(known, end)), map_put(agenda, rank, tightest, grown)),
+            lall(
+                no(is_barred),
+                foldl(mark_task("barred"), rivals, agenda, cleared),
+                map_put(cleared, rank, end, grown),
             ),
-            eq(tightest, end),
         ),
-        map_put(agenda, rank, tightest, grown),
     )
+
+
+@stored
+def usable_task(task: Any, rank: Any, rivals: Any) -> Goal:
+    """`task`, of this `rank`, is not banned, and no plan holds it together with one of `rivals`."""
+    (rival,) = fresh(1)
+    return lall(task_rank(task, rank), no(banned(task)), findall(rival, rival_tasks(task, rival), rivals))
 
 
 @relation

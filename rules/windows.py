@@ -1,6 +1,6 @@
 """Time windows and admissibility (§2.1, §4.2).
 
-A plan is admissible when it keeps its windows on the shortest durations, and safe when it does on the longest.
+A plan is admissible if it keeps its windows on the shortest durations, and safe if it does on the longest.
 """
 
 from typing import Any
@@ -81,7 +81,7 @@ def starts_by(kind: Any, task: Any, end: Any, start: Any) -> Goal:
 
 @relation
 def ends_by(kind: Any, before: Any, task: Any, start: Any, end: Any) -> Goal:
-    """For `task` to start by `start`, `before` must end by `end`, and can. A bound that cannot bind is inf."""
+    """For `task` to start by `start`, `before` must end by `end`, and can. A needless bound is inf."""
     delay, bound, soonest, slowest = fresh(4)
     return when(
         same(start, NEVER),

@@ -149,8 +149,8 @@ def test_estimates_say_that_they_are():
 
 
 def test_searches_cut_short_are_not_called_complete(rover, monkeypatch):
-    monkeypatch.setattr(findings, "_RANKING_WORK", 0)
-    monkeypatch.setattr(findings, "_TRADE_OFF_WORK", 0)
+    monkeypatch.setattr(findings, "_RANKING_EFFORT", 0)
+    monkeypatch.setattr(findings, "_TRADE_OFF_EFFORT", 0)
     page = Parsed(report(rover))
     assert "not proved the best" in page.text("opening")
     assert "may be incomplete" in page.text("trade-off")

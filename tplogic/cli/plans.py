@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from typing import Any
 
 from tplogic.cli.command import command
 from tplogic.cli.options import BY, LIMIT, RANKING, TIME_LIMIT, TOP, option
@@ -57,16 +58,16 @@ def plans(session: Session) -> None:
     every = planner.plans(**session.question)
     listed, shown = islice(every, limit), 0
     if options.json:
-        for shown, one in enumerate(listed if options.no_numbers else planner.assess_all(listed), 1):  # noqa: B007
+        found: Iterator[Plan | Assessment] = listed if options.no_numbers else planner.assess_all(listed)
+        for one in found:
             say_json(one.to_json())
+            shown += 1
     else:
         shown = _pages(session, listed)
     if not shown:
         planner.best(**session.question)  # It raises the error that tells why.
     if next(every, None):
-        notice(
-            f"These are the first {shown:,} plans, not the best. There are more: use --all, or `tplogic best`."
-        )
+        notice(f"These are the first {shown:,} plans, not the best. There are more: see --all, or `best`.")
 
 
 def _pages(session: Session, plans: Iterator[Plan]) -> int:
@@ -102,7 +103,7 @@ def count(session: Session) -> None:
 
     A feasible plan reaches the goal, an admissible one can keep its windows, and a safe one always does.
     """
-    kinds = [session.options.kind] if session.options.kind else KINDS
+    kinds: Any = [session.options.kind] if session.options.kind else KINDS
     counts = {kind: session.planner.count(**session.question | {"kind": kind}) for kind in kinds}
     if session.options.json:
         return say_json(counts)

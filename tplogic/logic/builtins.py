@@ -103,7 +103,7 @@ BUILTINS.update(
             for prefix, key in (("", evaluate), ("@", order_key))
         },
         ("term_variables", 2): lambda m, term, found: unify(found, make_list(variables(term)), m.trail),
-        ("has_clauses", 2): lambda m, name, arity: m.program.has_clauses(deref(name), deref(arity)),
+        ("has_clauses", 2): lambda m, name, arity: m.program.has_clauses(str(deref(name)), integer(arity)),
     }
 )
 
@@ -226,13 +226,10 @@ def _aggregate(m: Machine, kind: Term, found: Term, result: Term) -> bool:
     if name == "count" and arity < 2:
         return unify(result, len(items), m.trail)
     if name in ("max", "min") and arity in (1, 2):
-        if arity == 1 and all(type(item[1]) is int for item in items):
-            return bool(items) and unify(result, (max if name == "max" else min)(items)[1], m.trail)
-        keys = [item[1] if type(item[1]) is str and item[1] != "inf" else evaluate(item[1]) for item in items]
+        keys = [evaluate(item[1]) for item in items]
         if not keys:
             return False
-        ranks = list(map(order_key, keys)) if str in map(type, keys) else keys
-        place = ranks.index(max(ranks) if name == "max" else min(ranks))
+        place = keys.index(max(keys) if name == "max" else min(keys))
         return unify(result, (name, keys[place], items[place][2]) if arity == 2 else keys[place], m.trail)
     if name not in ("sum", "bag", "set") or arity != 1:
         raise InputError(

@@ -21,6 +21,7 @@ class _Rule:
     """A clause that is compiled when it is first tried."""
 
     __slots__ = ("head", "run")
+    run: Callable[[Frame, Machine, int], Frame]
 
     def __init__(self, clause: Clause, program: "Program") -> None:
         def compile_and_run(frame: Frame, machine: Machine, height: int) -> Frame:
@@ -28,7 +29,7 @@ class _Rule:
             return self.run(frame, machine, height)
 
         self.head = clause.head
-        self.run: Callable[[Frame, Machine, int], Frame] = compile_and_run
+        self.run = compile_and_run
 
 
 class _Index:

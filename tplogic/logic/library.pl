@@ -129,14 +129,14 @@ flatten(Nested, Flat) :- '$flatten'(Nested, [], Found), Flat = Found.
 '$flatten'([First|Rest], Tail, Flat) :- !, '$flatten'(First, Back, Flat), '$flatten'(Rest, Tail, Back).
 '$flatten'(Item, Tail, [Item|Tail]).
 
-numlist(Low, High, Numbers) :- Low =< High + 1, findall(N, between(Low, High, N), Numbers).
+numlist(Low, High, Numbers) :- Low =< High, findall(N, between(Low, High, N), Numbers).
 
 sum_list(Numbers, Sum) :- aggregate_all(sum(N), member(N, Numbers), Sum).
 sumlist(Numbers, Sum) :- sum_list(Numbers, Sum).
 
-max_list(Numbers, Most) :- aggregate_all(max(+N), member(N, Numbers), Most).
+max_list(Numbers, Most) :- aggregate_all(max(N), member(N, Numbers), Most).
 
-min_list(Numbers, Least) :- aggregate_all(min(+N), member(N, Numbers), Least).
+min_list(Numbers, Least) :- aggregate_all(min(N), member(N, Numbers), Least).
 
 max_member(Greatest, List) :- sort(0, @>=, List, [Greatest|_]).
 

@@ -21,6 +21,7 @@ from tplogic.logic.terms import Term, copy, unify, variant
 from tplogic.logic.values import from_term, to_term
 
 RUNNING: "ContextVar[Program | None]" = ContextVar("program", default=None)
+_UNTRACED = ("call", "true", "fail", "unify_with_occurs_check")
 
 
 class Program:
@@ -85,7 +86,7 @@ class Program:
         if definition is None and own is not None and own.arity == arity:
             definition = own
         procedure = self._prepare(definition) if definition else self._built_in(text, arity)
-        if self.traces and text != "call" and (text, arity) not in CONNECTIVES:
+        if self.traces and text not in _UNTRACED and (text, arity) not in CONNECTIVES:
             return Procedure(proof.traced(text, procedure.enter, definition))
         return procedure
 
@@ -100,13 +101,14 @@ class Program:
         return self._prepare(definition) if self is LIBRARY else LIBRARY.procedure(name, arity)
 
     def _prepare(self, definition: Definition) -> Procedure:
+        step: Step | None = None
+
         def first_call(frame: Frame, machine: Machine) -> Frame:
             nonlocal step
             if step is None:
                 step = procedure.enter = self._step(definition, procedure)
             return step(frame, machine)
 
-        step: Step | None = None
         procedure = Procedure(first_call)
         return procedure
 

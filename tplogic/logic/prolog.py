@@ -20,7 +20,7 @@ LEFT_OUT = {
             "module use_module ensure_loaded consult include initialization :"
         ),
         "there is no I/O. Bind a variable, and the answer shows it": (
-            "write writeln writeq print nl tab format read read_term put_char get_char open close see tell halt"
+            "write writeln writeq print nl tab format read read_term put_char get_char open close halt"
         ),
         "the operators are fixed. Write the term as name(Left, Right)": "op current_op",
         "an error always ends the query": "catch throw",

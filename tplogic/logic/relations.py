@@ -27,7 +27,7 @@ class Relation:
     ) -> None:
         self.name, self.definition, self.program = name, definition, program
         self.overrides = False
-        self.__doc__ = definition and definition.meaning
+        self.__doc__ = definition.meaning if definition else None
 
     def __call__(self, *arguments: Any) -> Goal:
         return Goal(self, *arguments)
@@ -149,7 +149,8 @@ def _traced(rule: Callable[..., AnyGoal]) -> Definition:
 def _trace(rule: Callable[..., AnyGoal]) -> list[Clause]:
     parameters = [Variable() for _ in range(_arity(rule))]
     scope = Scope()
-    known, refs, _ = context = [[None], [None], [None]]
+    context: list[Term] = [[None] for _ in CONTEXT]
+    known, refs, _ = context
     filled = dict(zip(CONTEXT, map(Cell, context)))
     with users_code(_place(rule)[0]):
         body = to_term(own(rule(*parameters)), lambda v: filled.get(v) or scope.meaning(v))

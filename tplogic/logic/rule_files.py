@@ -91,6 +91,8 @@ class Rulebook:
         for file in files:
             for definition in file.definitions:
                 is_copied = file.is_copy and definition.key in self._shipped
+                if is_copied and definition.open:
+                    continue
                 self._add(definition, is_copied or definition.key in file.overrides)
 
     def _add(self, new: Definition, overrides: bool) -> None:

@@ -13,7 +13,7 @@ from tplogic.logic.terms import Ref, deref, list_items, unify
 from tplogic.logic.values import Cell, Variable, from_term, to_term
 
 
-class _Differences(ConstraintStore):  # type: ignore[misc]
+class _Differences(ConstraintStore):
     """Pairs of terms that must stay different. Stock `neq` demands that of every part of a tuple."""
 
     op_str = "dif"
@@ -92,7 +92,7 @@ class Scope:
         stores = dict(self.stores)
         if difs:
             pairs = [(from_term(left, name), from_term(right, name)) for _, _, left, right in difs]
-            stores["dif"] = _Differences({"pairs": pairs})
+            stores["dif"] = _Differences({"pairs": pairs})  # type: ignore[no-untyped-call]
         if not stores:
             return bindings
         state = ConstrainedState(constraints=stores).post_unify_checks(bindings, None, None)

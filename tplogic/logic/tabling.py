@@ -147,7 +147,7 @@ def _read_unfinished(table: _Table, then: Frame, refs: list[Ref], evaluation: Ev
         if commits(frame):
             raise InputError(
                 f"The tabled relation {table.name} depends on itself through a negation, a cut, a condition "
-                "or an aggregate, which would act on answers that are not all known. Move that out of the cycle."
+                "or an aggregate, which would act before all answers are known. Move that out of the cycle."
             )
         frame = frame[1]
     return (_answer, then, refs, table.answers, 0, False)

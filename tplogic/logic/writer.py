@@ -15,6 +15,10 @@ _QUOTED = {ord(character): "\\" + letter for letter, character in ESCAPES.items(
 _Piece = str | tuple[Term, int]
 
 
+class _Open(str):
+    """An operator that a bracket right after it would turn into a name, or a digit into a sign."""
+
+
 def writeq(term: Term, names: Mapping[int, str] | None = None, limit: int | None = None) -> str:
     """`names` gives variables their names, by `id`. Past `limit` characters the text ends in `...`."""
     written: list[str] = []
@@ -27,7 +31,7 @@ def writeq(term: Term, names: Mapping[int, str] | None = None, limit: int | None
             if len(stack) + len(written) > 2 * MAX_CELLS:
                 raise too_large()
             continue
-        if written and _GLUED.match(written[-1][-1:] + piece[:1]):
+        if written and _would_merge(written[-1], piece):
             written.append(" ")
         written.append(piece)
         length += len(piece)
@@ -36,12 +40,17 @@ def writeq(term: Term, names: Mapping[int, str] | None = None, limit: int | None
     return "".join(written)
 
 
+def _would_merge(left: str, right: str) -> bool:
+    is_operand = right[:1] in "({" or (left in ("-", "+") and right[:1].isdigit())
+    return (type(left) is _Open and is_operand) or bool(_GLUED.match(left[-1:] + right[:1]))
+
+
 def blame(error: Error, goal: Term, file: str | None = None, line: int | None = None) -> Error:
     """The error of a built-in, told with the goal that caused it. One that is whole already is kept."""
     if error.file or error.message[:1].isupper() and error.message.endswith("."):
         return error
     try:
-        text = writeq(goal, limit=120)
+        text = writeq((goal[0].lstrip("$"), *goal[1:]) if type(goal[0]) is str else goal, limit=120)
     except LimitError:
         text = f"{goal[0]}/{len(goal) - 1}"
     stop = "" if error.message.endswith((".", "?")) else "."
@@ -88,18 +97,16 @@ def _pieces(term: Term, priority: int, names: Mapping[int, str]) -> list[_Piece]
     if name == "{}" and len(arguments) == 1:
         return ["{", (arguments[0], 1200), "}"]
     operator = {1: PREFIX, 2: INFIX}.get(len(arguments), {}).get(name)
+    if not arguments:
+        return [atom_text(name)]
     if operator is None:
         return [atom_text(name) + "(", *_listed(arguments), ")"]
     pieces: list[_Piece]
     if len(arguments) == 2:
-        spelling = f" {name} " if name.isalpha() else name
+        spelling = _Open(name) if name.isalpha() else name
         pieces = [(arguments[0], operator.left), spelling, (arguments[1], operator.right)]
     else:
-        operand = deref(arguments[0])
-        signed = type(operand) in NUMBERS and name in "+-"
-        inner = INFIX.get(operand[0]) if type(operand) is tuple and len(operand) == 3 else None
-        bracketed = inner is not None and inner.priority > operator.right
-        pieces = [name + " " * (signed or bracketed), (operand, operator.right)]
+        pieces = [_Open(name), (arguments[0], operator.right)]
     return ["(", *pieces, ")"] if operator.priority > priority else pieces
 
 

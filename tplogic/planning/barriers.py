@@ -18,7 +18,7 @@ def barriers(space: Space) -> list[str]:
     space = replace(space, where=None)
     banned: list[tuple[str, ...]] = []
     rivals: list[tuple[str, ...]] = []
-    reasons = []
+    reasons: list[str] = []
     while len(reasons) < _MOST_BARS:
         lenient = replace(space, knowledge=knowledge.supposing(banned=banned, conflict=rivals, exclusive=[]))
         plan = _first(lenient)
@@ -49,7 +49,8 @@ def _barred(space: Space, tasks: tuple[str, ...]) -> str:
             (proof,) = answer.proof
             because = ", ".join(step.goal for step in proof.because)
             verb = "is banned" if len(tasks) == 1 else "are in conflict"
-            return f"{names} {verb} by {relation}/{len(tasks)} at {proof.source}{because and ', since ' + because}."
+            rule = f"{relation}/{len(tasks)} at {proof.source}"
+            return f"{names} {verb} by {rule}{because and ', since ' + because}."
     return f"{names} are in the same exclusive group of the model."
 
 
@@ -73,9 +74,7 @@ def _structure(space: Space) -> list[str]:
     ]
     avoided = " or ".join(f'"{legend.name(task)}"' for task in space.without)
     if avoided:
-        return [
-            f"Every plan that reaches {goals}{''.join(f' and {demand}' for demand in demands)} needs {avoided}."
-        ]
+        return [f"Every plan that reaches {' and '.join([goals, *demands])} needs {avoided}."]
     if demands:
         return [
             f"No plan that reaches {goals} {' and '.join(demands)}: a plan holds only what its goals need."

@@ -20,7 +20,7 @@ _FEW_PLANS = 4
 _MAX_NODES = 300_000
 _ROUNDS = ((3_000, 32, 3_000), (3_000, 256, 60_000), (100_000, 512, None))
 """Easy searches end early on cheap bounds. Each round gives how large a graph of timed agendas may be
-bounded in place of the smaller one of feasible plans, the labels for each node, and the branchings allowed."""
+bounded in place of the smaller graph of feasible plans, the labels a node, and the branchings allowed."""
 _LABEL_WORK = 50_000
 
 

@@ -8,7 +8,7 @@ from tplogic.numeric import Estimate, Settings
 
 
 def tidy(value: float | Fraction) -> float | Fraction:
-    """Without the last digits of a float, which hold only rounding noise: 0.7 is then not 0.7000000000000001."""
+    """Without the last digits of a float, which are rounding noise: 0.7, not 0.7000000000000001."""
     return float(f"{value:.14g}") if isinstance(value, float) and not value.is_integer() else value
 
 
@@ -34,12 +34,14 @@ def figure(estimate: Estimate, is_chance: bool = False) -> str:
     if math.isinf(value):
         return "-"
     places = 4 if is_chance else 2
-    if 0 < abs(value) < (0.001 if is_chance else 1):
+    if 0 < abs(value) < (0.001 if is_chance else 0.1):
         text = f"{value:.3g}"
     elif is_chance and 0.9999 < value < 1:
         text = ">0.9999"
     else:
-        text = f"{value:.{places}f}"
+        text = f"{value:,.{places}f}"
     if error is None:
         return text
-    return f"{text} ±{error:.2g}" if error < 10 else f"{text} ±{error:.0f}"
+    if error >= 10:
+        return f"{text} ±{error:,.0f}"
+    return f"{text} ±{max(error, 0.0001) if error and value >= 0.001 else error:.2g}"

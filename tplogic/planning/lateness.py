@@ -47,7 +47,7 @@ class Easing:
 
     @property
     def by(self) -> Number:
-        return abs(self.new - self.old)
+        return max(self.new - self.old, self.old - self.new)
 
 
 def miss(plan: Plan, space: Space, networks: Networks) -> Miss | None:
@@ -99,7 +99,7 @@ def easings(space: Space, networks: Networks, nearest: Miss) -> tuple[list[Easin
         new = row[-1] + units * unit * (-1 if name == "earliest" else 1)
         rows = [(*row[:-1], new) if other == row else other for other in facts[name]]
         plan = next(replace(space, knowledge=space.knowledge.supposing(**{name: rows})).plans(), None)
-        return plan and Easing(name, row[0] if len(row) > 1 else None, row[-1], new, plan)
+        return Easing(name, row[0] if len(row) > 1 else None, row[-1], new, plan) if plan else None
 
     def least(name: str, row: tuple[Any, ...], high: int) -> Easing | None:
         low, found = 0, eased(name, row, high)

@@ -40,6 +40,8 @@ class Networks:
         ask = self._knowledge.ask
         outcomes = [Outcome(*row) for row in ask("outcome", task, ..., ..., ...)]
         chances = [chance for (chance,) in ask("reliability", task, ...)]
+        if task not in self._knowledge.ranks:
+            raise InputError(f'The plan holds "{task}", which is not a task of this model.')
         if self._knowledge.changed & {"outcome", "reliability"}:
             _check(task, outcomes, chances)
         release, due = next(ask("task_window", task, ..., ...))

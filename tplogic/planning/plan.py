@@ -31,8 +31,9 @@ class Legend:
         return ", ".join(shown)
 
     def choice(self, task: str, way: Way) -> str:
-        telling = [self.name(before) for before in way if before not in self.forks.get(task, ())]
-        return f"{self.name(task)} via {' + '.join(telling) or 'nothing'}"
+        telling = [before for before in way if before not in self.forks.get(task, ())]
+        shown = [before for before in telling if before not in self.helpers] or telling
+        return f"{self.name(task)} via {' + '.join(map(self.name, shown)) or 'nothing'}"
 
 
 class Plan:

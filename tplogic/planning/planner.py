@@ -22,12 +22,12 @@ from tplogic.planning.branching import Search, Stop
 from tplogic.planning.knowledge import Knowledge, as_plan
 from tplogic.planning.networks import Networks
 from tplogic.planning.paper import PaperSums
-from tplogic.planning.plan import Plan, Way
+from tplogic.planning.plan import Legend, Plan, Way
 from tplogic.planning.ranking import Ranker, Ranking
 from tplogic.planning.schedule import Interval, Schedule
 from tplogic.planning.space import Filters, Names, Space
 from tplogic.planning.trade_off import Front, TradeOff
-from tplogic.planning.watch import Watch
+from tplogic.planning.watch import Watch, rationed
 from tplogic.planning.why import Explanation, why_best, why_none, why_worse
 
 if TYPE_CHECKING:
@@ -71,7 +71,10 @@ class Planner:
         self._settings = numeric.Settings(method, seed, runs, fractions, executor)
         self._options = {
             **{field.name: getattr(self._settings, field.name) for field in fields(self._settings)},
-            **{"rules": self.rule_files, "alpha": alpha, "paper": paper, "max_inferences": max_inferences},
+            "rules": self.rule_files,
+            "alpha": alpha,
+            "paper": paper,
+            "max_inferences": max_inferences,
         }
         """What makes the same planner for another model."""
         self._watch = Watch(progress)
@@ -95,6 +98,11 @@ class Planner:
     def deadline(self) -> Number | None:
         """As the rules have it."""
         return min((time for (time,) in self._knowledge.ask("deadline", ...)), default=None)
+
+    @property
+    def legend(self) -> Legend:
+        """What people call the tasks."""
+        return self._knowledge.legend
 
     def ways(self) -> dict[str, list[Way]]:
         """Every task, after its predecessors, with the ways that the rules give it."""
@@ -134,11 +142,13 @@ class Planner:
         alpha: object = None,
         min_probability: object = 0,
         time_limit: float | None = None,
+        effort: float | None = None,
         **filters: Unpack[Filters],
     ) -> Ranking:
         """The `top` plans by score, or under `paper` by utility.
 
         At the time limit or Ctrl-C it gives the best found so far. With no plan it raises `NoPlanError`.
+        `effort` limits assessing to about that many seconds, by counting work, so every machine stops alike.
         """
         by = by or self.criterion
         if by not in get_args(Criterion):
@@ -148,7 +158,7 @@ class Planner:
         weight = self.alpha if alpha is None else _share(alpha, "alpha")
         least = float(_share(min_probability, "the least probability"))
         space = self._space(goal, filters)
-        ranker = Ranker(partial(self.assess, alpha=weight), by, float(weight), top, least)
+        ranker = Ranker(rationed(partial(self.assess, alpha=weight), effort), by, float(weight), top, least)
         ranking = ranker.ranking(*(ended := self._search(space, ranker, time_limit)))
         if ranking is None and least and ended[1] is None and next(space.plans(), None):
             raise NoPlanError(f"No plan has a probability of {least:g} or more. Rank them --by probability.")
@@ -172,10 +182,19 @@ class Planner:
         return self.best(goal, by=by, min_probability=min_probability, time_limit=time_limit, **filters)
 
     def trade_off(
-        self, goal: Names | None = None, *, time_limit: float | None = None, **filters: Unpack[Filters]
+        self,
+        goal: Names | None = None,
+        *,
+        time_limit: float | None = None,
+        effort: float = 60,
+        **filters: Unpack[Filters],
     ) -> TradeOff:
-        """The plans that no other beats on probability, cost and time together."""
-        space, front = self._space(goal, filters), Front(self.assess, time_limit is None)
+        """The plans that no other beats on probability, cost and time together.
+
+        It stops at the `time_limit` if there is one, and otherwise at the `effort`, which is as for `best`.
+        """
+        space, limit = self._space(goal, filters), effort if time_limit is None else None
+        front = Front(rationed(self.assess, limit), limit)
         _, stop = self._search(space, front, time_limit)
         if (found := front.trade_off(stop)) is None:
             raise self._nothing(space, stop)

@@ -3,7 +3,7 @@
 import math
 from bisect import insort
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from tplogic.numeric import expected_cost, time_floor
@@ -11,6 +11,7 @@ from tplogic.planning.assessment import Assessment, Criterion, Value, html_table
 from tplogic.planning.branching import Hope, Key, Stop
 from tplogic.planning.plan import Plan
 
+_SCREENING_RUNS = 8_192
 _TIE_BRANCHES = 5_000
 _TIE_PLANS = 50
 """How far ties are searched once the ranking is proved, where the semantics leaves them open."""
@@ -106,12 +107,23 @@ class Ranker:
             floor = float(found.estimate("utility" if self._by == "score" else self._by).value)
             if not self._still_wants(Hope(1.0, [floor])):
                 return
+        if self._is_far_behind(found):
+            return
         chance, error = float(found.chance.value), found.chance.error or 0
         if not self._still_wants(Hope(min(1.0, chance + error), [floor])):
             return
         self._doubt |= chance - error < self._least_chance and error > 0 and self._least_chance > 0
         if rounded(chance) >= self._least_chance:
             self._keep(found)
+
+    def _is_far_behind(self, found: Assessment) -> bool:
+        """Where the plans kept are sampled, so would this one be. A few runs may show it to be no rival."""
+        if self._bar is None or not self._kept[-1][1]:
+            return False
+        settings = replace(found.settings, method="sampled", runs=_SCREENING_RUNS, executor=None)
+        quick = replace(found, settings=settings).estimate(self._by)
+        value = -quick.value if self._by == "probability" else quick.value
+        return value - 2 * (quick.error or 0) > self._bar[0]
 
     def _still_wants(self, hope: Hope) -> bool:
         return self.wants(self.key(hope), hope)
@@ -131,6 +143,7 @@ class Ranker:
 
     def _keep(self, found: Assessment) -> None:
         value, error = found.estimate(self._by).value, found.estimate(self._by).error or 0
+        key: Key
         if self._by == "probability":
             key = -rounded(value), rounded(found.utility)
         else:

@@ -44,7 +44,7 @@ class StepGraph:
             self._tick()
             if len(self._nodes) > MAX_AGENDAS:
                 raise LimitError(
-                    f"The plans of this model share too little: they pass the limit of {MAX_AGENDAS:,} agendas. "
+                    f"These plans share too little: they pass the limit of {MAX_AGENDAS:,} agendas. "
                     "Narrow them with --choose or --without, or use --kind feasible."
                 )
             edges = {}

@@ -1,5 +1,6 @@
 """The plans that no other beats on probability, cost and time together."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -9,9 +10,9 @@ from tplogic.planning.assessment import Assessment, html_table
 from tplogic.planning.branching import Hope, Key, Stop
 from tplogic.planning.plan import Plan
 from tplogic.planning.ranking import rounded
+from tplogic.planning.watch import OUT_OF_EFFORT
 
-MAX_PLANS = 2_000
-MAX_BRANCHES = 200_000
+_BRANCHES_A_SECOND = 10_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,22 +44,25 @@ class TradeOff:
 class Front:
     """The judge that keeps every plan not beaten. A point is (cost, time, −probability)."""
 
-    def __init__(self, assess: Callable[[Plan], Assessment], is_limited: bool) -> None:
+    def __init__(self, assess: Callable[[Plan], Assessment], effort: float | None) -> None:
         self._assess = assess
         self.alphas = [1.0, 0.0, 0.5]
         self._kept: dict[Key, Assessment] = {}
         self._is_sampled = False
-        self._left = {"plans": MAX_PLANS, "branches": MAX_BRANCHES} if is_limited else {}
+        self._offers = 0
+        self._branches_left = math.inf if effort is None else effort * _BRANCHES_A_SECOND
 
     def key(self, hope: Hope) -> Key:
         return (rounded(hope.floors[2] / max(hope.probability, 1e-300)),)
 
     def wants(self, key: Key, hope: Hope) -> bool:
-        self._spend("branches", MAX_BRANCHES)
+        self._branches_left -= 1 + len(self._kept) / 500
+        if self._branches_left < 0:
+            raise Stop(OUT_OF_EFFORT)
         return not self._is_beaten(hope.floors[0], hope.floors[1], hope.probability)
 
     def offer(self, plan: Plan, hope: Hope) -> None:
-        self._spend("plans", MAX_PLANS)
+        self._offers += 1
         found = self._assess(plan)
         if self._kept and not found.paper:
             time = max(hope.floors[1], time_floor(found.network))
@@ -74,18 +78,12 @@ class Front:
         point = rounded(cost), rounded(time), -rounded(chance)
         return any(_covers(other, point) for other in self._kept)
 
-    def _spend(self, what: str, most: int) -> None:
-        if self._left:
-            self._left[what] -= 1
-            if self._left[what] < 0:
-                raise Stop(f"the limit of {most:,} {what}, which --time-limit replaces")
-
     def progress(self) -> str:
         return f"{len(self._kept)} plans unbeaten so far" if self._kept else ""
 
     def trade_off(self, stop: Stop | None) -> TradeOff | None:
         reason = f"the search stopped at {stop}" if stop else None
-        if reason is None and self._is_sampled and self._left.get("plans") != MAX_PLANS - 1:
+        if reason is None and self._is_sampled and self._offers > 1:
             reason = "some numbers are sampled, so close plans may be misjudged"
         plans = tuple(self._kept[point] for point in sorted(self._kept))
         return TradeOff(plans, reason is None, reason) if plans else None

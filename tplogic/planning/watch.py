@@ -1,13 +1,18 @@
-"""Progress reports and the time limit of long work."""
+"""Progress reports on long work, and its limits."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 
+from tplogic.planning.assessment import Assessment
 from tplogic.planning.branching import Stop
+from tplogic.planning.plan import Plan
 
 _SECONDS_BETWEEN_REPORTS = 0.5
 _GRACE_SECONDS = 5
+_WORK_A_SECOND = 5_000
+
+OUT_OF_EFFORT = "its limit of work, which --time-limit replaces"
 
 
 class Watch:
@@ -37,3 +42,28 @@ class Watch:
             yield
         finally:
             self._stop_at, self._detail = outer
+
+
+def rationed(assess: Callable[[Plan], Assessment], effort: float | None) -> Callable[[Plan], Assessment]:
+    """`assess`, which stops a search once its assessments have taken the `effort`."""
+    if effort is None:
+        return assess
+    left = effort * _WORK_A_SECOND
+    unpaid: list[Assessment] = []
+
+    def within_ration(plan: Plan) -> Assessment:
+        nonlocal left
+        left -= _work(unpaid.pop()) if unpaid else 0
+        if left < 0:
+            raise Stop(OUT_OF_EFFORT)
+        unpaid.append(assess(plan))
+        return unpaid[0]
+
+    return within_ration
+
+
+def _work(one: Assessment) -> float:
+    """A search works out only the numbers that it needs, and a sampled one was first tried exactly."""
+    tasks = len(one.tasks)
+    numbers = [vars(one)[name] for name in ("chance", "finish") if name in vars(one)]
+    return tasks + sum(tasks**2 / 40 + (0 if number.error is None else _WORK_A_SECOND) for number in numbers)

@@ -80,9 +80,7 @@ def why_worse(narrowed: Ranking, free: Ranking) -> Explanation:
     verdict = (
         f"That is possible, with {mine.plan.describe([best.plan])}, but it is not the best by {free.by}."
     )
-    against = (
-        f"The best has {best.plan.describe([mine.plan])}. Against it: {_against(mine, best, 'this plan')}"
-    )
+    against = f"The best has {best.plan.describe([mine.plan])}. {_against(mine, best, 'Beside it, yours')}"
     return Explanation(verdict, [against, *doubts], mine, best)
 
 
@@ -92,7 +90,8 @@ def _numbers(plan: Assessment) -> str:
 
 def _against(plan: Assessment, best: Assessment, subject: str = "It") -> str:
     def change(name: Any) -> str:
-        own, other = plan.estimate(name), best.estimate(name)
+        own: Any = plan.estimate(name)
+        other = best.estimate(name)
         if rounded(own.value) == rounded(other.value):
             return f"the same {name}"
         error = (own.error or 0) + (other.error or 0) or None
@@ -129,15 +128,18 @@ def why_none(space: Space, networks: Networks, model: Model, in_full: bool) -> E
 
 def _missed(late: Miss, space: Space, model: Model) -> str:
     task, _, end = late.chain[-1]
+    choices = len(late.plan.choices)
     where = (
-        f"With {late.plan.describe()}, task"
-        if 0 < len(late.plan.choices) <= 4
-        else "In the nearest plan, task"
+        "Task"
+        if not choices
+        else f"With {late.plan.describe()}, task"
+        if choices <= 4
+        else "In one plan, task"
     )
+    durations = "the longest" if space.kind == "safe" else "even the shortest"
     return (
-        f'{where if late.plan.choices else "Task"} "{late.plan.legend.name(task)}" cannot keep its window: on '
-        f"{'the longest' if space.kind == 'safe' else 'even the shortest'} durations it ends at {moment(end, model)}, "
-        f"which is {amount(late.by)} after its due time of {moment(late.due, model)}."
+        f'{where} "{late.plan.legend.name(task)}" cannot keep its window: on {durations} durations it ends at '
+        f"{moment(end, model)}, which is {amount(late.by)} after its due time of {moment(late.due, model)}."
     )
 
 
@@ -156,4 +158,4 @@ def _eased(easing: Easing, model: Model) -> str:
     ]
     whose = f' of "{easing.plan.legend.name(easing.task)}"' if easing.task else ""
     new = moment(easing.new, model, end=easing.bound != "earliest")
-    return f"Moving {what}{whose} by {amount(easing.by)}, to {new}, is the least change to it that admits a plan."
+    return f"Moving {what}{whose} by {amount(easing.by)}, to {new}, admits a plan; no less does."

@@ -33,7 +33,7 @@ def draw(planner: Planner, plan: Plan | None = None, format: Format = "svg") -> 
     """The model's AND/OR graph, with `plan` marked in it."""
     if format not in ("svg", "png", "dot"):
         raise InputError(f'A graph is drawn as svg, png or dot, not as "{format}".')
-    source = dot(diagram(planner.ways(), planner._knowledge.legend, plan))
+    source = dot(diagram(planner.ways(), planner.legend, plan))
     return source.encode() if format == "dot" else rendered(source, format)
 
 

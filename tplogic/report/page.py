@@ -97,7 +97,7 @@ def _recommending(planner: Planner, found: Findings) -> dict[str, Any]:
 
 
 def _explaining(planner: Planner, why: Explanation, asked: Question) -> dict[str, Any]:
-    legend, plan, chain, gantts = planner._knowledge.legend, None, [], []
+    legend, plan, chain, gantts = planner.legend, None, [], []
     if why.miss:
         plan, chain = why.miss.plan, [link.task for link in why.miss.chain if link.task not in legend.helpers]
         nearest = planner.assess(plan)

@@ -1,0 +1,151 @@
+"""Our goals are miniKanren goals, and ours call stock ones."""
+
+import os
+import subprocess
+import sys
+from fractions import Fraction
+
+import kanren
+import pytest
+from cons import cons
+from kanren import run, var
+from kanren.constraints import isinstanceo
+from kanren.constraints import neq as stock_neq
+
+import tplogic
+from tplogic.logic import (
+    Compound,
+    below,
+    conde,
+    condition,
+    eq,
+    findall,
+    fresh,
+    function,
+    is_,
+    lall,
+    lany,
+    library,
+    named,
+    neq,
+    no,
+    relation,
+    tabled,
+)
+
+member = library("member")
+
+
+@relation
+def appendo(front, back, whole):
+    head, tail, rest = fresh(3)
+    return conde(
+        [eq(front, []), eq(back, whole)],
+        [eq(front, cons(head, tail)), eq(whole, cons(head, rest)), appendo(tail, back, rest)],
+    )
+
+
+@pytest.fixture
+def planner():
+    tasks = {"a": {}, "b": {"duration": 0.5}, "c": {"after": {"any": ["a", "b"]}, "duration": 1}}
+    return tplogic.Planner(tplogic.Model.from_dict({"tasks": tasks}))
+
+
+def test_stock_run_runs_our_goals_lazily():
+    x, y = var(), var()
+    assert run(0, [x, y], appendo(x, y, [1, 2])) == ([[], [1, 2]], [[1], [2]], [[1, 2], []])
+    assert run(2, x, library("between")(1, "inf", x)) == (1, 2)
+    assert run(0, x, kanren.membero(y, (1, 2)), is_(x, Compound("*", y, 10)), kanren.eq(x, 20)) == (20,)
+
+
+def test_recursion_deeper_than_stock_kanren_allows():
+    x, n = var(), var()
+    goal = findall(n, lall(appendo(list(range(3000)), [1], x), library("length")(x, n)), [3001])
+    assert run(0, "yes", goal) == ("yes",)
+    assert run(0, "yes", lall(*(eq(var(), n) for n in range(5000)))) == ("yes",)
+
+
+def test_our_goals_call_stock_goals():
+    parent = kanren.Relation()
+    kanren.facts(parent, ("a", "b"), ("b", "c"), ("c", "a"))
+
+    @tabled
+    def reaches(one, other):
+        between = var()
+        return lany(parent(one, other), lall(reaches(one, between), parent(between, other)))
+
+    @relation
+    def two_up(one, other):
+        hidden = var()
+        return lall(parent(one, hidden), parent(hidden, other))
+
+    x = var()
+    assert sorted(run(0, x, reaches("a", x))) == ["a", "b", "c"]
+    assert run(0, x, two_up("a", x)) == ("c",)
+    assert run(0, x, lall(member(x, ["a", "b"]), no(parent(x, "c")))) == ("a",)
+
+
+def test_a_stock_goal_may_leave_structure_half_bound():
+    x, y, z = var(), var(), var()
+    goal = lall(member(z, [1, 2]), kanren.eq(x, (y, z)), kanren.membero(y, ("a", "b")))
+    assert run(0, x, goal) == (("a", 1), ("b", 1), ("a", 2), ("b", 2))
+
+
+def test_constraints_cross_in_both_directions():
+    x, y = var(), var()
+    assert run(0, x, neq(x, 1), kanren.membero(x, (1, 2))) == (2,)
+    assert run(0, x, stock_neq(x, 1), member(x, [1, 2])) == (2,)
+    assert run(0, x, lall(stock_neq(x, 1), member(x, [1, 2]))) == (2,)
+    assert run(0, x, isinstanceo(x, str), member(x, [1, "a"])) == ("a",)
+    pairs = [(1, 2), (1, 3), (0, 2)]
+    assert run(0, (x, y), neq((x, y), (1, 2)), kanren.membero((x, y), pairs)) == ((1, 3), (0, 2))
+    assert run(0, x, lany(lall(neq(x, 1), eq(x, 2)), eq(x, 1))) == (2, 1)
+
+
+def test_the_traps_of_stock_kanren_are_closed():
+    x = var()
+    assert run(0, x, lany()) == ()
+    assert run(0, x, eq(x, [x])) == ()
+    assert run(0, x, eq(True, 1)) == ()
+    assert run(0, x, eq(0.1, Fraction(1, 10)), eq(x, {"any": None})) == ({"any": None},)
+
+
+def test_compounds_unify_in_stock_goals():
+    x, y = var(), var()
+    assert run(0, y, eq(y, Compound("f", x)), kanren.eq(y, Compound("f", 1))) == (Compound("f", 1),)
+
+
+def test_python_functions_as_relations():
+    x, y = var(), var()
+    double, odd = function(lambda n: 2 * n), condition(lambda n: n % 2)
+    letters = function(lambda word: (letter for letter in word))
+    assert run(0, y, member(x, [1, 2, 3]), odd(x), double(x, y), below(2, y)) == (6,)
+    assert run(0, x, letters("ab", x)) == ("a", "b")
+    with pytest.raises(tplogic.InputError, match="not yet bound"):
+        run(0, x, double(x, 4))
+
+
+def test_a_planners_relations_are_ordinary_goals(planner):
+    plan, task = var(), var()
+    assert run(0, plan, planner.relation("admissible")("c", plan)) == tuple(planner.plans())
+    slow = kanren.lall(planner.relation("feasible")("c", plan), planner.relation("expected_time")(plan, 1.5))
+    assert run(0, task, slow, planner.relation("uses")(plan, task), stock_neq(task, "c")) == ("b",)
+    by_name = kanren.lall(named("precedes")(task, "c"))
+    assert run(0, task, lall(planner.relation("task")("a"), by_name)) == ("a", "b")
+
+
+def test_two_planners_in_one_goal(planner):
+    other, task = tplogic.Planner(tplogic.Model.from_dict({"tasks": {"b": {}, "z": {}}})), var()
+    assert run(0, task, lall(planner.relation("task")(task), other.relation("task")(task))) == ("b",)
+
+
+def test_the_order_does_not_depend_on_the_hash_seed():
+    script = (
+        "import tplogic; p = tplogic.Planner(tplogic.generate(25, seed=3));"
+        "print(list(p.plans()), list(p.query('precedes(A, B)')), p.best(top=4), p.trade_off())"
+    )
+    outputs = {
+        subprocess.check_output([sys.executable, "-c", script], env=os.environ | {"PYTHONHASHSEED": seed})
+        for seed in "12"
+    }
+    assert len(outputs) == 1
