@@ -19,7 +19,7 @@ from tplogic.planning.steps import Step
 Prospects = dict[str, Any]
 """For each waiting task, the chance that the steps taken are on time, by the cell in which it ends."""
 
-_CELLS = 512
+_CELLS = 2_048
 _ALL_CELLS = 4_000_000
 _FOLLOWED = 24
 
@@ -41,7 +41,9 @@ class ChanceBound:
         unit = common_unit(
             time for a in every for time in (*a.chances, a.release - origin, *(delay for _, delay in a.after))
         )
-        width = unit * max(1, math.ceil(horizon / unit / max(8, min(_CELLS, _ALL_CELLS // len(every)))))
+        most = max(8, min(_CELLS, _ALL_CELLS // len(every)))
+        # Where rounding cannot be avoided, a coarser grid is much quicker and little worse.
+        width = unit if horizon <= unit * most else unit * math.ceil(4 * horizon / unit / most)
         # The last cell holds every time past the horizon.
         last = self._last = int(horizon // width) + 1
         self._starts = cache(lambda delay, release: np.clip(np.arange(last + 1) + delay, release, last))

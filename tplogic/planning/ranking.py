@@ -8,7 +8,8 @@ from typing import Any, Literal
 
 from tplogic.numeric import expected_cost, time_floor
 from tplogic.planning.assessment import Assessment, Criterion, Value, html_table
-from tplogic.planning.branching import Hope, Key, Stop
+from tplogic.planning.branches import Hope
+from tplogic.planning.branching import Key, Stop
 from tplogic.planning.plan import Plan
 
 _SCREENING_RUNS = 8_192

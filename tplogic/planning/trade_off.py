@@ -7,7 +7,8 @@ from typing import Any
 
 from tplogic.numeric import time_floor
 from tplogic.planning.assessment import Assessment, html_table
-from tplogic.planning.branching import Hope, Key, Stop
+from tplogic.planning.branches import Hope
+from tplogic.planning.branching import Key, Stop
 from tplogic.planning.plan import Plan
 from tplogic.planning.ranking import rounded
 from tplogic.planning.watch import OUT_OF_EFFORT

@@ -139,7 +139,7 @@ def _missed(late: Miss, space: Space, model: Model) -> str:
     durations = "the longest" if space.kind == "safe" else "even the shortest"
     return (
         f'{where} "{late.plan.legend.name(task)}" cannot keep its window: on {durations} durations it ends '
-        f"at {moment(end, model)}, which is {amount(late.by)} after its due time of {moment(late.due, model)}."
+        f"at {moment(end, model)}, {amount(late.by)} after its due time of {moment(late.due, model)}."
     )
 
 

@@ -7,7 +7,7 @@ from tplogic.errors import NoPlanError
 from tplogic.model import Number, number
 from tplogic.numeric import Risk
 from tplogic.planning.assessment import Assessment, Criterion
-from tplogic.planning.branching import Hope
+from tplogic.planning.branches import Hope
 from tplogic.planning.planner import Planner
 from tplogic.planning.ranking import Ranking
 from tplogic.planning.space import Filters, Names
