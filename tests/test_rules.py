@@ -136,6 +136,21 @@ def test_faulty_rules(ruled, name, text, message):
         ruled(text, name=name).best()
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("r.pl", "% Où?\r\nplace('Zürich').\r\n"),
+        ("R.PY", "from tplogic.logic import function\r\nplace = function(lambda: 'Zürich')\r\n"),
+    ],
+)
+def test_rule_files_as_people_save_them(workplace, encoding, name, text):
+    Path(name).write_bytes(text.encode(encoding))
+    planner = Planner(tplogic.load(ROVER), rules=name)
+    assert list(planner.query("place(X)")) == [{"X": "Zürich"}]
+    assert len(planner.notices) == (encoding == "cp1252")
+
+
 def test_a_near_miss_of_an_open_relation_is_noticed(ruled):
     assert "baned/1 is not banned/1" in ruled("baned(ridge).").notices[0]
 

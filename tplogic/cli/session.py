@@ -126,7 +126,7 @@ class Session(ExitStack):
         try:
             from distributed import Client
         except ImportError:
-            raise InputError('--cluster needs Dask. In the checkout, run: pip install ".[cluster]"') from None
+            raise InputError('--cluster needs Dask. In the source folder, run: pip install ".[cluster]"') from None
         try:
             client = self.enter_context(Client(address, timeout=_CONNECT_SECONDS))  # type: ignore[no-untyped-call]
             client.wait_for_workers(1, timeout=_CONNECT_SECONDS)

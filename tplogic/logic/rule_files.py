@@ -28,10 +28,12 @@ _packages = count()
 
 def read_rules(path: Path, read: Reader) -> list[RuleFile]:
     """A rule file, or every one in a folder. `read` gives a file's text."""
-    paths = sorted(p for p in path.iterdir() if p.suffix in (".pl", ".py")) if path.is_dir() else [path]
+    paths = (
+        sorted(p for p in path.iterdir() if p.suffix.lower() in (".pl", ".py")) if path.is_dir() else [path]
+    )
     if not paths:
         raise InputError("This folder holds no .pl or .py rule file.", str(path))
-    python = _read_python([p for p in paths if p.suffix == ".py"], read)
+    python = _read_python([p for p in paths if p.suffix.lower() == ".py"], read)
     for other in paths:
         if other.suffix.lower() not in (".pl", ".py"):
             raise InputError("A rule file ends in .pl (Prolog) or .py (Python).", str(other))
@@ -106,7 +108,11 @@ class Rulebook:
         elif not overrides and not shipped.open:
             if not new.clauses():
                 return
-            how = "put @override above it" if str(new.file).endswith(".py") else f"add `:- override({new}).`"
+            how = (
+                "put @override above it"
+                if str(new.file).lower().endswith(".py")
+                else f"add `:- override({new}).`"
+            )
             message = f"{new} is a shipped relation. To replace it, {how}; otherwise choose another name."
             raise InputError(message, new.file, new.line)
         if present and (new.key in self.changed or not overrides):

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from tplogic.errors import InputError
-from tplogic.formats.text import read_text
+from tplogic.formats.text import decode, read_bytes, read_text
 from tplogic.logic.clauses import Row
 from tplogic.logic.machine import MAX_INFERENCES
 from tplogic.logic.parser import parse_goal
@@ -86,10 +86,21 @@ class Knowledge:
         self.model = model
         self.book = Rulebook({} if model is None else self._shipped(model, functions or {}))
         for path in rules:
-            self.book.add(read_rules(Path(path), read_text))
+            files = read_rules(Path(path), self._read)
+            if not any(file.definitions for file in files):
+                self.book.notices.append(f"{path} defines no relation.")
+            self.book.add(files)
         self.program = Program(self.book.definitions.values(), max_inferences)
         self.changed = {name for name, _ in self.book.changed & shipped_rules().keys()}
         """The shipped relations that users have replaced or added to."""
+
+    def _read(self, path: Path) -> str:
+        text, guesses = decode(read_bytes(path), str(path))
+        if guesses:
+            self.book.notices.append(
+                f"{path} is not UTF-8, so its encoding was guessed. Check names with accents."
+            )
+        return text
 
     def _shipped(self, model: Model, functions: Mapping[str, Callable[..., Any]]) -> dict[Any, Definition]:
         functions = {
