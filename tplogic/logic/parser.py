@@ -74,11 +74,10 @@ def parse_goal(text: str, source: str = "query") -> Sentence:
     text = re.sub(r"^\s*\?-", lambda prompt: " " * len(prompt[0]), text)
     try:
         sentences = parse(text, source)
-    except InputError as unfinished:
-        try:
-            sentences = parse(text + ("\n." if "%" in text else " ."), source)
-        except InputError as error:
-            raise (unfinished if text.rstrip().endswith(".") else error) from None
+    except InputError as error:
+        if "the text ends where a full stop" not in error.message:
+            raise
+        sentences = parse(text + "\n.", source)
     if len(sentences) != 1:
         raise InputError("Give one goal. Join several with commas.", source)
     return sentences[0]
