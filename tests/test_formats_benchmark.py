@@ -9,6 +9,7 @@ import pytest
 from test_formats import as_oracle_data, opened, timetable
 
 from tplogic.errors import InputError
+from tplogic.formats.write import model_text
 
 MODES = """\
 jobs (incl. supersource/sink ):  4
@@ -136,13 +137,18 @@ def test_aslib_plans_are_the_forward_selections(tmp_path, seed, spread):
     (tmp_path / "xb.rcp").write_text(second)
     model = opened(tmp_path, "xa.rcp", first, spread=spread)
     assert model == opened(tmp_path, "joined.rcp", f"{first}\n{second}", spread=spread)
-    data, found = as_oracle_data(model), []
+    data, found, repeats = as_oracle_data(model), [], False
     for plan in plans(data, model.goals, {}):
         job = {name: int(re.match(r"\d+", name)[0]) for name in plan if name[0].isdigit()}
-        assert not spread or len(set(job.values())) == len(job)
+        copies = [job[name] for name in job if "/" in name]
+        repeats |= len(set(copies)) < len(copies)
         arcs = frozenset(
             (job[p], job[name]) for name in job for p in plan[name] if job.get(p, job[name]) != job[name]
         )
         [(_, _, _, ends, _)] = oracle.runs(data, {name: plan[name] for name in data["tasks"] if name in plan})
         found.append((arcs, max(ends.values())))
     assert (len(found), dict(found)) == (len(expected), expected)
+    if repeats:  # Each copy would draw a duration of its own.
+        assert not spread
+        with pytest.raises(InputError, match="original file"):
+            opened(tmp_path, "converted.yaml", model_text(model), spread="1,1,2")

@@ -70,7 +70,7 @@ def read_patterson(text: str, file: str, options: Options) -> Source:
     _jobs(instance)
     _check_second_part(rest, len(instance.activities))
     found = subgraphs.alternatives(_parsed(psplib.parse_aslib, text, "ASLIB").activities, options.uncertain)
-    return Source(found.spec, _NOTICES + found.notices)
+    return Source(found, _NOTICES)
 
 
 def _check_second_part(words: list[str], jobs: int) -> None:

@@ -19,13 +19,8 @@ from psplib.ProjectInstance import Activity
 
 from tplogic.errors import InputError, LimitError
 from tplogic.model import limits
-from tplogic.model.model import Source
+from tplogic.model.estimates import NEVER
 from tplogic.model.spec import Spec
-
-_COPIED = (
-    "A plan may hold several copies of a linked job, which is exact for fixed durations. "
-    "For uncertain ones, give the spread when this file is read."
-)
 
 
 class Split(NamedTuple):
@@ -43,10 +38,10 @@ Picks: TypeAlias = tuple[tuple[int, int], ...]
 Ways: TypeAlias = list[tuple[Picks, tuple[str, ...]]]
 
 
-def alternatives(jobs: Sequence[Activity], uncertain: bool) -> Source:
+def alternatives(jobs: Sequence[Activity], uncertain: bool) -> Spec:
     """The model of jobs with selection groups. `uncertain` says that their durations will be spread."""
     graph = _Graph(jobs, uncertain)
-    return Source(_spec(graph), (_COPIED,) if graph.duplicates else ())
+    return _spec(graph) | ({"spread": NEVER} if graph.duplicates else {})
 
 
 class _Graph:

@@ -18,6 +18,8 @@ Chances: TypeAlias = tuple[tuple[Number, Number], ...]
 """(value, probability) pairs."""
 
 SHAPES = ("pert", "triangular")
+NEVER = "never"
+"""The `spread` of a model whose numbers hold only for fixed durations."""
 _STEPS = 10  # across a narrow estimate, on the default grid
 _MOST_STEPS = 40  # across a wide one, which skips points of the default grid
 _PARTS = 10**9  # of a probability

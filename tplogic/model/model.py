@@ -8,6 +8,7 @@ from tplogic.errors import InputError, suggestion
 from tplogic.model import graphs
 from tplogic.model.build import build
 from tplogic.model.calendar import Calendar
+from tplogic.model.estimates import NEVER
 from tplogic.model.numbers import number
 from tplogic.model.spec import Fault, Path, Spec, copied, mapping, quoted
 from tplogic.model.task import Number, Task
@@ -112,6 +113,11 @@ class Model:
 
 def _amended(spec: Spec, options: Spec) -> Spec:
     spec = mapping(spec, ())
+    if "spread" in options and spec.get("spread") == NEVER:
+        raise InputError(
+            "this model holds only for fixed durations (`spread: never`); "
+            "give the spread when the original file is loaded or converted"
+        )
     if "parameters" in options:
         known = mapping(spec.get("parameters"), ("parameters",))
         for name, value in mapping(options["parameters"], ("parameters",)).items():

@@ -78,7 +78,8 @@ class Grid:
 
     def __init__(self, spec: Spec, drafts: Mapping[str, Draft], scope: Scope) -> None:
         self._scope = scope
-        self._spread = None if spec.get("spread") is None else estimates.read_spread(spec["spread"])
+        spread = spec.get("spread")
+        self._spread = None if spread in (None, estimates.NEVER) else estimates.read_spread(spread)
         self._known: dict[Draft, tuple[Outcome, ...]] = {}
         resolution = spec.get("resolution")
         self._chosen = None if resolution is None else scope.span(resolution, ("resolution",))

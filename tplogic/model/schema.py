@@ -91,7 +91,7 @@ def json_schema() -> Schema:
         "resolution": _ref("amount", "The grid for three-point estimates and spread durations."),
         "spread": {
             "type": ["string", "object"],
-            "description": "Factors for fixed durations, as for --spread.",
+            "description": "Factors for fixed durations, as for --spread; `never` refuses that option.",
         },
         "given": _map(_ref("amount"), "Tasks that have run, and how long each took."),
         "tasks": _map(task, "The tasks, by name.") | {"minProperties": 1},
