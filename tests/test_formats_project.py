@@ -57,6 +57,11 @@ def read(tmp_path):
     return lambda text: opened(tmp_path, "plan.xml", text)
 
 
+def test_an_outline_number_stands_in_for_the_level(read):
+    text = project(task(1, 9, OutlineNumber="1"), task(2, 3, OutlineNumber="1.1"))
+    assert list(read(text.replace("<OutlineLevel>1</OutlineLevel>", "")).tasks) == ["2"]
+
+
 def test_summaries_costs_and_rows_that_are_no_work(read):
     model = read(SITE)
     assert timetable(model) == {"1": (0, 2), "3": (2, 5), "5": (3, 4), "2": (5, 5), "7": (5, 5)}

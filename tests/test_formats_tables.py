@@ -264,6 +264,69 @@ def test_a_cell_without_a_value_is_not_taken_for_blank(tmp_path, cell):
         opened(tmp_path, "a.xlsx", workbook(Tasks=[["ID", "Duration"], ["A", cell]]))
 
 
+@pytest.mark.parametrize(
+    ("text", "spans"),
+    [
+        ("Task Name,Duration,Predecessors\nA,2d,\nB,3d,1FS +1d\nC,~0,2\nTotal,6d,", [(0, 2), (3, 6), (6, 6)]),
+        ("ID,Duration,Predecessors,Predecessor Details\nA,5,,\nB,1,A,A: SS 2", [(0, 5), (2, 3)]),
+        ("ID,Duration,After\n1,5,\n2,1,#1\n3,1,1 FS 2d\n4,1,1SS 2", [(0, 5), (5, 6), (7, 8), (6, 7)]),
+        ("ID,Unique ID,Duration,Unique ID Predecessors\n1,2,1,\n2,1,5,\n3,3,1,1", [(0, 1), (0, 5), (5, 6)]),
+        ("N°;Nom de la tâche;Durée;Prédécesseurs\n1;a;2 jours;\n2;b;1 sm;1FD", [(0, 2), (2, 7)]),
+        ("Activity,Duration\n1-2,3\n1-3,4\n2-3,2\n3-4,1", [(0, 3), (0, 4), (3, 5), (5, 6)]),
+        ("Activity,Duration\n1-1,3\n1-2,4\n2-3,2", [(0, 3), (0, 4), (0, 2)]),
+        ("Task,Duration,Unit,After\nA,2,weeks,\nB,3,days,A", [(0, 10), (10, 13)]),
+        ("Task,Duration,Unit,After\nA,2,weeks,\nB,1,weeks,A FS+1", [(0, 10), (15, 20)]),
+        ("Task,Duration,Unit,After\nA,2,hours,\nB,3,m,A", [(0, 2), (2, 5)]),
+        ("Task,Time (weeks),,,After\n,a,m,b,\nA,1,1,1,\nB,2,2,2,A", [(0, 5), (5, 15)]),
+        ("Task,Duration,Earliest start,Latest finish,Slack\nA,2,1,2,0", [(0, 2)]),
+        ("ID,WBS,Duration\nA,P.1,1\nB,P.1,2\nC,P.1.1,3", [(0, 1), (0, 2), (0, 3)]),
+    ],
+)
+def test_the_habits_of_exports_and_textbooks(table, text, spans):
+    assert list(timetable(table(text)).values()) == spans
+
+
+def test_links_are_not_guessed_where_they_could_be_misread(table):
+    with pytest.raises(InputError, match="ID column"):
+        table("Task,Duration,After\nA,1,\n,,\nB,1,\nC,1,2")
+    text = "Task,Duration,Gated by\nA,1,-\nB,1,A"
+    with pytest.raises(InputError, match="predecessors=Gated by"):
+        table(text)
+    assert table(text, columns={"predecessors": ""}).goals == ("A", "B")
+
+
+@pytest.mark.parametrize(
+    ("text", "work"),
+    [
+        ("1,Phase,5,\n2,   a,2,\n3,   b,3,2", 2),
+        ("1,Phase,5,\n1.1,a,2,\n1.2,b,3,1.1", 2),
+        ("1,Linked,5,\n2,   a,2,1\n3,   b,3,2", 3),
+        ("1,Short,2,\n2,   a,2,\n3,   b,3,2", 3),
+        ("1,Stray,3,\n2,   a,3,\n3, b,3,", 3),
+    ],
+)
+def test_indents_show_summaries_only_where_the_rows_agree(table, text, work):
+    text = f"ID,Name,Duration,After\n{text}"
+    assert len(table(text).tasks) == work
+    assert len(table(text, columns={"level": ""}).tasks) == 3
+
+
+def test_a_workbook_says_things_by_style(tmp_path):
+    book = openpyxl.Workbook()
+    sheet = book.create_sheet("Tasks")
+    for row in [["Task", "Duration", "After"], ["Phase", 13], ["a", 2], ["b", 3, "a"]]:
+        sheet.append(row)
+    sheet["A3"].alignment = sheet["A4"].alignment = openpyxl.styles.Alignment(indent=1)
+    sheet["B3"].number_format = '0 "weeks"'
+    book.save(data := io.BytesIO())
+    assert timetable(opened(tmp_path, "a.xlsx", data.getvalue())) == {"a": (0, 10), "b": (10, 13)}
+
+
+def test_a_wbs_code_that_a_workbook_took_for_a_number(tmp_path):
+    cells = [["ID", "WBS", "Duration"], *zip("ABCDE", [1.1, "1.1.1", 1.9, 1.10, "1.10.1"], [1] * 5)]
+    assert list(opened(tmp_path, "a.xlsx", workbook(Tasks=cells)).tasks) == ["B", "C", "E"]
+
+
 def test_workbook_limits(tmp_path, monkeypatch):
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["XFD1048576"] = 1

@@ -31,6 +31,12 @@ def read_project(text: str) -> Source:
     return _Project(root).source()
 
 
+def _level(task: Element) -> Number:
+    """Some programs write only the outline number. UID 0 is the whole project."""
+    depth = task.fields.get("OutlineNumber", "").count(".") + 1
+    return task.number("OutlineLevel", 0 if task.fields["UID"] == "0" else depth)
+
+
 class _Project:
     def __init__(self, root: Element) -> None:
         self._root, self._notices, self._calendars = root, Notices(), Calendars(root)
@@ -56,7 +62,7 @@ class _Project:
     def source(self) -> Source:
         self._rows = self._identified()
         rows = [row for row, _ in self._rows.values()]
-        nest(rows, [task.number("OutlineLevel", int(uid != "0")) for uid, (_, task) in self._rows.items()])
+        nest(rows, [_level(task) for _, task in self._rows.values()])
         summaries = {row.parent.name for row in rows if row.parent}
         for row, task in self._rows.values():
             self._fill(row, task, row.name in summaries)

@@ -6,11 +6,12 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import zip_longest
 from typing import NamedTuple
 
 from tplogic.errors import InputError, suggestion
 from tplogic.formats.notices import some
-from tplogic.formats.tables.units import UNITS
+from tplogic.formats.tables.units import CLEAR_UNITS, UNITS
 from tplogic.model.spec import quoted
 
 _TASK = "(task|activity|job|work|item|step|act)?"
@@ -19,8 +20,11 @@ _IDS = "(s|ids?|names?|tasks?|activity|activities)?"
 # For each role, its usual headers and then those that count only when there is no usual one.
 # They are matched without case, accents, spaces, punctuation, or a unit at the end.
 ROLES = {
-    "id": (f"{_TASK}(id|no|nr|num|number|code|#)|identifier", "uid|uniqueid|key|ref|sno|srno|row|index"),
-    "name": (f"{_TASK}name|vorgangsname|nom|nombre", "task|activity|job|step|vorgang|aufgabe|tache|tarea"),
+    "id": (f"{_TASK}(id|no|nr|num|number|code|#)|identifier", "uid|uniqueid|key|ref|sno|srno|slno|row|index"),
+    "name": (
+        f"{_TASK}name|vorgangsname|nom(delatache)?|nombre(detarea)?",
+        "tasks?|activity|activities|jobs?|step|vorgang|aufgabe|tache|tarea",
+    ),
     "duration": (
         f"{_TASK}(planned|original|estimated|est|normal)?(duration|dur|time)|days?|weeks?|estimate"
         "|dauer|duree|duracion|durata|duracao|duur",
@@ -41,11 +45,16 @@ ROLES = {
     "predecessors": (
         f"(immediate|direct)?(predecessors?|preds?|preceding|dependency|dependencies|prerequisites?){_IDS}\\d*"
         "|after|dependson|precededby|vorganger|predecesseurs?|predecesoras?",
-        ".*predecessor.*|depends|deps?|waitsfor|requires|blockedby|follows|precedence|previous|needs",
+        "(?!.*(count|numberof)).*(predecessor|prerequisite|dependson|dependenton).*|depends|deps?|waitsfor"
+        "|requires|blockedby|(must)?follows?|(starts?|comes?)after|precedence|previous|needs",
     ),
-    "successors": (f"(immediate)?(successors?|succs?){_IDS}\\d*|nachfolger", "before|followedby|blocks|next"),
-    "link": ("(link|dependency|relation|relationship)type", "relationship|relation"),
-    "lag": ("lag|lagtime", "delay"),
+    "successors": (
+        f"(immediate)?(successors?|succs?){_IDS}\\d*|nachfolger",
+        "before|followedby|blocks|next|precedes",
+    ),
+    "link": ("(link|dependency|predecessor|relation|relationship)type", "relationship|relation"),
+    "lag": ("(predecessor)?lag|lagtime|leadlag|laglead", "delay"),
+    "unit": ("(duration|time)units?", "units?|uom|einheit"),
     "cost": (
         f"{_TASK}(total|normal|planned|estimated)?costs?|kosten|cout|coste|costo",
         "(?!.*(crash|actual|remain|varian|cent|code|rate|per|daily|hour)).*costs?|budget|price",
@@ -64,9 +73,9 @@ ROLES = {
     "tags": ("tags?", "labels"),
 }
 ESTIMATES = ("optimistic", "likely", "pessimistic")
-_SEVERAL = ("predecessors", "successors")  # Predecessor 1, Predecessor 2 and so on are one list.
+LINKS = ("predecessors", "successors")  # Predecessor 1, Predecessor 2 and so on are one list.
 _LAST_NAMES = re.compile(f"{_TASK}(description|title|label)|bezeichnung")
-_HEADER_UNITS = UNITS.keys() - {"m", "t", "j"}  # In a header, these letters are symbols: `Time (t)`.
+_LINK_WORD = re.compile("(predecessor|successor)s?")
 HEADER_ROWS = 50
 
 
@@ -96,7 +105,7 @@ class Layout:
 
 
 def _words(header: str) -> list[str]:
-    plain = unicodedata.normalize("NFKD", header).encode("ascii", "ignore").decode()
+    plain = unicodedata.normalize("NFKD", header.replace("°", "o")).encode("ascii", "ignore").decode()
     return re.findall(r"[a-z0-9#%]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower())
 
 
@@ -111,6 +120,8 @@ def _meanings(header: str) -> dict[str, int]:
         words = [word for word in words[:-1] if word not in ("in", "working", "work", "business")]
     if _LAST_NAMES.fullmatch(whole):
         return {"name": 2}
+    if (link := _LINK_WORD.match(whole)) and whole.endswith("details"):
+        return {f"{link[1]}s": -1}  # Primavera's plain column beside it lacks the types and lags.
     found = _matches(whole)
     if 0 not in found.values():
         found = _matches("".join(words))
@@ -131,7 +142,7 @@ def _matches(key: str) -> dict[str, int]:
 def _column(place: int, header: str, role: str) -> Column:
     words = [{"daily": "day", "hourly": "hour", "weekly": "week"}.get(word, word) for word in _words(header)]
     words = [word for word in words if (word, role) != ("min", "optimistic")]
-    unit = next((UNITS.get(word, word) for word in words if word == "%" or word in _HEADER_UNITS), None)
+    unit = next((UNITS.get(word, word) for word in words if word == "%" or word in CLEAR_UNITS), None)
     if unit and {"calendar", "elapsed"} & set(words):
         unit = f"elapsed {unit}"
     return Column(place, header, unit)
@@ -150,7 +161,7 @@ def header_score(cells: Sequence[str], chosen: Mapping[str, str]) -> tuple[bool,
     if sum(map(bool, cells)) < 2:
         return False, False, 0
     timed = "duration" in roles or roles >= set(ESTIMATES)
-    return timed, bool(roles & set(_SEVERAL)), len(roles)
+    return timed, bool(roles & set(LINKS)), len(roles)
 
 
 def find_header(
@@ -161,11 +172,22 @@ def find_header(
     return max(scores), scores.index(max(scores))
 
 
+def joined(upper: Sequence[str], lower: Sequence[str]) -> list[str] | None:
+    """One header for two rows, if the lower only splits a column of the upper into three estimates."""
+    pairs = list(zip_longest(upper, lower, fillvalue=""))[:1000]
+    below = {role for _, cell in pairs for role in _meanings(cell)}
+    above = {role for cell, under in pairs if not under for role in _meanings(cell)}
+    if below >= set(ESTIMATES) and not below & {"id", "name"} and above & {"id", "name"}:
+        return [f"{under} ({cell})" if cell and under else cell or under for cell, under in pairs]
+    return None
+
+
 def lay_out(rows: Sequence[Sequence[str]], row: int, chosen: Mapping[str, str]) -> Layout:
     """The layout under the header `row`. `chosen` maps roles to headers, or to "" for none."""
     headers = [" ".join(cell.split()) for cell in rows[row]]
     roles = {role: [_named(role, wanted, headers)] for role, wanted in chosen.items() if wanted}
     taken = {columns[0].place for columns in roles.values()}
+    taken |= _worked_out(headers)
     candidates: dict[str, dict[int, list[Column]]] = defaultdict(lambda: defaultdict(list))
     for place, header in enumerate(headers):
         for role, rank in _meanings(header).items() if place not in taken else ():
@@ -174,7 +196,7 @@ def lay_out(rows: Sequence[Sequence[str]], row: int, chosen: Mapping[str, str]) 
     _settle_estimates(candidates, roles)
     for role, ranked in candidates.items():
         columns = ranked[min(ranked)]
-        if len(columns) > 1 and role not in _SEVERAL:
+        if len(columns) > 1 and role not in LINKS:
             filled = [
                 c for c in columns if any(any(cells[c.place : c.place + 1]) for cells in rows[row + 1 :])
             ]
@@ -185,9 +207,19 @@ def lay_out(rows: Sequence[Sequence[str]], row: int, chosen: Mapping[str, str]) 
                 if len({column.header for column in columns}) == 1:
                     remedy = f"rename one, or {remedy} (the first)"
                 raise InputError(f"the columns {names} could each give the {role}; {remedy}")
-        roles[role] = columns if role in _SEVERAL else columns[:1]
+        roles[role] = columns if role in LINKS else columns[:1]
     _complete(roles, candidates, headers, chosen)
     return Layout(row, headers, roles)
+
+
+def _worked_out(headers: list[str]) -> set[int]:
+    """The places of earliest starts and latest finishes that are a critical-path table's results."""
+    keys = ["".join(_words(header)) for header in headers]
+    if not any(re.match("(total|free)?(slack|float)", key) for key in keys) and not all(
+        any(re.match(result, key) for key in keys) for result in ("earliest(finish|end)", "lateststart")
+    ):
+        return set()
+    return {place for place, key in enumerate(keys) if key.startswith(("earliest", "latest"))}
 
 
 def _named(role: str, wanted: str, headers: list[str]) -> Column:
@@ -233,6 +265,12 @@ def _complete(
     headers: list[str],
     chosen: Mapping[str, str],
 ) -> None:
+    # `Unique ID Predecessors` and `WBS Predecessors` say which column they refer to.
+    keys = [c for role in ("id", "wbs") for columns in candidates.get(role, {}).values() for c in columns]
+    for links in (roles[role][0] for role in LINKS if role in roles and "id" not in chosen):
+        wanted = _LINK_WORD.sub("", "".join(_words(links.header)))
+        if named := [column for column in keys if "".join(_words(column.header)) == wanted]:
+            roles["id"] = named[:1]
     if "id" not in roles and "id" not in chosen:
         # `Activity, Description` is a short id and its name.
         short = candidates.get("name", {}).get(1, [])

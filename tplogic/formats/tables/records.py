@@ -8,7 +8,7 @@ from typing import TypeVar
 from tplogic.errors import InputError
 from tplogic.formats.activities import Activity
 from tplogic.formats.notices import Notices
-from tplogic.formats.tables.columns import ESTIMATES, Layout
+from tplogic.formats.tables.columns import ESTIMATES, LINKS, Layout
 from tplogic.formats.tables.references import tidy_id
 from tplogic.formats.tables.sheets import Sheet
 from tplogic.formats.tables.values import NOTHING, CellError
@@ -56,13 +56,19 @@ def read_records(sheet: Sheet, layout: Layout, notices: Notices) -> list[list[Re
             key == "wbs" and "probability" not in layout.roles and len(set(codes)) < len(codes)
         ):
             key = "name"
+    if key == "name" and _links_by_position(rows, sheet.lines[layout.row]):
+        key = "id"
+        notices.add("There is no id column, so the rows under the header are numbered from 1")
+        for position, (_, cells) in enumerate(rows, 1):
+            if cells.keys() & LINKS or not _TOTAL.fullmatch(cells["name"]):
+                cells["id"] = str(position)
     mentions = "\n".join(cells.get(role, "") for _, cells in rows for role in _NAMING[3:]).casefold()
     outlined = bool(layout.roles.keys() & {"wbs", "level"})
     tasks: dict[str, list[Record]] = {}
     records: list[Record] = []
     for line, cells in rows:
         title = cells.get(key) or cells.get("name") or ""
-        linked = cells.keys() & {"predecessors", "successors"}
+        linked = cells.keys() & LINKS
         is_total = not linked and _TOTAL.fullmatch(title) and title.casefold() not in mentions
         is_note = cells.keys() <= {"id", "name"} and (
             key not in cells
@@ -93,8 +99,19 @@ def read_records(sheet: Sheet, layout: Layout, notices: Notices) -> list[list[Re
     return list(tasks.values())
 
 
-def _filled(sheet: Sheet, layout: Layout) -> Iterator[tuple[int, dict[str, str]]]:
+def _links_by_position(rows: list[tuple[int, dict[str, str]]], header: int) -> bool:
+    """Smartsheet and MS Project leave their row numbers out of an export. After a gap, a count is unsure."""
+    links = {cells.get(role, "").casefold() for _, cells in rows for role in LINKS} - NOTHING - {"0"}
+    names = [cells.get("name", "0") for _, cells in rows]
+    return (
+        bool(links)
+        and all(link[0].isdigit() for link in links)
+        and not any(name[0].isdigit() for name in names)
+        and rows[-1][0] - header == len(rows)
+    )
 
+
+def _filled(sheet: Sheet, layout: Layout) -> Iterator[tuple[int, dict[str, str]]]:
     places = [(role, column.place) for role, columns in layout.roles.items() for column in columns]
     for line, row in zip(sheet.lines[layout.row + 1 :], sheet.rows[layout.row + 1 :]):
         if row == sheet.rows[layout.row] or (sheet.delimiter and _COMMENT.match(row[0])):

@@ -35,6 +35,8 @@ _FORMS = [
     re.compile(form, re.IGNORECASE)
     for form in (
         rf"(?P<name>.+?)[ :]*(?P<kind>{_KIND}) ?(?P<lag>{_LAG})?",
+        # Primavera writes no plus. Without its colon or a unit, `1FS 2` is two links.
+        r"(?P<name>.+?)(?P<colon>:)? ?(?P<kind>FS|SS|FF|SF) (?P<lag>\d[\d.]* ?(?(colon)|[dhw])[a-z]*)",
         rf"(?P<name>.+?) ?[(\[](?P<kind>{_KIND})? ?(?P<lag>{_LAG})?[)\]]",
         rf"(?P<kind>FS|SS|FF|SF) ?(?P<name>.+?) ?(?P<lag>{_LAG})?",
         rf"(?P<name>.+?) ?(?P<kind>)(?P<lag>{_LAG})(?<![\d.])",  # Without a unit, 1-3 may be a range.
@@ -50,6 +52,7 @@ def tidy_id(text: str) -> str:
 
 
 def _loose(text: str) -> str:
+    text = text.removeprefix("#")
     return text.lstrip("0") or "0" if text.isdigit() else text.casefold()
 
 
@@ -93,6 +96,8 @@ class References:
         remedy = suggestion(name, [*self._known[0], *self._known[1]])
         if not remedy and name.isdigit() and not any(key.isdigit() for key in self._known[0]):
             remedy = " To link by number, give the table an ID column."
+        elif "." in name and all(part in self._known[0] for part in name.split(".")):
+            remedy = " A spreadsheet may have taken a list for a number; part the ids with semicolons."
         return CellError(f"names {quoted(name)}, and that is not a task.{remedy}")
 
     def links(self, cell: str, usual: Link) -> list[Links]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from tplogic.errors import InputError, LimitError
-from tplogic.formats.tables.columns import HEADER_ROWS, find_header
+from tplogic.formats.tables.columns import HEADER_ROWS, find_header, joined
 from tplogic.model import limits
 
 _PLAINER = str.maketrans(
@@ -25,10 +25,25 @@ class Sheet(NamedTuple):
     name: str | None = None
 
 
+class Indented(str):
+    """A cell that stood `indent` spaces in."""
+
+    indent = 0
+
+
+def indented(cell: str, indent: int) -> str:
+    if indent < 2 or not cell:
+        return cell
+    marked = Indented(cell)
+    marked.indent = indent
+    return marked
+
+
 def tidy(cell: str) -> str:
     """A cell without what cannot be seen in it."""
     cell = cell if cell.isascii() else cell.translate(_PLAINER)
-    return (cell if cell.isprintable() else _CONTROLS.sub("", cell)).strip()
+    cell = cell if cell.isprintable() else _CONTROLS.sub("", cell)
+    return indented(cell.strip(), len(cell) - len(cell.lstrip(" ")))
 
 
 def gather(numbered: Iterable[tuple[int, list[str]]], most: int | None = None) -> Sheet:
@@ -46,6 +61,16 @@ def gather(numbered: Iterable[tuple[int, list[str]]], most: int | None = None) -
                 f"the table is past the limit of {limits.TASKS:,} rows or {limits.CELLS:,} cells"
             )
     return sheet
+
+
+def with_header(sheet: Sheet, columns: Mapping[str, str]) -> tuple[Sheet, int]:
+    """The sheet with its header on one row, and that row."""
+    rows, lines = sheet.rows, sheet.lines
+    header = find_header(rows, columns)[1]
+    for at in range(max(header - 1, 0), min(header + 1, len(rows) - 1)):
+        if both := joined(rows[at], rows[at + 1]):
+            return sheet._replace(rows=[both, *rows[at + 2 :]], lines=lines[at + 1 :]), 0
+    return sheet, header
 
 
 def delimited(text: str, columns: Mapping[str, str]) -> Sheet:
@@ -72,7 +97,8 @@ def delimited(text: str, columns: Mapping[str, str]) -> Sheet:
 
 
 def _split(text: str, delimiter: str, strict: bool) -> Iterable[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
+    text = re.sub(f'(?<![^{re.escape(delimiter)}\n]) +"', '"', text)  # Spaces would hide the quote.
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, strict=strict)
     line = 1
     try:
         for row in reader:

@@ -11,12 +11,14 @@ from tplogic.formats.activities import Activity, Group, Link, each_link, without
 from tplogic.formats.links import Network
 from tplogic.formats.notices import Notices
 from tplogic.formats.options import Options
-from tplogic.formats.tables.columns import ESTIMATES, find_header, lay_out
+from tplogic.formats.tables.columns import ESTIMATES, LINKS, lay_out
 from tplogic.formats.tables.dates import Dates, is_date
 from tplogic.formats.tables.outline import outline
 from tplogic.formats.tables.records import PER_OUTCOME, Record, read_records
 from tplogic.formats.tables.references import References, link_kind
-from tplogic.formats.tables.sheets import Sheet
+from tplogic.formats.tables.sheets import Sheet, with_header
+from tplogic.formats.tables.units import CLEAR_UNITS
+from tplogic.formats.tables.unlinked import link_arrows, refuse_unnamed_links
 from tplogic.formats.tables.values import CellError, Values
 from tplogic.model import Number
 from tplogic.model.calendar import Calendar, read_calendar
@@ -39,24 +41,23 @@ def read_table(sheet: Sheet, options: Options) -> Source:
 class _Table:
     def __init__(self, sheet: Sheet, options: Options) -> None:
         self._options, self._notices = options, Notices()
-        header = find_header(sheet.rows, options.columns or {})[1]
+        sheet, header = with_header(sheet, options.columns or {})
         try:
             layout = lay_out(sheet.rows, header, options.columns or {})
         except InputError as error:
             raise InputError(error.message, line=sheet.lines[header]) from None
-        self._roles = layout.roles
+        self._sheet, self._layout, self._roles = sheet, layout, layout.roles
         self._tasks = read_records(sheet, layout, self._notices)
         self._firsts = [records[0] for records in self._tasks]
         self._dated = any(map(is_date, self._cells(_WINDOW)))
         self._dates = Dates(self._cells((*_WINDOW, "start")), options.date_order)
         if not self._dated or options.start_date:
             self._roles.pop("start", None)
+        self._unit = self._usual_unit()
         self._heading = (f'Sheet "{sheet.name}". ' if sheet.name else "") + layout.describe() + "."
         numbers = (cell for cell in self._cells(_NUMERIC) if not (self._dated and is_date(cell)))
         costs = (column.header for column in self._roles.get("cost", []))  # Its currency is a clue.
         self._values = Values(chain(numbers, costs), sheet.delimiter, options)
-        timed = [role for role in ("duration", *ESTIMATES) if role in self._roles]
-        self._unit = next(filter(None, (self._roles[role][0].unit for role in timed)), None)
         self._percent = {role for role in ("probability", "reliability") if self._is_percent(role)}
 
     def source(self) -> Source:
@@ -65,11 +66,13 @@ class _Table:
         references = References(
             (record.task for record in self._firsts), partial(self._span, "lag"), self._values.mark == ","
         )
-        summaries = outline(self._firsts, references, self._values, self._notices)
+        for record in self._firsts:
+            record.task.planned = self._stated(record)
+        guess = "level" not in (self._options.columns or {})
+        summaries = outline(self._firsts, references, self._values, self._notices, guess)
         for records in self._tasks:
             self._window(records[0], calendar)
             if records[0].task.name in summaries:
-                records[0].task.planned = self._try_span(records[0])
                 self._notices.add("Summary rows pass their links on, and are not work", str(records[0].task))
             elif records[0].cells.get("summary", "").lower() in ("yes", "true", "1"):
                 raise records[0].fault("summary", "needs a WBS, outline level or parent to show its rows")
@@ -88,16 +91,28 @@ class _Table:
             r.cells[role] for records in self._tasks for r in records for role in present if role in r.cells
         ]
 
-    def _span(self, role: str, text: str) -> Number:
-        return self._values.span(
-            text, (self._roles[role][0].unit if role in self._roles else None) or self._unit
-        )
+    def _usual_unit(self) -> str | None:
+        """The unit of plain numbers, if a header gives one or all rows agree on one."""
+        timed = [role for role in ("duration", *ESTIMATES) if role in self._roles]
+        stated = next(filter(None, (self._roles[role][0].unit for role in timed)), None)
+        units = {CLEAR_UNITS.get(cell.lower()) for cell in self._cells(["unit"])}
+        if stated or None in units:
+            self._roles.pop("unit", None)  # It is the unit of a quantity.
+        return stated or (units.pop() if len(units) == 1 else None)
 
-    def _try_span(self, record: Record) -> Number:
-        """A summary's own duration matters only to a lag given in percent."""
+    def _span(self, role: str, text: str, unit: str | None = None) -> Number:
+        stated = self._roles[role][0].unit if role in self._roles else None
+        return self._values.span(text, stated or unit or self._unit)
+
+    def _duration(self, record: Record, role: str) -> Number | None:
+        unit = CLEAR_UNITS.get(record.cells.get("unit", "").lower()) if "unit" in self._roles else None
+        return record.read(role, partial(self._span, role, unit=unit))
+
+    def _stated(self, record: Record) -> Number:
+        """The duration of a row that may be a summary, whose cells need not make sense."""
         try:
-            return self._span("duration", record.cells.get("duration", "0"))
-        except CellError:
+            return self._duration(record, "likely") or self._duration(record, "duration") or 0
+        except InputError:
             return 0
 
     def _is_percent(self, role: str) -> bool:
@@ -157,10 +172,10 @@ class _Table:
         return record.read(role, partial(self._values.share, percent=role in self._percent))
 
     def _outcome(self, record: Record) -> Spec:
-        points = [record.read(role, partial(self._span, role)) for role in ESTIMATES]
+        points = [self._duration(record, role) for role in ESTIMATES]
         duration: object = points[1]
         if points[1] is None:
-            duration = points[1] = record.read("duration", partial(self._span, "duration"))
+            duration = points[1] = self._duration(record, "duration")
         if points[0] is not None or points[2] is not None:
             if None in points:
                 raise record.fault(ESTIMATES[points.index(None)], "leaves a three-point estimate incomplete")
@@ -196,11 +211,9 @@ class _Table:
 
         for record in self._firsts:
             record.task.links = links(record, "predecessors")
+        if not self._roles.keys() & LINKS:
+            self._without_link_column(references)
         if "successors" not in self._roles:
-            if "predecessors" not in self._roles:
-                self._notices.add(
-                    'No column gives links, so all tasks start at once; see --column "predecessors=..."'
-                )
             return
         rows = {record.task.name: record.task for record in self._firsts}
         stated = {
@@ -219,6 +232,16 @@ class _Table:
                     if stated:
                         remark = "Links that only the successors column has are used too"
                         self._notices.add(remark, f"{record.task.name} -> {link.name}")
+
+    def _without_link_column(self, references: References) -> None:
+        if "predecessors" not in (self._options.columns or {}):
+            refuse_unnamed_links(self._sheet, self._layout, self._firsts, references)
+            if link_arrows([record.task for record in self._firsts]):
+                self._notices.add("Ids such as 2-3 are arrows between events: 2-3 comes after 1-2")
+                return
+        self._notices.add(
+            'No column gives links, so all tasks start at once; see --column "predecessors=..."'
+        )
 
     def _active(self) -> list[Activity]:
         off = {

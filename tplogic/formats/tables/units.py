@@ -10,11 +10,13 @@ _SPELLINGS = {
     "minute": "m min mins minute minutes minuten",
     "hour": "h hr hrs hour hours std stunde stunden heure heures hora horas",
     "day": "d dy dys day days wd workday workdays t tag tage j jour jours dia dias día días",
-    "week": "w wk wks week weeks woche wochen sem semaine semaines semana semanas",
+    "week": "w wk wks week weeks woche wochen sm sem semaine semaines semana semanas",
     "month": "mo mos mon mons mth mths month months monat monate mois mes meses",
     "year": "y yr yrs year years",
 }
 UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+CLEAR_UNITS = {spelling: unit for spelling, unit in UNITS.items() if spelling not in ("m", "t", "j")}
+"""Away from a duration, those letters are symbols, metres or tonnes: `Time (t)`."""
 
 
 def unit_of(word: str) -> str | None:

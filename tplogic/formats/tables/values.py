@@ -26,6 +26,9 @@ NOTHING = frozenset(
 class Stored(str):
     """A cell that a workbook holds as a number, so that its point is surely a decimal one."""
 
+    unit: str | None = None
+    """The time unit that its number format shows."""
+
 
 class CellError(Exception):
     """What is wrong with a cell, worded to follow "which"."""
@@ -106,9 +109,11 @@ class Values:
 
     def span(self, text: str, unit: str | None) -> Number:
         """A duration such as `2,5`, `3 days?` or `1w 2d`, in working days. A plain number is in `unit`."""
-        if isinstance(text, Stored) or text.isdigit():
+        if isinstance(text, Stored):
+            return self._scaled(self.plain(text), text.unit or unit)
+        if text.isdigit():
             return self._scaled(self.plain(text), unit)
-        sign, rest = _signed(re.sub(r"(?i)\b(working|business) +", "", text).rstrip("? "))
+        sign, rest = _signed(re.sub(r"(?i)\b(working|business) +", "", text).rstrip("? ").lstrip("~"))
         terms, at = [], 0
         while at < len(rest) and (term := _TERM.match(rest, at)):
             terms.append((term[1], term[2]))

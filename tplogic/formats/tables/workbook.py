@@ -13,7 +13,8 @@ import python_calamine as calamine
 from tplogic.errors import InputError, LimitError, suggestion
 from tplogic.formats.notices import some
 from tplogic.formats.tables.columns import HEADER_ROWS, find_header
-from tplogic.formats.tables.sheets import Sheet, gather, tidy
+from tplogic.formats.tables.sheets import Sheet, gather, indented, tidy
+from tplogic.formats.tables.styles import column_number, styled_cells
 from tplogic.formats.tables.values import Stored
 from tplogic.model import limits
 from tplogic.model.spec import quoted
@@ -29,13 +30,16 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, Runtim
 def read_sheet(data: bytes, wanted: str | None, columns: Mapping[str, str]) -> Sheet:
     """The sheet called `wanted`, or else the only one that holds tasks."""
     try:
-        book = calamine.CalamineWorkbook.from_filelike(_checked(data))
+        checked = _checked(data)
+        book = calamine.CalamineWorkbook.from_filelike(checked)
         name = _choose(book, wanted, columns)
-        return _rows(book, name)._replace(name=name)
+        sheet = _rows(book, name)._replace(name=name)
+        _add_styles(sheet, zipfile.ZipFile(checked), name)
+        return sheet
     except BaseException as error:
         # A panic in calamine arrives as a BaseException of a class that cannot be imported.
         if (
-            isinstance(error, (calamine.CalamineError, OverflowError, *_DAMAGE))
+            isinstance(error, (calamine.CalamineError, OverflowError, SyntaxError, LookupError, *_DAMAGE))
             or "Panic" in type(error).__name__
         ):
             raise InputError(f"this is not an XLSX workbook, or it is damaged: {str(error)[:200]}") from None
@@ -78,7 +82,7 @@ def _check_extent(content: bytes) -> None:
         height = max(height, int(cell[2][:12]))
         if len(cell[1]) >= len(letters):
             letters = max(letters, cell[1].upper(), key=lambda column: (len(column), column))
-    width = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters[:8])))
+    width = column_number(letters[:8])
     if height * width > limits.CELLS:
         message = f"a sheet reaches row {height:,} and column {letters[:8].decode()}"
         raise LimitError(f"{message}, past the limit of {limits.CELLS:,} cells; clear the far cells")
@@ -108,6 +112,16 @@ def _choose(book: calamine.CalamineWorkbook, wanted: str | None, columns: Mappin
 def _rows(book: calamine.CalamineWorkbook, name: str, most: int | None = None) -> Sheet:
     rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
     return gather(((line, [_text(cell) for cell in row]) for line, row in enumerate(rows, 1)), most)
+
+
+def _add_styles(sheet: Sheet, archive: zipfile.ZipFile, name: str) -> None:
+    rows = dict(zip(sheet.lines, sheet.rows))
+    for line, place, indent, unit in styled_cells(archive, name):
+        if place < len(row := rows.get(line, [])):
+            if isinstance(cell := row[place], Stored):
+                cell.unit = unit
+            else:
+                row[place] = indented(cell, 3 * indent)  # Excel indents by three spaces.
 
 
 def _text(cell: object) -> str:
