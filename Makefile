@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint bench
 
 demo: $(VENV)/.installed
 	$(BIN)/tplogic best examples/rover.yaml --top 3
@@ -16,6 +16,16 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+BENCHMARKS = logic_engine listing counting best_plan exact_probability sampling risk formulas growth \
+	whole_process paper_experiment
+
+bench: $(VENV)/.installed-bench
+	@test -d "$(DATA)/psplib" || { echo "Usage: make bench DATA=folder [MODELS=folder]; see docs/performance.md"; exit 2; }
+	@for name in $(BENCHMARKS); do \
+		echo "benchmarks/$$name.py"; echo; \
+		$(BIN)/python benchmarks/$$name.py "$(DATA)" $(if $(MODELS),"$(MODELS)") || failed=1; \
+	done; test -z "$$failed"
+
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
@@ -25,4 +35,8 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q -e ".[dev]"
+	touch $@
+
+$(VENV)/.installed-bench: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q -e ".[bench]"
 	touch $@

@@ -13,8 +13,6 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NamedTuple
 
-SPREAD = "0.75:0.25,1:0.5,1.5:0.25"
-
 
 class Measured(NamedTuple):
     answer: Any
@@ -23,11 +21,14 @@ class Measured(NamedTuple):
     """The peak of the whole process. Only `in_child` knows it."""
 
 
-def data_folder(description: str | None) -> Path:
-    """The script's one argument."""
+def folders(description: str | None) -> argparse.Namespace:
+    """Every script takes the same arguments, `data` and `models`."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("data", type=Path, help="a folder with public benchmark files, in psplib/ and so on")
-    return Path(parser.parse_args().data)
+    parser.add_argument(
+        "models", type=Path, nargs="?", help="a folder of large models, else they are generated"
+    )
+    return parser.parse_args()
 
 
 def best_of(repeats: int, function: Callable[..., Any], *arguments: Any) -> Measured:
@@ -90,6 +91,10 @@ def beside(ours: Measured, peer: Measured | None, timeout: float = 0) -> tuple[s
     seconds, over = (timeout, "over ") if peer is None else (peer.seconds, "")
     ratio = seconds / ours.seconds
     return over + duration(seconds), over + (f"{ratio:,.0f}×" if ratio >= 10 else f"{ratio:.2g}×")
+
+
+def memory(measured: Measured) -> str:
+    return f"{measured.megabytes:,.0f} MB"
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

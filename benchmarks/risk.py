@@ -8,15 +8,19 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from exact_probability import DEADLINES, network_of
-from measure import SPREAD, beside, best_of, data_folder, duration, print_table
+from instances import only_plan, psplib
+from measure import beside, best_of, duration, folders, print_table
 from sampling import plain_durations, plain_ends
 
-from tplogic import numeric
-from tplogic.formats import load
+from tplogic import Model, Planner, numeric
 
 NETWORKS = "j301_1", "j3037_1", "j601_1", "j901_1", "j1201_1", "j12016_1"
 RUNS = 2**17
+
+
+def ours(model: Model) -> numeric.Risk:
+    planner = Planner(model)
+    return planner.risk(next(planner.plans()))
 
 
 def plain(network: numeric.Network) -> dict[str, list[tuple[float, float]]]:
@@ -38,8 +42,8 @@ def plain(network: numeric.Network) -> dict[str, list[tuple[float, float]]]:
 
 def rows(data: Path) -> Iterator[list[object]]:
     for name in NETWORKS:
-        network = network_of(load(data / "psplib" / f"{name}.sm", spread=SPREAD, deadline=DEADLINES[name]))
-        found, peer = best_of(1, numeric.risk, network, None, numeric.Settings()), best_of(1, plain, network)
+        model = psplib(data, name)
+        found, peer = best_of(1, ours, model), best_of(1, plain, only_plan(model).network)
         for job, task in found.answer.tasks.items():
             estimates = task.criticality, task.shortest.time, task.longest.time
             for estimate, (mean, doubt) in zip(estimates, peer.answer[job]):
@@ -63,5 +67,5 @@ def rows(data: Path) -> Iterator[list[object]]:
 
 if __name__ == "__main__":
     print_table(
-        ["network", "jobs", "sampled figures", "tplogic", "NumPy", "ratio"], rows(data_folder(__doc__))
+        ["network", "jobs", "sampled figures", "tplogic", "NumPy", "ratio"], rows(folders(__doc__).data)
     )

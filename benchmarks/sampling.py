@@ -5,19 +5,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from exact_probability import DEADLINES, network_of
-from measure import SPREAD, beside, data_folder, duration, in_child, print_table
+from instances import only_plan, psplib
+from measure import beside, duration, folders, in_child, memory, print_table
 
-from tplogic import numeric
-from tplogic.formats import load
+from tplogic import Model, numeric
 
 CASES = ("j1201_1", 10**6), ("j12016_1", 10**6), ("j12016_1", 10**7)
 MOST_PLAIN_RUNS = 10**6
 """Plain NumPy holds every run at once, a kilobyte each."""
 
 
-def ours(network: numeric.Network, runs: int) -> numeric.Estimate:
-    return numeric.probability(network, numeric.Settings("sampled", runs=runs))
+def ours(model: Model, runs: int) -> numeric.Estimate:
+    return only_plan(model, method="sampled", runs=runs).estimate("probability")
 
 
 def plain_durations(network: numeric.Network, runs: int) -> Iterator[np.ndarray]:
@@ -40,19 +39,20 @@ def plain(network: numeric.Network, runs: int) -> float:
 
 def rows(data: Path) -> Iterator[list[object]]:
     for name, runs in CASES:
-        network = network_of(load(data / "psplib" / f"{name}.sm", spread=SPREAD, deadline=DEADLINES[name]))
-        truth = numeric.probability(network, numeric.Settings("exact")).value
-        found = in_child(60, ours, network, runs, repeats=3)
+        model = psplib(data, name)
+        exact = only_plan(model, method="exact")
+        network, truth = exact.network, exact.probability
+        found = in_child(60, ours, model, runs, repeats=3)
         assert found and abs(found.answer.value - truth) < 1.5 * found.answer.error, name
         compared = ["not run", "", ""]
         if runs <= MOST_PLAIN_RUNS:
             peer = in_child(60, plain, network, runs, repeats=2)
             assert peer and abs(peer.answer - truth) < 1.5 * found.answer.error, name
-            compared = [*beside(found, peer), f"{peer.megabytes:.0f} MB"]
+            compared = [*beside(found, peer), memory(peer)]
         cells = [name, f"{runs:,}", f"{truth:.4f}", f"{found.answer.value:.4f} ± {found.answer.error:.4f}"]
-        yield [*cells, duration(found.seconds), f"{found.megabytes:.0f} MB", *compared]
+        yield [*cells, duration(found.seconds), memory(found), *compared]
 
 
 if __name__ == "__main__":
     header = ["network", "runs", "exact", "sampled", "tplogic", "its memory", "NumPy", "ratio", "its memory"]
-    print_table(header, rows(data_folder(__doc__)))
+    print_table(header, rows(folders(__doc__).data))
