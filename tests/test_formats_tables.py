@@ -201,6 +201,7 @@ def test_an_outcome_table(table):
     model = table("task,after,duration,probability,cost\nA,,2,25,1\n,,4,75,3\nB,A,1,0.5%,\nB,,2,99.5%,\n")
     assert rows(model.tasks["A"]) == [(2, F(1, 4), 1), (4, F(3, 4), 3)]
     assert (model.tasks["B"].after, rows(model.tasks["B"])[0]) == ("A", (1, F(1, 200), 0))
+    assert len(table("id,duration,probability,type\nA,1,50%,dry\nA,2,50%,wet").tasks["A"].outcomes) == 2
 
 
 @pytest.mark.parametrize(
@@ -279,11 +280,29 @@ def test_a_cell_without_a_value_is_not_taken_for_blank(tmp_path, cell):
         ("Task,Duration,Unit,After\nA,2,hours,\nB,3,m,A", [(0, 2), (2, 5)]),
         ("Task,Time (weeks),,,After\n,a,m,b,\nA,1,1,1,\nB,2,2,2,A", [(0, 5), (5, 15)]),
         ("Task,Duration,Earliest start,Latest finish,Slack\nA,2,1,2,0", [(0, 2)]),
+        ("Activity,From node,To node,Duration\nA,1,2,3\nB,2,3,4", [(0, 3), (3, 7)]),
+        ("ID,Duration,After,Type\n1,4,,\n2,1,1,SS", [(0, 4), (0, 1)]),
+        ("ID,Duration,After,Type\n1,4,,Task\n2,1,1,Start", [(0, 4), (4, 5)]),
+        ("ID,Name,Duration,After\n1,a,4,\n2,Total (days),4,", [(0, 4)]),
+        ("ID,Name,Duration,After\n1,a,4,2\n2,Total,1,", [(0, 1), (1, 5)]),
+        ("|ID|Duration|After|\n|--|:-:|--|\n|A|1|[]|\n|B|1|Start|\n|C|1|['A']|", [(0, 1), (0, 1), (1, 2)]),
         ("ID,WBS,Duration\nA,P.1,1\nB,P.1,2\nC,P.1.1,3", [(0, 1), (0, 2), (0, 3)]),
     ],
 )
 def test_the_habits_of_exports_and_textbooks(table, text, spans):
     assert list(timetable(table(text)).values()) == spans
+
+
+@pytest.mark.parametrize(
+    ("header", "cost"),
+    [("Cost ($/day)", 200), ("Cost (per week)", 40), ("Monthly cost", 10), ("Unit cost", 0)],
+)
+def test_a_rate_is_not_taken_for_a_cost(table, header, cost):
+    assert table(f"ID,Duration,{header}\nA,40,5").tasks["A"].outcomes[0].cost == cost
+
+
+def test_an_ignored_column_that_matters_is_named_apart(table):
+    assert "not read: Constraint Date." in table("ID,Duration,Lead,Constraint Date\nA,1,Kim,").notices[1]
 
 
 def test_links_are_not_guessed_where_they_could_be_misread(table):

@@ -230,3 +230,8 @@ def test_the_schema_knows_every_key():
     for body in ({"duraton": 1}, {"after": {"any": []}}, {"cost": -1}):
         with pytest.raises(jsonschema.ValidationError):
             jsonschema.validate({"tasks": {"a": body}}, schema)
+
+
+def test_three_points_are_not_taken_for_a_division():
+    with pytest.raises(InputError, match="likely"):
+        Model.from_dict({"tasks": {"a": {"duration": "2/3/5"}}})

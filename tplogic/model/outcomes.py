@@ -1,5 +1,6 @@
 """From what a task says of its duration and cost to its outcomes."""
 
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
@@ -66,6 +67,9 @@ def _cost(owner: Spec, key: str, path: Path, scope: Scope) -> Form:
 
 def _duration(owner: Spec, path: Path, scope: Scope) -> Number | Estimate:
     value, path = owner.get("duration"), (*path, "duration")
+    if isinstance(value, str) and re.fullmatch(r"[\d. ]+([-/,])[\d. ]+\1[\d. ]+", value):
+        remedy = "write an estimate as {min: 2, likely: 3, max: 5}"  # 2/3/5 would pass for arithmetic.
+        raise Fault(f"{subject(path)} is {quoted(value)}; {remedy}", path)
     if not isinstance(value, dict):
         return scope.span(value, path) if "duration" in owner else 0
     mapping(value, path, ESTIMATE_KEYS)

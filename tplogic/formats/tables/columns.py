@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import zip_longest
@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 from tplogic.errors import InputError, suggestion
 from tplogic.formats.notices import some
+from tplogic.formats.tables.references import link_kind
 from tplogic.formats.tables.units import CLEAR_UNITS, UNITS
+from tplogic.formats.tables.values import NOTHING, CellError, clear_unit
 from tplogic.model.spec import quoted
 
 _TASK = "(task|activity|job|work|item|step|act)?"
@@ -52,14 +54,19 @@ ROLES = {
         f"(immediate)?(successors?|succs?){_IDS}\\d*|nachfolger",
         "before|followedby|blocks|next|precedes",
     ),
-    "link": ("(link|dependency|predecessor|relation|relationship)type", "relationship|relation"),
+    "link": ("(link|dependency|predecessor|relation|relationship)type|relationship|relation", "type"),
+    "tail": ("(tail|from|start|initial)(event|node)", "i|tail"),
+    "head": ("(head|to|end|final)(event|node)", "j|head"),
     "lag": ("(predecessor)?lag|lagtime|leadlag|laglead", "delay"),
     "unit": ("(duration|time)units?", "units?|uom|einheit"),
     "cost": (
         f"{_TASK}(total|normal|planned|estimated)?costs?|kosten|cout|coste|costo",
-        "(?!.*(crash|actual|remain|varian|cent|code|rate|per|daily|hour)).*costs?|budget|price",
+        "(?!.*(crash|actual|remain|varian|cent|code|rate|per|daily|hour|unit)).*costs?|budget|price",
     ),
-    "cost_rate": ("costrate|cost(per)?(day|hour|week)|(daily|hourly|weekly)(cost|rate)|dayrate", "rate"),
+    "cost_rate": (
+        "costrate|cost(per)?(day|hour|week|month)|(daily|hourly|weekly|monthly)(cost|rate)|dayrate",
+        "rate",
+    ),
     "probability": ("probability|prob|wahrscheinlichkeit", "chance|likelihood|odds|p"),
     "reliability": ("reliability|success(probability|rate)|probabilityofsuccess", "success"),
     "earliest": ("earliest(start)?(date|time)?|release(date|time)?|notbefore|startnoearlierthan", "snet"),
@@ -76,6 +83,9 @@ ESTIMATES = ("optimistic", "likely", "pessimistic")
 LINKS = ("predecessors", "successors")  # Predecessor 1, Predecessor 2 and so on are one list.
 _LAST_NAMES = re.compile(f"{_TASK}(description|title|label)|bezeichnung")
 _LINK_WORD = re.compile("(predecessor|successor)s?")
+_BEARING = re.compile(
+    r"(lag|lead(?=\d|time|days)|overlap|(primary)?constraint|distribution|(task)?calendar$).*"
+)
 HEADER_ROWS = 50
 
 
@@ -94,11 +104,23 @@ class Layout:
     headers: Sequence[str]
     roles: dict[str, list[Column]]
 
+    def ignored(self) -> list[Column]:
+        used = {column.place for columns in self.roles.values() for column in columns}
+        return [
+            Column(at, header, None) for at, header in enumerate(self.headers) if header and at not in used
+        ]
+
+    def missed(self) -> list[str]:
+        """The ignored columns that seem to bear on the schedule."""
+        return [
+            column.header for column in self.ignored() if _BEARING.fullmatch("".join(_words(column.header)))
+        ]
+
     def describe(self) -> str:
         used = {
             column.place: f"{column.header} as {role}" for role in self.roles for column in self.roles[role]
         }
-        ignored = [header for place, header in enumerate(self.headers) if header and place not in used]
+        ignored = [column.header for column in self.ignored()]
         return f"Columns used: {', '.join(map(used.__getitem__, sorted(used)))}" + (
             f". Ignored: {some(ignored, 30)}" if ignored else ""
         )
@@ -125,6 +147,9 @@ def _meanings(header: str) -> dict[str, int]:
     found = _matches(whole)
     if 0 not in found.values():
         found = _matches("".join(words))
+    per = re.search(r"(?:/|\bper\b) *(\w+)", header.lower())
+    if "cost" in found and per and per[1] in CLEAR_UNITS:
+        return {"cost_rate": 0}
     if found.get("duration") == 0:
         # `Duration (max)` is an estimate. So is `Duration (min)`, or else it is in minutes.
         points = {role: rank for role, rank in _matches("".join(_words(header))).items() if role in ESTIMATES}
@@ -140,7 +165,7 @@ def _matches(key: str) -> dict[str, int]:
 
 
 def _column(place: int, header: str, role: str) -> Column:
-    words = [{"daily": "day", "hourly": "hour", "weekly": "week"}.get(word, word) for word in _words(header)]
+    words = [{"daily": "day"}.get(word, word.removesuffix("ly")) for word in _words(header)]
     words = [word for word in words if (word, role) != ("min", "optimistic")]
     unit = next((UNITS.get(word, word) for word in words if word == "%" or word in CLEAR_UNITS), None)
     if unit and {"calendar", "elapsed"} & set(words):
@@ -191,7 +216,8 @@ def lay_out(rows: Sequence[Sequence[str]], row: int, chosen: Mapping[str, str]) 
     candidates: dict[str, dict[int, list[Column]]] = defaultdict(lambda: defaultdict(list))
     for place, header in enumerate(headers):
         for role, rank in _meanings(header).items() if place not in taken else ():
-            if role not in chosen:
+            cells = (cell for below in rows[row + 1 :] for cell in below[place : place + 1] if cell != header)
+            if role not in chosen and (rank < 1 or _holds(role, cells)):
                 candidates[role][rank].append(_column(place, header, role))
     _settle_estimates(candidates, roles)
     for role, ranked in candidates.items():
@@ -210,6 +236,16 @@ def lay_out(rows: Sequence[Sequence[str]], row: int, chosen: Mapping[str, str]) 
         roles[role] = columns if role in LINKS else columns[:1]
     _complete(roles, candidates, headers, chosen)
     return Layout(row, headers, roles)
+
+
+def _holds(role: str, cells: Iterable[str]) -> bool:
+    """Only its cells can tell whether Type is that of a link, or Unit that of a duration."""
+    if reader := {"link": link_kind, "unit": clear_unit}.get(role):
+        try:
+            return bool([reader(cell) for cell in cells if cell.casefold() not in NOTHING])
+        except CellError:
+            return False
+    return True
 
 
 def _worked_out(headers: list[str]) -> set[int]:

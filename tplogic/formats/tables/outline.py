@@ -33,6 +33,8 @@ def outline(
     elif guess and _by_looks(records, references):
         notices.add('Indents or ids show which rows are summaries; --column "level=" turns that off')
     else:
+        if guess and any(map(_indent, records)):
+            notices.add("Indents are taken for stray spaces; a column Outline level would show summaries")
         _by_prefix(rows, [row.name for row in rows])
         timed = {record.task.name for record in records if record.cells.keys() & {"duration", *ESTIMATES}}
         for row in rows:
@@ -62,12 +64,16 @@ def _codes(records: list[Record]) -> list[str]:
     return codes
 
 
+def _indent(record: Record) -> int:
+    return sum(getattr(record.cells.get(role), "indent", 0) for role in ("id", "name"))
+
+
 def _by_looks(records: list[Record], references: References) -> bool:
     """Nest the rows by ids such as 2 and 2.1, or else by their indents, and say if that is believable."""
     rows = [record.task for record in records]
     _by_prefix(rows, [row.name for row in rows])
     if not any(row.parent for row in rows):
-        nest(rows, [sum(getattr(r.cells.get(role), "indent", 0) for role in ("id", "name")) for r in records])
+        nest(rows, [_indent(record) for record in records])
     under = defaultdict(list)
     for row in rows:
         if row.parent:

@@ -19,7 +19,9 @@ PER_OUTCOME = ("duration", *ESTIMATES, "probability", "cost")
 _NAMING = ("id", "name", "wbs", "predecessors", "successors", "parent")
 _COMMENT = re.compile(r"# +[^\W\d]+ ")
 _TOTAL = re.compile(
-    r"(grand |sub-?|project )?(totals?|sum|summe|gesamt)( costs?| duration)? ?:?", re.IGNORECASE
+    r"(grand |sub-?|project |overall |phase \w+ )?(totals?|sum|summe|gesamt)"
+    r"( (costs?|duration|time|days|project|phase \w+|\(.*\)))* ?:?",
+    re.IGNORECASE,
 )
 
 
@@ -69,7 +71,8 @@ def read_records(sheet: Sheet, layout: Layout, notices: Notices) -> list[list[Re
     for line, cells in rows:
         title = cells.get(key) or cells.get("name") or ""
         linked = cells.keys() & LINKS
-        is_total = not linked and _TOTAL.fullmatch(title) and title.casefold() not in mentions
+        called = cells.get("name", title) if line == rows[-1][0] else title  # Ids get dragged down to it.
+        is_total = not linked and _is_total({title, called}, mentions)
         is_note = cells.keys() <= {"id", "name"} and (
             key not in cells
             or (len(cells) == 1 and " " in title and not outlined and title.casefold() not in mentions)
@@ -99,6 +102,12 @@ def read_records(sheet: Sheet, layout: Layout, notices: Notices) -> list[list[Re
     return list(tasks.values())
 
 
+def _is_total(names: set[str], mentions: str) -> bool:
+    return any(map(_TOTAL.fullmatch, names)) and not any(
+        re.search(rf"(?<!\d){re.escape(name.casefold())}(?!\d)", mentions) for name in names
+    )
+
+
 def _links_by_position(rows: list[tuple[int, dict[str, str]]], header: int) -> bool:
     """Smartsheet and MS Project leave their row numbers out of an export. After a gap, a count is unsure."""
     links = {cells.get(role, "").casefold() for _, cells in rows for role in LINKS} - NOTHING - {"0"}
@@ -115,6 +124,8 @@ def _filled(sheet: Sheet, layout: Layout) -> Iterator[tuple[int, dict[str, str]]
     places = [(role, column.place) for role, columns in layout.roles.items() for column in columns]
     for line, row in zip(sheet.lines[layout.row + 1 :], sheet.rows[layout.row + 1 :]):
         if row == sheet.rows[layout.row] or (sheet.delimiter and _COMMENT.match(row[0])):
+            continue
+        if not any(cell.strip("-:") for cell in row):
             continue
         if sheet.delimiter and any(row[len(layout.headers) :]):
             remedy = f"put a cell that holds {sheet.delimiter!r} in quotes"
@@ -145,6 +156,6 @@ def _merge(first: Record, other: Record, key: str) -> None:
         message = f'task "{first.task.name}" is given twice, on lines {first.line} and {other.line}'
         raise InputError(f"{message}; {remedy}, or a probability if they are outcomes", line=other.line)
     for role, cell in other.cells.items():
-        of_task = role not in (*PER_OUTCOME, key) and cell.casefold() not in NOTHING
+        of_task = role not in (*PER_OUTCOME, "unit", key) and cell.casefold() not in NOTHING
         if of_task and first.cells.setdefault(role, cell) != cell:
             raise other.fault(role, f"differs from {quoted(first.cells[role])} on line {first.line}")

@@ -43,6 +43,7 @@ _FORMS = [
     )
 ]
 _WHOLE = re.compile(r"(\d+)[.,]00?")
+_NO_LINK = NOTHING | {"0", "[]", "start", "end", "finish"}
 _LONGEST = 2 * limits.NAME_LENGTH
 
 
@@ -52,7 +53,7 @@ def tidy_id(text: str) -> str:
 
 
 def _loose(text: str) -> str:
-    text = text.removeprefix("#")
+    text = text.removeprefix("#").strip("'")
     return text.lstrip("0") or "0" if text.isdigit() else text.casefold()
 
 
@@ -102,7 +103,7 @@ class References:
 
     def links(self, cell: str, usual: Link) -> list[Links]:
         """What `cell` needs, all of it. A link that gives no type or lag has those of `usual`."""
-        if (cell.casefold() in NOTHING or cell == "0") and not self.find(cell):
+        if cell.casefold() in _NO_LINK and not self.find(cell):
             return []
         ids = [piece.strip() for piece in cell.replace(";", ",").split(",")]
         if all(name in self._known[0] for name in ids) and not (

@@ -17,9 +17,8 @@ from tplogic.formats.tables.outline import outline
 from tplogic.formats.tables.records import PER_OUTCOME, Record, read_records
 from tplogic.formats.tables.references import References, link_kind
 from tplogic.formats.tables.sheets import Sheet, with_header
-from tplogic.formats.tables.units import CLEAR_UNITS
 from tplogic.formats.tables.unlinked import link_arrows, refuse_unnamed_links
-from tplogic.formats.tables.values import CellError, Values
+from tplogic.formats.tables.values import CellError, Values, clear_unit
 from tplogic.model import Number
 from tplogic.model.calendar import Calendar, read_calendar
 from tplogic.model.model import Source
@@ -54,6 +53,8 @@ class _Table:
         if not self._dated or options.start_date:
             self._roles.pop("start", None)
         self._unit = self._usual_unit()
+        if missed := layout.missed():
+            self._notices.add("These columns may bear on the schedule, but are not read", *missed)
         self._heading = (f'Sheet "{sheet.name}". ' if sheet.name else "") + layout.describe() + "."
         numbers = (cell for cell in self._cells(_NUMERIC) if not (self._dated and is_date(cell)))
         costs = (column.header for column in self._roles.get("cost", []))  # Its currency is a clue.
@@ -95,9 +96,7 @@ class _Table:
         """The unit of plain numbers, if a header gives one or all rows agree on one."""
         timed = [role for role in ("duration", *ESTIMATES) if role in self._roles]
         stated = next(filter(None, (self._roles[role][0].unit for role in timed)), None)
-        units = {CLEAR_UNITS.get(cell.lower()) for cell in self._cells(["unit"])}
-        if stated or None in units:
-            self._roles.pop("unit", None)  # It is the unit of a quantity.
+        units = {unit for record in self._firsts if (unit := record.read("unit", clear_unit))}
         return stated or (units.pop() if len(units) == 1 else None)
 
     def _span(self, role: str, text: str, unit: str | None = None) -> Number:
@@ -105,7 +104,7 @@ class _Table:
         return self._values.span(text, stated or unit or self._unit)
 
     def _duration(self, record: Record, role: str) -> Number | None:
-        unit = CLEAR_UNITS.get(record.cells.get("unit", "").lower()) if "unit" in self._roles else None
+        unit = record.read("unit", clear_unit)
         return record.read(role, partial(self._span, role, unit=unit))
 
     def _stated(self, record: Record) -> Number:
@@ -235,10 +234,10 @@ class _Table:
 
     def _without_link_column(self, references: References) -> None:
         if "predecessors" not in (self._options.columns or {}):
-            refuse_unnamed_links(self._sheet, self._layout, self._firsts, references)
-            if link_arrows([record.task for record in self._firsts]):
-                self._notices.add("Ids such as 2-3 are arrows between events: 2-3 comes after 1-2")
+            if link_arrows(self._firsts):
+                self._notices.add("Rows are arrows between events: 2-3 comes after 1-2")
                 return
+            refuse_unnamed_links(self._sheet, self._layout, self._firsts, references)
         self._notices.add(
             'No column gives links, so all tasks start at once; see --column "predecessors=..."'
         )

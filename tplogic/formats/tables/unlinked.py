@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 
 from tplogic.errors import InputError
-from tplogic.formats.activities import Activity, Link, Links
+from tplogic.formats.activities import Link, Links
 from tplogic.formats.tables.columns import Layout
 from tplogic.formats.tables.records import Record
 from tplogic.formats.tables.references import References
@@ -18,10 +18,7 @@ _ARROW = re.compile(r"\(?(\d{1,9}) ?(?:[-–—→,]|->) ?(\d{1,9})\)?")
 def refuse_unnamed_links(sheet: Sheet, layout: Layout, records: list[Record], references: References) -> None:
     """A column that names other tasks, and none on some row, holds links; it does not say which way."""
     rows = dict(zip(sheet.lines, sheet.rows))
-    used = {column.place for columns in layout.roles.values() for column in columns}
-    for place, header in enumerate(layout.headers):
-        if place in used or not header:
-            continue
+    for place, header, _ in layout.ignored():
         cells = ("".join(rows[record.line][place : place + 1]) for record in records)
         try:
             found = [references.links(cell, Link("")) for cell in cells]
@@ -36,9 +33,13 @@ def refuse_unnamed_links(sheet: Sheet, layout: Layout, records: list[Record], re
             )
 
 
-def link_arrows(rows: list[Activity]) -> bool:
+def link_arrows(records: list[Record]) -> bool:
     """Link a textbook's activities on arrows, 1-2, 1-3, 2-4, if all run forwards from one first event."""
-    arrows = [(int(match[1]), int(match[2])) for row in rows if (match := _ARROW.fullmatch(row.name))]
+    rows = [record.task for record in records]
+    texts = (
+        f"{r.cells['tail']}-{r.cells.get('head')}" if "tail" in r.cells else r.task.name for r in records
+    )
+    arrows = [(int(match[1]), int(match[2])) for text in texts if (match := _ARROW.fullmatch(text))]
     into: dict[int, list[Links]] = defaultdict(list)
     for row, (_, head) in zip(rows, arrows):
         into[head].append(Link(row.name))

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from tplogic.formats.options import Options
-from tplogic.formats.tables.units import unit_of, working_days
+from tplogic.formats.tables.units import CLEAR_UNITS, unit_of, working_days
 from tplogic.model import Number
 from tplogic.model.numbers import exact, literal
 
@@ -32,6 +32,12 @@ class Stored(str):
 
 class CellError(Exception):
     """What is wrong with a cell, worded to follow "which"."""
+
+
+def clear_unit(text: str) -> str:
+    if text.lower() not in CLEAR_UNITS:
+        raise CellError("is not a unit of time such as hours, days or weeks")
+    return CLEAR_UNITS[text.lower()]
 
 
 def _readings(digits: str) -> dict[str, Number]:
