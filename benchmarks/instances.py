@@ -60,6 +60,6 @@ def large_model(folder: Path | None, name: str) -> tuple[str, Model]:
     like = {
         "kim-24": {"tasks": {task: body for part in side_by_side for task, body in part.items()}},
         "hundred-choices": {"tasks": stages([2] * 100, (0.8, 0.2))},
-        "paper-scale": {"tasks": stages([5, 2] * 4 + [5, 5], (0.3, 0.3, 0.2, 0.1, 0.1)), "deadline": 60},
+        "paper-scale": {"tasks": stages([5, 2] * 4 + [5, 5], (0.3, 0.3, 0.2, 0.1, 0.1)), "deadline": 68},
     }
     return f"like {name}", Model.from_dict(like[name])

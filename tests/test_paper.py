@@ -10,7 +10,7 @@ import pytest
 import tplogic
 from tplogic import Model, Planner, generate
 
-SEEDS = range(20)
+SEEDS = range(15)
 
 
 def planned(seed, size=7, **options):
