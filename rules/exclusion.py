@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from tplogic.logic import Goal, conde, declared, fresh, lall, lany, no, stored
+from tplogic.logic import Goal, conde, declared, fresh, lall, lany, no, stored, when
 
 from . import facts
-from .language import has_clauses, member, same
+from .language import member, only_facts, same
 
 
 @declared
@@ -22,12 +22,12 @@ def conflict(one: Any, other: Any) -> None:
 def rival_tasks(one: Any, other: Any) -> Goal:
     """The two tasks are in conflict, or in the same exclusive group."""
     (group,) = fresh(1)
-    # Every pair is tried, so that a clause of `conflict` may take both tasks as known.
-    pair = lall(has_clauses("conflict", 2), facts.task(one), facts.task(other))
+    tasks, clash = lall(facts.task(one), facts.task(other)), lany(conflict(one, other), conflict(other, one))
     return lall(
         conde(
             [facts.exclusive(group), member(one, group), member(other, group)],
-            [pair, lany(conflict(one, other), conflict(other, one))],
+            # A rule is tried on every pair, so that it may take both tasks as known.
+            [when(only_facts("conflict", 2), lall(clash, tasks), lall(tasks, clash))],
         ),
         no(same(one, other)),
     )

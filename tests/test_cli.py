@@ -112,6 +112,16 @@ def test_names_stay_text(cli):
     assert "\x1b" not in cli("best", "m.json", "--using", name).err
 
 
+def test_names_that_hold_an_equals_sign(cli):
+    Path("m.json").write_text(
+        json.dumps({"tasks": {"a=b": {"duration": 1}, "c": {}, "g=1": {"after": {"any": ["a=b", "c"]}}}})
+    )
+    assert (
+        json.loads(cli("assess", "m.json", "--choose", "g=1=a=b", "--given", "a=b=3", "--json").out)["time"]
+        == 3
+    )
+
+
 def test_a_closed_pipe_and_ctrl_c_end_quietly():
     for stop, status in ((lambda p: p.stdout.close(), 141), (lambda p: p.send_signal(signal.SIGINT), 130)):
         command = [*TPLOGIC, "query", "between(1, inf, X)"]

@@ -91,6 +91,12 @@ def test_a_stock_goal_may_leave_structure_half_bound():
     assert run(0, x, goal) == (("a", 1), ("b", 1), ("a", 2), ("b", 2))
 
 
+@pytest.mark.parametrize("value", [0.1, True])
+def test_a_stock_goal_knows_its_own_value_again(value):
+    x = var()
+    assert run(0, x, lall(kanren.eq(x, value), kanren.eq(x, value))) == (value,)
+
+
 def test_constraints_cross_in_both_directions():
     x, y = var(), var()
     assert run(0, x, neq(x, 1), kanren.membero(x, (1, 2))) == (2,)

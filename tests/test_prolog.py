@@ -158,6 +158,12 @@ def test_the_memory_limit(monkeypatch):
         ask("grow(a)", "grow(X) :- grow(s(X)).")
 
 
+def test_the_limit_on_inferences_that_grow_ever_slower(monkeypatch):
+    monkeypatch.setattr(machine, "_SECONDS", 0.1)
+    with pytest.raises(LimitError, match="seconds"):
+        ask("more([])", "more(L) :- msort(L, M), more([a|M]).")
+
+
 def test_an_error_leaves_no_half_made_table():
     shared = program(":- table t/1. t(X) :- member(X, [1, 2, a]), X > 0.")
     for _ in range(2):

@@ -120,10 +120,14 @@ def test_an_edited_copy_of_the_rules(cli):
         ("x.pl", ":- override(deu/2).", 'Did you mean "due/2"'),
         ("x.pl", "A = B :- true.", "part of the language"),
         ("x.pl", ":- override(way/2). way(_, [wake]).", "cycle: wake after wake"),
-        ("x.pl", ":- override(way/2). way(_, [nap]).", '"nap", which is not a task'),
+        ("x.pl", ":- override(way/2). way(_, [nap]).", "way/2 gives nap, but that is not a task"),
         ("x.pl", ":- override(way/2). way(T, []) :- precedes(T, _).", "needed to work out"),
         ("x.pl", ":- override(outcome/4). outcome(_, 1, 0.5, 0).", "sum to 0.5"),
-        ("x.pl", ":- override(due/2). due(_, soon).", "soon is not a number"),
+        ("x.pl", ":- override(due/2). due(_, soon).", "x.pl:1: due/2 gives soon"),
+        ("x.pl", ":- override(deadline/1). deadline(20 + 2).", "Work it out"),
+        ("x.pl", ":- override(goal/1). goal(3).", "'3' in quotes"),
+        ("x.pl", "\nbanned(7.1).", "x.pl:2: .*'7.1' in quotes"),
+        ("x.pl", ":- override(score/2). score(_, 1).", "cannot be replaced"),
         ("x.py", "from tplogic.logic import *\ndue = function(lambda task: 5)", "@override"),
         ("x.py", "\n1 / 0", "x.py:2: ZeroDivisionError"),
         ("x.py", "def f(:", "x.py:1:7: syntax error"),
@@ -153,6 +157,18 @@ def test_rule_files_as_people_save_them(workplace, encoding, name, text):
 
 def test_a_near_miss_of_an_open_relation_is_noticed(ruled):
     assert "baned/1 is not banned/1" in ruled("baned(ridge).").notices[0]
+
+
+def test_a_name_that_is_no_task_is_noticed(ruled):
+    planner = ruled("conflict(rigde, drill).")
+    assert 'Did you mean "ridge"' in planner.notices[0]
+    with pytest.warns(UserWarning, match='Did you mean "scoop"'):
+        assert planner.count(where="uses(Plan, scop)") == 0
+
+
+def test_conflict_facts_need_no_search_of_all_pairs(ruled):
+    model = {"tasks": {f"t{n}": {} for n in range(1500)}}
+    assert ruled("conflict(t3, t1400).", model, max_inferences=1).count() == 0
 
 
 def test_logic_and_numbers_in_one_query(workplace):

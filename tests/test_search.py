@@ -120,6 +120,22 @@ def test_sampled_searches_find_the_exact_best():
         assert found.status == "best-found" or exact.assess(found.plan).score == exact.best()[0].score
 
 
+def test_a_sampled_probability_near_the_least_is_not_called_too_low():
+    outcomes = [{"duration": 1, "probability": 0.5}, {"duration": 3, "probability": 0.5}]
+    model = Model.from_dict({"deadline": 2, "tasks": {"a": {"outcomes": outcomes}}})
+    found = [Planner(model, method="sampled", runs=1000, seed=n).best(min_probability=0.5) for n in range(6)]
+    assert {ranking.status for ranking in found} == {"best-found"}
+    assert min(ranking[0].probability for ranking in found) < 0.5
+
+
+def test_the_time_limit_holds_while_plans_are_filtered(monkeypatch):
+    monkeypatch.setattr(watch, "monotonic", itertools.count(step=0.01).__next__)
+    planner = Planner(Model.from_dict(stages(40)[0]))
+    for ask in (planner.pick, planner.why):
+        with pytest.raises(tplogic.LimitError, match="time limit"):
+            ask(where="uses(Plan, j0), fail", time_limit=1)
+
+
 def test_a_tie_goes_to_the_higher_probability():
     for order in (["sure", "risky"], ["risky", "sure"]):
         tasks = {

@@ -62,6 +62,8 @@ def test_the_least_easing_and_the_late_chain(data):
         ("", {"without": ["scoop", "ridge", "drill"]}, 'needs "scoop" or "drill".'),
         ("", {"using": ["wake", "ridge", "valley"]}, 'transmit uses "ridge" and uses "valley"'),
         ("", {"where": "uses(Plan, ridge), fail"}, "--where"),
+        (":- override(way/2). way(_, []).", {"using": "ridge"}, "way/2 at r.pl:1"),
+        (":- override(latest/2). latest(_, 10).", {}, "No easing"),
         (":- override(admissible/2).", {}, "admissible/2 at r.pl:1"),
     ],
 )

@@ -39,6 +39,12 @@ def pair(text: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
+def _last_pair(text: str) -> tuple[str, str]:
+    """The name may itself hold an `=`."""
+    name, _, value = text.rpartition("=")
+    return (name.strip(), value.strip()) if name else pair(text)
+
+
 def _seconds(text: str) -> float:
     try:
         if 0 <= float(text) < math.inf:
@@ -77,7 +83,7 @@ SHARED: dict[str, Options] = {
         "--rules": repeated("a .pl or .py rule file, or a folder of them", "FILE"),
         "--deadline": option("replace the model's deadline: a time or a date", "T"),
         "--set": repeated("give a parameter a value", "NAME=VALUE", type=pair),
-        "--given": repeated("the task has run, and took this long", "TASK=DURATION", type=pair),
+        "--given": repeated("the task has run, and took this long", "TASK=DURATION", type=_last_pair),
         "--spread": option("make fixed durations uncertain, as 0.75:0.25,1:0.5,1.5:0.25", "FACTOR:P,..."),
         "--resolution": option("the grid for three-point estimates and --spread", "STEP"),
     },

@@ -1,6 +1,7 @@
 """Commands on the rules."""
 
 import math
+import re
 from fractions import Fraction
 from itertools import islice
 from pathlib import Path
@@ -60,6 +61,9 @@ def query(session: Session) -> int:
         if count:
             notice(f"The query did not finish, so the {count:,} answers above may not be all.")
         raise
+    unquoted = re.findall(r"(?<=[(,\[])\s*([\d.]+)\s*(?=[,)\]])", goal) if options.model and not count else ()
+    for name in [name for name in unquoted if name in session.model.tasks][:1]:
+        notice(f"If you meant the task {name}, write '{name}' in quotes: the names of tasks are atoms.")
     if not count and not options.json:
         say("false")
     return 0 if count else 1

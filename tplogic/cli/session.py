@@ -10,7 +10,7 @@ from typing import Any
 
 from tplogic.cli.options import WHICH_PLANS
 from tplogic.cli.output import clear_progress, notice, progress
-from tplogic.errors import InputError, SampledWarning
+from tplogic.errors import InputError
 from tplogic.formats import READER_OPTIONS, load
 from tplogic.model import Model
 from tplogic.planning.assessment import Assessment
@@ -27,7 +27,7 @@ class Session(ExitStack):
         self.options = options
         self.callback(clear_progress)
         self.enter_context(warnings.catch_warnings())
-        warnings.simplefilter("default", SampledWarning)
+        warnings.simplefilter("default", UserWarning)
         warnings.showwarning = lambda message, *_, **__: notice(str(message))
 
     @cached_property
@@ -79,7 +79,7 @@ class Session(ExitStack):
     @property
     def question(self) -> dict[str, Any]:
         """The goal and the filters, as keywords for the planner."""
-        choose = {task: self.tasks(way) for task, way in self.options.choose}
+        choose = dict(self._choice(task, way) for task, way in self.options.choose)
         if len(choose) < len(set(self.options.choose)):
             raise InputError("--choose gives one task two ways. A plan starts each task by just one.")
         return self.chosen("goal", "kind", "using", "without", "where") | {"choose": choose}
@@ -93,6 +93,12 @@ class Session(ExitStack):
         """A list with commas, unless the whole is the name of one task."""
         is_one = any(text in (task.name, task.label) for task in self.model.tasks.values())
         return [text] if is_one else [name.strip() for name in text.split(",") if name.strip()]
+
+    def _choice(self, task: str, way: str) -> tuple[str, list[str]]:
+        while task not in self.model.tasks and "=" in way:
+            more, _, way = way.partition("=")
+            task += "=" + more
+        return task, self.tasks(way)
 
     def one_plan(self) -> Assessment:
         ranking = self.planner.pick(**self.search)
@@ -126,7 +132,9 @@ class Session(ExitStack):
         try:
             from distributed import Client
         except ImportError:
-            raise InputError('--cluster needs Dask. In the source folder, run: pip install ".[cluster]"') from None
+            raise InputError(
+                '--cluster needs Dask. In the source folder, run: pip install ".[cluster]"'
+            ) from None
         try:
             client = self.enter_context(Client(address, timeout=_CONNECT_SECONDS))  # type: ignore[no-untyped-call]
             client.wait_for_workers(1, timeout=_CONNECT_SECONDS)

@@ -103,7 +103,7 @@ BUILTINS.update(
             for prefix, key in (("", evaluate), ("@", order_key))
         },
         ("term_variables", 2): lambda m, term, found: unify(found, make_list(variables(term)), m.trail),
-        ("has_clauses", 2): lambda m, name, arity: m.program.has_clauses(str(deref(name)), integer(arity)),
+        ("only_facts", 2): lambda m, name, arity: m.program.only_facts(str(deref(name)), integer(arity)),
     }
 )
 
@@ -123,9 +123,12 @@ def _unify_soundly(m: Machine, left: Term, right: Term) -> bool:
 
 @builtin("copy_term")
 def _copy_term(m: Machine, term: Term, result: Term) -> bool:
-    if m.difs:
-        m.refuse_to_copy_difs(term, ())
-    return unify(result, copy(term, {}), m.trail)
+    renamed: dict[int, Term] = {}
+    term, originals = copy(term, renamed), renamed.keys()
+    for _, _, left, right in m.difs:
+        if not originals.isdisjoint(map(id, variables(left, right))):
+            m.dif(copy(left, renamed), copy(right, renamed))
+    return unify(result, term, m.trail)
 
 
 @builtin("compare")
@@ -195,7 +198,14 @@ def _sort(m: Machine, place: Term, order: Term, items: Term, result: Term) -> bo
 
 BUILTINS["sort", 2] = lambda m, items, result: _sort(m, 0, "@<", items, result)
 BUILTINS["msort", 2] = lambda m, items, result: _sort(m, 0, "@=<", items, result)
-BUILTINS["keysort", 2] = lambda m, items, result: _sort(m, 1, "@=<", items, result)
+BUILTINS["$list", 1] = lambda m, items: list_items(items) is not None
+
+
+@builtin("keysort")
+def _keysort(m: Machine, pairs: Term, result: Term) -> bool:
+    if not all(is_compound(pair, "-", 2) for pair in list_items(pairs)):
+        raise InputError("each item must be a pair, Key-Value")
+    return _sort(m, 1, "@=<", pairs, result)
 
 
 @builtin("$free_variables")

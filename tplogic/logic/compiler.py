@@ -10,7 +10,7 @@ from tplogic.logic.arithmetic import COMPARISONS
 from tplogic.logic.builtins import TYPE_TESTS
 from tplogic.logic.control import CUT_TO, branches
 from tplogic.logic.emitter import Emitter
-from tplogic.logic.terms import Term, deref, fold, is_compound, operands, variables
+from tplogic.logic.terms import Term, chain, deref, fold, is_compound, operands, spine, variables
 
 if TYPE_CHECKING:
     from tplogic.logic.program import Program
@@ -119,12 +119,7 @@ class _Compiler(Emitter):
             return ("->", goal[1], self.cutting(deref(goal[2])))
         for operator in ",;":
             if is_compound(goal, operator, 2):
-                parts = [goal]
-                while is_compound(parts[-1], operator, 2):
-                    parts[-1:] = map(deref, parts[-1][1:])
-                goal = self.cutting(parts.pop())
-                for part in reversed(parts):
-                    goal = (operator, self.cutting(part), goal)
+                return chain(operator, [self.cutting(part) for part in spine(goal, operator)])
         return goal
 
     def lifted(self, goal: Term) -> Term:

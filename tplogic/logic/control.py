@@ -4,7 +4,7 @@ from typing import Any
 
 from tplogic.errors import InputError
 from tplogic.logic.machine import Frame, Machine, Step
-from tplogic.logic.terms import Term, copy, deref, is_compound, make_list, unify, variant
+from tplogic.logic.terms import Term, chain, copy, deref, is_compound, make_list, spine, unify, variant
 from tplogic.logic.writer import writeq
 
 CUT_TO = object()
@@ -17,10 +17,7 @@ def branches(goal: Term) -> list[Term] | None:
     """Clause bodies that, tried in order, do what a disjunction or if-then-else does."""
     if not (is_compound(goal, ";", 2) or is_compound(goal, "->", 2)):
         return None
-    parts = [goal]
-    while is_compound(parts[-1], ";", 2):
-        parts[-1:] = map(deref, parts[-1][1:])
-    return [_guarded(*part[1:]) if is_compound(part, "->", 2) else part for part in parts]
+    return [_guarded(*part[1:]) if is_compound(part, "->", 2) else part for part in spine(goal, ";")]
 
 
 def _guarded(condition: Term, then: Term) -> Term:
@@ -36,7 +33,15 @@ def call(frame: Frame, machine: Machine) -> Frame:
     if len(frame) > 3 and type(goal) in (str, tuple):
         goal = (goal if type(goal) is tuple else (goal,)) + frame[3:]
         return (machine.program.procedure(goal[0], len(goal) - 1).enter, frame[1]) + goal[1:]
-    return _run((_run, frame[1], goal, len(machine.choices)), machine)
+    return _run((_run, frame[1], _shielded(goal), len(machine.choices)), machine)
+
+
+def _shielded(goal: Term) -> Term:
+    """A variable that stands as a goal is called, so a cut that it is bound to later stays local."""
+    if type(goal) is tuple and (goal[0], len(goal) - 1) in CONNECTIVES:
+        parts = spine(goal, goal[0])
+        return chain(goal[0], [("call", part) if type(part) is list else _shielded(part) for part in parts])
+    return goal
 
 
 def _run(frame: Frame, machine: Machine) -> Frame:

@@ -39,7 +39,7 @@ bagof(Template, Quantified, Bag) :-
 setof(Template, Goal, Set) :- bagof(Template, Goal, Bag), sort(Bag, Set).
 
 succ(Before, After) :- nonvar(Before), !, between(0, inf, Before), After is Before + 1.
-succ(Before, After) :- After > 0, Before is After - 1.
+succ(Before, After) :- After > 0, between(1, inf, After), Before is After - 1.
 
 plus(A, B, Sum) :- ( var(Sum) -> Sum is A + B ; var(B) -> B is Sum - A ; A is Sum - B ).
 
@@ -131,12 +131,12 @@ flatten(Nested, Flat) :- '$flatten'(Nested, [], Found), Flat = Found.
 
 numlist(Low, High, Numbers) :- Low =< High, findall(N, between(Low, High, N), Numbers).
 
-sum_list(Numbers, Sum) :- aggregate_all(sum(N), member(N, Numbers), Sum).
+sum_list(Numbers, Sum) :- '$list'(Numbers), aggregate_all(sum(N), member(N, Numbers), Sum).
 sumlist(Numbers, Sum) :- sum_list(Numbers, Sum).
 
-max_list(Numbers, Most) :- aggregate_all(max(N), member(N, Numbers), Most).
+max_list(Numbers, Most) :- '$list'(Numbers), aggregate_all(max(N), member(N, Numbers), Most).
 
-min_list(Numbers, Least) :- aggregate_all(min(N), member(N, Numbers), Least).
+min_list(Numbers, Least) :- '$list'(Numbers), aggregate_all(min(N), member(N, Numbers), Least).
 
 max_member(Greatest, List) :- sort(0, @>=, List, [Greatest|_]).
 

@@ -5,7 +5,7 @@ the frame to run next, or None to fail, so Python's stack never grows.
 """
 
 from collections.abc import Callable, Iterator
-from time import monotonic
+from time import monotonic, thread_time
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from tplogic.errors import InputError, LimitError
@@ -22,6 +22,8 @@ MAX_INFERENCES = 50_000_000
 MAX_MEMORY = 1_000_000_000
 _BLOCK = range(16)
 _SECONDS_BETWEEN_WEIGHINGS = 0.1
+_SECONDS = 50
+"""For inferences that grow ever slower. A higher limit of inferences raises it in step."""
 
 
 def _fail(frame: Frame, machine: "Machine") -> None:
@@ -46,7 +48,7 @@ class _Restore:
 class Machine:
     """The state of one query."""
 
-    __slots__ = ("choices", "difs", "evaluation", "events", "program", "trail")
+    __slots__ = ("choices", "difs", "evaluation", "events", "excused", "program", "trail")
 
     def __init__(self, program: "Program") -> None:
         self.program = program
@@ -58,12 +60,14 @@ class Machine:
         self.evaluation: Evaluation | None = None
         self.events: Any = None
         """The derivation so far, as a linked list, when a proof is wanted."""
+        self.excused = 0.0
+        """Seconds spent in Python functions, which do not count against the limit."""
 
     def solutions(self, frame: Frame) -> Iterator[None]:
         """Pause at each success of a frame that ends in `SUCCESS`, with its bindings in place."""
         trail, choices = self.trail, self.choices
         allowed = blocks = self.program.max_inferences // len(_BLOCK)
-        weigh_at, least_memory = monotonic() + _SECONDS_BETWEEN_WEIGHINGS, None
+        weigh_at, least_memory, began = monotonic() + _SECONDS_BETWEEN_WEIGHINGS, None, 0.0
         while True:
             for _ in _BLOCK:
                 frame = frame[0](frame, self)
@@ -75,17 +79,18 @@ class Machine:
                         trail.pop()[0] = None
                 elif frame is SUCCESS:
                     yield
-                    blocks, least_memory = allowed, None
+                    blocks, least_memory, began = allowed, None, 0.0
             blocks -= 1
             if blocks < 0:
-                raise LimitError(
-                    f"No answer came within the limit of {self.program.max_inferences:,} inferences. "
-                    "Look for endless recursion (`:- table` ends left recursion), or raise --max-inferences."
-                )
+                raise _no_answer(f"{self.program.max_inferences:,} inferences")
             if monotonic() > weigh_at:
                 if not choices:
                     trail.clear()
                 least_memory = _weigh(least_memory)
+                began = began or thread_time() - self.excused
+                seconds = _SECONDS * max(1, self.program.max_inferences / MAX_INFERENCES)
+                if thread_time() - self.excused - began > seconds:
+                    raise _no_answer(f"{seconds:.0f} seconds")
                 weigh_at = monotonic() + _SECONDS_BETWEEN_WEIGHINGS
 
     def set(self, name: str, value: Any) -> None:
@@ -122,6 +127,13 @@ def each(frame: Frame, machine: Machine) -> Frame:
         machine.choices.append((mark, frame))
         return frame[1] if succeeded else None
     return None
+
+
+def _no_answer(limit: str) -> LimitError:
+    return LimitError(
+        f"No answer came within the limit of {limit}. "
+        "Look for endless recursion (`:- table` ends left recursion), or raise --max-inferences."
+    )
 
 
 def _weigh(least: int | None) -> int:

@@ -67,8 +67,12 @@ class Program:
     def nameless(self, clauses: Sequence[Clause]) -> Procedure:
         return Procedure(try_clauses(clauses, len(clauses[0].head), self))
 
-    def has_clauses(self, name: str, arity: int) -> bool:
-        return (name, arity) in self.definitions and bool(self.definitions[name, arity].clauses())
+    def only_facts(self, name: str, arity: int) -> bool:
+        """Whether a relation of the program has no rules, and so can be called with nothing bound."""
+        definition = self.definitions.get((name, arity))
+        return definition is not None and all(
+            getattr(c, "body", "true") == "true" for c in definition.clauses()
+        )
 
     def names(self) -> list[str]:
         """The name of every relation that can be called."""

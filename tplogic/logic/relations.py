@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, partial
+from time import thread_time
 from typing import Any
 
 from tplogic.errors import Error, InputError
@@ -84,7 +85,9 @@ def condition(holds: Callable[..., Any]) -> Relation:
 def computed(name: str, compute: Callable[..., Any]) -> Definition:
     def results(machine: Machine, *arguments: Term) -> Iterator[bool]:
         with users_code(_place(compute)[0]):
+            began = thread_time()
             result = compute(*_values(arguments[:-1]))
+            machine.excused += thread_time() - began
             for value in result if inspect.isgenerator(result) else [result]:
                 yield value is not None and unify(arguments[-1], to_term(value), machine.trail)
 
@@ -118,7 +121,7 @@ def _arity(code: Callable[..., Any]) -> int:
 
 def _values(arguments: tuple[Term, ...]) -> list[Any]:
     if variables(*arguments):
-        raise InputError("an argument is not yet bound")
+        raise InputError("an argument is not yet bound; put this goal after the one that binds it")
     return [from_term(argument) for argument in arguments]
 
 

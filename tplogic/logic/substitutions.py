@@ -50,6 +50,8 @@ class Scope:
         self.is_clause = outer is None
         self.outer = getattr(outer, "data", outer) or {}
         self.cells: dict[Any, Cell] = {}
+        self.spellings: dict[Any, float] = {}
+        """The floats and truths that stock goals bound, which they would not know again as terms."""
         self.stores: dict[str, Any] = {}
         """Stock constraints other than `neq`, which are checked on the way out."""
 
@@ -87,6 +89,8 @@ class Scope:
         bindings = dict(self.outer)
         for variable, cell in list(self.cells.items()):
             value = from_term(cell.term, name)
+            if variable in self.spellings and to_term(self.spellings[variable]) == value:
+                value = self.spellings[variable]
             if value is not variable:
                 bindings[variable] = value
         stores = dict(self.stores)
@@ -113,6 +117,7 @@ def run_stock_goal(machine: Machine, goal: Any, known: Any, refs: Any, scope: An
         machine.trail.append(rewind)
         scope.cells.update(names)
         pairs = [(key, value) for key, value in getattr(state, "data", state).items() if key not in given]
+        scope.spellings.update((key, value) for key, value in pairs if isinstance(value, float | bool))
         yield (
             unify(shared, scope, machine.trail)
             and all(

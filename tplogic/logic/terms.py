@@ -243,6 +243,16 @@ def operands(term: Term, operator: str) -> list[Term]:
     raise too_large()
 
 
+def spine(term: Term, operator: str) -> list[Term]:
+    """The parts of `a ; b ; c`, of which only the last is opened further. `chain` joins them again."""
+    parts = [deref(term)]
+    while is_compound(parts[-1], operator, 2):
+        parts[-1:] = map(deref, parts[-1][1:])
+        if len(parts) > MAX_CELLS:
+            raise too_large()
+    return parts
+
+
 def chain(operator: str, parts: Sequence[Term]) -> Term:
     """`a, b, c` from its parts."""
     term = parts[-1]

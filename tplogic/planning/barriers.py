@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import islice
 
 from tplogic.logic.values import Compound, show
+from tplogic.planning.knowledge import shipped_rules
 from tplogic.planning.plan import Plan
 from tplogic.planning.space import Space
 
@@ -13,9 +14,6 @@ _MOST_BARS = 12
 def barriers(space: Space) -> list[str]:
     """Sentences that, together, rule out every plan of a space that has no feasible one."""
     space, knowledge = space.of_kind("feasible"), space.knowledge
-    if space.where and _first(replace(space, where=None)):
-        return [f"No feasible plan passes --where {space.where}."]
-    space = replace(space, where=None)
     banned: list[tuple[str, ...]] = []
     rivals: list[tuple[str, ...]] = []
     reasons: list[str] = []
@@ -26,7 +24,7 @@ def barriers(space: Space) -> list[str]:
             need = (
                 "Every plan would need that." if len(reasons) == 1 else "Every plan would need one of these."
             )
-            return [*reasons, need] if reasons else _structure(lenient)
+            return [*reasons, need] if reasons else [*_structure(lenient), *changed_rules(space)]
         bar = next(((task,) for task in plan.tasks for _ in knowledge.ask("banned", task)), None)
         pairs = (tuple(pair) for pair in knowledge.ask("rival_tasks", ..., ...))
         bar = bar or next((pair for pair in pairs if plan.ways.keys() >= set(pair)), None)
@@ -51,7 +49,8 @@ def _barred(space: Space, tasks: tuple[str, ...]) -> str:
             verb = "is banned" if len(tasks) == 1 else "are in conflict"
             rule = f"{relation}/{len(tasks)} at {proof.source}"
             return f"{names} {verb} by {rule}{because and ', since ' + because}."
-    return f"{names} are in the same exclusive group of the model."
+    source = "by your exclusive/1" if "exclusive" in space.knowledge.changed else "of the model"
+    return f"{names} are in the same exclusive group {source}."
 
 
 def _structure(space: Space) -> list[str]:
@@ -76,17 +75,18 @@ def _structure(space: Space) -> list[str]:
     if avoided:
         return [f"Every plan that reaches {' and '.join([goals, *demands])} needs {avoided}."]
     if demands:
-        return [
-            f"No plan that reaches {goals} {' and '.join(demands)}: a plan holds only what its goals need."
-        ]
+        cause = "" if changed_rules(space) else ": a plan holds only what its goals need"
+        return [f"No plan that reaches {goals} {' and '.join(demands)}{cause}."]
     stuck = [task for task, ways in space.knowledge.ways.items() if not ways]
-    return [f"way/2 gives no way to start {legend.names(stuck, 5)}."] if stuck else changed_rules(space)
+    return [f"way/2 gives no way to start {legend.names(stuck, 5)}."] if stuck else []
 
 
 def changed_rules(space: Space) -> list[str]:
     book = space.knowledge.book
     replaced = [
-        d for key, d in book.definitions.items() if key in book.changed and d.name in space.knowledge.changed
+        d
+        for key, d in book.definitions.items()
+        if key in book.changed and key in shipped_rules() and not d.open
     ]
     return [
         f"The rule {rule} at {rule.file}:{rule.line} bears on which plans there are." for rule in replaced

@@ -1,5 +1,6 @@
 """The program that answers every question: a model's facts, the shipped rules and users' rules."""
 
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
@@ -8,7 +9,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from tplogic.errors import InputError
+from tplogic.errors import InputError, suggestion
 from tplogic.formats.text import decode, read_bytes, read_text
 from tplogic.logic.clauses import Row
 from tplogic.logic.machine import MAX_INFERENCES
@@ -18,10 +19,13 @@ from tplogic.logic.program import Program
 from tplogic.logic.query import Answer, answers
 from tplogic.logic.relations import computed
 from tplogic.logic.rule_files import Rulebook, read_rules
-from tplogic.logic.terms import Term, make_list
+from tplogic.logic.terms import NUMBERS, Term, make_list
+from tplogic.logic.writer import number_text
 from tplogic.model import Gate, Model
 from tplogic.planning.plan import Legend, Plan, Way
 
+_INFERENCES_A_TASK = 1_000
+"""Allowed besides the limit, for the shipped rules' own work."""
 _PACKAGE = Path(__file__).parent.parent
 SHIPPED = _PACKAGE / "rules" if (_PACKAGE / "rules").is_dir() else _PACKAGE.parent / "rules"
 """Inside the package once installed, and beside it in a checkout."""
@@ -67,6 +71,10 @@ def _shared(ways: list[Way]) -> frozenset[str]:
     return shared if len(shared) < min(map(len, ways)) else frozenset()
 
 
+def unquoted_task(number: Any) -> str:
+    return f"the names of tasks are atoms, so write '{number_text(number)}' in quotes"
+
+
 def as_plan(value: Any) -> Plan:
     if not isinstance(value, Plan):
         raise InputError("a plan is needed, such as admissible/2 gives")
@@ -84,13 +92,15 @@ class Knowledge:
         max_inferences: int = MAX_INFERENCES,
     ) -> None:
         self.model = model
+        self._strangers: set[str] = set()
         self.book = Rulebook({} if model is None else self._shipped(model, functions or {}))
         for path in rules:
             files = read_rules(Path(path), self._read)
             if not any(file.definitions for file in files):
                 self.book.notices.append(f"{path} defines no relation.")
             self.book.add(files)
-        self.program = Program(self.book.definitions.values(), max_inferences)
+        own_work = _INFERENCES_A_TASK * len(model.tasks) if model else 0
+        self.program = Program(self.book.definitions.values(), max_inferences + own_work)
         self.changed = {name for name, _ in self.book.changed & shipped_rules().keys()}
         """The shipped relations that users have replaced or added to."""
 
@@ -110,7 +120,7 @@ class Knowledge:
             "steps_plan": lambda steps: Plan(
                 tuple(t for t, _ in steps), tuple(tuple(w) for _, w in steps), self.legend
             ),
-            "way_in": lambda plan, task: list(plan.ways[task]) if task in as_plan(plan).ways else None,
+            "way_in": self._way_in,
             **functions,
         }
         supplied: dict[str, Any] = {name: cache(rows) for name, rows in model_facts(model).items()}
@@ -122,6 +132,16 @@ class Knowledge:
             else d
             for key, d in shipped_rules().items()
         }
+
+    def _way_in(self, plan: Any, task: Any) -> list[str] | None:
+        if type(task) in NUMBERS:
+            raise InputError(unquoted_task(task))
+        if isinstance(task, str) and task not in self.ranks and task not in self._strangers:
+            self._strangers.add(task)
+            warnings.warn(
+                f'No plan uses "{task}": it is not a task.{suggestion(task, self.ranks)}', stacklevel=1
+            )
+        return list(plan.ways[task]) if isinstance(task, str) and task in as_plan(plan).ways else None
 
     def ask(self, name: str, *values: Any) -> Iterator[list[Any]]:
         return self.program.ask(name, *values)

@@ -44,6 +44,8 @@ class Easing:
     new: Number
     plan: Plan
     """A plan that it admits."""
+    step: Number
+    """The moves that were tried are multiples of this."""
 
     @property
     def by(self) -> Number:
@@ -85,10 +87,14 @@ def easings(space: Space, networks: Networks, nearest: Miss) -> tuple[list[Easin
     Each trial runs the rules on changed facts, so the answer holds under users' rules too.
     """
     ask = space.knowledge.ask
-    facts = {name: list(map(tuple, ask(name, ..., ...))) for name in ("latest", "earliest")}
+    tasks = space.knowledge.ranks
+    facts: dict[str, list[tuple[Any, ...]]] = {
+        name: [(task, time) for task in tasks for (time,) in ask(name, task, ...)]
+        for name in ("latest", "earliest")
+    }
     facts["deadline"] = list(map(tuple, ask("deadline", ...)))
-    durations = [duration for _, duration, _, _ in ask("outcome", ..., ..., ..., ...)]
-    delays = [delay for _, _, delay in ask("delay", ..., ..., ...)]
+    durations = [duration for task in tasks for duration, _, _ in ask("outcome", task, ..., ..., ...)]
+    delays = [delay for task in tasks for _, delay in ask("delay", ..., task, ...)]
     bounds = [row[-1] - networks.start for rows in facts.values() for row in rows]
     unit = common_unit([*durations, *delays, *bounds, nearest.by])
     ample = math.ceil(
@@ -99,7 +105,7 @@ def easings(space: Space, networks: Networks, nearest: Miss) -> tuple[list[Easin
         new = row[-1] + units * unit * (-1 if name == "earliest" else 1)
         rows = [(*row[:-1], new) if other == row else other for other in facts[name]]
         plan = next(replace(space, knowledge=space.knowledge.supposing(**{name: rows})).plans(), None)
-        return Easing(name, row[0] if len(row) > 1 else None, row[-1], new, plan) if plan else None
+        return Easing(name, row[0] if len(row) > 1 else None, row[-1], new, plan, unit) if plan else None
 
     def least(name: str, row: tuple[Any, ...], high: int) -> Easing | None:
         low, found = 0, eased(name, row, high)
@@ -115,7 +121,7 @@ def easings(space: Space, networks: Networks, nearest: Miss) -> tuple[list[Easin
     chained = {link.task for link in nearest.chain}
     windows = [(name, row) for name in ("latest", "earliest") for row in facts[name]]
     windows.sort(key=lambda window: (window[1][0] != nearest.chain[-1].task, window[1][0] not in chained))
-    tried = windows[: max(2, _WORK // len(space.knowledge.ranks))]
+    tried = windows[: max(2, _WORK // len(tasks))]
     best = None
     for name, row in tried:
         high = ample if best is None else int(best.by / unit) - 1

@@ -24,6 +24,7 @@ from tplogic.planning.networks import Networks
 from tplogic.planning.paper import PaperSums
 from tplogic.planning.plan import Legend, Plan, Way
 from tplogic.planning.ranking import Ranker, Ranking
+from tplogic.planning.rule_checks import check_rules
 from tplogic.planning.schedule import Interval, Schedule
 from tplogic.planning.space import Filters, Names, Space
 from tplogic.planning.trade_off import Front, TradeOff
@@ -83,6 +84,7 @@ class Planner:
         self._knowledge = Knowledge(model, self.rule_files, functions, max_inferences)
         self._networks = Networks(self._knowledge)
         self._paper_sums = PaperSums(self._knowledge) if paper else None
+        check_rules(self._knowledge)
 
     @property
     def notices(self) -> tuple[str, ...]:
@@ -176,8 +178,8 @@ class Planner:
         **filters: Unpack[Filters],
     ) -> Ranking:
         """As `best`, but where the filters leave just one feasible plan, that one even if it is late."""
-        only = list(islice(self._space(goal, filters).of_kind("feasible").plans(), 2))
-        if len(only) == 1 and not number(min_probability, "the least probability"):
+        only = self._first(self._space(goal, filters).of_kind("feasible"), 2, time_limit)
+        if only is not None and len(only) == 1 and not number(min_probability, "the least probability"):
             return Ranking((self.assess(only[0]),), by or self.criterion, "optimal", None)
         return self.best(goal, by=by, min_probability=min_probability, time_limit=time_limit, **filters)
 
@@ -210,7 +212,7 @@ class Planner:
     ) -> Explanation:
         """Why there is no plan; or what the filters lose; or, without filters, why the best plan wins."""
         space = self._space(goal, filters)
-        if next(space.plans(), None) is None:
+        if self._first(space, 1, time_limit) == []:
             return why_none(space, self._networks, self.model, in_full=True)
         best = partial(self.best, goal, by=by, time_limit=time_limit)
         if space.is_narrowed:
@@ -260,6 +262,14 @@ class Planner:
 
     def _space(self, goal: Names | None, filters: Filters) -> Space:
         return Space.asked(self._knowledge, self.model, self._watch.tick, goal, filters)
+
+    def _first(self, space: Space, most: int, seconds: float | None) -> list[Plan] | None:
+        """None if time runs out, as it can where plans are filtered one by one."""
+        try:
+            with self._watch.limited(None if space.is_graph else seconds, lambda: "looking for a plan"):
+                return list(islice(space.plans(), most))
+        except Stop:
+            return None
 
     def _search(self, space: Space, judge: Ranker | Front, seconds: float | None) -> tuple[Any, Stop | None]:
         search = Search(space, self._networks, judge, bounded=not self.paper)

@@ -78,6 +78,8 @@ class Ranker:
         self._rival = math.inf
         """The best that any plan assessed and not kept may truly be."""
         self._doubt = False
+        self._doubtful: Assessment | None = None
+        """A plan whose sampled probability is under the least allowed, but by less than its error."""
         self._ties = [_TIE_BRANCHES, _TIE_PLANS]
 
     def key(self, hope: Hope) -> Key:
@@ -116,6 +118,8 @@ class Ranker:
         self._doubt |= chance - error < self._least_chance and error > 0 and self._least_chance > 0
         if rounded(chance) >= self._least_chance:
             self._keep(found)
+        elif error:
+            self._doubtful = self._doubtful or found
 
     def _is_far_behind(self, found: Assessment) -> bool:
         """Where the plans kept are sampled, so would this one be. A few runs may show it to be no rival."""
@@ -163,6 +167,9 @@ class Ranker:
         return f"best {self._by} so far {self._kept[0][2].shown(self._by)}" if self._kept else ""
 
     def ranking(self, frontier: Key | None, stop: Stop | None) -> Ranking | None:
+        if not self._kept and self._doubtful:
+            doubt = "its sampled probability is under the least asked for, but within its error of it"
+            return Ranking((self._doubtful,), self._by, "best-found", None, doubt)
         if not self._kept:
             return None
         plans = tuple(found for _, _, found in self._kept)

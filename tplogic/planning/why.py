@@ -104,11 +104,12 @@ def _against(plan: Assessment, best: Assessment, subject: str = "It") -> str:
 def why_none(space: Space, networks: Networks, model: Model, in_full: bool) -> Explanation:
     """Only `in_full` are easings searched for."""
     verdict = f"No {space.kind} plan {'fits what was asked' if space.is_narrowed else 'reaches the goal'}."
+    where, space = space.where, replace(space, where=None)
+    if where and next(space.plans(), None):
+        return Explanation(verdict, [f"Some plans are {space.kind}, but none passes --where {where}."])
     plan = promptest(space)
     if plan is None:
         return Explanation(verdict, barriers(space))
-    if space.where and next(replace(space, where=None).plans(), None):
-        return Explanation(verdict, [f"Some plans are {space.kind}, but none passes --where {space.where}."])
     late = miss(plan, space, networks)
     if late is None:
         return Explanation(verdict, changed_rules(space))
@@ -118,7 +119,7 @@ def why_none(space: Space, networks: Networks, model: Model, in_full: bool) -> E
         )
     eased, is_thorough = easings(space, networks, late)
     late = (miss(eased[0].plan, space, networks) if eased else None) or late
-    reasons = [_missed(late, space, model), _chain(late), *(_eased(easing, model) for easing in eased)]
+    reasons = [_missed(late, space, model), _chain(late), *(_eased(easing, space, model) for easing in eased)]
     if not eased:
         reasons.append("No easing of the deadline alone, or of one window that was tried, admits a plan.")
     if not is_thorough:
@@ -152,10 +153,12 @@ def _chain(late: Miss) -> str:
     return f"The chain: {', then '.join(links)}."
 
 
-def _eased(easing: Easing, model: Model) -> str:
+def _eased(easing: Easing, space: Space, model: Model) -> str:
     what = {"deadline": "the deadline", "latest": "the latest end", "earliest": "the earliest start"}[
         easing.bound
     ]
     whose = f' of "{easing.plan.legend.name(easing.task)}"' if easing.task else ""
     new = moment(easing.new, model, end=easing.bound != "earliest")
-    return f"Moving {what}{whose} by {amount(easing.by)}, to {new}, admits a plan; no less does."
+    # A user's rule may scale a bound, so that a move between two steps would do.
+    least = f"no smaller multiple of {amount(easing.step)}" if space.knowledge.changed else "no less"
+    return f"Moving {what}{whose} by {amount(easing.by)}, to {new}, admits a plan; {least} does."
