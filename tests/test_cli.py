@@ -6,6 +6,7 @@ import shlex
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pexpect
@@ -159,10 +160,14 @@ def test_the_repl_in_a_terminal(workplace):
     repl.expect_exact("R = 0.85")
     enter("X = 1 ; loop\r", "X = 1\r\n")
     enter(";", "\x1b[?2004l")
-    repl.delaybeforesend = 0.5
-    repl.sendintr()
-    repl.expect_exact("Stopped.")
-    repl.delaybeforesend = None
+    # A Ctrl-C that comes while the prompt is still closing goes to the prompt, so press it again.
+    for _ in range(10):
+        time.sleep(0.3)
+        repl.sendintr()
+        if repl.expect_exact([pexpect.TIMEOUT, "Stopped."], timeout=3):
+            break
+    else:
+        pytest.fail("Ctrl-C did not stop the query")
     Path("r.pl").write_text("colour(blue")
     enter(":reload\r", "r.pl:1")
     enter("colour(C)\r", "C = red")
