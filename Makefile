@@ -2,6 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
+# An editable install compiles no bytecode, and without it each command starts more slowly.
+installed = $(BIN)/python -m compileall -q tplogic rules && touch $@
+
 .PHONY: demo test lint bench
 
 demo: $(VENV)/.installed
@@ -31,12 +34,12 @@ $(BIN)/python:
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q -e .
-	touch $@
+	$(installed)
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q -e ".[dev]"
-	touch $@
+	$(installed)
 
 $(VENV)/.installed-bench: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q -e ".[bench]"
-	touch $@
+	$(installed)

@@ -11,7 +11,7 @@ from tplogic.logic import Goal, eq, findall, fresh, is_, lall, no, relation, sto
 
 from . import facts
 from .exclusion import banned, rival_tasks
-from .language import NEVER, foldl, map_empty, map_get, map_pop, map_put, number, same, sooner
+from .language import NEVER, fold, map_empty, map_get, map_pop, map_put, number, same, sooner
 from .precedence import task_rank
 from .structure import distinct_way
 from .windows import ends_by, starts_by
@@ -26,7 +26,7 @@ def plan_step(kind: Any, agenda: Any, task: Any, way: Any, following: Any) -> Go
         task_rank(task, rank),
         starts_by(kind, task, end, start),
         distinct_way(task, way),
-        foldl(need_before(kind, task, start), way, rest, grown),
+        fold(need_before(kind, task, start), way, rest, grown),
         tidy_agenda(grown, following),
     )
 
@@ -37,11 +37,11 @@ def first_agenda(goals: Any, wanted: Any, barred: Any, agenda: Any) -> Goal:
     task, sunk, empty, first, second, third, fourth = fresh(7)
     return lall(
         map_empty(empty),
-        foldl(mark_task("barred"), barred, empty, first),
-        foldl(mark_task("wanted"), wanted, first, second),
-        foldl(need_task(NEVER), goals, second, third),
+        fold(mark_task("barred"), barred, empty, first),
+        fold(mark_task("wanted"), wanted, first, second),
+        fold(need_task(NEVER), goals, second, third),
         findall(task, facts.given(task), sunk),
-        foldl(need_task(NEVER), sunk, third, fourth),
+        fold(need_task(NEVER), sunk, third, fourth),
         tidy_agenda(fourth, agenda),
     )
 
@@ -65,7 +65,7 @@ def need_task(end: Any, task: Any, agenda: Any, grown: Any) -> Goal:
             lall(is_(tightest, sooner(known, end)), map_put(agenda, rank, tightest, grown)),
             lall(
                 no(is_barred),
-                foldl(mark_task("barred"), rivals, agenda, cleared),
+                fold(mark_task("barred"), rivals, agenda, cleared),
                 map_put(cleared, rank, end, grown),
             ),
         ),

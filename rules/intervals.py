@@ -21,7 +21,7 @@ from tplogic.logic import (
 )
 
 from . import facts
-from .language import aggregate_all, foldl, later, maplist, member, once, reverse, set_of
+from .language import aggregate_all, fold, fold_two, later, maplist, member, once, reverse, set_of
 from .plans import chooses
 from .windows import arc_delay, may_take, task_window
 
@@ -73,7 +73,7 @@ def end_times(plan: Any, task: Any, ends: Any) -> Goal:
 def starts_after(task: Any, way: Any, ends: Any, starts: Any) -> Goal:
     """`starts` combines every choice of one end for each task of `way`, whose `ends` are listed."""
     opens, closes = fresh(2)
-    return lall(task_window(task, opens, closes), foldl(starts_with(task), way, ends, [opens], starts))
+    return lall(task_window(task, opens, closes), fold_two(starts_with(task), way, ends, [opens], starts))
 
 
 @relation
@@ -120,7 +120,7 @@ def plan_schedule(plan: Any, schedule: Any) -> Goal:
     return lall(
         facts.plan_steps(plan, steps),
         reverse(steps, forwards),
-        foldl(schedule_task(plan), forwards, [], backwards),
+        fold(schedule_task(plan), forwards, [], backwards),
         reverse(backwards, schedule),
     )
 

@@ -3,29 +3,52 @@
 import math
 from typing import Any
 
-from tplogic.logic import Compound, Goal, library
+from cons import cons
+
+from tplogic.logic import Compound, Goal, fresh, lall, lany, library, relation, when
 
 NEVER = math.inf
 
-append = library("append")
+aggregate_all = library("aggregate_all")
 atom = library("atom")
-foldl = library("foldl")
+call = library("call")
+fold_two = library("foldl")
 is_list = library("is_list")
 map_empty = library("map_empty")
 map_get = library("map_get")
 map_pop = library("map_pop")
 map_put = library("map_put")
 maplist = library("maplist")
-member = library("member")
 nonvar = library("nonvar")
-nth0 = library("nth0")
 number = library("number")
 only_facts = library("only_facts")
 once = library("once")
 reverse = library("reverse")
 same = library("==")
 sort = library("sort")
-aggregate_all = library("aggregate_all")
+unify = library("=")
+"""Without the occurs check, which would read the whole of a growing list at each step."""
+
+
+# These two are in the Prolog library too, but loading its parser would slow every command.
+@relation
+def _member(item: Any, items: Any) -> Goal:
+    first, rest = fresh(2)
+    return lall(unify(items, cons(first, rest)), lany(unify(item, first), _member(item, rest)))
+
+
+@relation
+def _fold(step: Any, items: Any, first: Any, last: Any) -> Goal:
+    """`step`, called on each item and a state, leads from the state `first` to `last`."""
+    item, rest, state = fresh(3)
+    return when(
+        unify(items, cons(item, rest)),
+        lall(call(step, item, first, state), _fold(step, rest, state, last)),
+        unify(last, first),
+    )
+
+
+member, fold = _member, _fold
 
 
 def least(value: Any, goal: Goal, result: Any) -> Goal:

@@ -1,12 +1,13 @@
 """Precedence (§2.2): which task can come before which, and the order in which plans are derived."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from tplogic.errors import InputError
 from tplogic.logic import Goal, conde, eq, findall, fresh, function, lall, relation, stored, tabled, when
 
 from . import facts
-from .language import member, nonvar, nth0
+from .language import member, nonvar
 from .structure import distinct_way
 
 
@@ -45,18 +46,17 @@ def ancestor_task(task: Any, found: Any) -> Goal:
 @stored
 def task_rank(task: Any, rank: Any) -> Goal:
     """Every task ranks above its predecessors. Plans are derived from the highest rank down."""
-    name, before, tasks, arcs, order = fresh(5)
+    name, before, tasks, arcs = fresh(4)
     return lall(
         findall(name, facts.task(name), tasks),
         findall([name, before], waits_for(name, before), arcs),
-        branch_order(tasks, arcs, order),
-        nth0(rank, order, task),
+        branch_order(tasks, arcs, [rank, task]),
     )
 
 
 @function
-def branch_order(tasks: list[str], arcs: list[list[str]]) -> list[str]:
-    """The tasks after their predecessors, with each branch kept together so that agendas stay few."""
+def branch_order(tasks: list[str], arcs: list[list[str]]) -> Iterator[tuple[int, str]]:
+    """Each task with its place after its predecessors. Branches are kept together, so agendas stay few."""
     before: dict[str, list[str]] = {task: [] for task in tasks}
     for task, other in arcs:
         if not isinstance(other, str) or other not in before:
@@ -76,4 +76,4 @@ def branch_order(tasks: list[str], arcs: list[list[str]]) -> list[str]:
                 path[other] = iter(before[other])
             else:
                 order[path.popitem()[0]] = None
-    return list(order)
+    yield from enumerate(order)

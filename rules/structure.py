@@ -2,25 +2,32 @@
 
 from typing import Any
 
-from tplogic.logic import Compound, Goal, conde, eq, fresh, lall, relation, tabled
+from cons import cons
+
+from tplogic.logic import Compound, Goal, conde, eq, fresh, lall, relation, tabled, when
 
 from .facts import after
-from .language import append, atom, maplist, member, sort
+from .language import atom, fold, member, sort, unify
 
 
 @relation
 def gate_opens(gate: Any, tasks: Any) -> Goal:
     """`tasks` is the set got by picking one branch of every OR in `gate`."""
-    parts, part, sets, joined = fresh(4)
-    return conde(
-        [atom(gate), eq(tasks, [gate])],
-        [eq(gate, Compound("any", parts)), member(part, parts), gate_opens(part, tasks)],
-        [
-            eq(gate, Compound("all", parts)),
-            maplist(gate_opens(), parts, sets),
-            append(sets, joined),
-            sort(joined, tasks),
-        ],
+    (listed,) = fresh(1)
+    return lall(gate_adds(gate, [], listed), sort(listed, tasks))
+
+
+@relation
+def gate_adds(gate: Any, so_far: Any, tasks: Any) -> Goal:
+    """Opening `gate` adds to `so_far`: a task adds itself, an AND all its parts, and an OR any one."""
+    parts, part = fresh(2)
+    return when(
+        atom(gate),
+        unify(tasks, cons(gate, so_far)),
+        conde(
+            [eq(gate, Compound("all", parts)), fold(gate_adds(), parts, so_far, tasks)],
+            [eq(gate, Compound("any", parts)), member(part, parts), gate_adds(part, so_far, tasks)],
+        ),
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from tplogic.logic import Goal, at_most, below, conde, eq, fresh, is_, lall, lany, relation, tabled, when
 
 from . import facts
-from .language import NEVER, foldl, greatest, later, least, same, sooner
+from .language import NEVER, fold, greatest, later, least, same, sooner
 from .structure import distinct_way
 
 
@@ -100,7 +100,7 @@ def ends_by(kind: Any, before: Any, task: Any, start: Any, end: Any) -> Goal:
 def end_range(kind: Any, task: Any, soonest: Any, slowest: Any) -> Goal:
     """In any plan of this `kind`, `task` ends between `soonest` and `slowest`."""
     opens, closes, duration, way, first, last, early, late = fresh(8)
-    ready = lall(distinct_way(task, way), foldl(ready_range(kind, task), way, [opens, opens], [first, last]))
+    ready = lall(distinct_way(task, way), fold(ready_range(kind, task), way, [opens, opens], [first, last]))
     return lall(
         task_limits(kind, task, opens, closes, duration),
         least(first, ready, early),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from tplogic.errors import InputError, LimitError
-from tplogic.logic.arithmetic import evaluate, exact
+from tplogic.logic.arithmetic import evaluate
 from tplogic.logic.machine import Machine
 from tplogic.logic.terms import (
     NUMBERS,
@@ -227,25 +227,3 @@ def _bags(m: Machine, pairs: Term, bags: Term) -> bool:
         unify(first, witness, m.trail)
         items.append(item)
     return unify(bags, make_list([("-", key, make_list(items)) for key, items in groups.values()]), m.trail)
-
-
-@builtin("$aggregate")
-def _aggregate(m: Machine, kind: Term, found: Term, result: Term) -> bool:
-    kind, items = deref(kind), list_items(found)
-    name, arity = (kind[0], len(kind) - 1) if type(kind) is tuple else (kind, 0)
-    if name == "count" and arity < 2:
-        return unify(result, len(items), m.trail)
-    if name in ("max", "min") and arity in (1, 2):
-        keys = [evaluate(item[1]) for item in items]
-        if not keys:
-            return False
-        place = keys.index(max(keys) if name == "max" else min(keys))
-        return unify(result, (name, keys[place], items[place][2]) if arity == 2 else keys[place], m.trail)
-    if name not in ("sum", "bag", "set") or arity != 1:
-        raise InputError(
-            "aggregate_all takes count, sum(X), max(X), min(X), max(X,W), min(X,W), bag(X) or set(X)"
-        )
-    values = [item[1] for item in items]
-    if name == "set":
-        return _sort(m, 0, "@<", make_list(values), result)
-    return unify(result, exact(sum(map(evaluate, values))) if name == "sum" else make_list(values), m.trail)

@@ -39,11 +39,13 @@ class _Index:
 
     def __init__(self, clauses: list[Any], place: int, arity: int) -> None:
         self.clauses = clauses
-        places = range(place, arity + 2) if len(clauses) > 1 else ()
-        self.place = next((p for p in places if any(_key(c, p) is not _UNBOUND for c in clauses)), 0)
+        self.place = 0
         """Where in a frame the next telling argument is; 0 when there is none."""
-        self.children: dict[Any, _Index] = {}
-        self.by_key: dict[Any, list[int]] | None = None
+        if len(clauses) > 1:
+            telling = (p for p in range(place, arity + 2) if any(_key(c, p) is not _UNBOUND for c in clauses))
+            self.place = next(telling, 0)
+            self.children: dict[Any, _Index] = {}
+            self.by_key: dict[Any, list[int]] | None = None
 
     def child(self, key: Any, arity: int) -> "_Index":
         clauses = self.clauses

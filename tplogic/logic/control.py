@@ -1,8 +1,10 @@
-"""Goals that take goals: conjunction, disjunction, if-then-else, negation, cut, `call/N` and `findall`."""
+"""Goals that take goals: conjunction, disjunction, if-then-else, negation, cut, `call/N`, all answers."""
 
+from collections.abc import Callable
 from typing import Any
 
 from tplogic.errors import InputError
+from tplogic.logic.aggregates import aggregate
 from tplogic.logic.machine import Frame, Machine, Step
 from tplogic.logic.terms import Term, chain, copy, deref, is_compound, make_list, spine, unify, variant
 from tplogic.logic.writer import writeq
@@ -74,11 +76,21 @@ def _cut(frame: Frame, machine: Machine) -> Frame:
     return frame[1]
 
 
-def _findall(frame: Frame, machine: Machine) -> Frame:
-    _, then, template, goal, result = frame
-    found: list[Term] = []
-    machine.choices.append((len(machine.trail), (_collected, then, found, result)))
-    return (call, (_collect, None, template, found, machine.difs), goal)
+def _collecting(summary: Callable[[Term, list[Term]], Term]) -> Step:
+    """`summary` makes the result from the template and its copies, or gives None to fail."""
+
+    def start(frame: Frame, machine: Machine) -> Frame:
+        _, then, template, goal, result = frame
+        found: list[Term] = []
+        machine.choices.append((len(machine.trail), (finish, then, template, found, result)))
+        return call((call, (_collect, None, template, found, machine.difs), goal), machine)
+
+    def finish(frame: Frame, machine: Machine) -> Frame:
+        _, then, template, found, result = frame
+        value = summary(template, found)
+        return then if value is not None and unify(result, value, machine.trail) else None
+
+    return start
 
 
 def _collect(frame: Frame, machine: Machine) -> None:
@@ -86,11 +98,6 @@ def _collect(frame: Frame, machine: Machine) -> None:
     if machine.difs:
         machine.refuse_to_copy_difs(template, older_difs)
     found.append(copy(template, {}))
-
-
-def _collected(frame: Frame, machine: Machine) -> Frame:
-    _, then, found, result = frame
-    return then if unify(result, make_list(found), machine.trail) else None
 
 
 def commits(frame: Frame) -> bool:
@@ -108,6 +115,7 @@ CONTROL: dict[tuple[str, int], Any] = {
     **{(name, arity): _connective(name) for name, arity in CONNECTIVES},
     **{("call", arity): call for arity in range(1, 12)},
     ("\\+", 1): lambda frame, machine: (call, frame[1], (";", ("->", frame[2], "fail"), "true")),
-    ("findall", 3): _findall,
+    ("findall", 3): _collecting(lambda template, found: make_list(found)),
+    ("aggregate_all", 3): _collecting(aggregate),
     ("!", 0): lambda frame, machine: frame[1],
 }

@@ -27,8 +27,6 @@ repeat :- repeat.
 
 findall(Template, Goal, List, Tail) :- findall(Template, Goal, Found), append(Found, Tail, List).
 
-aggregate_all(Kind, Goal, Result) :- findall(Kind, Goal, Found), '$aggregate'(Kind, Found, Result).
-
 bagof(Template, Quantified, Bag) :-
     '$free_variables'(Template, Quantified, Goal, Free),
     findall(Free-Template, Goal, Pairs),

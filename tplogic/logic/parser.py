@@ -1,15 +1,18 @@
 """Prolog text to terms. lark finds the tokens and brackets; operators are then settled by priority."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterator
 from functools import cache
-from typing import Any, NamedTuple
-
-from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tplogic.errors import InputError
 from tplogic.logic.syntax import ESCAPE, INFIX, NUMBER, PREFIX, SYMBOLS, Operator, number, unescape
 from tplogic.logic.terms import NIL, Ref, Term, chain, fold, make_list, rebuild
+
+if TYPE_CHECKING:
+    from lark import Token
 
 _SYMBOL = SYMBOLS.replace("/", r"\/")
 _NAME = rf"(?:[^\W\d]\w*|(?!\/\*){_SYMBOL}+|[!;]|'(?:[^'\\\n]|''|{ESCAPE})*')"
@@ -53,6 +56,9 @@ class _Variable(str):
 
 def parse(text: str, file: str) -> list[Sentence]:
     """The clauses of a program, each ended by a full stop."""
+    # Most commands parse nothing, and lark takes a tenth of their time to load.
+    from lark import UnexpectedCharacters, UnexpectedToken
+
     try:
         return list(_parser().parse(text))
     except UnexpectedCharacters as error:
@@ -85,6 +91,8 @@ def parse_goal(text: str, source: str = "query") -> Sentence:
 
 @cache
 def _parser() -> Any:
+    from lark import Lark
+
     return Lark(_GRAMMAR, parser="lalr", lexer="basic", transformer=_Terms())
 
 
@@ -92,7 +100,9 @@ def _fault(token: Token, problem: str) -> InputError:
     return InputError(problem, None, token.line, token.column)
 
 
-class _Terms(Transformer[Token, Any]):
+class _Terms:
+    """lark calls the method of each rule's name on its children."""
+
     start = list
 
     def clause(self, children: list[Any]) -> Sentence:
@@ -107,7 +117,7 @@ class _Terms(Transformer[Token, Any]):
         return Sentence(fold(_resolve(items, end), variable, rebuild), names, items[0].token.line)
 
     def items(self, children: list[Any]) -> list[_Item]:
-        return [_Item(child) if isinstance(child, Token) else child for child in children]
+        return [child if isinstance(child, _Item) else _Item(child) for child in children]
 
     def compound(self, children: list[Any]) -> _Item:
         token, items = children

@@ -16,8 +16,8 @@ from tplogic.logic.control import CONNECTIVES, CONTROL, call
 from tplogic.logic.machine import MAX_INFERENCES, SUCCESS, Frame, Machine, Step
 from tplogic.logic.procedures import Definition, Procedure, native
 from tplogic.logic.prolog import LEFT_OUT, read_prolog
-from tplogic.logic.tabling import tabled
-from tplogic.logic.terms import Term, copy, unify, variant
+from tplogic.logic.tabling import snapshot, tabled
+from tplogic.logic.terms import Term, copy, unify
 from tplogic.logic.values import from_term, to_term
 
 RUNNING: "ContextVar[Program | None]" = ContextVar("program", default=None)
@@ -90,7 +90,7 @@ class Program:
         if definition is None and own is not None and own.arity == arity:
             definition = own
         procedure = self._prepare(definition) if definition else self._built_in(text, arity)
-        if self.traces and text not in _UNTRACED and (text, arity) not in CONNECTIVES:
+        if self.traces and text not in _UNTRACED and text[:1] != "_" and (text, arity) not in CONNECTIVES:
             return Procedure(proof.traced(text, procedure.enter, definition))
         return procedure
 
@@ -128,13 +128,15 @@ class Program:
             raise InputError(f"{definition} is needed to work out {definition} itself. Break that circle.")
 
         arguments: list[Term] = [[None] for _ in range(definition.arity)]
+        rows: dict[Any, Clause | Row] = {}
         waiting, procedure.enter = procedure.enter, circular
         try:
-            solutions = Machine(self).solutions((step, SUCCESS, *arguments))
-            rows: dict[Any, Row] = {variant(arguments)[0]: copy(("", *arguments), {})[1:] for _ in solutions}
+            for _ in Machine(self).solutions((step, SUCCESS, *arguments)):
+                key, values, is_ground = snapshot(arguments)
+                rows[key] = values if is_ground else Clause(values)
         finally:
             procedure.enter = waiting
-        return try_clauses([Clause(row) for row in rows.values()], definition.arity, self)
+        return try_clauses(list(rows.values()), definition.arity, self)
 
     def _unknown(self, name: str, arity: int) -> Frame:
         if name in LEFT_OUT:

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from importlib.machinery import FileFinder, SourceFileLoader
 from itertools import count
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import ModuleType
 from typing import Any
 
 from tplogic.errors import InputError, suggestion
@@ -26,26 +26,30 @@ _CORE = {"true", "fail", "is", "dif", "unify_with_occurs_check", *TYPE_TESTS}
 _packages = count()
 
 
-def read_rules(path: Path, read: Reader) -> list[RuleFile]:
-    """A rule file, or every one in a folder. `read` gives a file's text."""
+def read_rules(path: Path, read: Reader, cached: bool = False) -> list[RuleFile]:
+    """A rule file, or every one in a folder. `read` gives a file's text.
+
+    Python's `cached` bytecode can miss a quick edit, so it suits only files that nobody is editing.
+    """
     paths = (
         sorted(p for p in path.iterdir() if p.suffix.lower() in (".pl", ".py")) if path.is_dir() else [path]
     )
     if not paths:
         raise InputError("This folder holds no .pl or .py rule file.", str(path))
-    python = _read_python([p for p in paths if p.suffix.lower() == ".py"], read)
+    python = _read_python([p for p in paths if p.suffix.lower() == ".py"], read, cached)
     for other in paths:
         if other.suffix.lower() not in (".pl", ".py"):
             raise InputError("A rule file ends in .pl (Prolog) or .py (Python).", str(other))
     return [python.get(p) or read_prolog(read(p), str(p)) for p in paths]
 
 
-def _read_python(paths: list[Path], read: Reader) -> dict[Path, RuleFile]:
+def _read_python(paths: list[Path], read: Reader, cached: bool) -> dict[Path, RuleFile]:
     """Run the files afresh, as a package of their own so that they can import each other."""
 
     class Loader(SourceFileLoader):
-        # Never from cached bytecode, which can miss a quick edit.
-        def get_code(self, fullname: str) -> CodeType:
+        def get_code(self, fullname: str) -> Any:
+            if cached:
+                return super().get_code(fullname)
             return compile(read(Path(self.path)), self.path, "exec", dont_inherit=True)
 
     package = ModuleType(f"tplogic_rules_{next(_packages)}")
@@ -68,7 +72,11 @@ def _relations(module: ModuleType, path: Path) -> RuleFile:
     for name, value in vars(module).items():
         definition = value.definition if isinstance(value, Relation) else None
         is_imported = definition and Path(definition.file or "").parent == Path(module.__file__ or "").parent
-        if definition is None or (is_imported and definition.file != module.__file__):
+        if (
+            definition is None
+            or value.name.startswith("_")
+            or (is_imported and definition.file != module.__file__)
+        ):
             continue
         value.name = name
         found.definitions.append(replace(definition, name=name, file=str(path)))
@@ -104,6 +112,7 @@ class Rulebook:
         if shipped is None:
             self._look_for_slip(new, overrides)
         elif overrides and _shape(new) == _shape(shipped):
+            self.definitions[new.key] = self.definitions[new.key] if new.key in self.changed else new
             return
         elif not overrides and not shipped.open:
             if not new.clauses():

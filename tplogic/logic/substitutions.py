@@ -1,34 +1,13 @@
 """Moving between the trail, which the engine uses inside, and the substitutions of stock miniKanren."""
 
 from collections.abc import Iterator, Mapping
+from importlib import import_module
 from typing import Any
-
-from kanren.constraints import ConstrainedState, ConstraintStore, DisequalityStore
-from unification import reify
-from unification import unify as kanren_unify
 
 from tplogic.errors import InputError
 from tplogic.logic.machine import Machine
 from tplogic.logic.terms import Ref, deref, list_items, unify
 from tplogic.logic.values import Cell, Variable, from_term, to_term
-
-
-class _Differences(ConstraintStore):
-    """Pairs of terms that must stay different. Stock `neq` demands that of every part of a tuple."""
-
-    op_str = "dif"
-
-    def pre_unify_check(self, lvar_map: Any, lvar: Any = None, value: Any = None) -> bool:
-        return True
-
-    def post_unify_check(
-        self, lvar_map: Any, lvar: Any = None, value: Any = None, old_state: Any = None
-    ) -> bool:
-        pairs = reify(self.lvar_constraints["pairs"], lvar_map)
-        return all(kanren_unify(left, right, {}) != {} for left, right in pairs)
-
-    def constraints_str(self, lvar: Any) -> str:
-        return "dif"
 
 
 class _Rewind:
@@ -61,19 +40,9 @@ class Scope:
         return self.cells.get(variable) or self.cells.setdefault(variable, Cell([None]))
 
     def constrain(self, state: Any, machine: Machine) -> bool:
-        pairs = []
-        self.stores = {}
-        for name, store in getattr(state, "constraints", {}).items():
-            if type(store) is _Differences:
-                pairs += store.lvar_constraints["pairs"]
-            elif type(store) is DisequalityStore:
-                pairs += [(key, other) for key, others in store.lvar_constraints.items() for other in others]
-            elif self.is_clause and store.lvar_constraints:
-                raise InputError(
-                    "Inside a relation, bind a variable before a stock goal constrains its type."
-                )
-            else:
-                self.stores[name] = store
+        pairs, self.stores = _constraints().taken_apart(state) if hasattr(state, "constraints") else ([], {})
+        if self.is_clause and any(store.lvar_constraints for store in self.stores.values()):
+            raise InputError("Inside a relation, bind a variable before a stock goal constrains its type.")
         return all(machine.dif(to_term(a, self.meaning), to_term(b, self.meaning)) for a, b in pairs)
 
     def substitution(self, difs: tuple[Any, ...] = ()) -> Any:
@@ -93,14 +62,13 @@ class Scope:
                 value = self.spellings[variable]
             if value is not variable:
                 bindings[variable] = value
-        stores = dict(self.stores)
-        if difs:
-            pairs = [(from_term(left, name), from_term(right, name)) for _, _, left, right in difs]
-            stores["dif"] = _Differences({"pairs": pairs})  # type: ignore[no-untyped-call]
-        if not stores:
-            return bindings
-        state = ConstrainedState(constraints=stores).post_unify_checks(bindings, None, None)
-        return None if state is False else state
+        pairs = [(from_term(left, name), from_term(right, name)) for _, _, left, right in difs]
+        return _constraints().state_of(bindings, pairs, self.stores) if pairs or self.stores else bindings
+
+
+def _constraints() -> Any:
+    """Loaded when first needed, since it brings in all of stock kanren."""
+    return import_module("tplogic.logic.constraints")
 
 
 def run_stock_goal(machine: Machine, goal: Any, known: Any, refs: Any, scope: Any) -> Iterator[bool]:

@@ -108,16 +108,25 @@ def _round(table: _Table, frame: Frame, refs: list[Ref], machine: Machine, evalu
     return (table.key[0], (_record, None, table, refs, evaluation), *frame[2:])
 
 
+def snapshot(terms: Sequence[Term]) -> tuple[Any, tuple[Term, ...], bool]:
+    """A key for the terms as they stand, a copy of them, and whether they hold no variable."""
+    key, unbound = _flat_variant(terms)
+    renamed: dict[int, Ref] = {}
+    return (
+        key,
+        tuple([copy(term, renamed) for term in terms]) if tuple in map(type, key) else key,
+        not unbound,
+    )
+
+
 def _record(frame: Frame, machine: Machine) -> None:
     _, _, table, refs, evaluation = frame
-    key, unbound = _flat_variant(refs)
+    key, values, is_ground = snapshot(refs)
     if key not in table.seen:
         if machine.difs:
             machine.refuse_to_copy_difs(("", *refs), ())
         table.seen.add(key)
-        renamed: dict[int, Ref] = {}
-        values = tuple([copy(ref, renamed) for ref in refs]) if tuple in map(type, key) else key
-        table.answers.append(_Unusual(values, machine.events) if unbound or machine.events else values)
+        table.answers.append(values if is_ground and not machine.events else _Unusual(values, machine.events))
         evaluation.answers += 1
 
 

@@ -109,6 +109,8 @@ def to_term(value: Any, variable: Callable[[Any], Any] = lambda _: Cell([None]))
     """`variable` gives what a miniKanren variable stands for: another value, or a `Cell`."""
     if type(value) in _ALIKE:
         return value
+    if type(value) in (list, tuple) and _ALIKE.issuperset(map(type, value)):
+        return make_list(value, NIL if type(value) is list else _TUPLE_NIL)
 
     def expand(value: Any) -> _Expansion:
         while issubclass(type(value), Var):

@@ -1,5 +1,7 @@
 """A plan's probability and finish: exact where that is affordable, otherwise sampled."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -8,7 +10,6 @@ from operator import iand
 from typing import TypeVar
 
 import numpy as np
-from numpy.random import Generator
 
 from tplogic.numeric import exact
 from tplogic.numeric.estimates import Distribution, Estimate, Finish, possible, sampled_share
@@ -79,7 +80,11 @@ def _sampled(read: Callable[[Ticks, Iterator[Array]], T], ticks: Ticks, settings
 
 
 def _block(
-    read: Callable[[Ticks, Iterator[Array]], T], ticks: Ticks, dice: list[Die], random: Generator, size: int
+    read: Callable[[Ticks, Iterator[Array]], T],
+    ticks: Ticks,
+    dice: list[Die],
+    random: np.random.Generator,
+    size: int,
 ) -> T:
     return read(ticks, simulate(ticks, (die.roll(random, size) for die in dice)))
 

@@ -4,13 +4,14 @@ Every bar of the tornado is read from the same runs, so differences between bars
 A run need not be repeated for that: with one task changed, the longest path either passes it or avoids it.
 """
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
-from numpy.random import Generator
 
 from tplogic.numeric.costs import Costs
 from tplogic.numeric.estimates import Distribution, Estimate, mean_error, sampled_share, share_error
@@ -33,7 +34,7 @@ class _Sums:
     cost: Tally
     within: int
 
-    def __add__(self, other: "_Sums") -> "_Sums":
+    def __add__(self, other: _Sums) -> _Sums:
         return _Sums(*(getattr(self, field.name) + getattr(other, field.name) for field in fields(self)))
 
 
@@ -44,7 +45,7 @@ class SampledRisk:
         self.ticks, self.costs, self.allowed, self.settings = ticks, costs, allowed, settings
 
     @cached_property
-    def _block(self) -> "_Block":
+    def _block(self) -> _Block:
         return _Block(self.ticks, self.costs, self.allowed)
 
     @cached_property
@@ -107,7 +108,7 @@ class _Block:
         self.kind, self.cost_kind = integer_type(6 * self.reach + 1), integer_type(costs.most)
         self.dice = [Die(range(len(own)), own, integer_type(len(own))) for own in costs.chances]
 
-    def __call__(self, random: Generator, size: int) -> _Sums:
+    def __call__(self, random: np.random.Generator, size: int) -> _Sums:
         ticks = self.ticks
         durations, cost = np.empty((len(self.dice), size), self.kind), np.zeros(size, self.cost_kind)
         for index, die in enumerate(self.dice):

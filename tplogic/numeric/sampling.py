@@ -1,5 +1,7 @@
 """Seeded runs, simulated in blocks of narrow integers that stay in cache."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial, reduce
 from itertools import accumulate, pairwise
@@ -7,7 +9,6 @@ from operator import add, iadd
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.random import Generator
 
 from tplogic.numeric.network import Weight
 from tplogic.numeric.parallel import map_in_order
@@ -44,7 +45,7 @@ class Die:
         self.counts = np.diff([0, *self.edges[:-1], self.faces])
         self.remainders = np.cumsum([rest / p.denominator for (_, rest), p in zip(shares, chances)])
 
-    def roll(self, random: Generator, size: int) -> Array:
+    def roll(self, random: np.random.Generator, size: int) -> Array:
         values = self.values
         if len(values) == 1:
             return np.full(size, values[0], values.dtype)
@@ -89,7 +90,9 @@ def most_waiting(ticks: Ticks) -> int:
     return most
 
 
-def sample(block: Callable[[Generator, int], T], settings: Settings, effort: int, held: int) -> tuple[T, int]:
+def sample(
+    block: Callable[[np.random.Generator, int], T], settings: Settings, effort: int, held: int
+) -> tuple[T, int]:
     """The sum of `block(random, size)` over all blocks of runs, and the number of runs.
 
     A block makes about `effort` arrays, and holds `held` at once. Each has its own seed, and they are summed
@@ -104,7 +107,10 @@ def sample(block: Callable[[Generator, int], T], settings: Settings, effort: int
     return reduce(add, map_in_order(settings.executor, work, jobs)), runs
 
 
-def _sum_blocks(block: Callable[[Generator, int], T], seed: int, runs: int, size: int, numbers: range) -> T:
+def _sum_blocks(
+    block: Callable[[np.random.Generator, int], T], seed: int, runs: int, size: int, numbers: range
+) -> T:
     return reduce(
-        add, (block(Generator(np.random.SFC64([seed, n])), min(size, runs - n * size)) for n in numbers)
+        add,
+        (block(np.random.Generator(np.random.SFC64([seed, n])), min(size, runs - n * size)) for n in numbers),
     )

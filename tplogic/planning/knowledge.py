@@ -33,7 +33,7 @@ SHIPPED = _PACKAGE / "rules" if (_PACKAGE / "rules").is_dir() else _PACKAGE.pare
 
 @cache
 def shipped_rules() -> dict[tuple[str, int], Definition]:
-    return {d.key: d for file in read_rules(SHIPPED, read_text) for d in file.definitions}
+    return {d.key: d for file in read_rules(SHIPPED, read_text, cached=True) for d in file.definitions}
 
 
 def model_facts(model: Model) -> dict[str, Callable[[], list[Row]]]:
