@@ -1,4 +1,4 @@
-"""Commands from start to exit: a small model, and a 5,000-task table with three-point estimates."""
+"""Commands from start to exit: a small model, a long chain, and a 5,000-task table with three-point estimates."""
 
 import json
 import random
@@ -14,6 +14,7 @@ from measure import best_of, duration, folders, print_table
 from tplogic import Planner, load
 
 ROVER = Path(__file__).parent.parent / "examples" / "rover.yaml"
+CHAIN = 10_000
 TASKS = 5000
 RUNS = 4000
 
@@ -50,6 +51,11 @@ def rows(table: Path) -> Iterator[list[object]]:
     small = best_of(5, python, "-m", "tplogic", "best", ROVER, "--json")
     assert json.loads(small.answer) == Planner(load(ROVER)).best().to_json()
     yield ["`tplogic best` on the rover", duration(small.seconds)]
+    chain = {f"t{n}": {"duration": 1} | ({"after": f"t{n - 1}"} if n else {}) for n in range(CHAIN)}
+    table.with_suffix(".json").write_text(json.dumps({"tasks": chain}))
+    long = best_of(3, python, "-m", "tplogic", "best", table.with_suffix(".json"), "--json")
+    assert json.loads(long.answer)["plans"][0]["time"] == CHAIN
+    yield [f"`tplogic best` on a chain of {CHAIN:,} tasks", duration(long.seconds)]
     tasks = list(table_rows())
     lines = (
         f"{task + 1},Task {task + 1},{';'.join(str(b + 1) for b in before)},{low},{likely},{high}"

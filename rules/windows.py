@@ -62,7 +62,6 @@ def task_limits(kind: Any, task: Any, opens: Any, closes: Any, duration: Any) ->
     (each,) = fresh(1)
     window = task_window(task, opens, closes)
     return conde(
-        [eq(kind, "feasible"), eq([opens, closes, duration], [0, NEVER, 0])],
         [eq(kind, "admissible"), window, least(each, may_take(task, each), duration)],
         [eq(kind, "safe"), window, greatest(each, may_take(task, each), duration)],
     )
@@ -70,12 +69,20 @@ def task_limits(kind: Any, task: Any, opens: Any, closes: Any, duration: Any) ->
 
 @relation
 def starts_by(kind: Any, task: Any, end: Any, start: Any) -> Goal:
-    """To end by `end` and within its window, `task` must start by `start`, and its window lets it."""
+    """To end by `end` and within its window, `task` must start by `start`, and its window lets it.
+
+    A feasible plan need keep no window, so there the start is inf, as it is where nothing bounds the end.
+    """
     opens, closes, duration = fresh(3)
-    return lall(
-        task_limits(kind, task, opens, closes, duration),
-        is_(start, sooner(end, closes) - duration),
-        at_most(opens, start),
+    is_unbounded = lall(same(end, NEVER), task_window(task, opens, closes), same(closes, NEVER))
+    return when(
+        lany(same(kind, "feasible"), is_unbounded),
+        eq(start, NEVER),
+        lall(
+            task_limits(kind, task, opens, closes, duration),
+            is_(start, sooner(end, closes) - duration),
+            at_most(opens, start),
+        ),
     )
 
 

@@ -134,6 +134,16 @@ def test_a_closed_pipe_and_ctrl_c_end_quietly():
             assert (process.wait(), process.stderr.read()) == (status, b"")
 
 
+def test_long_work_shows_progress_on_a_terminal():
+    arguments = [*TPLOGIC[1:], "query", "repeat, fail", "--max-inferences", str(10**12)]
+    command = pexpect.spawn(TPLOGIC[0], arguments, encoding="utf-8", timeout=60)
+    command.expect(r"Working for \d+ s")
+    command.sendintr()
+    assert "Traceback" not in command.read()
+    command.close()
+    assert command.exitstatus == 130
+
+
 def test_the_repl_in_a_terminal(workplace):
     Path("r.pl").write_text("colour(red). loop :- loop.")
     arguments = [*TPLOGIC[1:], "repl", ROVER, "--rules", "r.pl", "--max-inferences", str(10**12)]

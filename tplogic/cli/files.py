@@ -9,6 +9,7 @@ from typing import Literal
 from tplogic.cli.command import command
 from tplogic.cli.options import BUDGET, OUTPUT, RANKING, TOP, option, whole
 from tplogic.cli.output import notice, say_json
+from tplogic.cli.progress import PROGRESS
 from tplogic.cli.session import Session
 from tplogic.errors import InputError, NoPlanError
 from tplogic.formats.write import model_text, write_atomically
@@ -117,7 +118,7 @@ def _suffix(session: Session, *allowed: str) -> str:
 def _write(session: Session, content: str | bytes) -> None:
     output = session.options.output
     if output is None:
-        sys.stdout.flush()
+        PROGRESS.clear()
         sys.stdout.buffer.write(content.encode() if isinstance(content, str) else content)
         return
     write_atomically(output, content)

@@ -1,5 +1,6 @@
 """The `tplogic` command: its exit status, and how it ends on an error."""
 
+import atexit
 import gc
 import io
 import os
@@ -12,8 +13,9 @@ _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    # Queries make millions of small objects and few cycles, so frequent collection only costs time.
+    # Rules make millions of small objects and few cycles, so collecting often, or at exit, only costs time.
     gc.set_threshold(200_000, 20, 100)
+    atexit.register(gc.freeze)
     sys.set_int_max_str_digits(0)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

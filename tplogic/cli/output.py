@@ -1,4 +1,4 @@
-"""Writing to the terminal. Results go to standard output; notices and progress go to standard error."""
+"""Writing to the terminal. Results go to standard output; notices go to standard error."""
 
 import json
 import math
@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+from tplogic.cli.progress import PROGRESS
+
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
-_CLEAR_LINE = "\r\x1b[K"
-_progress_shown = False
 
 
 def visible(text: str) -> str:
@@ -26,7 +26,7 @@ def columns() -> int:
 
 
 def say(*lines: str) -> None:
-    clear_progress()
+    PROGRESS.clear()
     print(visible("\n".join(lines)))
 
 
@@ -35,27 +35,13 @@ def paragraph(text: str) -> None:
 
 
 def notice(text: str) -> None:
-    clear_progress()
+    PROGRESS.clear()
     print(visible(text), file=sys.stderr)
-
-
-def progress(text: str) -> None:
-    global _progress_shown
-    if sys.stderr.isatty():
-        _progress_shown = True
-        print(_CLEAR_LINE + f"Working: {text}"[: columns() - 1], end="", file=sys.stderr, flush=True)
-
-
-def clear_progress() -> None:
-    global _progress_shown
-    if _progress_shown:
-        _progress_shown = False
-        print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
 
 
 def say_json(data: Any) -> None:
     """A fraction is written as text, "3/4", and a number that is not finite as null."""
-    clear_progress()
+    PROGRESS.clear()
     try:
         print(json.dumps(data, default=_fraction, allow_nan=False))
     except ValueError:

@@ -9,7 +9,8 @@ from functools import cached_property
 from typing import Any
 
 from tplogic.cli.options import WHICH_PLANS
-from tplogic.cli.output import clear_progress, notice, progress
+from tplogic.cli.output import notice
+from tplogic.cli.progress import PROGRESS
 from tplogic.errors import InputError
 from tplogic.formats import READER_OPTIONS, load
 from tplogic.model import Model
@@ -25,7 +26,9 @@ class Session(ExitStack):
     def __init__(self, options: Namespace) -> None:
         super().__init__()
         self.options = options
-        self.callback(clear_progress)
+        self.callback(PROGRESS.clear)
+        if options.command != "repl":
+            self.enter_context(PROGRESS.timed())
         self.enter_context(warnings.catch_warnings())
         warnings.simplefilter("default", UserWarning)
         warnings.showwarning = lambda message, *_, **__: notice(str(message))
@@ -50,7 +53,7 @@ class Session(ExitStack):
     def planner(self) -> Planner:
         settings = self.chosen("alpha", "method", "seed", "runs", "fractions", "paper", "max_inferences")
         planner = Planner(
-            self.model, self.options.rules, executor=self._executor, progress=progress, **settings
+            self.model, self.options.rules, executor=self._executor, progress=PROGRESS.report, **settings
         )
         for line in planner._knowledge.book.notices:
             notice(line)

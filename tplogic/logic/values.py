@@ -152,6 +152,12 @@ def _constant(value: Any) -> Term:
 
 def from_term(term: Term, variable: Callable[[Ref], Any] = lambda _: Variable()) -> Any:
     """`variable` gives the miniKanren variable for an unbound one."""
+    term = deref(term)
+    if type(term) not in (tuple, list, Nil, Boxed):
+        return term
+    items, tail = split_list(term)
+    if tail is NIL and _ALIKE.issuperset(map(type, items)):
+        return items
 
     def leaf(term: Term) -> Any:
         if type(term) is Nil:
@@ -163,21 +169,15 @@ def from_term(term: Term, variable: Callable[[Ref], Any] = lambda _: Variable())
         if is_compound(term, CONS, 2):
             items, tail = split_list(term)
             return (
-                (items, tuple if tail is _TUPLE_NIL else list) if tail == NIL else ([*items, tail], _partial)
+                (items, tuple if tail is _TUPLE_NIL else list)
+                if tail == NIL
+                else ([*items, tail], lambda parts: cons(*parts))
             )
         if type(term) is tuple:
             return term[1:], lambda parts: Compound(term[0], *parts)
         return (), lambda _: leaf(term)
 
-    term = deref(term)
-    if type(term) is not tuple:
-        return leaf(term)
-    items, tail = split_list(term)
-    return items if tail is NIL and _ALIKE.issuperset(map(type, items)) else _convert(term, expand)
-
-
-def _partial(parts: list[Any]) -> Any:
-    return cons(*parts)
+    return _convert(term, expand)
 
 
 def _convert(root: Any, expand: Callable[[Any], _Expansion]) -> Any:
