@@ -1,4 +1,4 @@
-"""Commands from start to exit: a small model, a long chain, and a 5,000-task table with three-point estimates."""
+"""Commands from start to exit: a small model, a long chain, and a large table of three-point estimates."""
 
 import json
 import random

@@ -27,9 +27,9 @@ def check(session: Session) -> None:
     goals = [model.find(goal) for goal in session.options.goal] or [
         g for (g,) in session.knowledge.ask("goal", ...)
     ]
-    if session.options.json:
-        return say_json({"tasks": len(model.tasks), "goals": goals})
     tasks = [task for task in model.tasks.values() if not task.helper]
+    if session.options.json:
+        return say_json({"tasks": len(tasks), "goals": goals})
     facts = {
         "tasks": f"{len(tasks):,}",
         "uncertain": f"{sum(len(task.outcomes) > 1 or task.reliability != 1 for task in tasks):,}",

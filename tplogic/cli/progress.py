@@ -38,7 +38,7 @@ class _Progress:
 
     @contextmanager
     def timed(self) -> Iterator[None]:
-        """Also report work that sends no word itself. It counts processor time, so waiting shows none."""
+        """Also report work that sends no word itself. Only processor time counts, not waiting."""
         self._is_timed = sys.stderr.isatty() and hasattr(signal, "setitimer")
         if self._is_timed:
             signal.signal(signal.SIGPROF, lambda *_: self.report())

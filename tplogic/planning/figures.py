@@ -18,7 +18,7 @@ def plain(number: Number, settings: Settings) -> Number | float:
 
 def amount(number: Number | float) -> str:
     """A time or a cost from the model, in full."""
-    return str(number) if isinstance(number, int) else f"{float(number):.12g}"
+    return str(number) if isinstance(number, int) else f"{float(number):.15g}"
 
 
 def moment(time: Number, model: Model, end: bool = True) -> str:
