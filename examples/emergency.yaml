@@ -28,7 +28,7 @@ tasks:
       - {duration: 4, probability: 70%, cost: 9}
       - {duration: 6, probability: 30%, cost: 11}
   helicopter:
-    after: alert
+    after: {any: [drone_survey, foot_survey]}
     tags: [air]
     earliest: 3     # the fog lifts
     reliability: 0.9

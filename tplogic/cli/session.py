@@ -123,10 +123,14 @@ class Session(ExitStack):
         if (self.options.jobs or 1) == 1:
             return None
         from concurrent.futures import ProcessPoolExecutor
+        from multiprocessing import get_context
 
         # Ctrl-C reaches the workers too, and each would print a traceback.
         pool = ProcessPoolExecutor(
-            self.options.jobs, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
+            self.options.jobs,
+            get_context("spawn"),
+            initializer=signal.signal,
+            initargs=(signal.SIGINT, signal.SIG_IGN),
         )
         self.callback(pool.shutdown, cancel_futures=True)
         return pool
