@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from tplogic.planning.assessment import Assessment
     from tplogic.planning.plan import Plan
     from tplogic.planning.planner import Planner
-    from tplogic.planning.ranking import Ranking
+    from tplogic.planning.search.top_k import Ranking
 
 __all__ = [
     "Assessment",

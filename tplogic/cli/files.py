@@ -13,11 +13,11 @@ from tplogic.cli.progress import PROGRESS
 from tplogic.cli.session import Session
 from tplogic.errors import InputError, NoPlanError
 from tplogic.formats.write import model_text, write_atomically
-from tplogic.logic.writer import writeq
+from tplogic.logic.syntax.writer import writeq
 from tplogic.model import Model
 from tplogic.model.generate import generate as generated
 from tplogic.model.schema import json_schema
-from tplogic.planning.knowledge import model_facts, shipped_rules
+from tplogic.planning.space.knowledge import model_facts, shipped_rules
 
 _MODEL_FORMATS: dict[str, Literal["yaml", "json"]] = {".yaml": "yaml", ".yml": "yaml", ".json": "json"}
 

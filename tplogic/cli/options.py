@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from tplogic.formats import READER_OPTIONS
-from tplogic.logic.machine import MAX_INFERENCES
+from tplogic.logic.engine.machine import MAX_INFERENCES
 from tplogic.planning.assessment import NUMBERS
-from tplogic.planning.space import KINDS
+from tplogic.planning.space.plan_space import KINDS
 
 Options = dict[str, dict[str, Any]]
 

@@ -11,7 +11,7 @@ from tplogic.cli.session import Session
 from tplogic.planning.assessment import Assessment, table_rows
 from tplogic.planning.figures import amount, moment
 from tplogic.planning.plan import Plan
-from tplogic.planning.space import KINDS
+from tplogic.planning.space.plan_space import KINDS
 
 _USUAL_LIMIT = 20
 _PAGE = 500

@@ -16,9 +16,9 @@ from tplogic.cli.output import notice, say, table
 from tplogic.cli.queries import answer_text, relation_rows
 from tplogic.cli.session import Session
 from tplogic.errors import Error
-from tplogic.logic.query import Answer
-from tplogic.logic.writer import atom_text
-from tplogic.planning.knowledge import Knowledge
+from tplogic.logic.programs.query import Answer
+from tplogic.logic.syntax.writer import atom_text
+from tplogic.planning.space.knowledge import Knowledge
 
 _HELP = """Type a goal, such as task(T). Tab completes names, and Ctrl-C stops a query.
   :proof GOAL   answer, with each derivation

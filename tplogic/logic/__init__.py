@@ -1,6 +1,6 @@
 """The logic engine, which knows nothing of planning. These are the names for writing rules in Python."""
 
-from tplogic.logic.goals import (
+from tplogic.logic.kanren.goals import (
     Goal,
     at_most,
     below,
@@ -15,7 +15,7 @@ from tplogic.logic.goals import (
     no,
     when,
 )
-from tplogic.logic.relations import (
+from tplogic.logic.kanren.relations import (
     Relation,
     condition,
     declared,

@@ -11,12 +11,12 @@ from types import ModuleType
 from typing import Any
 
 from tplogic.errors import InputError, suggestion
-from tplogic.logic.builtins import BUILTINS, TYPE_TESTS
-from tplogic.logic.compiler import Clause
-from tplogic.logic.control import CONTROL
-from tplogic.logic.procedures import Definition
-from tplogic.logic.prolog import RuleFile, read_prolog
-from tplogic.logic.relations import Relation, users_code
+from tplogic.logic.builtins.core import BUILTINS, TYPE_TESTS
+from tplogic.logic.engine.compiler import Clause
+from tplogic.logic.engine.control import CONTROL
+from tplogic.logic.engine.procedures import Definition
+from tplogic.logic.programs.prolog import RuleFile, read_prolog
+from tplogic.logic.kanren.relations import Relation, users_code
 from tplogic.logic.terms import variant
 
 Reader = Callable[[Path], str]

@@ -11,12 +11,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from tplogic.numeric import exact
+from tplogic.numeric.exact import questions as exact
 from tplogic.numeric.estimates import Distribution, Estimate, Finish, possible, sampled_share
 from tplogic.numeric.network import Network
-from tplogic.numeric.sampling import Die, most_waiting, sample, simulate
+from tplogic.numeric.sampling.runs import Die, most_waiting, sample, simulate
 from tplogic.numeric.settings import AUTO_WORK, WORK_PER_TASK, Budget, Settings, exact_or_sampled
-from tplogic.numeric.tally import Tally
+from tplogic.numeric.sampling.tally import Tally
 from tplogic.numeric.ticks import Array, Scale, Ticks, in_ticks, integer_type
 
 T = TypeVar("T")

@@ -16,8 +16,8 @@ from tplogic.numeric.parallel import map_in_order
 from tplogic.planning.assessment import NUMBERS, Assessment, Criterion
 from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
-from tplogic.planning.ranking import Ranking
-from tplogic.planning.space import Filters, Names
+from tplogic.planning.search.top_k import Ranking
+from tplogic.planning.space.plan_space import Filters, Names
 
 MAX_PLANS = 500
 

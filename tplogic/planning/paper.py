@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tplogic.model import Number
 from tplogic.numeric import Activity, Network
-from tplogic.planning.knowledge import Knowledge
+from tplogic.planning.space.knowledge import Knowledge
 
 
 class _Sums(NamedTuple):

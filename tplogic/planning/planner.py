@@ -13,23 +13,23 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack, get_args
 from tplogic import numeric
 from tplogic.errors import Error, InputError, LimitError, NoPlanError, SampledWarning, suggestion
 from tplogic.logic import Relation
-from tplogic.logic.machine import MAX_INFERENCES
-from tplogic.logic.query import Answer
+from tplogic.logic.engine.machine import MAX_INFERENCES
+from tplogic.logic.programs.query import Answer
 from tplogic.model import Model, Number, number
 from tplogic.numeric.parallel import map_in_order
 from tplogic.planning.assessment import Assessment, Criterion, work_out
-from tplogic.planning.branching import Search, Stop
-from tplogic.planning.knowledge import Knowledge, as_plan
-from tplogic.planning.networks import Networks
+from tplogic.planning.search.branch_and_bound import Search, Stop
+from tplogic.planning.space.knowledge import Knowledge, as_plan
+from tplogic.planning.space.networks import Networks
 from tplogic.planning.paper import PaperSums
 from tplogic.planning.plan import Legend, Plan, Way
-from tplogic.planning.ranking import Ranker, Ranking
-from tplogic.planning.rule_checks import check_rules
+from tplogic.planning.search.top_k import Ranker, Ranking
+from tplogic.planning.space.rule_checks import check_rules
 from tplogic.planning.schedule import Interval, Schedule
-from tplogic.planning.space import Filters, Names, Space
-from tplogic.planning.trade_off import Front, TradeOff
-from tplogic.planning.watch import Watch, rationed
-from tplogic.planning.why import Explanation, why_best, why_none, why_worse
+from tplogic.planning.space.plan_space import Filters, Names, Space
+from tplogic.planning.search.pareto import Front, TradeOff
+from tplogic.planning.search.watch import Watch, rationed
+from tplogic.planning.explain.why import Explanation, why_best, why_none, why_worse
 
 if TYPE_CHECKING:
     from tplogic.planning.analysis import Analysis

@@ -8,7 +8,7 @@ from typing import Any
 from tplogic.model import Number
 from tplogic.numeric import Settings
 from tplogic.planning.figures import plain
-from tplogic.planning.knowledge import Knowledge
+from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.plan import Plan
 
 Interval = tuple[Number, Number]

@@ -7,12 +7,12 @@ from tplogic.errors import NoPlanError
 from tplogic.model import Number, number
 from tplogic.numeric import Risk
 from tplogic.planning.assessment import Assessment, Criterion
-from tplogic.planning.branches import Hope
+from tplogic.planning.search.branches import Hope
 from tplogic.planning.planner import Planner
-from tplogic.planning.ranking import Ranking
-from tplogic.planning.space import Filters, Names
-from tplogic.planning.trade_off import Front, TradeOff
-from tplogic.planning.why import Explanation
+from tplogic.planning.search.top_k import Ranking
+from tplogic.planning.space.plan_space import Filters, Names
+from tplogic.planning.search.pareto import Front, TradeOff
+from tplogic.planning.explain.why import Explanation
 
 _RANKING_EFFORT = 40
 _TRADE_OFF_EFFORT = 12

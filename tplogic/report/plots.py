@@ -13,7 +13,7 @@ from tplogic.numeric import Risk, Swing
 from tplogic.planning.assessment import Assessment, Criterion
 from tplogic.planning.figures import amount
 from tplogic.planning.plan import Plan
-from tplogic.planning.ranking import rounded
+from tplogic.planning.search.top_k import rounded
 from tplogic.report import style
 from tplogic.report.style import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, VERBATIM
 

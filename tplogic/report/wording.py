@@ -10,7 +10,7 @@ from tplogic.planning.assessment import Assessment, Criterion
 from tplogic.planning.figures import amount, figure, moment
 from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
-from tplogic.planning.ranking import rounded
+from tplogic.planning.search.top_k import rounded
 from tplogic.report.findings import Findings, Question
 
 _CHOICES = 4

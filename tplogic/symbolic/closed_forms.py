@@ -9,8 +9,8 @@ from sympy import Expr
 
 from tplogic.errors import LimitError
 from tplogic.model import Form
-from tplogic.numeric.graph import Graph, end_to_end, graph_of, least_length, pruned, side_by_side
-from tplogic.numeric.masses import Mass
+from tplogic.numeric.exact.graph import Graph, end_to_end, graph_of, least_length, pruned, side_by_side
+from tplogic.numeric.exact.masses import Mass
 from tplogic.numeric.network import Network, Number, Weight
 from tplogic.numeric.settings import SEARCH_WORK, Budget
 from tplogic.numeric.ticks import Ticks, in_ticks

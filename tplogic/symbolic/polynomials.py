@@ -14,10 +14,10 @@ import sympy
 from sympy import Expr
 
 from tplogic.errors import LimitError
-from tplogic.numeric.graph import Graph, heads, sink_of
-from tplogic.numeric.masses import Mass
+from tplogic.numeric.exact.graph import Graph, heads, sink_of
+from tplogic.numeric.exact.masses import Mass
 from tplogic.numeric.settings import Budget
-from tplogic.numeric.sweep import longest_path
+from tplogic.numeric.exact.sweep import longest_path
 
 MOST_TERMS = 20_000
 FACTORABLE_TERMS = 40

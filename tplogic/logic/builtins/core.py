@@ -1,0 +1,229 @@
+"""The built-in relations on terms and numbers. One with at most one answer is a plain test."""
+
+import itertools
+import operator
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from tplogic.errors import InputError, LimitError
+from tplogic.logic.arithmetic import evaluate
+from tplogic.logic.engine.machine import Machine
+from tplogic.logic.terms import (
+    NUMBERS,
+    Nil,
+    Term,
+    copy,
+    deref,
+    holds_itself,
+    is_compound,
+    list_items,
+    make_list,
+    order_key,
+    split_list,
+    undo,
+    unifier,
+    unify,
+    variables,
+    variant,
+)
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+MAX_ARITY = 100_000
+BUILTINS: dict[tuple[str, int], Callable[..., Any]] = {}
+"""Each takes the machine and its arguments. It returns a truth, or yields one for each try."""
+TYPE_TESTS: dict[str, tuple[tuple[type, ...], bool]] = {
+    "var": ((list,), True),
+    "nonvar": ((list,), False),
+    "atom": ((str,), True),
+    "number": (NUMBERS, True),
+    "integer": ((int,), True),
+    "float": (NUMBERS[1:], True),
+    "rational": (NUMBERS[:2], True),
+    "atomic": ((list, tuple), False),
+    "compound": ((tuple,), True),
+    "callable": ((str, tuple), True),
+}
+"""The Python types that each looks for, and whether it holds on them or on the others."""
+
+
+def builtin(name: str) -> Callable[[F], F]:
+    def register(function: F) -> F:
+        BUILTINS[name, function.__code__.co_argcount - 1] = function
+        return function
+
+    return register
+
+
+def integer(term: Term) -> int:
+    if type(term) is not int and type(term := deref(term)) is not int:
+        raise InputError("an argument is not yet bound" if type(term) is list else "a whole number is needed")
+    return term
+
+
+def _type_test(types: tuple[type, ...], wanted: bool) -> Callable[[Machine, Term], bool]:
+    return lambda m, term: (type(deref(term)) in types) is wanted
+
+
+def _comparison(holds: Callable[[Any, Any], bool], key: Callable[[Term], Any]) -> Callable[..., bool]:
+    return lambda m, left, right: holds(key(left), key(right))
+
+
+def _identical(left: Term, right: Term) -> bool:
+    left, right = deref(left), deref(right)
+    return unifier(left, right) == [] if type(left) in (tuple, list) else bool(left == right)
+
+
+BUILTINS.update(
+    {
+        ("true", 0): lambda m: True,
+        ("fail", 0): lambda m: False,
+        ("false", 0): lambda m: False,
+        **{(name, 1): _type_test(*test) for name, test in TYPE_TESTS.items()},
+        ("is_list", 1): lambda m, term: type(split_list(term)[1]) is Nil,
+        ("ground", 1): lambda m, term: not variables(term),
+        ("=", 2): lambda m, left, right: unify(left, right, m.trail),
+        ("\\=", 2): lambda m, left, right: not _unifiable(m, left, right),
+        ("==", 2): lambda m, left, right: _identical(left, right),
+        ("\\==", 2): lambda m, left, right: not _identical(left, right),
+        ("=@=", 2): lambda m, left, right: variant([left])[0] == variant([right])[0],
+        ("\\=@=", 2): lambda m, left, right: variant([left])[0] != variant([right])[0],
+        ("dif", 2): Machine.dif,
+        ("is", 2): lambda m, result, expression: unify(result, evaluate(expression), m.trail),
+        ("=:=", 2): _comparison(operator.eq, evaluate),
+        ("=\\=", 2): _comparison(operator.ne, evaluate),
+        **{
+            (prefix + name, 2): _comparison(holds, key)
+            for name, holds in {
+                "<": operator.lt,
+                ">": operator.gt,
+                "=<": operator.le,
+                ">=": operator.ge,
+            }.items()
+            for prefix, key in (("", evaluate), ("@", order_key))
+        },
+        ("term_variables", 2): lambda m, term, found: unify(found, make_list(variables(term)), m.trail),
+        ("only_facts", 2): lambda m, name, arity: m.program.only_facts(str(deref(name)), integer(arity)),
+    }
+)
+
+
+def _unifiable(m: Machine, left: Term, right: Term) -> bool:
+    mark = len(m.trail)
+    holds = unify(left, right, m.trail) and (not m.difs or m.difs_hold())
+    undo(m.trail, mark)
+    return holds
+
+
+@builtin("unify_with_occurs_check")
+def _unify_soundly(m: Machine, left: Term, right: Term) -> bool:
+    mark = len(m.trail)
+    return unify(left, right, m.trail) and not any(map(holds_itself, m.trail[mark:]))
+
+
+@builtin("copy_term")
+def _copy_term(m: Machine, term: Term, result: Term) -> bool:
+    renamed: dict[int, Term] = {}
+    term, originals = copy(term, renamed), renamed.keys()
+    for _, _, left, right in m.difs:
+        if not originals.isdisjoint(map(id, variables(left, right))):
+            m.dif(copy(left, renamed), copy(right, renamed))
+    return unify(result, term, m.trail)
+
+
+@builtin("compare")
+def _compare(m: Machine, order: Term, left: Term, right: Term) -> bool:
+    left, right = order_key(left), order_key(right)
+    return unify(order, "<" if left < right else ">" if left > right else "=", m.trail)
+
+
+@builtin("functor")
+def _functor(m: Machine, term: Term, name: Term, arity: Term) -> bool:
+    term = deref(term)
+    if type(term) is not list:
+        parts = term if type(term) is tuple else (term,)
+        return unify(name, parts[0], m.trail) and unify(arity, len(parts) - 1, m.trail)
+    if integer(arity) > MAX_ARITY:
+        raise LimitError(f"a term may have at most {MAX_ARITY:,} arguments")
+    return unify(term, _assembled([deref(name), *([None] for _ in range(integer(arity)))]), m.trail)
+
+
+@builtin("=..")
+def _univ(m: Machine, term: Term, parts: Term) -> bool:
+    term = deref(term)
+    if type(term) is list:
+        return unify(term, _assembled(list_items(parts)), m.trail)
+    return unify(parts, make_list(term if type(term) is tuple else [term]), m.trail)
+
+
+def _assembled(parts: list[Term]) -> Term:
+    if not parts or type(parts[0]) in (list, tuple) or (len(parts) > 1 and type(parts[0]) is not str):
+        raise InputError("an atom is needed as the name")
+    return tuple(parts) if len(parts) > 1 else parts[0]
+
+
+@builtin("arg")
+def _arg(m: Machine, place: Term, term: Term, argument: Term) -> Iterator[bool]:
+    term = deref(term)
+    if type(term) is not tuple:
+        raise InputError("a compound term is needed")
+    places = range(1, len(term))
+    for number in places if type(deref(place)) is list else [integer(place)]:
+        yield number in places and unify(place, number, m.trail) and unify(argument, term[number], m.trail)
+
+
+@builtin("between")
+def _between(m: Machine, low: Term, high: Term, number: Term) -> Iterator[bool]:
+    endless = deref(high) in ("inf", "infinite", float("inf"))
+    if type(deref(number)) is not list:
+        yield integer(low) <= integer(number) and (endless or integer(number) <= integer(high))
+        return
+    for value in itertools.count(integer(low)) if endless else range(integer(low), integer(high) + 1):
+        yield unify(number, value, m.trail)
+
+
+@builtin("sort")
+def _sort(m: Machine, place: Term, order: Term, items: Term, result: Term) -> bool:
+    place, order, items = integer(place), deref(order), list_items(items)
+    if order not in ("@<", "@>", "@=<", "@>="):
+        raise InputError("the order is one of @<, @>, @=< and @>=")
+    if place and not all(type(item) is tuple and 0 < place < len(item) for item in items):
+        raise InputError(f"each item must be a compound term with an argument {place}")
+    keyed = [(order_key(item[place] if place else item), item) for item in items]
+    keyed.sort(key=operator.itemgetter(0), reverse=">" in order)
+    if "=" not in order:
+        keyed = [next(same) for _, same in itertools.groupby(keyed, operator.itemgetter(0))]
+    return unify(result, make_list([item for _, item in keyed]), m.trail)
+
+
+BUILTINS["sort", 2] = lambda m, items, result: _sort(m, 0, "@<", items, result)
+BUILTINS["msort", 2] = lambda m, items, result: _sort(m, 0, "@=<", items, result)
+BUILTINS["$list", 1] = lambda m, items: list_items(items) is not None
+
+
+@builtin("keysort")
+def _keysort(m: Machine, pairs: Term, result: Term) -> bool:
+    if not all(is_compound(pair, "-", 2) for pair in list_items(pairs)):
+        raise InputError("each item must be a pair, Key-Value")
+    return _sort(m, 1, "@=<", pairs, result)
+
+
+@builtin("$free_variables")
+def _free_variables(m: Machine, template: Term, quantified: Term, goal: Term, free: Term) -> bool:
+    """The goal of a `bagof` without its `^`s, and the variables that its answers are grouped by."""
+    bound, inner = [template], deref(quantified)
+    while is_compound(inner, "^", 2):
+        bound.append(inner[1])
+        inner = deref(inner[2])
+    others = variables(*bound, inner)[len(variables(*bound)) :]
+    return unify(goal, inner, m.trail) and unify(free, make_list(others), m.trail)
+
+
+@builtin("$bags")
+def _bags(m: Machine, pairs: Term, bags: Term) -> bool:
+    groups: dict[Any, tuple[Term, list[Term]]] = {}
+    for _, witness, item in list_items(pairs):
+        first, items = groups.setdefault(variant([witness])[0], (witness, []))
+        unify(first, witness, m.trail)
+        items.append(item)
+    return unify(bags, make_list([("-", key, make_list(items)) for key, items in groups.values()]), m.trail)

@@ -1,0 +1,1 @@
+"""What runs goals: the machine, the compiler of clauses, indexing and tabling."""

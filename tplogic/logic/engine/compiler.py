@@ -1,0 +1,185 @@
+"""One clause to Python functions: one for its head, and one for what follows each call."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from types import CodeType
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from tplogic.logic.arithmetic import COMPARISONS
+from tplogic.logic.builtins.core import TYPE_TESTS
+from tplogic.logic.engine.control import CUT_TO, branches
+from tplogic.logic.engine.emitter import Emitter
+from tplogic.logic.terms import Term, chain, deref, fold, is_compound, operands, spine, variables
+
+if TYPE_CHECKING:
+    from tplogic.logic.programs.program import Program
+
+_MAX_DEPTH = 8
+"""Of conditions written in line. Python allows few nested blocks."""
+
+
+class Clause(NamedTuple):
+    head: tuple[Term, ...]
+    """The arguments of its head."""
+    body: Term = "true"
+    file: str | None = None
+    line: int | None = None
+
+
+def compile_clause(clause: Clause, program: "Program") -> Callable[..., Any]:
+    """A function of a frame, the machine, and the height of the choice stack that a cut goes back to."""
+    compiler = _Compiler(clause, program)
+    exec(_bytecode("\n".join(line for lines in compiler.functions for line in lines)), compiler.namespace)
+    function: Callable[..., Any] = compiler.namespace["clause"]
+    return function
+
+
+@lru_cache(maxsize=4096)
+def _bytecode(source: str) -> CodeType:
+    return compile(source, "<clause>", "exec")
+
+
+def _cuts(goal: Term) -> bool:
+    return fold(goal, lambda _: False, lambda term, inner: term[0] is CUT_TO or any(inner))
+
+
+class _Compiler(Emitter):
+    def __init__(self, clause: Clause, program: "Program") -> None:
+        super().__init__()
+        self.clause, self.program = clause, program
+        self.functions: list[list[str]] = []
+        self.height: Term = [None]
+        self.names[id(self.height)] = "height"
+        arguments = [self.local() for _ in clause.head]
+        self.begin("def clause(frame, m, height):", arguments)
+        for argument, pattern in zip(arguments, clause.head):
+            self.match(argument, pattern)
+        self.body(self.goals(clause.body), "then", 0)
+
+    def goals(self, body: Term) -> list[Term]:
+        return [self.cutting(goal) for goal in operands(body, ",") if goal not in ("true", ("true",))]
+
+    def body(self, goals: list[Term], then: str, depth: int) -> None:
+        """Write goals that end by going on to the frame `then`."""
+        last_use = {id(ref): index for index, goal in enumerate(goals) for ref in variables(goal)}
+        last_cut = max((index for index, goal in enumerate(goals) if _cuts(goal)), default=-1)
+        for index, goal in enumerate(goals):
+            if self.is_test(goal):
+                self.test(goal)
+                continue
+            if index == len(goals) - 1:
+                return self.call(goal, then, depth)
+            self.declare(("", *(ref for ref in variables(goal) if last_use[id(ref)] > index)))
+            live = {key: name for key, name in self.names.items() if last_use.get(key, -1) > index}
+            rest = self.local()
+            self.call(goal, self.assign(f"({rest}, {then}, {', '.join(live.values())})"), depth)
+            # Tabling must know which frames lead to a cut.
+            self.begin(f"def {rest}(frame, m, commits={index < last_cut}):", list(live.values()))
+            self.names, then = live, "then"
+        return self.emit(f"return {then}")
+
+    def call(self, goal: Term, then: str, depth: int) -> None:
+        if is_compound(goal, "\\+", 1) and not self.program.traces:
+            goal = (";", ("->", goal[1], "fail"), "true")
+        while is_compound(goal, ";", 2) and is_compound(deref(goal[1]), "->", 2) and depth < _MAX_DEPTH:
+            _, condition, consequence = deref(goal[1])
+            tests = self.goals(condition)
+            if not all(self.is_test(test) and test[0] is not CUT_TO for test in tests):
+                break
+            self.conditional(tests, self.goals(consequence), then, depth + 1)
+            if not is_compound(goal := deref(goal[2]), ";", 2):
+                return self.body(self.goals(goal), then, depth + 1)
+        goal = self.lifted(goal)
+        built = "".join(f"{self.build(argument)}," for argument in goal[1:])
+        procedure = self.constant(self.program.procedure(goal[0], len(goal) - 1))
+        return self.emit(f"return ({procedure}.enter, {then}, {built})")
+
+    def conditional(self, tests: list[Term], consequence: list[Term], then: str, depth: int) -> None:
+        """A condition with at most one answer needs no choice point. What is written next is its `else`."""
+        mark = self.assign("len(m.trail)")
+        names, lines, indent = dict(self.names), self.lines, self.indent
+        self.emit("while True:")
+        self.indent, self.fail = indent + " ", "break"
+        for test in tests:
+            self.test(test)
+        self.emit("if m.difs and not m.difs_hold(): break")
+        self.fail = "return"
+        self.body(consequence, then, depth)
+        self.names, self.lines, self.indent = names, lines, indent
+        self.emit(f"if len(m.trail) > {mark}: undo(m.trail, {mark})")
+
+    def cutting(self, goal: Term) -> Term:
+        """The goal as a compound, with each cut that reaches this clause saying where it cuts to."""
+        if type(goal) is str:
+            return (CUT_TO, self.height) if goal == "!" else (goal,)
+        if type(goal) is not tuple:
+            return ("call", goal)
+        if is_compound(goal, "->", 2):
+            return ("->", goal[1], self.cutting(deref(goal[2])))
+        for operator in ",;":
+            if is_compound(goal, operator, 2):
+                return chain(operator, [self.cutting(part) for part in spine(goal, operator)])
+        return goal
+
+    def lifted(self, goal: Term) -> Term:
+        """A disjunction or if-then-else as a call to a nameless relation, with a clause for each branch."""
+        bodies = branches(goal)
+        if bodies is None:
+            return goal
+        shared = tuple(ref for ref in variables(goal) if id(ref) in self.names)
+        return (self.program.nameless([self.clause._replace(head=shared, body=b) for b in bodies]), *shared)
+
+    def is_test(self, goal: Term) -> bool:
+        return goal[0] is CUT_TO or self.program.procedure(goal[0], len(goal) - 1).test is not None
+
+    def test(self, goal: Term) -> None:
+        """Write out a goal that has at most one answer."""
+        name, arguments = getattr(goal[0], "name", goal[0]), [deref(argument) for argument in goal[1:]]
+        has_constant = any(type(argument) not in (list, tuple) for argument in arguments)
+        if goal[0] is CUT_TO:
+            self.emit("if m.difs and not m.difs_hold(): return")
+            self.emit(f"del m.choices[{self.build(arguments[0])}:]")
+        elif name in ("=", "unify_with_occurs_check"):
+            known, pattern = arguments if id(arguments[0]) in self.names else arguments[::-1]
+            mark = name != "=" and not has_constant and self.assign("len(m.trail)")
+            self.match(self.assign(self.build(known)), pattern)
+            if mark:
+                self.emit(
+                    f"if len(m.trail) > {mark} and any(map(holds_itself, m.trail[{mark}:])): {self.fail}"
+                )
+        elif name == "==" and has_constant:
+            self.emit(f"if {' != '.join(map(self.dereferenced, arguments))}: {self.fail}")
+        elif name in TYPE_TESTS:
+            types, wanted = TYPE_TESTS[name]
+            value = self.dereferenced(arguments[0])
+            self.emit(f"if (type({value}) in {self.constant(types)}) is not {wanted}: {self.fail}")
+        elif name == "is":
+            self.declare(arguments[1])
+            with self.blaming(goal):
+                result = self.assign(self.number(arguments[1]))
+            self.match(result, arguments[0])
+        elif name in COMPARISONS:
+            self.declare(goal)
+            with self.blaming(goal):
+                self.emit(f"if not {f' {COMPARISONS[name]} '.join(map(self.number, arguments))}: {self.fail}")
+        else:
+            built = ", ".join([self.assign(self.build(argument)) for argument in arguments])
+            test = self.constant(self.program.procedure(goal[0], len(arguments)).test)
+            with self.blaming(goal):
+                self.emit(f"if not {test}(m, {built}): {self.fail}")
+
+    def begin(self, signature: str, names: list[str]) -> None:
+        self.lines, self.indent = [signature], " "
+        self.functions.append(self.lines)
+        self.emit(f"_, then, {', '.join(names)} = frame")
+
+    @contextmanager
+    def blaming(self, goal: Term) -> Iterator[None]:
+        with self.block("try:"):
+            yield
+        names = dict(self.names)
+        with self.block("except Error as error:"):
+            place = self.constant(self.clause[2:])
+            self.emit(f"raise blame(error, {self.build(goal)}, *{place}) from error.__cause__")
+        self.names = names

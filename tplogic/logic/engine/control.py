@@ -1,0 +1,121 @@
+"""Goals that take goals: conjunction, disjunction, if-then-else, negation, cut, `call/N`, all answers."""
+
+from collections.abc import Callable
+from typing import Any
+
+from tplogic.errors import InputError
+from tplogic.logic.engine.aggregates import aggregate
+from tplogic.logic.engine.machine import Frame, Machine, Step
+from tplogic.logic.terms import Term, chain, copy, deref, is_compound, make_list, spine, unify, variant
+from tplogic.logic.syntax.writer import writeq
+
+CUT_TO = object()
+"""The name of a compiled cut, whose argument is the height of the choice stack to go back to."""
+
+CONNECTIVES = ((",", 2), (";", 2), ("->", 2))
+
+
+def branches(goal: Term) -> list[Term] | None:
+    """Clause bodies that, tried in order, do what a disjunction or if-then-else does."""
+    if not (is_compound(goal, ";", 2) or is_compound(goal, "->", 2)):
+        return None
+    return [_guarded(*part[1:]) if is_compound(part, "->", 2) else part for part in spine(goal, ";")]
+
+
+def _guarded(condition: Term, then: Term) -> Term:
+    return (",", ("call", condition) if _has_cut(condition) else condition, (",", "!", then))
+
+
+def _has_cut(goal: Term) -> bool:
+    return "!" in variant([goal])[0]
+
+
+def call(frame: Frame, machine: Machine) -> Frame:
+    goal = deref(frame[2])
+    if len(frame) > 3 and type(goal) in (str, tuple):
+        goal = (goal if type(goal) is tuple else (goal,)) + frame[3:]
+        return (machine.program.procedure(goal[0], len(goal) - 1).enter, frame[1]) + goal[1:]
+    return _run((_run, frame[1], _shielded(goal), len(machine.choices)), machine)
+
+
+def _shielded(goal: Term) -> Term:
+    """A variable that stands as a goal is called, so a cut that it is bound to later stays local."""
+    if type(goal) is tuple and (goal[0], len(goal) - 1) in CONNECTIVES:
+        parts = spine(goal, goal[0])
+        return chain(goal[0], [("call", part) if type(part) is list else _shielded(part) for part in parts])
+    return goal
+
+
+def _run(frame: Frame, machine: Machine) -> Frame:
+    """Run a goal that was not known when its clause was compiled."""
+    _, then, goal, height = frame
+    goal = deref(goal)
+    if type(goal) is str:
+        if goal == "!":
+            return (_cut, then, height)
+        goal = (goal,)
+    elif type(goal) is not tuple:
+        what = "An unbound variable" if type(goal) is list else writeq(goal, limit=80)
+        raise InputError(f"{what} stands where a goal is needed.")
+    name, arity = goal[0], len(goal) - 1
+    if (name, arity) not in CONNECTIVES:
+        return (machine.program.procedure(name, arity).enter, then, *goal[1:])
+    if name == ",":
+        return (_run, (_run, then, goal[2], height), goal[1], height)
+    here = len(machine.choices)
+    if name == ";":
+        machine.choices.append((len(machine.trail), (_run, then, goal[2], height)))
+        goal = deref(goal[1])
+        if not is_compound(goal, "->", 2):
+            return (_run, then, goal, height)
+    return (call, (_cut, (_run, then, goal[2], height), here), goal[1])
+
+
+def _cut(frame: Frame, machine: Machine) -> Frame:
+    del machine.choices[frame[2] :]
+    return frame[1]
+
+
+def _collecting(summary: Callable[[Term, list[Term]], Term]) -> Step:
+    """`summary` makes the result from the template and its copies, or gives None to fail."""
+
+    def start(frame: Frame, machine: Machine) -> Frame:
+        _, then, template, goal, result = frame
+        found: list[Term] = []
+        machine.choices.append((len(machine.trail), (finish, then, template, found, result)))
+        return call((call, (_collect, None, template, found, machine.difs), goal), machine)
+
+    def finish(frame: Frame, machine: Machine) -> Frame:
+        _, then, template, found, result = frame
+        value = summary(template, found)
+        return then if value is not None and unify(result, value, machine.trail) else None
+
+    return start
+
+
+def _collect(frame: Frame, machine: Machine) -> None:
+    _, _, template, found, older_difs = frame
+    if machine.difs:
+        machine.refuse_to_copy_difs(template, older_difs)
+    found.append(copy(template, {}))
+
+
+def commits(frame: Frame) -> bool:
+    """Whether a frame treats the answers that have reached it as all that there are."""
+    step = frame[0]
+    is_compiled_cut = getattr(step, "__defaults__", None) == (True,)
+    return is_compiled_cut or step in (_cut, _collect) or (step is _run and _has_cut(frame[2]))
+
+
+def _connective(name: str) -> Step:
+    return lambda frame, machine: (call, frame[1], (name, *frame[2:]))
+
+
+CONTROL: dict[tuple[str, int], Any] = {
+    **{(name, arity): _connective(name) for name, arity in CONNECTIVES},
+    **{("call", arity): call for arity in range(1, 12)},
+    ("\\+", 1): lambda frame, machine: (call, frame[1], (";", ("->", frame[2], "fail"), "true")),
+    ("findall", 3): _collecting(lambda template, found: make_list(found)),
+    ("aggregate_all", 3): _collecting(aggregate),
+    ("!", 0): lambda frame, machine: frame[1],
+}

@@ -1,0 +1,136 @@
+"""Python source that builds, matches and evaluates terms.
+
+No text from a program reaches that source. Atoms and numbers are looked up in the namespace.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from tplogic.errors import Error
+from tplogic.logic import arithmetic
+from tplogic.logic.terms import NUMBERS, Term, deref, fold, holds_itself, rebuild, undo, unify, variables
+from tplogic.logic.syntax.writer import blame
+
+_MAX_NESTING = 30
+_RUNTIME = {
+    **{function.__name__: function for function in (unify, undo, holds_itself, blame, Error)},
+    **{function.__name__: function for function in (arithmetic.evaluate, arithmetic.apply, arithmetic.exact)},
+}
+
+
+class Emitter:
+    def __init__(self) -> None:
+        self.namespace: dict[str, Any] = dict(_RUNTIME)
+        self.lines: list[str] = []
+        self.indent = " "
+        self.fail = "return"
+        """The statement that gives up."""
+        self.names: dict[int, str] = {}
+        """The local name of each variable met so far."""
+        self.locals = 0
+
+    def number(self, expression: Term) -> str:
+        def leaf(term: Term) -> str:
+            if type(term) in NUMBERS:
+                return self.constant(term)
+            name = self.dereferenced(term)
+            self.emit(f"if type({name}) is not int: {name} = evaluate({name})")
+            return name
+
+        def node(term: Term, numbers: list[str]) -> str:
+            if len(numbers) == 2 and term[0] in ("min", "max"):
+                sign = "<" if term[0] == "min" else ">"
+                return self.assign(f"{numbers[0]} if {numbers[0]} {sign} {numbers[1]} else {numbers[1]}")
+            if len(numbers) != 2 or term[0] not in ("+", "-"):
+                return self.assign(f"apply({self.constant(term[0])}, {', '.join(numbers)})")
+            name = self.assign(f" {term[0]} ".join(numbers))
+            self.emit(f"if type({name}) is not int: {name} = exact({name})")
+            return name
+
+        return fold(expression, leaf, node)
+
+    def match(self, name: str, pattern: Term, opens: bool = True) -> None:
+        """Unify a local with a pattern. The outermost compound is taken apart, not built."""
+        pattern = deref(pattern)
+        if type(pattern) is list and id(pattern) not in self.names:
+            self.names[id(pattern)] = self.assign(name) if name in self.names.values() else name
+            return
+        if type(pattern) is list or (type(pattern) is tuple and not (opens and variables(pattern))):
+            self.emit(f"if not unify({name}, {self.build(pattern)}, m.trail): {self.fail}")
+            return
+        self.emit(f"while type({name}) is list and {name}[0] is not None: {name} = {name}[0]")
+        before = dict(self.names)
+        with self.block(f"if type({name}) is list:"):
+            self.emit(f"{name}[0] = {self.build(pattern)}; m.trail.append({name})")
+        if type(pattern) is not tuple:
+            self.emit(f"elif {name} != {self.constant(pattern)}: {self.fail}")
+            return
+        built, self.names = self.names, before
+        functor = self.constant(pattern[0])
+        with self.block(
+            f"elif type({name}) is tuple and {name}[0] == {functor} and len({name}) == {len(pattern)}:"
+        ):
+            parts = [self.local() for _ in pattern[1:]]
+            self.emit(f"_, {', '.join(parts)} = {name}")
+            for part, argument in zip(parts, pattern[1:]):
+                self.match(part, argument, opens=False)
+            for key, local in self.names.items():
+                if built[key] != local:
+                    self.emit(f"{built[key]} = {local}")
+        self.names = built
+        self.emit(f"else: {self.fail}")
+
+    def build(self, term: Term) -> str:
+        """An expression for a term. Its ground parts are shared, not built."""
+
+        def leaf(term: Term) -> tuple[Term, int]:
+            if type(term) is not list:
+                return term, 0
+            self.declare(term)
+            return self.names[id(term)], 1
+
+        def node(term: Term, parts: list[tuple[Term, int]]) -> tuple[Term, int]:
+            depth = max(depth for _, depth in parts)
+            if not depth:
+                return rebuild(term, [part for part, _ in parts]), 0
+            codes = (part if varies else self.constant(part) for part, varies in parts)
+            code = f"({self.constant(term[0])}, {', '.join(codes)})"
+            return (code, depth + 1) if depth < _MAX_NESTING else (self.assign(code), 1)
+
+        result, varies = fold(term, leaf, node)
+        return str(result) if varies else self.constant(result)
+
+    def dereferenced(self, term: Term) -> str:
+        name = self.assign(self.build(term))
+        self.emit(f"while type({name}) is list and {name}[0] is not None: {name} = {name}[0]")
+        return name
+
+    def declare(self, term: Term) -> None:
+        for ref in variables(term):
+            if id(ref) not in self.names:
+                self.names[id(ref)] = self.assign("[None]")
+
+    def assign(self, code: str) -> str:
+        name = self.local()
+        self.emit(f"{name} = {code}")
+        return name
+
+    def local(self) -> str:
+        self.locals += 1
+        return f"v{self.locals}"
+
+    def constant(self, value: Any) -> str:
+        name = f"c{len(self.namespace)}"
+        self.namespace[name] = value
+        return name
+
+    def emit(self, line: str) -> None:
+        self.lines.append(self.indent + line)
+
+    @contextmanager
+    def block(self, opening: str) -> Iterator[None]:
+        self.emit(opening)
+        self.indent += " "
+        yield
+        self.indent = self.indent[:-1]

@@ -1,0 +1,128 @@
+"""Trying a relation's clauses in order, through an index on whichever arguments are bound."""
+
+from collections.abc import Callable, Sequence
+from heapq import merge
+from typing import TYPE_CHECKING, Any
+
+from tplogic.logic.engine.compiler import Clause, compile_clause
+from tplogic.logic.engine.machine import Frame, Machine, Step
+from tplogic.logic.terms import Term, deref, unify, variables
+
+if TYPE_CHECKING:
+    from tplogic.logic.programs.program import Program
+
+Row = tuple[Term, ...]
+"""A fact without variables: just its arguments."""
+
+_UNBOUND = object()
+
+
+class _Rule:
+    """A clause that is compiled when it is first tried."""
+
+    __slots__ = ("head", "run")
+    run: Callable[[Frame, Machine, int], Frame]
+
+    def __init__(self, clause: Clause, program: "Program") -> None:
+        def compile_and_run(frame: Frame, machine: Machine, height: int) -> Frame:
+            self.run = compile_clause(clause, program)
+            return self.run(frame, machine, height)
+
+        self.head = clause.head
+        self.run = compile_and_run
+
+
+class _Index:
+    """The clauses that may match, given the arguments before `place`. It grows as calls need it."""
+
+    __slots__ = ("by_key", "children", "clauses", "place", "unkeyed")
+
+    def __init__(self, clauses: list[Any], place: int, arity: int) -> None:
+        self.clauses = clauses
+        self.place = 0
+        """Where in a frame the next telling argument is; 0 when there is none."""
+        if len(clauses) > 1:
+            telling = (p for p in range(place, arity + 2) if any(_key(c, p) is not _UNBOUND for c in clauses))
+            self.place = next(telling, 0)
+            self.children: dict[Any, _Index] = {}
+            self.by_key: dict[Any, list[int]] | None = None
+
+    def child(self, key: Any, arity: int) -> "_Index":
+        clauses = self.clauses
+        if key is not _UNBOUND:
+            if self.by_key is None:
+                self.by_key = {}
+                for number, clause in enumerate(clauses):
+                    self.by_key.setdefault(_key(clause, self.place), []).append(number)
+                self.unkeyed = self.by_key.pop(_UNBOUND, [])
+            if key not in self.by_key:
+                key = None
+                if key in self.children:
+                    return self.children[key]
+            keyed = self.by_key.get(key, [])
+            clauses = [clauses[n] for n in (merge(keyed, self.unkeyed) if self.unkeyed else keyed)]
+        child = self.children[key] = _Index(clauses, self.place + 1, arity)
+        return child
+
+
+def _key(clause: Any, place: int) -> Any:
+    argument = deref((clause if type(clause) is tuple else clause.head)[place - 2])
+    return argument[0] if type(argument) is tuple else _UNBOUND if type(argument) is list else argument
+
+
+def try_clauses(clauses: Sequence[Clause | Row], arity: int, program: "Program") -> Step:
+    """The step that calls a relation."""
+
+    def prepared(clause: Clause) -> Any:
+        is_row = clause.body == "true" and not variables(*clause.head)
+        return clause.head if is_row else _Rule(clause, program)
+
+    root = _Index([prepared(c) if isinstance(c, Clause) else c for c in clauses], 2, arity)
+
+    def enter(frame: Frame, machine: Machine) -> Frame:
+        index = root
+        while index.place:
+            key = frame[index.place]
+            while type(key) is list:
+                key = key[0]
+            if type(key) is tuple:
+                key = key[0]
+            elif key is None:
+                key = _UNBOUND
+            index = index.children.get(key) or index.child(key, arity)
+        found = index.clauses
+        if not found:
+            return None
+        choices = machine.choices
+        height = len(choices)
+        if len(found) > 1:
+            choices.append((len(machine.trail), (_retry, frame, found, 1)))
+        clause = found[0]
+        return _match(clause, frame, machine) if type(clause) is tuple else clause.run(frame, machine, height)
+
+    return enter
+
+
+def _retry(retry: Frame, machine: Machine) -> Frame:
+    _, frame, clauses, number = retry
+    height = len(machine.choices)
+    if number + 1 < len(clauses):
+        machine.choices.append((len(machine.trail), (_retry, frame, clauses, number + 1)))
+    clause = clauses[number]
+    return _match(clause, frame, machine) if type(clause) is tuple else clause.run(frame, machine, height)
+
+
+def _match(row: Row, frame: Frame, machine: Machine) -> Frame:
+    place = 1
+    for value in row:
+        place += 1
+        argument = frame[place]
+        if type(argument) is list:
+            if argument[0] is None:
+                argument[0] = value
+                machine.trail.append(argument)
+                continue
+            argument = argument[0]
+        if argument is not value and not unify(argument, value, machine.trail):
+            return None
+    return frame[1]

@@ -1,0 +1,148 @@
+"""The driver: depth-first search with its own stack and a trail.
+
+What remains to be done is a frame, `(step, next frame, *arguments)`. A step does a little work and returns
+the frame to run next, or None to fail, so Python's stack never grows.
+"""
+
+from collections.abc import Callable, Iterator
+from time import monotonic, thread_time
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from tplogic.errors import InputError, LimitError
+from tplogic.logic.terms import Ref, Term, unifier, variables
+
+if TYPE_CHECKING:
+    from tplogic.logic.programs.program import Program
+    from tplogic.logic.engine.tabling import Evaluation
+
+Frame: TypeAlias = Any
+Step: TypeAlias = Callable[[Frame, "Machine"], Frame]
+
+MAX_INFERENCES = 50_000_000
+MAX_MEMORY = 1_000_000_000
+_BLOCK = range(16)
+_SECONDS_BETWEEN_WEIGHINGS = 0.1
+_SECONDS = 50
+"""For inferences that grow ever slower. A higher limit of inferences raises it in step."""
+
+
+def _fail(frame: Frame, machine: "Machine") -> None:
+    return None
+
+
+SUCCESS = (_fail, None)
+
+
+class _Restore:
+    """A trail entry that puts back an attribute of the machine when it is undone like a variable."""
+
+    __slots__ = ("machine", "name", "value")
+
+    def __init__(self, machine: "Machine", name: str) -> None:
+        self.machine, self.name, self.value = machine, name, getattr(machine, name)
+
+    def __setitem__(self, index: int, unbound: None) -> None:
+        setattr(self.machine, self.name, self.value)
+
+
+class Machine:
+    """The state of one query."""
+
+    __slots__ = ("choices", "difs", "evaluation", "events", "excused", "program", "trail")
+
+    def __init__(self, program: "Program") -> None:
+        self.program = program
+        self.trail: list[Any] = []
+        self.choices: list[tuple[int, Frame]] = []
+        """Each is the length of the trail, and the frame to run on coming back to it."""
+        self.difs: tuple[tuple[Ref, Ref, Term, Term], ...] = ()
+        """Undecided `dif`s: two variables, one of which must be bound before it can fail, and its sides."""
+        self.evaluation: Evaluation | None = None
+        self.events: Any = None
+        """The derivation so far, as a linked list, when a proof is wanted."""
+        self.excused = 0.0
+        """Seconds spent in Python functions, which do not count against the limit."""
+
+    def solutions(self, frame: Frame) -> Iterator[None]:
+        """Pause at each success of a frame that ends in `SUCCESS`, with its bindings in place."""
+        trail, choices = self.trail, self.choices
+        allowed = blocks = self.program.max_inferences // len(_BLOCK)
+        weigh_at, least_memory, began = monotonic() + _SECONDS_BETWEEN_WEIGHINGS, None, 0.0
+        while True:
+            for _ in _BLOCK:
+                frame = frame[0](frame, self)
+                if frame is None or (self.difs and not self.difs_hold()):
+                    if not choices:
+                        return
+                    mark, frame = choices.pop()
+                    while len(trail) > mark:
+                        trail.pop()[0] = None
+                elif frame is SUCCESS:
+                    yield
+                    blocks, least_memory, began = allowed, None, 0.0
+            blocks -= 1
+            if blocks < 0:
+                raise _no_answer(f"{self.program.max_inferences:,} inferences")
+            if monotonic() > weigh_at:
+                if not choices:
+                    trail.clear()
+                least_memory = _weigh(least_memory)
+                began = began or thread_time() - self.excused
+                seconds = _SECONDS * max(1, self.program.max_inferences / MAX_INFERENCES)
+                if thread_time() - self.excused - began > seconds:
+                    raise _no_answer(f"{seconds:.0f} seconds")
+                weigh_at = monotonic() + _SECONDS_BETWEEN_WEIGHINGS
+
+    def set(self, name: str, value: Any) -> None:
+        """Change an attribute until backtracking."""
+        self.trail.append(_Restore(self, name))
+        setattr(self, name, value)
+
+    def dif(self, left: Term, right: Term) -> bool:
+        """Keep two terms different from now on."""
+        bindings = unifier(left, right)
+        if bindings:
+            ref, value = bindings[0]
+            self.set("difs", (*self.difs, (ref, value if type(value) is list else ref, left, right)))
+        return bindings is None or bool(bindings)
+
+    def difs_hold(self) -> bool:
+        woken = [dif for dif in self.difs if dif[0][0] is not None or dif[1][0] is not None]
+        if woken:
+            self.set("difs", tuple(dif for dif in self.difs if dif[0][0] is None and dif[1][0] is None))
+        return all(self.dif(left, right) for _, _, left, right in woken)
+
+    def refuse_to_copy_difs(self, term: Term, older: tuple[Any, ...]) -> None:
+        """A copy would lose the `dif`s on its variables, and so say more than was derived."""
+        known = set(map(id, older))
+        constrained = variables(*(side for dif in self.difs if id(dif) not in known for side in dif[2:]))
+        if not set(map(id, constrained)).isdisjoint(map(id, variables(term))):
+            raise InputError("An answer that dif/2 has not yet decided cannot be tabled or collected.")
+
+
+def each(frame: Frame, machine: Machine) -> Frame:
+    """Go on once for each true item of the iterator in the frame, which binds variables as it goes."""
+    mark = len(machine.trail)
+    for succeeded in frame[2]:
+        machine.choices.append((mark, frame))
+        return frame[1] if succeeded else None
+    return None
+
+
+def _no_answer(limit: str) -> LimitError:
+    return LimitError(
+        f"No answer came within the limit of {limit}. "
+        "Look for endless recursion (`:- table` ends left recursion), or raise --max-inferences."
+    )
+
+
+def _weigh(least: int | None) -> int:
+    import psutil
+
+    memory = int(psutil.Process().memory_info().rss)
+    if least is not None and memory - least > MAX_MEMORY:
+        raise LimitError(
+            f"A goal passed the limit of {MAX_MEMORY // 10**6:,} MB of memory. "
+            "Look for recursion that never reaches its base case."
+        )
+    return memory if least is None else min(least, memory)

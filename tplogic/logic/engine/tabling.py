@@ -1,0 +1,180 @@
+"""Tabled relations: each distinct call is worked out once, and recursion through it ends.
+
+A call runs to its end before any answer is used. Calls that depend on each other are found as in Tarjan's
+algorithm, and the first of them is run again until a round adds no answer.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from tplogic.errors import InputError
+from tplogic.logic.engine.control import commits
+from tplogic.logic.engine.machine import Frame, Machine, Step
+from tplogic.logic.terms import Ref, Term, copy, variant
+
+
+class _Unusual:
+    """An answer that is more than values to bind: it has variables of its own, or a proof."""
+
+    def __init__(self, values: tuple[Term, ...], events: Any) -> None:
+        self.values, self.events = values, events
+
+
+@dataclass(slots=True, eq=False)
+class _Table:
+    name: str
+    finished: dict[Any, list[Any]]
+    key: Any
+    answers: list[Any] = field(default_factory=list)
+    """Each gives a value to every variable of the call."""
+    seen: set[Any] = field(default_factory=set)
+    number: int = 0
+    """When its present round began; 0 when it is due for another."""
+    oldest: int = 0
+    """The least `number` of the unfinished tables that it has read, or its own plus one."""
+
+
+@dataclass(slots=True)
+class Evaluation:
+    """The unfinished tables of one query. They are dropped with it, so an interruption leaves none."""
+
+    tables: dict[Any, _Table] = field(default_factory=dict)
+    running: list[_Table] = field(default_factory=list)
+    waiting: list[_Table] = field(default_factory=list)
+    """Those that have had their round, and depend on one that is running."""
+    rounds: int = 0
+    answers: int = 0
+
+
+def tabled(name: str, derive: Step) -> Step:
+    finished: dict[Any, list[Any]] = {}
+
+    def enter(frame: Frame, machine: Machine) -> Frame:
+        key, refs = _flat_variant(frame[2:])
+        answers = finished.get(key)
+        if answers is not None:
+            if len(answers) != 1 or type(answers[0]) is not tuple:
+                return (_answer, frame[1], refs, answers, 0, True)
+            place = 0
+            for value in answers[0]:
+                refs[place][0] = value
+                place += 1  # noqa: SIM113 (zip and enumerate are slower, on the engine's hottest path)
+            machine.trail += refs
+            return frame[1]
+        evaluation = machine.evaluation = machine.evaluation or Evaluation()
+        table = evaluation.tables.get((derive, key))
+        if table is None:
+            table = evaluation.tables[derive, key] = _Table(name, finished, (derive, key))
+        elif table.number:
+            return _read_unfinished(table, frame[1], refs, evaluation)
+        return _round(table, frame, refs, machine, evaluation)
+
+    return enter
+
+
+def _flat_variant(arguments: Sequence[Term]) -> tuple[tuple[Any, ...], list[Ref]]:
+    """`variant`, made quick for the usual call: constants, and a few variables."""
+    key: list[Any] = []
+    refs: list[Ref] = []
+    for term in arguments:
+        while type(term) is list:
+            if term[0] is None:
+                for earlier in refs:
+                    if earlier is term:
+                        return variant(arguments)
+                key.append((len(refs),))
+                refs.append(term)
+                break
+            term = term[0]
+        else:
+            if type(term) is tuple:
+                return variant(arguments)
+            key.append(term)
+    return tuple(key), refs
+
+
+def _round(table: _Table, frame: Frame, refs: list[Ref], machine: Machine, evaluation: Evaluation) -> Frame:
+    evaluation.rounds += 1
+    table.number, table.oldest = evaluation.rounds, evaluation.rounds + 1
+    evaluation.running.append(table)
+    end = (_end_round, frame[1], table, frame, refs, evaluation, len(evaluation.waiting), evaluation.answers)
+    machine.choices.append((len(machine.trail), end))
+    # The caller's constraints and proof are no part of what later callers will read.
+    if machine.difs:
+        machine.set("difs", ())
+    if machine.events is not None:
+        machine.set("events", ())
+    return (table.key[0], (_record, None, table, refs, evaluation), *frame[2:])
+
+
+def snapshot(terms: Sequence[Term]) -> tuple[Any, tuple[Term, ...], bool]:
+    """A key for the terms as they stand, a copy of them, and whether they hold no variable."""
+    key, unbound = _flat_variant(terms)
+    renamed: dict[int, Ref] = {}
+    return (
+        key,
+        tuple([copy(term, renamed) for term in terms]) if tuple in map(type, key) else key,
+        not unbound,
+    )
+
+
+def _record(frame: Frame, machine: Machine) -> None:
+    _, _, table, refs, evaluation = frame
+    key, values, is_ground = snapshot(refs)
+    if key not in table.seen:
+        if machine.difs:
+            machine.refuse_to_copy_difs(("", *refs), ())
+        table.seen.add(key)
+        table.answers.append(values if is_ground and not machine.events else _Unusual(values, machine.events))
+        evaluation.answers += 1
+
+
+def _end_round(end: Frame, machine: Machine) -> Frame:
+    _, then, table, frame, refs, evaluation, waiting_before, answers_before = end
+    evaluation.running.pop()
+    if table.oldest < table.number:
+        evaluation.waiting.append(table)
+        return _read_unfinished(table, then, refs, evaluation)
+    together = [table, *evaluation.waiting[waiting_before:]]
+    del evaluation.waiting[waiting_before:]
+    if table.oldest == table.number and evaluation.answers > answers_before:
+        for member in together:
+            member.number = 0
+        return _round(table, frame, refs, machine, evaluation)
+    for member in together:
+        member.finished[member.key[1]] = member.answers
+        del evaluation.tables[member.key]
+    return _answer((_answer, then, refs, table.answers, 0, True), machine)
+
+
+def _read_unfinished(table: _Table, then: Frame, refs: list[Ref], evaluation: Evaluation) -> Frame:
+    reader = evaluation.running[-1]
+    reader.oldest = min(reader.oldest, table.number, table.oldest)
+    frame = then
+    while frame is not None:
+        if commits(frame):
+            raise InputError(
+                f"The tabled relation {table.name} depends on itself through a negation, a cut, a condition "
+                "or an aggregate, which would act before all answers are known. Move that out of the cycle."
+            )
+        frame = frame[1]
+    return (_answer, then, refs, table.answers, 0, False)
+
+
+def _answer(frame: Frame, machine: Machine) -> Frame:
+    _, then, refs, answers, number, complete = frame
+    if number == len(answers):
+        return None
+    if number + 1 < len(answers) or not complete:
+        machine.choices.append((len(machine.trail), (_answer, then, refs, answers, number + 1, complete)))
+    values = answers[number]
+    if type(values) is not tuple:
+        if values.events and machine.events is not None:
+            machine.set("events", (("table", values.events), machine.events))
+        renamed: dict[int, Ref] = {}
+        values = [copy(value, renamed) for value in values.values]
+    for ref, value in zip(refs, values):
+        ref[0] = value
+    machine.trail += refs
+    return then

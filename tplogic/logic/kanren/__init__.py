@@ -1,0 +1,1 @@
+"""Goals and relations written in Python, and their border with stock miniKanren."""

@@ -1,0 +1,119 @@
+"""Goals written in Python. Each is a miniKanren goal, and may hold stock miniKanren goals."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from tplogic.logic.engine.control import call
+from tplogic.logic.engine.machine import SUCCESS, Machine
+from tplogic.logic.engine.procedures import native
+from tplogic.logic.programs.program import LIBRARY, RUNNING
+from tplogic.logic.kanren.substitutions import Scope, run_stock_goal
+from tplogic.logic.terms import NIL
+from tplogic.logic.values import Boxed, Cell, Compound, Variable, to_term
+
+_STOCK = native("a stock goal", run_stock_goal)
+CONTEXT = Variable("known"), Variable("refs"), Variable("scope")
+"""What a stock goal is told of the variables around it. The goal or clause that holds it fills them in."""
+
+
+class Goal(Compound):
+    """Maps a substitution to a lazy stream of substitutions, as every miniKanren goal does."""
+
+    def __call__(self, substitution: Any) -> Iterator[Any]:
+        scope = Scope(substitution)
+        context = dict(zip(CONTEXT, (NIL, NIL, scope)))
+        goal = to_term(self, lambda v: Cell(context[v]) if v in context else scope.meaning(v))
+        machine = Machine(self._program() or RUNNING.get() or LIBRARY)
+        if scope.constrain(substitution, machine):
+            for _ in machine.solutions((call, SUCCESS, goal)):
+                known = dict(scope.cells)
+                found = scope.substitution(machine.difs)
+                scope.cells = known
+                if found is not None:
+                    yield found
+
+    def _program(self) -> Any:
+        """The program of the first relation in it that belongs to one."""
+        stack: list[Any] = [self]
+        while stack:
+            goal = stack.pop()
+            if getattr(goal.name, "program", None) not in (None, LIBRARY):
+                return goal.name.program
+            stack += [part for part in reversed(goal.args) if isinstance(part, Goal)]
+        return None
+
+
+AnyGoal = Callable[[Any], Iterator[Any]]
+
+
+def own(goal: AnyGoal) -> Goal:
+    if isinstance(goal, Goal):
+        return goal
+    if not callable(goal):
+        raise TypeError(f"{goal!r} is not a goal")
+    return Goal(_STOCK, Cell(Boxed(goal)), *CONTEXT)
+
+
+def _joined(operator: str, goals: Sequence[Goal], empty: str) -> Goal:
+    joined = goals[-1] if goals else Goal(empty)
+    for goal in goals[-2::-1]:
+        joined = Goal(operator, goal, joined)
+    return joined
+
+
+def fresh(count: int) -> list[Variable]:
+    """New variables, which can also stand in arithmetic."""
+    return [Variable() for _ in range(count)]
+
+
+def lall(*goals: AnyGoal) -> Goal:
+    """Every goal holds."""
+    return _joined(",", [own(goal) for goal in goals], "true")
+
+
+def lany(*goals: AnyGoal) -> Goal:
+    """Some goal holds. They are tried in order, each to its end."""
+    return _joined(";", [own(goal) for goal in goals], "fail")
+
+
+def conde(*cases: Sequence[AnyGoal]) -> Goal:
+    """Every goal of some case holds."""
+    return lany(*(lall(*case) for case in cases))
+
+
+def when(condition: AnyGoal, then: AnyGoal, otherwise: AnyGoal | None = None) -> Goal:
+    """`then` holds for the first answer of `condition`. If it has none, `otherwise` holds, if given."""
+    return Goal(";", Goal("->", own(condition), own(then)), own(otherwise or lall()))
+
+
+def no(*goals: AnyGoal) -> Goal:
+    """The goals have no answer together."""
+    return Goal("\\+", lall(*goals))
+
+
+def eq(left: Any, right: Any) -> Goal:
+    """The terms are equal. No variable comes to hold itself."""
+    return Goal("unify_with_occurs_check", left, right)
+
+
+def neq(left: Any, right: Any) -> Goal:
+    """The terms differ, now and after any later binding."""
+    return Goal("dif", left, right)
+
+
+def is_(result: Any, expression: Any) -> Goal:
+    """`result` is the value of the arithmetic `expression`."""
+    return Goal("is", result, expression)
+
+
+def at_most(left: Any, right: Any) -> Goal:
+    return Goal("=<", left, right)
+
+
+def below(left: Any, right: Any) -> Goal:
+    return Goal("<", left, right)
+
+
+def findall(template: Any, goal: AnyGoal, results: Any) -> Goal:
+    """`results` lists `template` for each answer of `goal`."""
+    return Goal("findall", template, own(goal), results)

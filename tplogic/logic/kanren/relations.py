@@ -1,0 +1,163 @@
+"""Relations written in Python. They call each other by name, so a program can replace any one of them."""
+
+import inspect
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache, partial
+from time import thread_time
+from typing import Any
+
+from tplogic.errors import Error, InputError
+from tplogic.logic.engine.compiler import Clause
+from tplogic.logic.kanren.goals import CONTEXT, AnyGoal, Goal, own
+from tplogic.logic.engine.machine import Machine
+from tplogic.logic.engine.procedures import Definition, native
+from tplogic.logic.programs.program import LIBRARY, Program
+from tplogic.logic.kanren.substitutions import Scope
+from tplogic.logic.terms import Term, make_list, unify, variables
+from tplogic.logic.values import Boxed, Cell, Variable, from_term, to_term
+
+
+class Relation:
+    """Call it to get a goal. With fewer arguments than it takes, the goal suits `maplist` and `foldl`."""
+
+    def __init__(
+        self, name: str, definition: Definition | None = None, program: Program | None = None
+    ) -> None:
+        self.name, self.definition, self.program = name, definition, program
+        self.overrides = False
+        self.__doc__ = definition.meaning if definition else None
+
+    def __call__(self, *arguments: Any) -> Goal:
+        return Goal(self, *arguments)
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+def named(name: str) -> Relation:
+    """The relation of that name in whichever program runs it: a fact, a rule or a built-in."""
+    return Relation(name)
+
+
+def library(name: str) -> Relation:
+    """A built-in or library relation, even where a program has its own of that name."""
+    return Relation(name, program=LIBRARY)
+
+
+def relation(rule: Callable[..., AnyGoal]) -> Relation:
+    """A relation from a function that returns a goal. The function is called once, on variables."""
+    return _relation(_traced(rule))
+
+
+def tabled(rule: Callable[..., AnyGoal]) -> Relation:
+    """A relation that works out each distinct call once and gives each answer once."""
+    return _relation(replace(_traced(rule), tabled=True))
+
+
+def stored(rule: Callable[..., AnyGoal]) -> Relation:
+    """A relation whose answers are all derived at its first call, and then looked up like facts."""
+    return _relation(replace(_traced(rule), stored=True))
+
+
+def declared(signature: Callable[..., None]) -> Relation:
+    """A relation with a meaning and no clauses yet, open for others to fill."""
+    return _relation(replace(_definition(signature, _arity(signature), list), open=True))
+
+
+def function(compute: Callable[..., Any]) -> Relation:
+    """A relation whose last argument is the result for the others: each that it yields, and none for None."""
+    return _relation(computed(compute.__name__, compute))
+
+
+def condition(holds: Callable[..., Any]) -> Relation:
+    """A relation that holds where a function of its arguments is true."""
+
+    def decide(machine: Machine, *arguments: Term) -> bool:
+        with users_code(_place(holds)[0]):
+            return bool(holds(*_values(arguments)))
+
+    return _relation(_calling(holds.__name__, holds, _arity(holds), decide))
+
+
+def computed(name: str, compute: Callable[..., Any]) -> Definition:
+    def results(machine: Machine, *arguments: Term) -> Iterator[bool]:
+        with users_code(_place(compute)[0]):
+            began = thread_time()
+            result = compute(*_values(arguments[:-1]))
+            machine.excused += thread_time() - began
+            for value in result if inspect.isgenerator(result) else [result]:
+                yield value is not None and unify(arguments[-1], to_term(value), machine.trail)
+
+    return _calling(name, compute, _arity(compute) + 1, results)
+
+
+def override(replacement: Relation) -> Relation:
+    """Mark a relation in a rule file as replacing the shipped one of its name."""
+    replacement.overrides = True
+    return replacement
+
+
+@contextmanager
+def users_code(file: str | None) -> Iterator[None]:
+    """Tell a failure in Python code by its last place in `file`."""
+    try:
+        yield
+    except (Error, MemoryError):
+        raise
+    except SyntaxError as error:
+        raise InputError(f"syntax error: {error.msg}.", error.filename, error.lineno, error.offset) from error
+    except Exception as error:
+        lines = [step.lineno for step in traceback.extract_tb(error.__traceback__) if step.filename == file]
+        raise InputError(f"{type(error).__name__}: {error}", file, lines[-1] if lines else None) from error
+
+
+def _arity(code: Callable[..., Any]) -> int:
+    parameters = inspect.signature(code).parameters.values()
+    return sum(parameter.default is parameter.empty for parameter in parameters)
+
+
+def _values(arguments: tuple[Term, ...]) -> list[Any]:
+    if variables(*arguments):
+        raise InputError("an argument is not yet bound; put this goal after the one that binds it")
+    return [from_term(argument) for argument in arguments]
+
+
+def _calling(name: str, code: Callable[..., Any], arity: int, results: Callable[..., Any]) -> Definition:
+    head: tuple[Term, ...] = tuple([None] for _ in range(arity))
+    return _definition(code, arity, lambda: [Clause(head, (native(name, results), *head))])
+
+
+def _place(code: Callable[..., Any]) -> tuple[str | None, int | None]:
+    source = getattr(code, "__code__", None)
+    return (source.co_filename, source.co_firstlineno) if source else (None, None)
+
+
+def _definition(code: Callable[..., Any], arity: int, clauses: Callable[[], Any]) -> Definition:
+    return Definition(
+        code.__name__, arity, cache(clauses), " ".join((code.__doc__ or "").split()), *_place(code)
+    )
+
+
+def _relation(definition: Definition) -> Relation:
+    return Relation(definition.name, definition)
+
+
+def _traced(rule: Callable[..., AnyGoal]) -> Definition:
+    return _definition(rule, _arity(rule), partial(_trace, rule))
+
+
+def _trace(rule: Callable[..., AnyGoal]) -> list[Clause]:
+    parameters = [Variable() for _ in range(_arity(rule))]
+    scope = Scope()
+    context: list[Term] = [[None] for _ in CONTEXT]
+    known, refs, _ = context
+    filled = dict(zip(CONTEXT, map(Cell, context)))
+    with users_code(_place(rule)[0]):
+        body = to_term(own(rule(*parameters)), lambda v: filled.get(v) or scope.meaning(v))
+    head = tuple(scope.meaning(parameter).term for parameter in parameters)
+    known[0] = Boxed(list(scope.cells))
+    refs[0] = make_list([cell.term for cell in scope.cells.values()])
+    return [Clause(head, body, *_place(rule))]

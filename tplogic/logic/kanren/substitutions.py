@@ -1,0 +1,95 @@
+"""Moving between the trail, which the engine uses inside, and the substitutions of stock miniKanren."""
+
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from typing import Any
+
+from tplogic.errors import InputError
+from tplogic.logic.engine.machine import Machine
+from tplogic.logic.terms import Ref, deref, list_items, unify
+from tplogic.logic.values import Cell, Variable, from_term, to_term
+
+
+class _Rewind:
+    """A trail entry that takes a scope back to what it knew."""
+
+    def __init__(self, scope: "Scope") -> None:
+        self.scope, self.size, self.stores = scope, len(scope.cells), scope.stores
+
+    def __setitem__(self, index: int, unbound: None) -> None:
+        self.scope.stores = self.stores
+        while len(self.scope.cells) > self.size:
+            self.scope.cells.popitem()
+
+
+class Scope:
+    """The miniKanren variables of one goal or one use of a clause, each with the engine's variable."""
+
+    def __init__(self, outer: Mapping[Any, Any] | None = None) -> None:
+        self.is_clause = outer is None
+        self.outer = getattr(outer, "data", outer) or {}
+        self.cells: dict[Any, Cell] = {}
+        self.spellings: dict[Any, float] = {}
+        """The floats and truths that stock goals bound, which they would not know again as terms."""
+        self.stores: dict[str, Any] = {}
+        """Stock constraints other than `neq`, which are checked on the way out."""
+
+    def meaning(self, variable: Any) -> Any:
+        if variable in self.outer:
+            return self.outer[variable]
+        return self.cells.get(variable) or self.cells.setdefault(variable, Cell([None]))
+
+    def constrain(self, state: Any, machine: Machine) -> bool:
+        pairs, self.stores = _constraints().taken_apart(state) if hasattr(state, "constraints") else ([], {})
+        if self.is_clause and any(store.lvar_constraints for store in self.stores.values()):
+            raise InputError("Inside a relation, bind a variable before a stock goal constrains its type.")
+        return all(machine.dif(to_term(a, self.meaning), to_term(b, self.meaning)) for a, b in pairs)
+
+    def substitution(self, difs: tuple[Any, ...] = ()) -> Any:
+        """The bindings as they stand, for stock miniKanren; None if they break one of its constraints."""
+        named = {id(cell.term): key for key, cell in self.cells.items() if cell.term[0] is None}
+
+        def name(ref: Ref) -> Any:
+            if id(ref) not in named:
+                named[id(ref)] = Variable()
+                self.cells[named[id(ref)]] = Cell(ref)
+            return named[id(ref)]
+
+        bindings = dict(self.outer)
+        for variable, cell in list(self.cells.items()):
+            value = from_term(cell.term, name)
+            if variable in self.spellings and to_term(self.spellings[variable]) == value:
+                value = self.spellings[variable]
+            if value is not variable:
+                bindings[variable] = value
+        pairs = [(from_term(left, name), from_term(right, name)) for _, _, left, right in difs]
+        return _constraints().state_of(bindings, pairs, self.stores) if pairs or self.stores else bindings
+
+
+def _constraints() -> Any:
+    """Loaded when first needed, since it brings in all of stock kanren."""
+    return import_module("tplogic.logic.kanren.constraints")
+
+
+def run_stock_goal(machine: Machine, goal: Any, known: Any, refs: Any, scope: Any) -> Iterator[bool]:
+    """`scope` is unbound until the first stock goal of a clause, whose `known` variables are `refs`."""
+    if type(deref(scope)) is list:
+        unify(scope, Scope(), machine.trail)
+        deref(scope).cells.update(zip(deref(known).value, (Cell([ref]) for ref in list_items(refs))))
+    shared, scope = scope, deref(scope)
+    rewind = _Rewind(scope)
+    before = scope.substitution()
+    names = list(scope.cells.items())[rewind.size :]
+    given = set(before or ())
+    for state in () if before is None else machine.program.within(deref(goal).value(before)):
+        machine.trail.append(rewind)
+        scope.cells.update(names)
+        pairs = [(key, value) for key, value in getattr(state, "data", state).items() if key not in given]
+        scope.spellings.update((key, value) for key, value in pairs if isinstance(value, float | bool))
+        yield (
+            unify(shared, scope, machine.trail)
+            and all(
+                unify(to_term(a, scope.meaning), to_term(b, scope.meaning), machine.trail) for a, b in pairs
+            )
+            and scope.constrain(state, machine)
+        )

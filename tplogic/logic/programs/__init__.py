@@ -1,0 +1,1 @@
+"""Relations bound by name into a program, and the queries that it answers."""

@@ -1,0 +1,177 @@
+"""A set of relations, bound by name. It never changes, so its tables never go stale."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextvars import ContextVar, copy_context
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from tplogic.errors import InputError, suggestion
+from tplogic.logic.builtins import atoms, ordered_map  # noqa: F401 (they add built-ins)
+from tplogic.logic.engine import proof
+from tplogic.logic.builtins.core import BUILTINS
+from tplogic.logic.engine.indexing import Row, try_clauses
+from tplogic.logic.engine.compiler import Clause
+from tplogic.logic.engine.control import CONNECTIVES, CONTROL, call
+from tplogic.logic.engine.machine import MAX_INFERENCES, SUCCESS, Frame, Machine, Step
+from tplogic.logic.engine.procedures import Definition, Procedure, native
+from tplogic.logic.programs.prolog import LEFT_OUT, read_prolog
+from tplogic.logic.engine.tabling import snapshot, tabled
+from tplogic.logic.terms import Term, copy, unify
+from tplogic.logic.values import from_term, to_term
+
+RUNNING: "ContextVar[Program | None]" = ContextVar("program", default=None)
+_UNTRACED = ("call", "true", "fail", "unify_with_occurs_check")
+
+
+class Program:
+    def __init__(
+        self,
+        definitions: Iterable[Definition] = (),
+        max_inferences: int = MAX_INFERENCES,
+        traces: bool = False,
+    ) -> None:
+        self.definitions = {definition.key: definition for definition in definitions}
+        self.max_inferences = max_inferences
+        self.traces = traces
+        """Whether queries keep their derivations."""
+        self._procedures: dict[tuple[Any, int], Procedure] = {}
+
+    def solve(self, goal: Term) -> Iterator[Machine]:
+        """Pause at each solution, with the goal's variables bound."""
+        machine = Machine(self)
+        machine.events = () if self.traces else None
+        return (machine for _ in machine.solutions((call, SUCCESS, goal)))
+
+    def ask(self, name: str, *values: Any) -> Iterator[list[Any]]:
+        """Call a relation on Python values. Each answer holds the arguments that were given as `...`."""
+        arguments = [[None] if value is ... else to_term(value) for value in values]
+        wanted = [argument for argument, value in zip(arguments, values) if value is ...]
+        for _ in Machine(self).solutions((self.procedure(name, len(values)).enter, SUCCESS, *arguments)):
+            yield [from_term(argument) for argument in wanted]
+
+    def within(self, stream: Iterable[Any]) -> Iterator[Any]:
+        """The answers of a stock goal, inside which goals of ours find their relations here."""
+        context = copy_context()
+        context.run(RUNNING.set, self)
+        return iter(partial(context.run, next, iter(stream), None), None)
+
+    def procedure(self, name: Any, arity: int) -> Procedure:
+        """`name` is an atom or a Python relation. An unknown one is an error only once it is called."""
+        found = self._procedures.get((name, arity))
+        if found is None:
+            found = name if type(name) is Procedure else self._bind(name, arity)
+            self._procedures[name, arity] = found
+        return found
+
+    def nameless(self, clauses: Sequence[Clause]) -> Procedure:
+        return Procedure(try_clauses(clauses, len(clauses[0].head), self))
+
+    def only_facts(self, name: str, arity: int) -> bool:
+        """Whether a relation of the program has no rules, and so can be called with nothing bound."""
+        definition = self.definitions.get((name, arity))
+        return definition is not None and all(
+            getattr(c, "body", "true") == "true" for c in definition.clauses()
+        )
+
+    def names(self) -> list[str]:
+        """The name of every relation that can be called."""
+        names = {name for name, _ in (*self.definitions, *BUILTINS, *CONTROL)} | set(_library_paragraphs())
+        return sorted(name for name in names if name[:1] != "$")
+
+    def _bind(self, name: Any, arity: int) -> Procedure:
+        text, home = str(name), getattr(name, "program", None)
+        if home not in (None, LIBRARY) and home.definitions != self.definitions:
+            return native(text, partial(_ask_elsewhere, home, text))
+        definition = None if home is LIBRARY else self.definitions.get((text, arity))
+        own = getattr(name, "definition", None)
+        if definition is not None and type(name) is not str:
+            return self.procedure(text, arity)
+        if definition is None and own is not None and own.arity == arity:
+            definition = own
+        procedure = self._prepare(definition) if definition else self._built_in(text, arity)
+        if self.traces and text not in _UNTRACED and text[:1] != "_" and (text, arity) not in CONNECTIVES:
+            return Procedure(proof.traced(text, procedure.enter, definition))
+        return procedure
+
+    def _built_in(self, name: str, arity: int) -> Procedure:
+        if (name, arity) in CONTROL:
+            return Procedure(CONTROL[name, arity])
+        if (name, arity) in BUILTINS:
+            return native(name, BUILTINS[name, arity])
+        definition = _library(name).get(arity)
+        if definition is None:
+            return Procedure(lambda frame, machine: self._unknown(name, arity))
+        return self._prepare(definition) if self is LIBRARY else LIBRARY.procedure(name, arity)
+
+    def _prepare(self, definition: Definition) -> Procedure:
+        step: Step | None = None
+
+        def first_call(frame: Frame, machine: Machine) -> Frame:
+            nonlocal step
+            if step is None:
+                step = procedure.enter = self._step(definition, procedure)
+            return step(frame, machine)
+
+        procedure = Procedure(first_call)
+        return procedure
+
+    def _step(self, definition: Definition, procedure: Procedure) -> Step:
+        clauses = definition.clauses()
+        step = try_clauses(proof.marked(clauses) if self.traces else clauses, definition.arity, self)
+        if definition.tabled or (definition.stored and self.traces):
+            return tabled(str(definition), step)
+        if not definition.stored:
+            return step
+
+        def circular(frame: Frame, machine: Machine) -> Frame:
+            raise InputError(f"{definition} is needed to work out {definition} itself. Break that circle.")
+
+        arguments: list[Term] = [[None] for _ in range(definition.arity)]
+        rows: dict[Any, Clause | Row] = {}
+        waiting, procedure.enter = procedure.enter, circular
+        try:
+            for _ in Machine(self).solutions((step, SUCCESS, *arguments)):
+                key, values, is_ground = snapshot(arguments)
+                rows[key] = values if is_ground else Clause(values)
+        finally:
+            procedure.enter = waiting
+        return try_clauses(list(rows.values()), definition.arity, self)
+
+    def _unknown(self, name: str, arity: int) -> Frame:
+        if name in LEFT_OUT:
+            raise InputError(f"{name}/{arity} is left out of tplogic: {LEFT_OUT[name]}.")
+        known = (*self.definitions, *BUILTINS, *CONTROL, *((name, n) for n in _library(name)))
+        others = " and ".join(f"{name}/{n}" for other, n in known if other == name)
+        hint = f" There is {others}." if others else suggestion(name, self.names())
+        remedy = hint or f" Define it in a rule file, or declare `:- dynamic {name}/{arity}.`"
+        raise InputError(f"There is no relation {name}/{arity}.{remedy}")
+
+
+def _ask_elsewhere(program: Program, name: str, machine: Machine, *arguments: Term) -> Iterator[bool]:
+    goal = copy((name, *arguments), {})
+    for _ in program.solve(goal):
+        yield unify((name, *arguments), copy(goal, {}), machine.trail)
+
+
+@cache
+def _library_paragraphs() -> dict[str, str]:
+    paragraphs = Path(atoms.__file__).with_name("library.pl").read_text(encoding="utf-8").split("\n\n")
+    heads = re.compile(r"^(?:([a-z]\w*)|'(.+?)')", re.MULTILINE)
+    return {plain or quoted: text for text in paragraphs for plain, quoted in heads.findall(text)}
+
+
+@cache
+def _library(name: str) -> dict[int, Definition]:
+    text = _library_paragraphs().get(name)
+    return {d.arity: d for d in _parsed(text) if d.name == name} if text else {}
+
+
+@cache
+def _parsed(paragraph: str) -> list[Definition]:
+    return read_prolog(paragraph, None).definitions
+
+
+LIBRARY = Program()
+"""Library relations call each other here, so a program's own `append/3` does not disturb them."""

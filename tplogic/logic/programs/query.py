@@ -1,0 +1,49 @@
+"""A goal in Prolog syntax, answered in Python values."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from tplogic.logic.engine.machine import Machine
+from tplogic.logic.syntax.parser import Sentence
+from tplogic.logic.programs.program import Program
+from tplogic.logic.engine.proof import Proof, proofs
+from tplogic.logic.terms import Ref, copy, deref
+from tplogic.logic.values import Compound, Variable, from_term, to_term
+
+
+class Answer(dict[str, Any]):
+    """The value of each variable of a query, but for those that begin with `_`."""
+
+    constraints: list[Compound]
+    """The `dif`s that are still undecided. The answer holds only where they do."""
+    is_last: bool
+    """Whether it is known already that no answer follows."""
+    proof: list[Proof]
+    """The derivation of each goal of the query, if it was asked for."""
+
+
+def answers(program: Program, query: Sentence, given: Mapping[str, Any] | None = None) -> Iterator[Answer]:
+    renamed: dict[int, Ref] = {}
+    goal = copy(query.term, renamed)
+    refs = {name: renamed[id(ref)] for name, ref in query.names.items()}
+    for name, value in (given or {}).items():
+        if name in refs:
+            refs.pop(name)[0] = to_term(value)
+    shown = {name: ref for name, ref in refs.items() if not name.startswith("_")}
+    for machine in program.solve(goal):
+        yield _answer(shown, machine)
+
+
+def _answer(shown: dict[str, Ref], machine: Machine) -> Answer:
+    named = {
+        id(deref(ref)): Variable(name) for name, ref in reversed(shown.items()) if type(deref(ref)) is list
+    }
+    own = len(named)
+
+    def variable(ref: Ref) -> Variable:
+        return named.setdefault(id(ref), Variable(f"_{len(named) - own + 1}"))
+
+    answer = Answer({name: from_term(ref, variable) for name, ref in shown.items()})
+    answer.constraints = [from_term(("dif", left, right), variable) for _, _, left, right in machine.difs]
+    answer.is_last, answer.proof = not machine.choices, proofs(machine.events)
+    return answer

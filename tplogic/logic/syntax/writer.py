@@ -1,0 +1,114 @@
+"""Terms as text, as `writeq` gives them."""
+
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+
+from tplogic.errors import Error, LimitError
+from tplogic.logic.syntax.operators import ESCAPES, INFIX, PREFIX, SYMBOLS
+from tplogic.logic.terms import CONS, MAX_CELLS, NUMBERS, Nil, Term, deref, split_list, too_large
+
+_BARE = re.compile(rf"[^\W\d_]\w*|(?!/\*|\.\Z){SYMBOLS}+|[!;]|\{{\}}")
+_GLUED = re.compile(rf"\w\w|{SYMBOLS}{SYMBOLS}")
+_QUOTED = {ord(character): "\\" + letter for letter, character in ESCAPES.items()}
+_Piece = str | tuple[Term, int]
+
+
+class _Open(str):
+    """An operator that a bracket right after it would turn into a name, or a digit into a sign."""
+
+
+def writeq(term: Term, names: Mapping[int, str] | None = None, limit: int | None = None) -> str:
+    """`names` gives variables their names, by `id`. Past `limit` characters the text ends in `...`."""
+    written: list[str] = []
+    length = 0
+    stack: list[_Piece] = [(term, 1200)]
+    while stack:
+        piece = stack.pop()
+        if not isinstance(piece, str):
+            stack += reversed(_pieces(deref(piece[0]), piece[1], names or {}))
+            if len(stack) + len(written) > 2 * MAX_CELLS:
+                raise too_large()
+            continue
+        if written and _would_merge(written[-1], piece):
+            written.append(" ")
+        written.append(piece)
+        length += len(piece)
+        if limit and length > limit:
+            return "".join(written)[:limit] + "..."
+    return "".join(written)
+
+
+def _would_merge(left: str, right: str) -> bool:
+    is_operand = right[:1] in "({" or (left in ("-", "+") and right[:1].isdigit())
+    return (type(left) is _Open and is_operand) or bool(_GLUED.match(left[-1:] + right[:1]))
+
+
+def blame(error: Error, goal: Term, file: str | None = None, line: int | None = None) -> Error:
+    """The error of a built-in, told with the goal that caused it. One that is whole already is kept."""
+    if error.file or error.message[:1].isupper() and error.message.endswith("."):
+        return error
+    try:
+        text = writeq((goal[0].lstrip("$"), *goal[1:]) if type(goal[0]) is str else goal, limit=120)
+    except LimitError:
+        text = f"{goal[0]}/{len(goal) - 1}"
+    stop = "" if error.message.endswith((".", "?")) else "."
+    return type(error)(f"In {text}: {error.message}{stop}", file, line)
+
+
+def number_text(number: int | Fraction | float) -> str:
+    """A decimal where one is exact, otherwise a rational such as `1r3`."""
+    if isinstance(number, float):
+        return repr(number)
+    rest, places = number.denominator, 0
+    while rest % 2 == 0 or rest % 5 == 0:
+        rest //= 10 if rest % 10 == 0 else 2 if rest % 2 == 0 else 5
+        places += 1
+    # Decimal, unlike str, has no limit on digits.
+    if rest > 1:
+        return f"{Decimal(number.numerator)}r{Decimal(number.denominator)}"
+    sign, digits, _ = Decimal(number.numerator * 10**places // number.denominator).as_tuple()
+    return f"{Decimal((sign, digits, -places)):f}"
+
+
+def atom_text(atom: str) -> str:
+    if _BARE.fullmatch(atom) and not atom[0].isupper():
+        return atom
+    text = atom.translate(_QUOTED)
+    return "'" + re.sub(r"[\x00-\x1f\x7f]", lambda match: f"\\x{ord(match[0]):X}\\", text) + "'"
+
+
+def _pieces(term: Term, priority: int, names: Mapping[int, str]) -> list[_Piece]:
+    if type(term) is list:
+        return [names.get(id(term), "_")]
+    if type(term) is str:
+        is_operand = priority < 999 and (term in INFIX or term in PREFIX)
+        return ["(", atom_text(term), ")"] if is_operand else [atom_text(term)]
+    if type(term) in NUMBERS:
+        return [number_text(term)]
+    if type(term) is not tuple:
+        return ["[]" if type(term) is Nil else str(term)]
+    name, arguments = str(term[0]), term[1:]
+    if name == CONS and len(arguments) == 2:
+        items, tail = split_list(term)
+        end: list[_Piece] = [] if type(tail) is Nil else ["|", (tail, 999)]
+        return ["[", *_listed(items), *end, "]"]
+    if name == "{}" and len(arguments) == 1:
+        return ["{", (arguments[0], 1200), "}"]
+    operator = {1: PREFIX, 2: INFIX}.get(len(arguments), {}).get(name)
+    if not arguments:
+        return [atom_text(name)]
+    if operator is None:
+        return [atom_text(name) + "(", *_listed(arguments), ")"]
+    pieces: list[_Piece]
+    if len(arguments) == 2:
+        spelling = _Open(name) if name.isalpha() else name
+        pieces = [(arguments[0], operator.left), spelling, (arguments[1], operator.right)]
+    else:
+        pieces = [_Open(name), (arguments[0], operator.right)]
+    return ["(", *pieces, ")"] if operator.priority > priority else pieces
+
+
+def _listed(terms: list[Term] | tuple[Term, ...]) -> list[_Piece]:
+    return [piece for term in terms for piece in (",", (term, 999))][1:]

@@ -1,0 +1,1 @@
+"""What drives a plan's risk, exactly or from one sample."""

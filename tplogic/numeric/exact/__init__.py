@@ -1,0 +1,1 @@
+"""Exact distributions of longest paths, and exact searches over runs."""

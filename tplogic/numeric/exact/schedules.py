@@ -1,0 +1,175 @@
+"""The one on-time run that is most likely, or that the paper's §7 chooses, without listing the runs.
+
+Both minimise a sum of charges, one for each task's outcome; §7 adds a weighted longest path.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from tplogic.errors import LimitError
+from tplogic.numeric.exact.lockstep import Lockstep, layer
+from tplogic.numeric.network import Network, Number, Outcome, plain
+from tplogic.numeric.exact.rows import cheapest
+from tplogic.numeric.settings import SEARCH_WORK, Budget
+from tplogic.numeric.ticks import Array, Task, Ticks, common_unit, in_ticks, in_units, integer_type
+from tplogic.numeric.timetable import Times, timetable
+
+BEAM = 200
+LOG_STEPS = 2**40
+"""Likelihoods are compared as whole-number logarithms, with this many steps to a factor of e."""
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    times: Times
+    probability: Fraction
+    """The chance of exactly this run, with every task working."""
+    cost: Number | None = None
+    time: Number | None = None
+    utility: Number | None = None
+    """These three are the weighted sums of §7, and only `paper_run` gives them."""
+
+
+class _Option(NamedTuple):
+    charge: int
+    length: int
+    """What it adds to the weighted paths."""
+    duration: int
+    outcome: Outcome
+
+
+def most_likely_run(network: Network) -> Run | None:
+    """The on-time run of highest probability, or None if no run is on time."""
+    prices = [
+        [(round(LOG_STEPS * (math.log(p.denominator) - math.log(p.numerator))), 0) for _, p, _ in a.outcomes]
+        for a in network.activities
+    ]
+    outcomes = _least(network, prices)
+    return None if outcomes is None else _run(network, outcomes)
+
+
+def paper_run(network: Network, alpha: Number) -> Run | None:
+    """The on-time run of least utility by §7, or None if no run is on time."""
+    alpha = plain(Fraction(alpha))
+    counts = [max(1, len(activity.after)) for activity in network.activities]
+    prices = [
+        [(alpha * count * p * cost, (1 - alpha) * count * p * duration) for duration, p, cost in a.outcomes]
+        for a, count in zip(network.activities, counts)
+    ]
+    unit = common_unit(number for task in prices for price in task for number in price)
+    whole = [[(in_units(charge, unit), in_units(length, unit)) for charge, length in task] for task in prices]
+    outcomes = _least(network, whole)
+    if outcomes is None:
+        return None
+    cost: Number = 0
+    paths: dict[str, Number] = {}
+    for activity, count, outcome in zip(network.activities, counts, outcomes):
+        cost += count * outcome.probability * outcome.cost
+        longest = max((paths[before] for before, _ in activity.after), default=0)
+        paths[activity.name] = longest + count * outcome.probability * outcome.duration
+    time = max(paths.values(), default=0)
+    utility = plain(alpha * cost + (1 - alpha) * time)
+    return replace(_run(network, outcomes), cost=plain(cost), time=plain(time), utility=utility)
+
+
+def _run(network: Network, outcomes: Sequence[Outcome]) -> Run:
+    pairs = list(zip(network.activities, outcomes))
+    chances = [
+        chance for activity, outcome in pairs for chance in (activity.reliability, outcome.probability)
+    ]
+    probability = Fraction(math.prod(p.numerator for p in chances), math.prod(p.denominator for p in chances))
+    return Run(timetable(network, {a.name: outcome.duration for a, outcome in pairs}), probability)
+
+
+def _least(network: Network, prices: Sequence[Sequence[tuple[int, int]]]) -> list[Outcome] | None:
+    """Each task's outcome in the on-time run of least charges plus longest path of lengths."""
+    ticks, scale = in_ticks(network)
+    if not ticks.admissible:
+        return None
+    options = [
+        _undominated(
+            [
+                _Option(*price, in_units(o.duration, scale.unit), o)
+                for price, o in zip(task, activity.outcomes)
+            ],
+            timed=bool(ticks.dues),
+        )
+        for activity, task in zip(network.activities, prices)
+    ]
+    try:
+        picks = _search(ticks, options)
+    except LimitError:
+        raise LimitError(
+            "This plan has too many competing schedules to find the best one exactly. "
+            "Loosen its deadline, or give tasks fewer outcomes."
+        ) from None
+    return [task[picks.get(index, 0)].outcome for index, task in enumerate(options)]
+
+
+def _undominated(options: list[_Option], timed: bool) -> list[_Option]:
+    """Those that no other matches wherever the longest path lies, cheapest first, less the least charge."""
+    kept: list[_Option] = []
+    for option in sorted(options, key=lambda option: option[:3]):
+        if not any(
+            rival.charge + max(0, rival.length - option.length) <= option.charge
+            and (rival.duration <= option.duration or not timed)
+            for rival in kept
+        ):
+            kept.append(option)
+    return [option._replace(charge=option.charge - kept[0].charge) for option in kept]
+
+
+def _search(ticks: Ticks, options: list[list[_Option]]) -> dict[int, int]:
+    """The option to take, for each task whose cheapest might not do."""
+    timed = [task._replace(durations=[o.duration for o in own]) for task, own in zip(ticks.tasks, options)]
+    weighted = [
+        Task([o.length for o in own], [], [(before, 0) for before, _ in task.after], 0, None)
+        for task, own in zip(ticks.tasks, options)
+    ]
+    layers = [layer(timed, ticks.lateness, 0), layer(weighted, dict.fromkeys(range(len(options)), 0), None)]
+    lockstep = Lockstep(layers, Budget(SEARCH_WORK))
+    # A narrow pass finds a good run, and the full pass follows only the rows that might beat it.
+    good = _sweep(lockstep, options, BEAM, None)
+    assert good is not None
+    return (_sweep(lockstep, options, None, good[0]) or good)[1]
+
+
+def _sweep(
+    lockstep: Lockstep, options: list[list[_Option]], beam: int | None, to_beat: int | None
+) -> tuple[int, dict[int, int]] | None:
+    """The least total found under `to_beat`, and the options that give it."""
+    kind = integer_type(sum(own[-1].charge + max(option.length for option in own) for own in options))
+    charges = totals = np.zeros(1, kind)
+    trail: list[tuple[int, int, Array]] = []
+    remembered = 0
+    for task, hopeful in lockstep.sweep():
+        parents = len(charges)
+        charges = totals = np.add.outer(np.array([o.charge for o in options[task]], kind), charges).ravel()
+        columns = list(lockstep.fronts[0].columns.values()) if 0 in lockstep.fronts else []
+        if paths := lockstep.fronts.get(1):
+            # Rows whose paths differ only by a constant have the same future, so they compete.
+            totals = charges + paths.assured
+            columns += [column - paths.assured for column in paths.columns.values()]
+            if paths.source in paths.ahead:
+                columns.append(np.minimum(paths.assured, paths.ahead[paths.source][1]))
+        rows = np.flatnonzero(hopeful if to_beat is None else hopeful & (totals < to_beat))
+        if not len(rows):
+            return None
+        rows = rows[cheapest([column.take(rows) for column in columns], totals.take(rows))]
+        if beam is not None and len(rows) > beam:
+            rows = rows[np.argsort(totals[rows], kind="stable")[:beam]]
+        lockstep.keep(rows)
+        charges, totals = charges[rows], totals[rows]
+        trail.append((task, parents, rows.astype(np.min_scalar_type(len(hopeful)))))
+        remembered += trail[-1][2].nbytes
+        lockstep.budget.spend(len(hopeful) * (20 if kind.hasobject else 0.5), 2 * remembered)
+    row = int(totals.argmin())
+    least, picks = int(totals[row]), {}
+    for task, parents, rows in reversed(trail):
+        picks[task], row = divmod(int(rows[row]), parents)
+    return least, picks

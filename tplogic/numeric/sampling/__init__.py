@@ -1,0 +1,1 @@
+"""Seeded simulation, for what is too costly to be exact."""

@@ -1,0 +1,1 @@
+"""Reasons: why this plan, or why none."""

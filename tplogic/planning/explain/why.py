@@ -1,0 +1,164 @@
+"""Reasons in words: why this plan, or why none."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from tplogic.model import Model
+from tplogic.numeric import Estimate
+from tplogic.planning.assessment import NUMBERS, Assessment
+from tplogic.planning.explain.barriers import barriers, changed_rules
+from tplogic.planning.figures import amount, figure, moment
+from tplogic.planning.explain.lateness import Easing, Miss, easings, miss, promptest
+from tplogic.planning.space.networks import Networks
+from tplogic.planning.search.top_k import Ranking, rounded
+from tplogic.planning.space.plan_space import Space
+
+_CHAIN_ENDS = 6
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    verdict: str
+    reasons: list[str]
+    plan: Assessment | None = None
+    """The plan that is explained; None when there is none."""
+    other: Assessment | None = None
+    """The plan that it is compared with."""
+    miss: Miss | None = None
+    easings: list[Easing] = field(default_factory=list)
+
+    def to_json(self) -> dict[str, Any]:
+        late = self.miss and {
+            "chain": [[task, float(start), float(end)] for task, start, end in self.miss.chain],
+            "due": float(self.miss.due),
+            "by": float(self.miss.by),
+        }
+        return {
+            "verdict": self.verdict,
+            "reasons": self.reasons,
+            "plan": self.plan and self.plan.to_json(),
+            "other": self.other and self.other.to_json(),
+            "miss": late,
+            "easings": [
+                {
+                    "bound": e.bound,
+                    "task": e.task,
+                    "from": float(e.old),
+                    "to": float(e.new),
+                    "by": float(e.by),
+                }
+                for e in self.easings
+            ],
+        }
+
+    def __repr__(self) -> str:
+        return "\n".join([self.verdict, *self.reasons])
+
+
+def why_best(ranking: Ranking, kind: str) -> Explanation:
+    """`ranking` holds the best plan and, if there is one, the next."""
+    best, *rest = ranking.plans
+    others = [other.plan for other in rest]
+    if not rest and ranking.status == "optimal":
+        return Explanation(f"This is the only {kind} plan: {best.plan.describe()}.", [_numbers(best)], best)
+    reasons = [_numbers(best), ranking.verdict()]
+    for other in rest:
+        reasons.append(f"The next best has {other.plan.describe([best.plan])}. {_against(other, best)}")
+    verdict = (
+        f"The best plan{'' if ranking.status == 'optimal' else ' found'} has {best.plan.describe(others)}."
+    )
+    return Explanation(verdict, reasons, best, rest[0] if rest else None)
+
+
+def why_worse(narrowed: Ranking, free: Ranking) -> Explanation:
+    """What the best plan that the options leave loses against the best of all."""
+    mine, best = narrowed.plans[0], free.plans[0]
+    doubts = [ranking.verdict() for ranking in (narrowed, free) if ranking.status != "optimal"]
+    if rounded(mine.estimate(free.by).value) == rounded(best.estimate(free.by).value):
+        verdict = f"That loses nothing by {free.by}: a best plan has {mine.plan.describe()}."
+        return Explanation(verdict, [_numbers(mine), *doubts], mine, best)
+    verdict = (
+        f"That is possible, with {mine.plan.describe([best.plan])}, but it is not the best by {free.by}."
+    )
+    against = f"The best has {best.plan.describe([mine.plan])}. {_against(mine, best, 'Beside it, yours')}"
+    return Explanation(verdict, [against, *doubts], mine, best)
+
+
+def _numbers(plan: Assessment) -> str:
+    return "It has " + ", ".join(f"{name} {plan.shown(name)}" for name in NUMBERS) + "."
+
+
+def _against(plan: Assessment, best: Assessment, subject: str = "It") -> str:
+    def change(name: Any) -> str:
+        own: Any = plan.estimate(name)
+        other = best.estimate(name)
+        if rounded(own.value) == rounded(other.value):
+            return f"the same {name}"
+        error = (own.error or 0) + (other.error or 0) or None
+        gap = figure(Estimate(abs(own.value - other.value), error), name == "probability")
+        return f"{name} {plan.shown(name)} ({gap} {'more' if own.value > other.value else 'less'})"
+
+    return f"{subject} has {', '.join(map(change, NUMBERS))}."
+
+
+def why_none(space: Space, networks: Networks, model: Model, in_full: bool) -> Explanation:
+    """Only `in_full` are easings searched for."""
+    verdict = f"No {space.kind} plan {'fits what was asked' if space.is_narrowed else 'reaches the goal'}."
+    where, space = space.where, replace(space, where=None)
+    if where and next(space.plans(), None):
+        return Explanation(verdict, [f"Some plans are {space.kind}, but none passes --where {where}."])
+    plan = promptest(space)
+    if plan is None:
+        return Explanation(verdict, barriers(space))
+    late = miss(plan, space, networks)
+    if late is None:
+        return Explanation(verdict, changed_rules(space))
+    if not in_full:
+        return Explanation(
+            verdict, [_missed(late, space, model), "`tplogic why` tells what would admit one."]
+        )
+    eased, is_thorough = easings(space, networks, late)
+    late = (miss(eased[0].plan, space, networks) if eased else None) or late
+    reasons = [_missed(late, space, model), _chain(late), *(_eased(easing, space, model) for easing in eased)]
+    if not eased:
+        reasons.append("No easing of the deadline alone, or of one window that was tried, admits a plan.")
+    if not is_thorough:
+        reasons.append("The model has too many windows to try them all, so a lesser easing may exist.")
+    return Explanation(verdict, reasons, miss=late, easings=eased)
+
+
+def _missed(late: Miss, space: Space, model: Model) -> str:
+    task, _, end = late.chain[-1]
+    choices = len(late.plan.choices)
+    where = (
+        "Task"
+        if not choices
+        else f"With {late.plan.describe()}, task"
+        if choices <= 4
+        else "In one plan, task"
+    )
+    durations = "the longest" if space.kind == "safe" else "even the shortest"
+    return (
+        f'{where} "{late.plan.legend.name(task)}" cannot keep its window: on {durations} durations it ends '
+        f"at {moment(end, model)}, {amount(late.by)} after its due time of {moment(late.due, model)}."
+    )
+
+
+def _chain(late: Miss) -> str:
+    legend = late.plan.legend
+    shown = [link for link in late.chain if link.task not in legend.helpers] or late.chain
+    links = [f"{legend.name(task)} ({amount(start)} to {amount(end)})" for task, start, end in shown]
+    if len(links) > 2 * _CHAIN_ENDS + 1:
+        links[_CHAIN_ENDS:-_CHAIN_ENDS] = [f"{len(links) - 2 * _CHAIN_ENDS:,} more tasks"]
+    return f"The chain: {', then '.join(links)}."
+
+
+def _eased(easing: Easing, space: Space, model: Model) -> str:
+    what = {"deadline": "the deadline", "latest": "the latest end", "earliest": "the earliest start"}[
+        easing.bound
+    ]
+    whose = f' of "{easing.plan.legend.name(easing.task)}"' if easing.task else ""
+    new = moment(easing.new, model, end=easing.bound != "earliest")
+    # A user's rule may scale a bound, so that a move between two steps would do.
+    least = f"no smaller multiple of {amount(easing.step)}" if space.knowledge.changed else "no less"
+    return f"Moving {what}{whose} by {amount(easing.by)}, to {new}, admits a plan; {least} does."

@@ -1,0 +1,1 @@
+"""Branch and bound over the plans: the bounds, the top k and the Pareto front."""

@@ -1,0 +1,106 @@
+"""Branch and bound over the step graph. What is looked for is up to a `Judge`."""
+
+from heapq import heappop, heappush
+from itertools import count, islice
+from typing import Protocol
+
+from tplogic.planning.search.branches import Hope, Tree
+from tplogic.planning.space.networks import Networks
+from tplogic.planning.plan import Plan
+from tplogic.planning.space.plan_space import Space
+
+Key = tuple[float, ...]
+
+MAX_BYTES = 1_500_000_000
+_FEW_PLANS = 4
+_MAX_NODES = 300_000
+_ROUNDS = ((3_000, 32, 3_000), (3_000, 256, 60_000), (100_000, 512, None))
+"""Easy searches end early on cheap bounds. Each round gives how large a graph of timed agendas may be
+bounded in place of the smaller graph of feasible plans, the labels a node, and the branchings allowed."""
+_HASTE = (0, 1 / 16, 1 / 4, 1 / 2, 3 / 4)
+"""Shares of the weight on cost. Where windows bind, the plans that are best at these make a good start."""
+
+
+class Judge(Protocol):
+    alphas: list[float]
+
+    def key(self, hope: Hope) -> Key:
+        """Branches with lesser keys go first."""
+
+    def wants(self, key: Key, hope: Hope) -> bool: ...
+
+    def offer(self, plan: Plan, hope: Hope) -> None: ...
+
+
+class Stop(Exception):
+    """The search must end here, for the reason given."""
+
+
+class Search:
+    def __init__(self, space: Space, networks: Networks, judge: Judge, bounded: bool = True) -> None:
+        self._space, self._networks, self._judge = space, networks, judge
+        self._bounded = bounded and not space.is_redefined
+        self._blind = Hope(1.0, [0.0] * len(judge.alphas))
+        self._offered: set[Plan] = set()
+        self.frontier: Key | None = judge.key(self._blind)
+        """No plan that has yet to be ruled out has a lesser key. None once there is no such plan."""
+
+    def run(self) -> None:
+        first = list(islice(self._space.graph.plans(), _FEW_PLANS + 1)) if self._bounded else []
+        if len(first) > _FEW_PLANS:
+            self._offer(first[0], self._blind)
+            feasible = self._space.of_kind("feasible").graph
+            for number, (most_nodes, labels, branchings) in enumerate(_ROUNDS):
+                for graph, most in ((self._space.graph, most_nodes), (feasible, _MAX_NODES)):
+                    if nodes := graph.explore(most):
+                        break
+                if nodes is None:
+                    break
+                tree = Tree(self._space, self._networks, graph, nodes, self._judge.alphas, labels)
+                for share in _HASTE if tree.is_timed and number == 1 else ():
+                    if (leaf := tree.greedy(share * self._judge.alphas[-1])) is not None:
+                        self._offer(tree.plan(leaf), tree.hope(leaf))
+                if self._branch(tree, branchings):
+                    self.frontier = None
+                    return
+        for plan in self._space.plans():
+            self._space.tick()
+            if plan not in self._offered:
+                self._judge.offer(plan, self._blind)
+        self.frontier = None
+
+    def _offer(self, plan: Plan, hope: Hope) -> None:
+        if plan not in self._offered:
+            if self._space.passes(plan):
+                self._judge.offer(plan, hope)
+            self._offered.add(plan)
+
+    def _branch(self, tree: Tree, branchings: int | None) -> bool:
+        """Take the most hopeful branch and follow it down to a plan. True when none is left."""
+        judge, serial, done, held = self._judge, count(), 0, 0
+        hope = tree.hope(tree.root)
+        heap = [(judge.key(hope), 0, hope, tree.root)]
+        while heap:
+            if branchings is not None and done > branchings:
+                return False
+            if held + len(self._offered) * tree.plan_bytes > MAX_BYTES:
+                raise Stop(f"the limit of {MAX_BYTES / 1e9:g} GB of open branches")
+            key, _, hope, branch = heappop(heap)
+            held -= branch.bytes
+            self.frontier = max(key, self.frontier or key)
+            while judge.wants(key, hope):
+                self._space.tick()
+                done += 1
+                if branch.node.is_end:
+                    self._offer(tree.plan(branch), hope)
+                    break
+                hopes = [(tree.hope(child), child) for child in tree.children(branch)]
+                entries = sorted((judge.key(hope), -next(serial), hope, child) for hope, child in hopes)
+                if not entries:
+                    break
+                for entry in entries[1:]:
+                    if judge.wants(entry[0], entry[2]):
+                        heappush(heap, entry)
+                        held += entry[3].bytes
+                key, _, hope, branch = entries[0]
+        return True

@@ -1,0 +1,132 @@
+"""The beginnings of plans, and the best that each can come to."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from tplogic.planning.search.probability_bound import ChanceBound, Prospects
+from tplogic.planning.space.networks import Networks
+from tplogic.planning.plan import Plan
+from tplogic.planning.space.plan_space import Space
+from tplogic.planning.space.steps import Node, Step, StepGraph
+from tplogic.planning.search.utility_bound import Paths, Tails, UtilityBound, live_edges
+
+_LABEL_WORK = 50_000
+_GREEDY_LABELS = 16
+
+
+class Hope(NamedTuple):
+    """The best that any plan down some branch can be."""
+
+    probability: float
+    floors: list[float]
+    """Of the utility, for each of the judge's `alphas`."""
+
+
+@dataclass(slots=True)
+class Branch:
+    node: Node
+    timed: Node
+    """Where the same steps lead among the plans of the kind asked for."""
+    steps: Any
+    """The steps taken, as a linked list with the last one first."""
+    cost: float
+    works: float
+    on_time: float
+    tails: Tails
+    prospects: Prospects
+
+    @property
+    def bytes(self) -> int:
+        return 1_200 + 50 * len(self.tails) + sum(cells.nbytes for cells in self.prospects.values())
+
+
+class Tree:
+    """`graph` is that of the space, or that of its feasible plans, and `nodes` are all of it."""
+
+    def __init__(
+        self,
+        space: Space,
+        networks: Networks,
+        graph: StepGraph,
+        nodes: list[Node],
+        alphas: list[float],
+        labels: int,
+    ) -> None:
+        self._space, self._timed = space, space.graph
+        self._edges = {node: live_edges(node) for node in nodes}
+        ranks = space.knowledge.ranks
+        steps = sorted(
+            {s: None for edges in self._edges.values() for s, _ in edges}, key=lambda s: ranks[s[0]]
+        )
+        activities = {step: networks.activity(*step) for step in steps}
+        goals = [*space.goals, *(task for (task,) in space.knowledge.ask("given", ...))]
+        self._paths = Paths(nodes, activities, networks.start, goals)
+        labels = max(
+            1, min(labels, _LABEL_WORK // (1 + sum(len(edges) > 1 for edges in self._edges.values())))
+        )
+        self._utilities = [UtilityBound(self._paths, alpha, labels, space.tick) for alpha in alphas]
+        self.is_timed = any(activity.due is not None for activity in activities.values())
+        self._chances = ChanceBound(activities) if self.is_timed else None
+        self._works = {step: float(activity.reliability) for step, activity in activities.items()}
+        self._may_work: dict[Node, float] = {}
+        for node, edges in self._edges.items():
+            self._may_work[node] = max(
+                (self._works[s] * self._may_work[after] for s, after in edges), default=1.0
+            )
+        self.plan_bytes = 500 + 40 * len(self._paths.soonest)
+        self.root = Branch(graph.root, space.graph.root, None, 0.0, 1.0, 1.0, {}, {})
+
+    def hope(self, branch: Branch) -> Hope:
+        floors = [utility.floor(branch.node, branch.cost, branch.tails) for utility in self._utilities]
+        return Hope(branch.on_time * branch.works * self._may_work[branch.node], floors)
+
+    def children(self, branch: Branch) -> Iterator[Branch]:
+        """Each edge, followed to the next choice."""
+        for edge in self._edges[branch.node]:
+            child = Branch(
+                branch.node,
+                branch.timed,
+                branch.steps,
+                branch.cost,
+                branch.works,
+                branch.on_time,
+                dict(branch.tails),
+                dict(branch.prospects),
+            )
+            while self._take(child, *edge):
+                if len(self._edges[child.node]) != 1:
+                    yield child
+                    break
+                (edge,) = self._edges[child.node]
+
+    def greedy(self, alpha: float) -> Branch | None:
+        """The end of the path that looks best at this `alpha`, unless that is a dead end."""
+        utility = UtilityBound(self._paths, alpha, _GREEDY_LABELS, self._space.tick)
+        branch: Branch | None = self.root
+        while branch and not branch.node.is_end:
+            branch = min(
+                self.children(branch), key=lambda b: utility.floor(b.node, b.cost, b.tails), default=None
+            )
+        return branch
+
+    def plan(self, branch: Branch) -> Plan:
+        steps, link = [], branch.steps
+        while link:
+            step, link = link
+            steps.append(step)
+        tasks, ways = zip(*reversed(steps))
+        return Plan(tasks, ways, self._space.knowledge.legend)
+
+    def _take(self, branch: Branch, step: Step, following: Node) -> bool:
+        timed = self._timed.edges(branch.timed).get(step)
+        if timed is None or timed.dead:
+            return False
+        branch.node, branch.timed, branch.steps = following, timed, (step, branch.steps)
+        branch.cost += self._paths.means[step].cost
+        branch.works *= self._works[step]
+        self._paths.take(branch.tails, step)
+        self._paths.narrow(branch.tails, following)
+        if self._chances:
+            branch.on_time = min(branch.on_time, self._chances.take(branch.prospects, step))
+        return True

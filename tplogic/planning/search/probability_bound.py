@@ -1,0 +1,96 @@
+"""A ceiling on the on-time probability of every plan that completes some steps.
+
+A plan is on time only if each of its paths is. Up to a task, the path has at best the kindest distribution
+that any way gives. After it, the steps taken give the chance of keeping the later windows, for each time at
+which it might end. Times are rounded down to a grid, which can only raise the ceiling.
+"""
+
+import math
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tplogic.numeric import Activity
+from tplogic.numeric.ticks import common_unit
+from tplogic.planning.space.steps import Step
+
+Prospects = dict[str, Any]
+"""For each waiting task, the chance that the steps taken are on time, by the cell in which it ends."""
+
+_CELLS = 2_048
+_ALL_CELLS = 4_000_000
+_FOLLOWED = 24
+
+
+class _Cells(NamedTuple):
+    durations: Any
+    """The probability of each number of cells."""
+    release: int
+    due: int
+    after: list[tuple[str, int]]
+
+
+class ChanceBound:
+    def __init__(self, activities: Mapping[Step, Activity]) -> None:
+        """`activities` holds predecessors first, and some have a due."""
+        every = activities.values()
+        origin = min(activity.release for activity in every)
+        horizon = max(0, *(activity.due - origin for activity in every if activity.due is not None))
+        unit = common_unit(
+            time for a in every for time in (*a.chances, a.release - origin, *(delay for _, delay in a.after))
+        )
+        most = max(8, min(_CELLS, _ALL_CELLS // len(every)))
+        # Where rounding cannot be avoided, a coarser grid is much quicker and little worse.
+        width = unit if horizon <= unit * most else unit * math.ceil(4 * horizon / unit / most)
+        # The last cell holds every time past the horizon.
+        last = self._last = int(horizon // width) + 1
+        self._starts = cache(lambda delay, release: np.clip(np.arange(last + 1) + delay, release, last))
+        self._cells: dict[Step, _Cells] = {}
+        ended: dict[str, Any] = {}
+        for step, activity in activities.items():
+            durations = np.zeros(min(last, max(activity.chances) // width) + 1)
+            for duration, chance in activity.chances.items():
+                durations[min(last, duration // width)] += float(chance)
+            cells = self._cells[step] = _Cells(
+                durations,
+                min(last, (activity.release - origin) // width),
+                last if activity.due is None else max(0, (activity.due - origin) // width),
+                [(before, max(-last, min(last, delay // width))) for before, delay in activity.after],
+            )
+            ended[activity.name] = np.maximum(ended.get(activity.name, 0), self._ended_by(cells, ended))
+        self._ends = {task: np.diff(by, prepend=0) for task, by in ended.items()}
+
+    def _ended_by(self, cells: _Cells, ended: dict[str, Any]) -> Any:
+        started = np.ones(self._last + 1)
+        for before, delay in cells.after:
+            waited = ended[before][self._starts(-delay, 0)]
+            waited[: max(0, delay)] = 0
+            waited[-1] = ended[before][-1]
+            started = np.minimum(started, waited)
+        started[: cells.release] = 0
+        by = np.convolve(started, cells.durations)[: self._last + 1]
+        by[-1] = started[-1]
+        by[cells.due :] = by[cells.due]
+        return by
+
+    def take(self, prospects: Prospects, step: Step) -> float:
+        """Pass the prospects of the step's task back to its predecessors. The result is a ceiling."""
+        durations, release, due, after = self._cells[step]
+        own = prospects.pop(step[0], None)
+        if own is None and due == self._last:
+            return 1.0
+        by_end = np.zeros(self._last + len(durations))
+        by_end[: due + 1] = 1 if own is None else own[: due + 1]
+        by_end[self._last :] = by_end[self._last]
+        by_start = np.correlate(by_end, durations)
+        ceiling = by_start[release]
+        for before, delay in after:
+            passed = by_start[self._starts(delay, release)]
+            if before in prospects:
+                passed = np.minimum(passed, prospects[before])
+            if before in prospects or len(prospects) < _FOLLOWED:
+                prospects[before] = passed
+            ceiling = min(ceiling, passed @ self._ends[before])
+        return float(ceiling)

@@ -1,0 +1,182 @@
+"""A floor on α·cost + (1−α)·time for every plan that completes some steps, on mean durations (Jensen).
+
+The steps taken give each waiting task a *tail*: the longest path from its end to the finish. A completion is
+summed up as a *label*: for each waiting task, α·cost + (1−α)·its end. The utility is then the greatest
+label + tail. Labels are passed up the step graph, and where there are too many, close ones merge to their
+minimum, which keeps the floor true.
+"""
+
+from collections.abc import Iterable, Mapping
+from heapq import heappop, heappush
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tplogic.numeric import Activity
+from tplogic.planning.space.steps import Node, Step
+
+Tails = dict[str | None, float]
+"""The key None stands for time zero, from which releases count."""
+
+_COLUMNS = 24
+_NONE = -np.inf
+
+
+class _Means(NamedTuple):
+    task: str
+    cost: float
+    duration: float
+    after: list[tuple[str, float]]
+    release: float
+    """-inf where some predecessor always ends later."""
+
+
+class Paths:
+    """Which tails are followed at each node, and the range that each may take."""
+
+    def __init__(
+        self, nodes: list[Node], activities: Mapping[Step, Activity], start: Any, goals: Iterable[str]
+    ) -> None:
+        """`activities` holds predecessors first."""
+        self.nodes = nodes
+        self.soonest: dict[str, float] = {}
+        self.means = {step: self._means(activity, start) for step, activity in activities.items()}
+        self.least_tail = dict.fromkeys(goals, 0.0)
+        for task, _, duration, after, _ in reversed(self.means.values()):
+            tail = self.least_tail.setdefault(task, 0.0) + duration
+            for before, delay in after:
+                self.least_tail[before] = max(0.0, min(self.least_tail.get(before, np.inf), tail + delay))
+        self.columns: dict[Node, dict[str | None, int]] = {}
+        self.ranges: dict[Node, tuple[list[float], list[float]]] = {}
+        self._choose_columns({task: place for place, (task, _) in enumerate(activities)})
+
+    def _means(self, activity: Activity, start: Any) -> _Means:
+        after = [(before, float(delay)) for before, delay in activity.after]
+        duration = float(sum(time * chance for time, chance in activity.chances.items()))
+        release = float(activity.release - start)
+        ready = max((self.soonest[before] + delay for before, delay in after), default=_NONE)
+        self.soonest[activity.name] = min(
+            self.soonest.get(activity.name, np.inf), max(ready, release) + duration
+        )
+        return _Means(
+            activity.name,
+            float(activity.expected_cost),
+            duration,
+            after,
+            release if release > ready else _NONE,
+        )
+
+    def _choose_columns(self, places: dict[Any, int]) -> None:
+        arriving: dict[Node, list[tuple[Tails, Tails]]] = {self.nodes[-1]: [({}, {})]}
+        for node in reversed(self.nodes):
+            lows, highs = zip(*arriving.pop(node))
+            # A tail that cannot pass the task's least one says nothing.
+            telling = {t for high in highs for t in high if t is not None and high[t] > self.least_tail[t]}
+            kept = [None, *sorted(telling, key=places.__getitem__)[-_COLUMNS:]]
+            self.columns[node] = {task: column for column, task in enumerate(kept)}
+            for tails in (*lows, *highs):
+                self.narrow(tails, node)
+            low = [min(tails.get(task, _NONE) for tails in lows) for task in kept]
+            high = [max(tails.get(task, _NONE) for tails in highs) for task in kept]
+            self.ranges[node] = [*low, 0.0], [*high, 0.0]
+            for step, following in live_edges(node):
+                pair = dict(zip(kept, low)), dict(zip(kept, high))
+                for tails in pair:
+                    self.take(tails, step)
+                arriving.setdefault(following, []).append(pair)
+
+    def take(self, tails: Tails, step: Step) -> None:
+        task, _, duration, after, release = self.means[step]
+        through = max(tails.pop(task, _NONE), self.least_tail[task]) + duration
+        for before, delay in after:
+            tails[before] = max(tails.get(before, _NONE), through + delay)
+        if release > _NONE:
+            tails[None] = max(tails.get(None, _NONE), through + release)
+
+    def narrow(self, tails: Tails, node: Node) -> None:
+        """A task that is not followed counts at its soonest end."""
+        for task in tails.keys() - self.columns[node].keys():
+            tails[None] = max(tails.get(None, _NONE), tails.pop(task) + self.soonest[task or ""])
+
+
+def live_edges(node: Node) -> list[tuple[Step, Node]]:
+    return [(step, following) for step, following in (node.edges or {}).items() if following.count]
+
+
+class UtilityBound:
+    def __init__(self, paths: Paths, alpha: float, most_labels: int, tick: Any) -> None:
+        self._paths, self._alpha, self._beta, self._most = paths, alpha, 1 - alpha, most_labels
+        # The last column is the finish of the completion itself, whose tail is 0.
+        self._labels: dict[Node, Any] = {}
+        for node in paths.nodes:
+            tick()
+            parts = [self._through(node, step, following) for step, following in live_edges(node)]
+            if node.is_end:
+                self._labels[node] = np.zeros((1, 2))
+            else:
+                self._labels[node] = parts[0] if len(parts) == 1 else self._fewest(np.vstack(parts), node)
+
+    def floor(self, node: Node, cost: float, tails: Tails) -> float:
+        weighted = self._weighted([*(tails.get(task, _NONE) for task in self._paths.columns[node]), 0.0])
+        return self._alpha * cost + float((self._labels[node] + weighted).max(axis=1).min())
+
+    def _weighted(self, times: list[float]) -> Any:
+        return np.array([time if time == _NONE else self._beta * time for time in times])
+
+    def _through(self, node: Node, step: Step, following: Node) -> Any:
+        paths, beta = self._paths, self._beta
+        labels, columns = self._labels[following], paths.columns[following]
+        task, cost, duration, after, release = paths.means[step]
+
+        def end_of(name: Any) -> Any:
+            return labels[:, columns[name]] if name in columns else labels[:, 0] + beta * paths.soonest[name]
+
+        unfollowed = max([release, *(paths.soonest[p] + delay for p, delay in after if p not in columns)])
+        waits = [labels[:, columns[before]] + beta * delay for before, delay in after if before in columns]
+        if unfollowed > _NONE:
+            waits.append(labels[:, 0] + beta * unfollowed)
+        end = np.maximum.reduce(waits) + beta * duration
+        finish = np.maximum(labels[:, -1], end + beta * paths.least_tail[task])
+        ends = [end if name == task else end_of(name) for name in paths.columns[node]]
+        return np.column_stack([*ends, finish]) + self._alpha * cost
+
+    def _fewest(self, labels: Any, node: Node) -> Any:
+        low, high = map(self._weighted, self._paths.ranges[node])
+        sure = (labels + low).max(axis=1)
+        # Raising what cannot matter makes more labels comparable.
+        active = high > _NONE
+        labels[:, active] = np.maximum(labels[:, active], sure[:, None] - high[active])
+        labels[:, ~active] = _NONE
+        values = labels[:, active]
+        order = np.argsort(values.sum(axis=1), kind="stable")
+        labels, values = labels[order], values[order]
+        if len(labels) > 4 * self._most:
+            labels = _merged(labels, active, sure[order], 4 * self._most)
+            return self._fewest(labels, node)
+        beaten = np.triu(np.ones((len(labels),) * 2, dtype=bool), 1)
+        for column in values.T:
+            beaten &= column[:, None] <= column + 1e-13 * np.abs(column)
+        kept = ~beaten.any(axis=0)
+        return _merged(labels[kept], active, sure[order][kept], self._most)
+
+
+def _merged(labels: Any, active: Any, sure: Any, most: int) -> Any:
+    """At most `most` labels under these. The widest group is split first, and promising ones count wider."""
+    if len(labels) <= most:
+        return labels
+    values = labels[:, active]
+    regret = sure - sure.min()
+    weights = 1 / (regret + regret.mean() / 2 + 1e-300)
+
+    def entry(members: Any) -> tuple[float, int, int, Any]:
+        spread = np.ptp(values[members], axis=0)
+        return -spread.max() * weights[members].max(), int(members[0]), int(spread.argmax()), members
+
+    groups = [entry(np.arange(len(labels)))]
+    while len(groups) < most and groups[0][0] < 0:
+        _, _, column, members = heappop(groups)
+        along = values[members, column]
+        lower = along < max((along.min() + along.max()) / 2, np.nextafter(along.min(), np.inf))
+        heappush(groups, entry(members[lower]))
+        heappush(groups, entry(members[~lower]))
+    return np.array([labels[members].min(axis=0) for *_, members in groups])

@@ -1,0 +1,64 @@
+"""Plans as the numeric side sees them. Every figure is read from the rules, so it follows users' changes."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+from tplogic.errors import InputError
+from tplogic.logic.terms import NUMBERS
+from tplogic.model import Number
+from tplogic.numeric import Activity, Network, Outcome
+from tplogic.planning.space.knowledge import Knowledge
+from tplogic.planning.plan import Plan, Way
+
+
+class Networks:
+    def __init__(self, knowledge: Knowledge) -> None:
+        self._knowledge = knowledge
+        self._activities: dict[tuple[str, Way], Activity] = {}
+        self._tasks: dict[str, tuple[Any, ...]] = {}
+
+    @cached_property
+    def start(self) -> Number:
+        start: Number = max((time for (time,) in self._knowledge.ask("start", ...)), default=0)
+        return start
+
+    def of(self, plan: Plan) -> Network:
+        return Network(tuple(self.activity(task, way) for task, way in plan.ways.items()), self.start)
+
+    def activity(self, task: str, way: Way) -> Activity:
+        found = self._activities.get((task, way))
+        if found is None:
+            outcomes, *rest = self._tasks.get(task) or self._tasks.setdefault(task, self._read(task))
+            after = tuple(
+                (before, next(self._knowledge.ask("arc_delay", before, task, ...))[0]) for before in way
+            )
+            found = self._activities[task, way] = Activity(task, outcomes, after, *rest)
+        return found
+
+    def _read(self, task: str) -> tuple[Any, ...]:
+        ask = self._knowledge.ask
+        outcomes = [Outcome(*row) for row in ask("outcome", task, ..., ..., ...)]
+        chances = [chance for (chance,) in ask("reliability", task, ...)]
+        if task not in self._knowledge.ranks:
+            raise InputError(f'The plan holds "{task}", which is not a task of this model.')
+        if self._knowledge.changed & {"outcome", "reliability"}:
+            _check(task, outcomes, chances)
+        release, due = next(ask("task_window", task, ..., ...))
+        if not math.isfinite(release):
+            raise InputError(f'release/2 gives task "{task}" no finite time.')
+        possible = tuple(outcome for outcome in outcomes if outcome.probability)
+        return possible, release, None if due == math.inf else due, math.prod(chances)
+
+
+def _check(task: str, outcomes: list[Outcome], chances: list[Any]) -> None:
+    numbers = [*(number for outcome in outcomes for number in outcome), *chances]
+    if not all(type(number) in NUMBERS[:2] and number >= 0 for number in numbers) or max([0, *chances]) > 1:
+        raise InputError(
+            f'The rules give task "{task}" an outcome or reliability out of range. '
+            "Each is a number from 0 up, and a reliability is at most 1."
+        )
+    if (total := sum(outcome.probability for outcome in outcomes)) != 1:
+        raise InputError(
+            f'By outcome/4, the probabilities of task "{task}" sum to {float(total)}. Make that 1.'
+        )

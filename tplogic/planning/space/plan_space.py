@@ -1,0 +1,143 @@
+"""The plans that a question is about."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal, TypedDict, get_args
+
+from tplogic.errors import InputError
+from tplogic.logic.syntax.parser import parse_goal
+from tplogic.logic.programs.query import answers
+from tplogic.model import Model
+from tplogic.planning.space.knowledge import Knowledge
+from tplogic.planning.plan import Plan, Way
+from tplogic.planning.space.steps import StepGraph
+
+Kind = Literal["feasible", "admissible", "safe"]
+Names = str | Iterable[str]
+
+KINDS: tuple[Kind, ...] = get_args(Kind)
+CLOSURE = {*KINDS, "derived_plan", "steps_from", "viable_agenda", "plan_steps", "steps_plan"}
+"""While these are as shipped, the plans are the paths of the step graph, and need not be listed."""
+
+
+class Filters(TypedDict, total=False):
+    """The keywords that narrow a question."""
+
+    kind: Kind
+    using: Names
+    without: Names
+    choose: Mapping[str, Names]
+    where: str | None
+
+
+@dataclass(frozen=True)
+class Space:
+    knowledge: Knowledge
+    tick: Callable[[], None]
+    """Called often during long work."""
+    goals: tuple[str, ...]
+    kind: Kind = "admissible"
+    using: tuple[str, ...] = ()
+    without: tuple[str, ...] = ()
+    choose: Mapping[str, Way] = field(default_factory=dict)
+    where: str | None = None
+
+    @classmethod
+    def asked(
+        cls,
+        knowledge: Knowledge,
+        model: Model,
+        tick: Callable[[], None],
+        goal: Names | None,
+        filters: Filters,
+    ) -> "Space":
+        def tasks(names: Names) -> tuple[str, ...]:
+            listed = [names] if isinstance(names, str) else names
+            return tuple(dict.fromkeys(n if n in knowledge.ranks else model.find(n) for n in listed))
+
+        for key in filters.keys() - Filters.__annotations__.keys():
+            raise TypeError(f"unexpected keyword argument {key!r}")
+        kind, where = filters.get("kind", "admissible"), filters.get("where")
+        if kind not in KINDS:
+            raise InputError(f'The kind is feasible, admissible or safe, not "{kind}".')
+        if where is not None and "Plan" not in parse_goal(where, "--where").names:
+            raise InputError('A --where goal speaks of the variable Plan, as in "uses(Plan, drill)".')
+        choose = {
+            tasks(task)[0]: tuple(sorted(tasks(way))) for task, way in filters.get("choose", {}).items()
+        }
+        for task, way in choose.items():
+            ways = [",".join(known) or "nothing" for known in knowledge.ways[task]]
+            if way not in knowledge.ways[task]:
+                raise InputError(
+                    f'"{",".join(way)}" is not a way of "{task}". Its ways: {" or ".join(ways[:20])}.'
+                )
+        goals = tasks(goal or [name for (name,) in knowledge.ask("goal", ...)])
+        return cls(
+            knowledge,
+            tick,
+            goals,
+            kind,
+            tasks(filters.get("using", ())),
+            tasks(filters.get("without", ())),
+            choose,
+            where,
+        )
+
+    @property
+    def is_graph(self) -> bool:
+        """Whether every path of `graph` is one of its plans, and there are no others."""
+        return self.where is None and not self.is_redefined
+
+    @property
+    def is_redefined(self) -> bool:
+        return bool(self.knowledge.changed & CLOSURE)
+
+    @property
+    def is_narrowed(self) -> bool:
+        return bool(self.using or self.without or self.choose or self.where)
+
+    @cached_property
+    def graph(self) -> StepGraph:
+        wanted = [*self.using, *self.choose]
+        first = next(
+            self.knowledge.ask("first_agenda", list(self.goals), wanted, list(self.without), ...), [None]
+        )
+        return StepGraph(self.knowledge, self.kind, first[0], self.choose, self.tick)
+
+    def of_kind(self, kind: Kind) -> "Space":
+        return self if kind == self.kind else replace(self, kind=kind)
+
+    def plans(self) -> Iterator[Plan]:
+        if not self.is_redefined:
+            return self.graph.plans() if self.where is None else filter(self.passes, self.graph.plans())
+        return filter(self.passes, filter(self._fits, self._derived()))
+
+    def count(self) -> int:
+        return self.graph.count() if self.is_graph else sum(1 for _ in self.plans())
+
+    def passes(self, plan: Plan) -> bool:
+        """Whether the `where` goal holds."""
+        self.tick()
+        return self.where is None or next(self._where(plan), None) is not None
+
+    @cached_property
+    def _where(self) -> Callable[[Plan], Iterator[object]]:
+        goal = parse_goal(self.where or "", "--where")
+        return lambda plan: answers(self.knowledge.program, goal, {"Plan": plan})
+
+    def _derived(self) -> Iterator[Plan]:
+        """A user's rule may derive one plan twice."""
+        seen = set()
+        for (plan,) in self.knowledge.ask(self.kind, list(self.goals), ...):
+            self.tick()
+            if not isinstance(plan, Plan):
+                raise InputError(f"{self.kind}/2 must give plans, such as derived_plan/3 does, not {plan}.")
+            if plan not in seen:
+                seen.add(plan)
+                yield plan
+
+    def _fits(self, plan: Plan) -> bool:
+        ways = plan.ways
+        is_held = all(task in ways for task in self.using) and not any(task in ways for task in self.without)
+        return is_held and all(ways.get(task) == way for task, way in self.choose.items())

@@ -1,0 +1,125 @@
+"""The graph that `plan_step` derives. Its paths are the plans: listing is a walk, and counting is a sum."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from tplogic.errors import LimitError
+from tplogic.planning.space.knowledge import Knowledge
+from tplogic.planning.plan import Plan, Way
+
+Step = tuple[str, Way]
+
+MAX_AGENDAS = 1_000_000
+
+
+class Node:
+    __slots__ = ("agenda", "count", "dead", "edges", "is_end", "runs")
+
+    def __init__(self, agenda: Any) -> None:
+        self.agenda = agenda
+        self.is_end = agenda is not None and agenda.root is None
+        self.dead = agenda is None
+        self.edges: dict[Step, Node] | None = {} if self.is_end or self.dead else None
+        self.count: int | None = None
+        self.runs: list[tuple[tuple[str, ...], tuple[Way, ...], Node]] | None = None
+
+
+class StepGraph:
+    """It grows as it is explored. `choose` keeps only the given way of some tasks."""
+
+    def __init__(
+        self,
+        knowledge: Knowledge,
+        kind: str,
+        agenda: Any,
+        choose: Mapping[str, Way],
+        tick: Callable[[], None],
+    ) -> None:
+        self._knowledge, self._kind, self._choose, self._tick = knowledge, kind, choose, tick
+        self.root = Node(agenda)
+        self._nodes = {agenda: self.root}
+
+    def edges(self, node: Node) -> dict[Step, Node]:
+        if node.edges is None:
+            self._tick()
+            if len(self._nodes) > MAX_AGENDAS:
+                raise LimitError(
+                    f"These plans share too little: they pass the limit of {MAX_AGENDAS:,} agendas. "
+                    "Narrow them with --choose or --without, or use --kind feasible."
+                )
+            edges = {}
+            for task, listed, agenda in self._knowledge.ask(
+                "plan_step", self._kind, node.agenda, ..., ..., ...
+            ):
+                way = tuple(listed)
+                if self._choose.get(task, way) == way:
+                    edges[task, way] = self._nodes.get(agenda) or self._nodes.setdefault(agenda, Node(agenda))
+            node.edges = edges
+        return node.edges
+
+    def explore(self, most: int | None = None) -> list[Node] | None:
+        """The nodes that lie on some plan, each after those that follow it. None if there are over `most`."""
+        order, seen = [], {self.root}
+        stack = [(self.root, iter(self.edges(self.root).values()))]
+        while stack:
+            node, following = stack[-1]
+            child = next((child for child in following if child not in seen), None)
+            if child is None:
+                stack.pop()
+                node.count = node.is_end + sum(child.count or 0 for child in self.edges(node).values())
+                node.dead = not node.count
+                order.append(node)
+            elif most is not None and len(seen) >= most:
+                return None
+            else:
+                seen.add(child)
+                stack.append((child, iter(self.edges(child).values())))
+        return [node for node in order if node.count]
+
+    def count(self) -> int:
+        if self.root.count is None:
+            self.explore()
+        return self.root.count or 0
+
+    def plans(self, preference: Callable[[Step], Any] | None = None) -> Iterator[Plan]:
+        """Each plan once, in the rules' order, or else trying the steps of least `preference` first."""
+        legend = self._knowledge.legend
+        tasks: list[str] = []
+        ways: list[Way] = []
+        found = 0
+
+        def runs(node: Node) -> Iterator[Any]:
+            listed = node.runs or self._runs(node)
+            return iter(
+                sorted(listed, key=lambda r: preference((r[0][0], r[1][0]))) if preference else listed
+            )
+
+        if self.root.is_end:
+            yield Plan((), (), legend)
+        stack = [(self.root, runs(self.root), 0, 0)]
+        while stack:
+            node, choices, length, found_before = stack[-1]
+            for more_tasks, more_ways, following in choices:
+                tasks[length:], ways[length:] = more_tasks, more_ways
+                if following.is_end:
+                    found += 1
+                    yield Plan(tuple(tasks), tuple(ways), legend)
+                elif not following.dead:
+                    stack.append((following, runs(following), len(tasks), found))
+                    break
+            else:
+                node.dead = found == found_before and not node.is_end
+                stack.pop()
+
+    def _runs(self, node: Node) -> list[tuple[tuple[str, ...], tuple[Way, ...], Node]]:
+        """Each edge, with the steps after it that leave no choice."""
+        runs = []
+        for step, following in self.edges(node).items():
+            steps = [step]
+            while len(self.edges(following)) == 1:
+                ((step, following),) = self.edges(following).items()
+                steps.append(step)
+            tasks, ways = zip(*steps)
+            runs.append((tasks, ways, following))
+        node.runs = runs
+        return runs
