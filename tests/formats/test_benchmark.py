@@ -4,10 +4,10 @@ import itertools
 import random
 import re
 
-from tests import oracle
 import pytest
-from tests.formats.test_model_files import as_oracle_data, opened, timetable
 
+from tests import oracle
+from tests.formats.test_model_files import as_oracle_data, opened, timetable
 from tplogic.errors import InputError
 from tplogic.formats.write import model_text
 

@@ -6,11 +6,11 @@ import re
 import zipfile
 
 import pytest
-from tests.formats.test_model_files import ROVER, opened
+
 from tests.formats.test_benchmark import MODES, PATTERSON, random_aslib
+from tests.formats.test_model_files import ROVER, opened
 from tests.formats.test_msproject import SITE
 from tests.formats.test_tables import workbook
-
 from tplogic.errors import Error
 from tplogic.formats.write import model_text
 

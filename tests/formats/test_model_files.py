@@ -7,11 +7,11 @@ from fractions import Fraction as F
 from graphlib import TopologicalSorter
 
 import jsonschema
-from tests import oracle
 import pytest
 import yaml
-from tests.model.test_model import plain_gate
 
+from tests import oracle
+from tests.model.test_model import plain_gate
 from tplogic.errors import InputError, LimitError
 from tplogic.formats import load
 from tplogic.formats.text import read_text

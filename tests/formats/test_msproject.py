@@ -3,8 +3,8 @@
 from datetime import date, timedelta
 
 import pytest
-from tests.formats.test_model_files import opened, timetable
 
+from tests.formats.test_model_files import opened, timetable
 from tplogic.errors import InputError, LimitError
 
 

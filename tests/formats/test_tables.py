@@ -8,11 +8,11 @@ import zipfile
 from fractions import Fraction as F
 
 import openpyxl
-from tests import oracle
 import pytest
+
+from tests import oracle
 from tests.formats.test_model_files import as_oracle_data, opened, timetable
 from tests.model.test_model import plain_gate, rows
-
 from tplogic.errors import InputError, LimitError
 from tplogic.model import limits
 

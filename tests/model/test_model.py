@@ -6,9 +6,9 @@ from fractions import Fraction as F
 
 import jsonschema
 import networkx
-from tests import oracle
 import pytest
 
+from tests import oracle
 from tplogic.errors import InputError, LimitError
 from tplogic.model import Gate, Model, number
 from tplogic.model.schema import json_schema

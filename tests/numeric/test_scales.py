@@ -4,11 +4,11 @@ import math
 import random
 from fractions import Fraction
 
-from tests import oracle
 import pytest
-from tests.numeric.exact.test_sweep import FRACTIONS, chain, network_of, random_plan, task
-from tests.numeric.drivers.test_figures import figures, true_figures
 
+from tests import oracle
+from tests.numeric.drivers.test_figures import figures, true_figures
+from tests.numeric.exact.test_sweep import FRACTIONS, chain, network_of, random_plan, task
 from tplogic import numeric
 from tplogic.numeric import Network, Settings
 

@@ -7,11 +7,11 @@ from fractions import Fraction
 from itertools import combinations, islice
 from pathlib import Path
 
-from tests import oracle
 import pytest
 import sympy
 
 import tplogic
+from tests import oracle
 from tplogic import Model, Planner
 from tplogic.planning import analysis
 from tplogic.planning.assessment import NUMBERS

@@ -4,10 +4,10 @@ import math
 from fractions import Fraction
 from itertools import islice, product
 
-from tests import oracle
 import pytest
 
 import tplogic
+from tests import oracle
 from tplogic import Model, Planner, generate
 
 SEEDS = range(15)

@@ -4,13 +4,13 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 
-from tests import oracle
 import pytest
 import sympy
 from sympy import Rational, oo, sqrt
 from sympy.abc import k, p, q, x
-from tests.numeric.exact.test_sweep import network_of, random_plan, task
 
+from tests import oracle
+from tests.numeric.exact.test_sweep import network_of, random_plan, task
 from tplogic import symbolic
 from tplogic.errors import InputError, LimitError
 from tplogic.numeric import Network, Outcome, Settings, finish, probability

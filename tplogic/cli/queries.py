@@ -15,8 +15,8 @@ from tplogic.cli.output import notice, say, say_json, table
 from tplogic.cli.session import Session
 from tplogic.errors import Error, InputError
 from tplogic.formats.write import write_atomically
-from tplogic.logic.syntax.parser import parse_goal
 from tplogic.logic.programs.query import Answer
+from tplogic.logic.syntax.parser import parse_goal
 from tplogic.logic.values import show
 from tplogic.planning.space.knowledge import SHIPPED, Knowledge, shipped_rules
 

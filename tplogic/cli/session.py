@@ -16,8 +16,8 @@ from tplogic.formats import READER_OPTIONS, load
 from tplogic.model import Model
 from tplogic.planning.assessment import Assessment
 from tplogic.planning.figures import amount
-from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.planner import Planner
+from tplogic.planning.space.knowledge import Knowledge
 
 _CONNECT_SECONDS = 10
 

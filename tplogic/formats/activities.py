@@ -28,7 +28,7 @@ Links: TypeAlias = Link | Group
 
 
 @dataclass(slots=True)
-class Activity:
+class TaskRow:
     """One row. `body` holds the keys of a task that links do not touch: duration, cost and so on."""
 
     name: str
@@ -38,7 +38,7 @@ class Activity:
     planned: Number = 0
     links: list[Links] = field(default_factory=list)
     """All of these are needed. A group among them is an `any`."""
-    parent: "Activity | None" = field(default=None, repr=False)
+    parent: "TaskRow | None" = field(default=None, repr=False)
     earliest: Number | None = None
     latest: Number | None = None
     earliest_end: Number | None = None
@@ -47,9 +47,9 @@ class Activity:
     def __str__(self) -> str:
         return f"{self.name} ({self.label})" if self.label else self.name
 
-    def lineage(self) -> "Iterator[Activity]":
+    def lineage(self) -> "Iterator[TaskRow]":
         """This row, and the summaries above it."""
-        row: Activity | None = self
+        row: TaskRow | None = self
         while row:
             yield row
             row = row.parent
@@ -63,9 +63,9 @@ def each_link(links: Links) -> Iterator[Link]:
             yield from each_link(part)
 
 
-def nest(rows: list[Activity], levels: list[Number]) -> None:
+def nest(rows: list[TaskRow], levels: list[Number]) -> None:
     """Put each row under the nearest row above it that has a lower outline level."""
-    above: list[tuple[Number, Activity]] = []
+    above: list[tuple[Number, TaskRow]] = []
     for row, level in zip(rows, levels):
         while above and above[-1][0] >= level:
             above.pop()
@@ -73,7 +73,7 @@ def nest(rows: list[Activity], levels: list[Number]) -> None:
         above.append((level, row))
 
 
-def without_inactive(rows: list[Activity], inactive: set[str], notices: Notices) -> list[Activity]:
+def without_inactive(rows: list[TaskRow], inactive: set[str], notices: Notices) -> list[TaskRow]:
     """The rows that are left when these, all under them, and their links are taken out."""
     if not inactive:
         return rows

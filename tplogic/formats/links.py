@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any
 
 from tplogic.errors import InputError, LimitError
-from tplogic.formats.activities import Activity, Group, Link, Links, each_link
+from tplogic.formats.activities import Group, Link, Links, TaskRow, each_link
 from tplogic.formats.notices import Notices
 from tplogic.formats.planned import planned_starts
 from tplogic.model import Number, limits
@@ -21,16 +21,16 @@ from tplogic.model.spec import Path, Spec
 FIRST = " (first start)"
 
 
-class Network:
+class LinkedTasks:
     """The `tasks` that say what the rows say."""
 
-    def __init__(self, rows: list[Activity], calendar: Calendar | None, notices: Notices) -> None:
+    def __init__(self, rows: list[TaskRow], calendar: Calendar | None, notices: Notices) -> None:
         self.tasks: Spec = {}
         self._rows = {row.name: row for row in rows}
         self._notices = notices
-        self._owners: dict[str, Activity] = {}
+        self._owners: dict[str, TaskRow] = {}
         self._firsts: dict[str, list[str]] = {}
-        self._children: dict[str, list[Activity]] = defaultdict(list)
+        self._children: dict[str, list[TaskRow]] = defaultdict(list)
         for row in rows:
             if any(islice(row.lineage(), limits.NESTING, None)):
                 message = f"summaries contain each other, or are nested past the limit of {limits.NESTING}"
@@ -84,7 +84,7 @@ class Network:
     def _with_descendants(self, names: set[str]) -> set[str]:
         return {name for name, row in self._rows.items() if any(up.name in names for up in row.lineage())}
 
-    def _work(self, row: Activity) -> None:
+    def _work(self, row: TaskRow) -> None:
         held = [link for up in row.lineage() for link in self._holding[up.name]]
         # Links from above that hold the end are passed down; the others are met by the summary's start.
         links = [
@@ -108,7 +108,7 @@ class Network:
         earliest_end = row.earliest_end if latest is None or (row.earliest_end or latest) <= latest else None
         self._add(row, END, closing | _given(earliest=earliest_end, latest=latest))
 
-    def _summary(self, row: Activity) -> None:
+    def _summary(self, row: TaskRow) -> None:
         children = self._children[row.name]
         if row.links:
             links = [part for part in row.links if isinstance(part, Group) or part.kind[1] == "S"]
@@ -131,17 +131,17 @@ class Network:
                 self._notices.add(remark, str(self._owners[name]))
         self._firsts = {}
 
-    def _entry(self, row: Activity) -> list[str]:
+    def _entry(self, row: TaskRow) -> list[str]:
         return [up.name + START for up in islice(row.lineage(), 1, None) if up.links][:1]
 
-    def _start(self, row: Activity) -> str:
+    def _start(self, row: TaskRow) -> str:
         return row.name + (FIRST if row.name in self._children else START)
 
-    def _end(self, row: Activity) -> str:
+    def _end(self, row: TaskRow) -> str:
         held = row.earliest_end is not None or any(self._holding[up.name] for up in row.lineage())
         return row.name + END * (held and row.name not in self._children)
 
-    def _gate(self, row: Activity, links: list[Links], planned: Number, also: list[str]) -> Spec:
+    def _gate(self, row: TaskRow, links: list[Links], planned: Number, also: list[str]) -> Spec:
         """`after` and `delays` for a point `planned` before the end of `row`."""
         delays: dict[str, Number] = dict.fromkeys(also, 0)
 
@@ -175,7 +175,7 @@ class Network:
         nonzero = {name: delay for name, delay in delays.items() if delay}
         return _given(after=after[0] if len(after) == 1 else after or None, delays=nonzero or None)
 
-    def _add(self, row: Activity, suffix: str, body: Spec) -> None:
+    def _add(self, row: TaskRow, suffix: str, body: Spec) -> None:
         name = row.name + suffix
         if suffix and name in self._rows:
             raise InputError(

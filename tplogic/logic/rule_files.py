@@ -15,8 +15,8 @@ from tplogic.logic.builtins.core import BUILTINS, TYPE_TESTS
 from tplogic.logic.engine.compiler import Clause
 from tplogic.logic.engine.control import CONTROL
 from tplogic.logic.engine.procedures import Definition
-from tplogic.logic.programs.prolog import RuleFile, read_prolog
 from tplogic.logic.kanren.relations import Relation, users_code
+from tplogic.logic.programs.prolog import RuleFile, read_prolog
 from tplogic.logic.terms import variant
 
 Reader = Callable[[Path], str]

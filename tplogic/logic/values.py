@@ -13,6 +13,7 @@ from unification import Var, unifiable
 
 from tplogic.logic.arithmetic import exact
 from tplogic.logic.builtins.ordered_map import OrderedMap
+from tplogic.logic.syntax.writer import writeq
 from tplogic.logic.terms import (
     CONS,
     MAX_CELLS,
@@ -26,7 +27,6 @@ from tplogic.logic.terms import (
     split_list,
     too_large,
 )
-from tplogic.logic.syntax.writer import writeq
 
 _TUPLE_NIL = Nil(NIL)
 """Equal to `NIL`, and ends a list that came from a tuple and goes back as one."""

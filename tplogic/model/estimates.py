@@ -28,25 +28,25 @@ _NODES = (0.046910077030668, 0.230765344947158, 0.5, 0.769234655052842, 0.953089
 _WEIGHTS = (0.118463442528095, 0.239314335249683, 0.284444444444444, 0.239314335249683, 0.118463442528095)
 
 
-class Estimate(NamedTuple):
+class ThreePoint(NamedTuple):
     low: Number
     likely: Number
     high: Number
     shape: str
 
-    def scaled(self, factor: Number) -> "Estimate":
+    def scaled(self, factor: Number) -> "ThreePoint":
         low, likely, high = (exact(point * factor) for point in self[:3])
-        return Estimate(low, likely, high, self.shape)
+        return ThreePoint(low, likely, high, self.shape)
 
 
-def estimate(low: Number, likely: Number, high: Number, shape: object, path: Path) -> Estimate:
+def estimate(low: Number, likely: Number, high: Number, shape: object, path: Path) -> ThreePoint:
     """A checked three-point estimate."""
     if shape not in SHAPES:
         raise Fault(f"{subject(path)} has the shape {quoted(shape)}; use pert or triangular", path)
     if not low <= likely <= high:
         points = f"min {written(low)}, likely {written(likely)}, max {written(high)}"
         raise Fault(f"{subject(path)} is out of order ({points}); it needs min <= likely <= max", path)
-    return Estimate(low, likely, high, str(shape))
+    return ThreePoint(low, likely, high, str(shape))
 
 
 def unit_total(chances: Collection[Number], path: Path) -> Number:
@@ -57,7 +57,7 @@ def unit_total(chances: Collection[Number], path: Path) -> Number:
     return total
 
 
-def read_spread(value: object) -> Chances | Estimate:
+def read_spread(value: object) -> Chances | ThreePoint:
     """The factors in `0.75:0.25,1:0.5,1.5:0.25`, or in `0.8,1,1.5`, which `triangular:` may precede."""
     path = ("spread",)
     if isinstance(value, dict):
@@ -92,7 +92,7 @@ def spread_over(duration: Number, factors: Chances, step: Number) -> Chances:
     return tuple((value, exact(chance)) for value, chance in merged.items())
 
 
-def sensible_step(estimates: Collection[Estimate]) -> Number:
+def sensible_step(estimates: Collection[ThreePoint]) -> Number:
     """A round step that resolves all but the narrowest quarter of `estimates`."""
     widths = sorted(each.high - each.low for each in estimates)
     most = Fraction(widths[len(widths) // 4]) / _STEPS
@@ -101,7 +101,7 @@ def sensible_step(estimates: Collection[Estimate]) -> Number:
     return exact(next(step for step in steps if step <= most))
 
 
-def on_grid(guess: Estimate, step: Number, chosen: bool, path: Path) -> Chances:
+def on_grid(guess: ThreePoint, step: Number, chosen: bool, path: Path) -> Chances:
     """Outcomes at both ends of `guess` and the grid points between. A `chosen` step is kept, however fine."""
     steps = Fraction(guess.high - guess.low) / step
     if chosen and steps >= limits.OUTCOMES - 1:
@@ -111,7 +111,7 @@ def on_grid(guess: Estimate, step: Number, chosen: bool, path: Path) -> Chances:
 
 
 @lru_cache(maxsize=4096)
-def _discrete(guess: Estimate, step: Number) -> Chances:
+def _discrete(guess: ThreePoint, step: Number) -> Chances:
     """Each bit of probability is shared between its two nearest points, by nearness: that keeps the mean."""
     low, likely, high, shape = guess
     inner = range(low // step + 1, -(-high // step))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tplogic.errors import LimitError
 from tplogic.model import estimates, forms, limits
-from tplogic.model.estimates import Chances, Estimate
+from tplogic.model.estimates import Chances, ThreePoint
 from tplogic.model.scope import Scope
 from tplogic.model.spec import Fault, Path, Spec, mapping, quoted, subject
 from tplogic.model.task import Form, Number, Outcome
@@ -17,7 +17,7 @@ ESTIMATE_KEYS = ("min", "likely", "max", "shape")
 
 
 class Row(NamedTuple):
-    duration: Number | Estimate
+    duration: Number | ThreePoint
     probability: Form
     cost: Form
 
@@ -65,7 +65,7 @@ def _cost(owner: Spec, key: str, path: Path, scope: Scope) -> Form:
     return 0 if owner.get(key) is None else scope.form(owner[key], (*path, key))
 
 
-def _duration(owner: Spec, path: Path, scope: Scope) -> Number | Estimate:
+def _duration(owner: Spec, path: Path, scope: Scope) -> Number | ThreePoint:
     value, path = owner.get("duration"), (*path, "duration")
     if isinstance(value, str) and re.fullmatch(r"[\d. ]+([-/,])[\d. ]+\1[\d. ]+", value):
         remedy = "write an estimate as {min: 2, likely: 3, max: 5}"  # 2/3/5 would pass for arithmetic.
@@ -90,31 +90,31 @@ class Grid:
         if self._chosen == 0:
             raise Fault(f"resolution is {quoted(resolution)}, but must be above 0", ("resolution",))
         durations = [self._widened(row, draft) for draft in drafts.values() for row in draft.rows]
-        guesses = [each for each in durations if isinstance(each, Estimate) and each.low < each.high]
+        guesses = [each for each in durations if isinstance(each, ThreePoint) and each.low < each.high]
         self._fine = self._chosen or (estimates.sensible_step(guesses) if guesses else 1)
         self._coarse: Number = 1
         self.step = self._fine if guesses else None
-        if self._spread and not isinstance(self._spread, Estimate):
-            fixed = {each for each in durations if not isinstance(each, Estimate)}
+        if self._spread and not isinstance(self._spread, ThreePoint):
+            fixed = {each for each in durations if not isinstance(each, ThreePoint)}
             self._coarse = self._chosen or estimates.common_step(fixed)
             self.step = self.step or self._coarse
 
-    def _widened(self, row: Row, draft: Draft) -> Number | Estimate:
+    def _widened(self, row: Row, draft: Draft) -> Number | ThreePoint:
         if (
-            isinstance(self._spread, Estimate)
+            isinstance(self._spread, ThreePoint)
             and len(draft.rows) == 1
-            and not isinstance(row.duration, Estimate)
+            and not isinstance(row.duration, ThreePoint)
         ):
             return self._spread.scaled(row.duration)
         return row.duration
 
     def _chances(self, row: Row, draft: Draft, path: Path) -> Chances:
         duration = self._widened(row, draft)
-        if isinstance(duration, Estimate):
+        if isinstance(duration, ThreePoint):
             if duration.low == duration.high:
                 return ((duration.low, 1),)
             return estimates.on_grid(duration, self._fine, self._chosen is not None, path)
-        if self._spread and not isinstance(self._spread, Estimate) and len(draft.rows) == 1:
+        if self._spread and not isinstance(self._spread, ThreePoint) and len(draft.rows) == 1:
             return estimates.spread_over(duration, self._spread, self._coarse)
         return ((duration, 1),)
 

@@ -3,9 +3,9 @@
 from tplogic.numeric.assess import finish, probability
 from tplogic.numeric.drivers.figures import Risk, Swing, TaskRisk, risk
 from tplogic.numeric.estimates import Distribution, Estimate, Finish
+from tplogic.numeric.exact.schedules import Run, most_likely_run, paper_run
 from tplogic.numeric.floor import time_floor
 from tplogic.numeric.network import Activity, Network, Outcome, expected_cost
-from tplogic.numeric.exact.schedules import Run, most_likely_run, paper_run
 from tplogic.numeric.settings import Settings
 from tplogic.numeric.timetable import longest_run, shortest_run, timetable
 

@@ -11,12 +11,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from tplogic.numeric.exact import questions as exact
 from tplogic.numeric.estimates import Distribution, Estimate, Finish, possible, sampled_share
+from tplogic.numeric.exact import questions as exact
 from tplogic.numeric.network import Network
-from tplogic.numeric.sampling.runs import Die, most_waiting, sample, simulate
-from tplogic.numeric.settings import AUTO_WORK, WORK_PER_TASK, Budget, Settings, exact_or_sampled
+from tplogic.numeric.sampling.runs import Sampler, most_waiting, sample, simulate
 from tplogic.numeric.sampling.tally import Tally
+from tplogic.numeric.settings import AUTO_WORK, WORK_PER_TASK, Settings, WorkLimit, exact_or_sampled
 from tplogic.numeric.ticks import Array, Scale, Ticks, in_ticks, integer_type
 
 T = TypeVar("T")
@@ -28,8 +28,8 @@ def probability(network: Network, settings: Settings) -> Estimate:
     if not ticks.admissible or not all(activity.reliability for activity in network.activities):
         return Estimate(Fraction(0) if settings.fractions else 0.0)
 
-    def by_sweep(budget: Budget) -> Estimate:
-        return Estimate(exact.on_time(ticks, settings.fractions, budget))
+    def by_sweep(work_limit: WorkLimit) -> Estimate:
+        return Estimate(exact.on_time(ticks, settings.fractions, work_limit))
 
     def by_sampling() -> Estimate:
         if not ticks.dues:
@@ -52,14 +52,14 @@ def finish(network: Network, settings: Settings) -> Finish:
     from_start = Scale(scale.origin - network.start, scale.unit)
     low, high = max(ticks.soonest, default=0), max(ticks.latest, default=0)
 
-    def by_sweep(budget: Budget) -> tuple[Distribution, Estimate]:
-        mass = exact.last_end(ticks, settings.fractions, budget)
+    def by_sweep(work_limit: WorkLimit) -> tuple[Distribution, Estimate]:
+        mass = exact.last_end(ticks, settings.fractions, work_limit)
         time = Estimate(exact.mean(mass, from_start, settings.fractions))
-        return exact.distribution(mass, scale, settings.fractions, budget), time
+        return exact.distribution(mass, scale, settings.fractions, work_limit), time
 
     def by_sampling() -> tuple[Distribution, Estimate]:
         if low == high:
-            return by_sweep(Budget(AUTO_WORK))
+            return by_sweep(WorkLimit(AUTO_WORK))
         tally, _ = _sampled(_tally_finishes, ticks, settings)
         return tally.distribution(scale, low, high), tally.mean(from_start, low, high)
 
@@ -74,19 +74,21 @@ def _auto_work(ticks: Ticks) -> int:
 def _sampled(read: Callable[[Ticks, Iterator[Array]], T], ticks: Ticks, settings: Settings) -> tuple[T, int]:
     """The sum of what `read` makes of the tasks' ends in each block of runs, and the number of runs."""
     kind = integer_type(2 * ticks.reach)
-    dice = [Die(task.durations, task.chances, kind) for task in ticks.tasks]
+    samplers = [Sampler(task.durations, task.chances, kind) for task in ticks.tasks]
     slow = 50 if kind.hasobject else 1
-    return sample(partial(_block, read, ticks, dice), settings, slow * len(dice), slow * most_waiting(ticks))
+    return sample(
+        partial(_block, read, ticks, samplers), settings, slow * len(samplers), slow * most_waiting(ticks)
+    )
 
 
 def _block(
     read: Callable[[Ticks, Iterator[Array]], T],
     ticks: Ticks,
-    dice: list[Die],
+    samplers: list[Sampler],
     random: np.random.Generator,
     size: int,
 ) -> T:
-    return read(ticks, simulate(ticks, (die.roll(random, size) for die in dice)))
+    return read(ticks, simulate(ticks, (sampler.draw(random, size) for sampler in samplers)))
 
 
 def _count_on_time(ticks: Ticks, ends: Iterator[Array]) -> int:

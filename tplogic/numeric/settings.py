@@ -40,7 +40,7 @@ class Settings:
             raise InputError(f"A seed is a whole number from 0 up, not {self.seed}.")
 
 
-class Budget:
+class WorkLimit:
     """What is left for exact work. It counts rows, never seconds, so every machine decides alike."""
 
     def __init__(self, work: float) -> None:
@@ -54,12 +54,12 @@ class Budget:
 
 
 def exact_or_sampled(
-    settings: Settings, auto_work: int, exact: Callable[[Budget], T], sampled: Callable[[], T]
+    settings: Settings, auto_work: int, exact: Callable[[WorkLimit], T], sampled: Callable[[], T]
 ) -> T:
     """The answer by the method that `settings` asks for, or under `auto` by the one that is affordable."""
     if settings.fractions or settings.method == "exact":
         try:
-            return exact(Budget(EXACT_WORK))
+            return exact(WorkLimit(EXACT_WORK))
         except LimitError as error:
             remedy = "Leave out --fractions and use" if settings.fractions else "Use"
             raise LimitError(
@@ -67,7 +67,7 @@ def exact_or_sampled(
             ) from None
     if settings.method == "auto":
         try:
-            return exact(Budget(auto_work))
+            return exact(WorkLimit(auto_work))
         except LimitError:
             pass
     return sampled()

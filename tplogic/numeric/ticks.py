@@ -27,7 +27,7 @@ class Scale(NamedTuple):
 AS_TICKS = Scale(0, 1)
 
 
-class Task(NamedTuple):
+class TickTask(NamedTuple):
     durations: list[int]
     """In `Ticks` they are distinct, and shortest first."""
     chances: list[Weight]
@@ -66,7 +66,7 @@ def in_ticks(network: Network) -> tuple["Ticks", Scale]:
     unit = common_unit([*releases, *delays, *(d for activity in activities for d in activity.chances)])
     position = {activity.name: index for index, activity in enumerate(activities)}
     tasks = [
-        Task(
+        TickTask(
             list(map(int, activity.chances)) if unit == 1 else [in_units(d, unit) for d in activity.chances],
             list(activity.chances.values()),
             [(position[before], in_units(delay, unit) if delay else 0) for before, delay in activity.after],
@@ -81,7 +81,7 @@ def in_ticks(network: Network) -> tuple["Ticks", Scale]:
 class Ticks:
     """Tasks, each after its predecessors, with the bounds that hold in every run."""
 
-    def __init__(self, tasks: Sequence[Task]) -> None:
+    def __init__(self, tasks: Sequence[TickTask]) -> None:
         self.tasks = tasks
 
     def ends(self, durations: Iterable[int]) -> list[int]:

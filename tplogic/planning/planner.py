@@ -18,18 +18,18 @@ from tplogic.logic.programs.query import Answer
 from tplogic.model import Model, Number, number
 from tplogic.numeric.parallel import map_in_order
 from tplogic.planning.assessment import Assessment, Criterion, work_out
-from tplogic.planning.search.branch_and_bound import Search, Stop
-from tplogic.planning.space.knowledge import Knowledge, as_plan
-from tplogic.planning.space.networks import Networks
+from tplogic.planning.explain.why import Explanation, why_best, why_none, why_worse
 from tplogic.planning.paper import PaperSums
 from tplogic.planning.plan import Legend, Plan, Way
-from tplogic.planning.search.top_k import Ranker, Ranking
-from tplogic.planning.space.rule_checks import check_rules
 from tplogic.planning.schedule import Interval, Schedule
-from tplogic.planning.space.plan_space import Filters, Names, Space
-from tplogic.planning.search.pareto import Front, TradeOff
+from tplogic.planning.search.branch_and_bound import Search, Stop
+from tplogic.planning.search.pareto import ParetoFront, TradeOff
+from tplogic.planning.search.top_k import Ranker, Ranking
 from tplogic.planning.search.watch import Watch, rationed
-from tplogic.planning.explain.why import Explanation, why_best, why_none, why_worse
+from tplogic.planning.space.knowledge import Knowledge, as_plan
+from tplogic.planning.space.networks import Networks
+from tplogic.planning.space.plan_space import Filters, Names, Space
+from tplogic.planning.space.rule_checks import check_rules
 
 if TYPE_CHECKING:
     from tplogic.planning.analysis import Analysis
@@ -196,7 +196,7 @@ class Planner:
         It stops at the `time_limit` if there is one, and otherwise at the `effort`, which is as for `best`.
         """
         space, limit = self._space(goal, filters), effort if time_limit is None else None
-        front = Front(rationed(self.assess, limit), limit)
+        front = ParetoFront(rationed(self.assess, limit), limit)
         _, stop = self._search(space, front, time_limit)
         if (found := front.trade_off(stop)) is None:
             raise self._nothing(space, stop)
@@ -271,7 +271,9 @@ class Planner:
         except Stop:
             return None
 
-    def _search(self, space: Space, judge: Ranker | Front, seconds: float | None) -> tuple[Any, Stop | None]:
+    def _search(
+        self, space: Space, judge: Ranker | ParetoFront, seconds: float | None
+    ) -> tuple[Any, Stop | None]:
         search = Search(space, self._networks, judge, bounded=not self.paper)
         try:
             with self._watch.limited(seconds, judge.progress):

@@ -8,8 +8,8 @@ from typing import Any
 from tplogic.model import Number
 from tplogic.numeric import Settings
 from tplogic.planning.figures import plain
-from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.plan import Plan
+from tplogic.planning.space.knowledge import Knowledge
 
 Interval = tuple[Number, Number]
 

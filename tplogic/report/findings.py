@@ -7,12 +7,12 @@ from tplogic.errors import NoPlanError
 from tplogic.model import Number, number
 from tplogic.numeric import Risk
 from tplogic.planning.assessment import Assessment, Criterion
-from tplogic.planning.search.branches import Hope
+from tplogic.planning.explain.why import Explanation
 from tplogic.planning.planner import Planner
+from tplogic.planning.search.branches import Bound
+from tplogic.planning.search.pareto import ParetoFront, TradeOff
 from tplogic.planning.search.top_k import Ranking
 from tplogic.planning.space.plan_space import Filters, Names
-from tplogic.planning.search.pareto import Front, TradeOff
-from tplogic.planning.explain.why import Explanation
 
 _RANKING_EFFORT = 40
 _TRADE_OFF_EFFORT = 12
@@ -66,7 +66,7 @@ def find(planner: Planner, asked: Question) -> Findings | Explanation:
 def _merged(found: TradeOff, ranking: Ranking) -> TradeOff:
     """With the ranked plans, which a search cut short may have missed, and which stand for their equals."""
     known = {one.plan: one for one in [*ranking, *found]}
-    front = Front(known.__getitem__, effort=None)
+    front = ParetoFront(known.__getitem__, effort=None)
     for plan in known:
-        front.offer(plan, Hope(1.0, [0.0] * len(front.alphas)))
+        front.offer(plan, Bound(1.0, [0.0] * len(front.alphas)))
     return replace(found, plans=tuple(front.trade_off(None) or ()))

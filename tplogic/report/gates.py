@@ -14,7 +14,7 @@ Ways: TypeAlias = Mapping[str, Sequence[Way]]
 Kind: TypeAlias = Literal["task", "AND", "OR", "nothing"]
 
 
-class Node(NamedTuple):
+class Vertex(NamedTuple):
     kind: Kind
     label: str
     is_planned: bool
@@ -30,11 +30,11 @@ class Feed(NamedTuple):
 
 @dataclass
 class Diagram:
-    nodes: list[Node] = field(default_factory=list)
+    nodes: list[Vertex] = field(default_factory=list)
     arrows: list[tuple[Feed, int, bool]] = field(default_factory=list)
     """Each with its head, and whether the plan follows it."""
 
-    def add(self, node: Node, feeds: Iterable[tuple[Feed, bool]]) -> Feed:
+    def add(self, node: Vertex, feeds: Iterable[tuple[Feed, bool]]) -> Feed:
         self.arrows += [(feed, len(self.nodes), is_planned) for feed, is_planned in feeds]
         self.nodes.append(node)
         return Feed(len(self.nodes) - 1)
@@ -44,7 +44,7 @@ class Diagram:
         feeds = list(dict.fromkeys(feeds))
         if len(feeds) < 2:
             return feeds
-        return [self.add(Node("AND", "AND", is_planned), [(feed, is_planned) for feed in feeds])]
+        return [self.add(Vertex("AND", "AND", is_planned), [(feed, is_planned) for feed in feeds])]
 
     def either(self, options: Iterable[tuple[list[Feed], bool]]) -> list[Feed]:
         """An OR of options, each with whether the plan takes it. Options that look alike are drawn once."""
@@ -55,12 +55,12 @@ class Diagram:
             return list(*taken)
         inputs = [
             (
-                (self.joined(feeds, is_taken) or [self.add(Node("nothing", "nothing", is_taken), [])])[0],
+                (self.joined(feeds, is_taken) or [self.add(Vertex("nothing", "nothing", is_taken), [])])[0],
                 is_taken,
             )
             for feeds, is_taken in taken.items()
         ]
-        return [self.add(Node("OR", "OR", any(taken.values())), inputs)]
+        return [self.add(Vertex("OR", "OR", any(taken.values())), inputs)]
 
 
 def factors(ways: Sequence[Way]) -> list[list[Way]]:
@@ -148,4 +148,4 @@ def _gates(
 
 
 def _box(drawn: Diagram, name: str, is_planned: bool, inputs: list[Feed]) -> list[Feed]:
-    return [drawn.add(Node("task", name, is_planned), [(feed, is_planned) for feed in inputs])]
+    return [drawn.add(Vertex("task", name, is_planned), [(feed, is_planned) for feed in inputs])]

@@ -9,7 +9,7 @@ import pygraphviz
 from tplogic.errors import InputError
 from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
-from tplogic.report.gates import Diagram, Node, diagram
+from tplogic.report.gates import Diagram, Vertex, diagram
 from tplogic.report.style import BLUE, GREY, INK, PALE_BLUE, PALE_ORANGE, clipped
 
 Format = Literal["svg", "png", "dot"]
@@ -69,7 +69,7 @@ def _span(drawn: Diagram) -> int:
     return sum(columns[head] - columns[feed.node] for feed, head, _ in drawn.arrows)
 
 
-def _attributes(node: Node) -> str:
+def _attributes(node: Vertex) -> str:
     name = clipped(node.label, 72)
     width = min(max([20, *map(len, name.split())]), 30)  # Only a very long word is broken.
     label = r"\n".join(map(_escaped, wrap(name, width)))

@@ -8,11 +8,11 @@ import jinja2
 
 from tplogic import numeric
 from tplogic.planning.assessment import NUMBERS, PERCENTILES, Criterion
+from tplogic.planning.explain.why import Explanation
 from tplogic.planning.figures import amount, figure, moment
 from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
 from tplogic.planning.space.plan_space import Filters, Names
-from tplogic.planning.explain.why import Explanation
 from tplogic.report import pictures, style, wording
 from tplogic.report.findings import Findings, Question, find
 from tplogic.report.gantt import in_starting_order

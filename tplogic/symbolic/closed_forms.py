@@ -12,7 +12,7 @@ from tplogic.model import Form
 from tplogic.numeric.exact.graph import Graph, end_to_end, graph_of, least_length, pruned, side_by_side
 from tplogic.numeric.exact.masses import Mass
 from tplogic.numeric.network import Network, Number, Weight
-from tplogic.numeric.settings import SEARCH_WORK, Budget
+from tplogic.numeric.settings import SEARCH_WORK, WorkLimit
 from tplogic.numeric.ticks import Ticks, in_ticks
 from tplogic.symbolic.polynomials import chance_within, mean_excess
 
@@ -77,9 +77,9 @@ class Formulas:
 def formulas(network: Network) -> Formulas:
     """The formulas of a network whose probabilities, reliabilities and costs may be sympy expressions."""
     ticks, scale = in_ticks(network)
-    budget = Budget(SEARCH_WORK)
+    work_limit = WorkLimit(SEARCH_WORK)
     try:
-        on_time, finish = _on_time(ticks, budget), _mean_finish(ticks, budget)
+        on_time, finish = _on_time(ticks, work_limit), _mean_finish(ticks, work_limit)
     except LimitError as error:
         raise LimitError(
             f"The formula is too large to build. {error.message} "
@@ -92,7 +92,7 @@ def formulas(network: Network) -> Formulas:
     )
 
 
-def _on_time(ticks: Ticks, budget: Budget) -> Expr:
+def _on_time(ticks: Ticks, work_limit: WorkLimit) -> Expr:
     """A product over the independent parts, so that their parameters do not multiply the terms."""
     if not ticks.dues or not ticks.admissible:
         return sympy.Integer(not ticks.dues)
@@ -101,18 +101,20 @@ def _on_time(ticks: Ticks, budget: Budget) -> Expr:
     while not any(arc.parts for arc in stretches[-1]):
         ceiling -= least_length(stretches.pop())
     parts = side_by_side([arc for stretch in stretches for arc in stretch])
-    return sympy.Mul(*(chance_within(part, ceiling, budget) for part in parts))
+    return sympy.Mul(*(chance_within(part, ceiling, work_limit) for part in parts))
 
 
-def _mean_finish(ticks: Ticks, budget: Budget) -> Expr:
+def _mean_finish(ticks: Ticks, work_limit: WorkLimit) -> Expr:
     """A sum over the stretches that every path passes, for the same reason."""
     floor = max(ticks.soonest)
     graph = _graph(ticks, dict.fromkeys(range(len(ticks.tasks)), 0), floor)
     if not graph:
         return sympy.Integer(floor)
     if least_length(graph) < floor:
-        return floor + mean_excess(graph, floor, budget)
-    return sympy.Add(floor, *(mean_excess(part, least_length(part), budget) for part in end_to_end(graph)))
+        return floor + mean_excess(graph, floor, work_limit)
+    return sympy.Add(
+        floor, *(mean_excess(part, least_length(part), work_limit) for part in end_to_end(graph))
+    )
 
 
 def _graph(ticks: Ticks, exits: Mapping[int, int], floor: int) -> Graph:

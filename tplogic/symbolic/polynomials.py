@@ -16,8 +16,8 @@ from sympy import Expr
 from tplogic.errors import LimitError
 from tplogic.numeric.exact.graph import Graph, heads, sink_of
 from tplogic.numeric.exact.masses import Mass
-from tplogic.numeric.settings import Budget
 from tplogic.numeric.exact.sweep import longest_path
+from tplogic.numeric.settings import WorkLimit
 
 MOST_TERMS = 20_000
 FACTORABLE_TERMS = 40
@@ -26,17 +26,17 @@ Terms = dict[tuple[int, ...], int]
 """Coefficients, by the power of each variable."""
 
 
-def chance_within(graph: Graph, ceiling: int, budget: Budget) -> Expr:
+def chance_within(graph: Graph, ceiling: int, work_limit: WorkLimit) -> Expr:
     """The probability that the longest path is at most `ceiling`. The arcs' weights are expressions."""
     packing = _Packing(graph, 1)
-    mass = longest_path(packing.graph, ceiling, ceiling, budget)
+    mass = longest_path(packing.graph, ceiling, ceiling, work_limit)
     return packing.unpacked(mass.weights.get(ceiling, 0), mass.whole)
 
 
-def mean_excess(graph: Graph, floor: int, budget: Budget) -> Expr:
+def mean_excess(graph: Graph, floor: int, work_limit: WorkLimit) -> Expr:
     """The expected amount by which the longest path passes `floor`."""
     packing = _Packing(graph, heads(graph)[sink_of(graph)][1] - floor)
-    mass = longest_path(packing.graph, floor, None, budget)
+    mass = longest_path(packing.graph, floor, None, work_limit)
     return packing.unpacked(sum((v - floor) * weight for v, weight in mass.weights.items()), mass.whole)
 
 

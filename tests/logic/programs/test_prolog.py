@@ -11,12 +11,12 @@ import pytest
 
 from tplogic import Error, InputError, LimitError
 from tplogic.logic.engine import machine
-from tplogic.logic.syntax.parser import parse, parse_goal
 from tplogic.logic.programs.program import Program
 from tplogic.logic.programs.prolog import read_prolog
 from tplogic.logic.programs.query import answers
-from tplogic.logic.terms import copy, variant
+from tplogic.logic.syntax.parser import parse, parse_goal
 from tplogic.logic.syntax.writer import writeq
+from tplogic.logic.terms import copy, variant
 
 PROGRAMS = Path(__file__).with_name("programs.pl")
 

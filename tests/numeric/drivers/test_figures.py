@@ -4,10 +4,10 @@ import copy
 from collections import Counter
 from fractions import Fraction
 
-from tests import oracle
 import pytest
-from tests.numeric.exact.test_sweep import FRACTIONS, random_plan
 
+from tests import oracle
+from tests.numeric.exact.test_sweep import FRACTIONS, random_plan
 from tplogic import numeric
 from tplogic.numeric import Settings
 

@@ -5,9 +5,9 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 
-from tests import oracle
 import pytest
 
+from tests import oracle
 from tplogic import numeric
 from tplogic.numeric import Activity, Network, Outcome, Settings
 

@@ -8,15 +8,15 @@ from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from fractions import Fraction
 
 import numpy as np
-from tests import oracle
 import pytest
-from tests.numeric.exact.test_sweep import chain, random_plan, task
 
+from tests import oracle
+from tests.numeric.exact.test_sweep import chain, random_plan, task
 from tplogic import numeric
 from tplogic.errors import InputError, LimitError
 from tplogic.numeric import Network, Settings
 from tplogic.numeric.parallel import map_in_order
-from tplogic.numeric.sampling.runs import BLOCK, Die
+from tplogic.numeric.sampling.runs import BLOCK, Sampler
 
 TANGLED = 10
 """The seed of a plan that may or may not be on time, and does not reduce."""
@@ -66,10 +66,10 @@ def test_what_is_certain_has_no_error():
 
 
 @pytest.mark.parametrize("count", [2, 6, 7, 5000])
-def test_a_die_rounds_no_probability(count):
+def test_a_sampler_rounds_no_probability(count):
     rare = Fraction(1, 5000)
     chances = [rare, *[(1 - rare) / (count - 1)] * (count - 1)]
-    drawn = Die(range(count), chances, np.dtype(np.int16)).roll(np.random.default_rng(0), 10**6)
+    drawn = Sampler(range(count), chances, np.dtype(np.int16)).draw(np.random.default_rng(0), 10**6)
     expected = np.array([float(chance) for chance in chances]) * 10**6
     assert max(abs(np.bincount(drawn, minlength=count) - expected) / np.sqrt(expected)) < 5
 

@@ -4,10 +4,10 @@ import copy
 from fractions import Fraction
 from pathlib import Path
 
-from tests import oracle
 import pytest
 
 import tplogic
+from tests import oracle
 from tplogic import Model, Planner
 
 

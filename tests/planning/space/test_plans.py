@@ -3,10 +3,10 @@
 import math
 from fractions import Fraction
 
-from tests import oracle
 import pytest
 
 import tplogic
+from tests import oracle
 from tplogic import Model, Planner
 
 KINDS = ("feasible", "admissible", "safe")

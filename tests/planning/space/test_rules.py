@@ -5,10 +5,10 @@ import json
 from fractions import Fraction
 from pathlib import Path
 
-from tests import oracle
 import pytest
 
 import tplogic
+from tests import oracle
 from tplogic import InputError, Model, Planner
 
 ROVER = "examples/rover.yaml"

@@ -4,8 +4,8 @@ from datetime import datetime, timedelta
 from fractions import Fraction
 
 from tplogic.errors import InputError
-from tplogic.formats.activities import Activity, Link, nest, without_inactive
-from tplogic.formats.links import Network
+from tplogic.formats.activities import Link, TaskRow, nest, without_inactive
+from tplogic.formats.links import LinkedTasks
 from tplogic.formats.msproject.calendars import Calendars
 from tplogic.formats.msproject.elements import Element, parse
 from tplogic.formats.notices import Notices
@@ -73,7 +73,7 @@ class _Project:
             ]
             row.links = [link for each in links if (link := self._link(row, each))]
         inactive = {row.name for row, task in self._rows.values() if not task.flag("Active", True)}
-        network = Network(
+        network = LinkedTasks(
             without_inactive(rows, inactive, self._notices),
             self._calendar if self._dated else None,
             self._notices,
@@ -85,16 +85,16 @@ class _Project:
         self._compare(network, summaries)
         return Source(self._spec | {"tasks": network.dated_tasks()}, self._notices.lines(), network.line)
 
-    def _identified(self) -> dict[str, tuple[Activity, Element]]:
+    def _identified(self) -> dict[str, tuple[TaskRow, Element]]:
         """Each task by the UID that links use. Its name is the ID that people see, where that is unique."""
         ids = {task.fields.get("ID") for task in self._tasks} - {None}
-        rows: dict[str, tuple[Activity, Element]] = {}
+        rows: dict[str, tuple[TaskRow, Element]] = {}
         for task in self._tasks:
             uid = task.fields.get("UID")
             if uid is None or uid in rows:
                 raise task.fault("UID", "a number that no other task has")
             name = task.fields["ID"] if len(ids) == len(self._tasks) else uid
-            rows[uid] = Activity(name, " ".join(task.fields.get("Name", "").split()) or None, task.line), task
+            rows[uid] = TaskRow(name, " ".join(task.fields.get("Name", "").split()) or None, task.line), task
         return rows
 
     def _time(self, task: Element, key: str) -> Number | None:
@@ -106,7 +106,7 @@ class _Project:
     def _days(self, minutes: Number) -> Number:
         return minutes and exact(Fraction(minutes, self._calendar.day_minutes))
 
-    def _fill(self, row: Activity, task: Element, is_summary: bool) -> None:
+    def _fill(self, row: TaskRow, task: Element, is_summary: bool) -> None:
         start, finish = self._time(task, "Start"), self._time(task, "Finish")
         stored = None if start is None or finish is None or finish < start else exact(finish - start)
         minutes = task.minutes("Duration")
@@ -152,7 +152,7 @@ class _Project:
         if pinned and start is not None and start > (row.earliest or 0):
             row.earliest = start
 
-    def _constrain(self, row: Activity, task: Element) -> None:
+    def _constrain(self, row: TaskRow, task: Element) -> None:
         kind = task.code("ConstraintType", 0, range(8))
         when = self._time(task, "ConstraintDate") if kind > _LATE else None
         if kind == _LATE:
@@ -165,7 +165,7 @@ class _Project:
         ends = [self._time(task, "Deadline"), when if kind in (_END_ON, _END_BY) else None]
         row.latest = min((end for end in ends if end is not None), default=None)
 
-    def _link(self, row: Activity, link: Element) -> Link | None:
+    def _link(self, row: TaskRow, link: Element) -> Link | None:
         uid = link.fields.get("PredecessorUID", "")
         if uid not in self._rows:
             if not link.flag("CrossProject"):
@@ -204,7 +204,7 @@ class _Project:
             raise InputError("an elapsed duration or lag reaches past the year 9999") from None
         return exact(self._calendar.time(until) - self._calendar.time(since))
 
-    def _compare(self, network: Network, summaries: set[str]) -> None:
+    def _compare(self, network: LinkedTasks, summaries: set[str]) -> None:
         """Name the tasks that end at another time than the file says, whatever the cause."""
         starts = network.planned_starts() if any("Finish" in task.fields for task in self._tasks) else {}
         for row, task in self._rows.values():

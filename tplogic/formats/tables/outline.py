@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from functools import partial
 
-from tplogic.formats.activities import Activity, Link, each_link, nest
+from tplogic.formats.activities import Link, TaskRow, each_link, nest
 from tplogic.formats.notices import Notices
 from tplogic.formats.tables.columns import ESTIMATES, LINKS
 from tplogic.formats.tables.records import Record
@@ -45,7 +45,7 @@ def outline(
     return {row.parent.name for row in rows if row.parent}
 
 
-def _parent(references: References, text: str) -> Activity | None:
+def _parent(references: References, text: str) -> TaskRow | None:
     row = references.find(text)
     if row is None and text.casefold() not in NOTHING and text != "0":
         raise references.unknown(text)
@@ -94,7 +94,7 @@ def _by_looks(records: list[Record], references: References) -> bool:
     )
 
 
-def _by_prefix(rows: list[Activity], codes: list[str]) -> None:
+def _by_prefix(rows: list[TaskRow], codes: list[str]) -> None:
     uses = Counter(codes)  # Primavera gives all activities of a package its code; none is the package.
     heads = {code: row for code, row in zip(codes, rows) if code and uses[code] == 1}
     for code, row in zip(codes, rows):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from tplogic.errors import InputError
-from tplogic.formats.activities import Activity
+from tplogic.formats.activities import TaskRow
 from tplogic.formats.notices import Notices
 from tplogic.formats.tables.columns import ESTIMATES, LINKS, Layout
 from tplogic.formats.tables.references import tidy_id
@@ -31,7 +31,7 @@ class Record:
 
     line: int
     cells: dict[str, str]
-    task: Activity
+    task: TaskRow
     layout: Layout
 
     def read(self, role: str, reader: Callable[[str], T]) -> T | None:
@@ -91,9 +91,7 @@ def read_records(sheet: Sheet, layout: Layout, notices: Notices) -> list[list[Re
             )
         records = tasks.setdefault(name, []) if name else records
         label = " ".join(cells.get("name", "").split()) if key != "name" else ""
-        task = (
-            records[0].task if records else Activity(name, label if label not in ("", name) else None, line)
-        )
+        task = records[0].task if records else TaskRow(name, label if label not in ("", name) else None, line)
         records.append(Record(line, cells, task, layout))
         if len(records) > 1:
             _merge(records[0], records[-1], key)

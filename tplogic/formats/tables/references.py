@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 from tplogic.errors import suggestion
-from tplogic.formats.activities import Activity, Group, Link, Links
+from tplogic.formats.activities import Group, Link, Links, TaskRow
 from tplogic.formats.notices import some
 from tplogic.formats.tables.values import NOTHING, CellError
 from tplogic.model import Number, limits
@@ -68,9 +68,9 @@ def link_kind(text: str) -> str:
 class References:
     """Reads the cells that name other rows."""
 
-    def __init__(self, rows: Iterable[Activity], span: Callable[[str], Number], decimal_comma: bool) -> None:
+    def __init__(self, rows: Iterable[TaskRow], span: Callable[[str], Number], decimal_comma: bool) -> None:
         self._span, self._decimal_comma = span, decimal_comma
-        self._known: list[dict[str, list[Activity]]] = [defaultdict(list) for _ in range(4)]
+        self._known: list[dict[str, list[TaskRow]]] = [defaultdict(list) for _ in range(4)]
         self._reach = 7  # A name may hold separators, so a reference may span several pieces of a cell.
         for row in rows:
             for rank, text in enumerate((row.name, row.label)):
@@ -79,7 +79,7 @@ class References:
                     self._known[rank + 2][_loose(text)].append(row)
                     self._reach = max(self._reach, min(2 * len(_SEPARATOR.findall(text)) + 7, 41))
 
-    def find(self, text: str) -> Activity | None:
+    def find(self, text: str) -> TaskRow | None:
         """The row with this id or else this name, exactly or else in another case."""
         if text.endswith(",0") and "0" in self._known[0]:
             return None
@@ -182,7 +182,7 @@ class References:
             )
         return comma_in_lag
 
-    def _lag(self, text: str, row: Activity) -> Number:
+    def _lag(self, text: str, row: TaskRow) -> Number:
         if not text.endswith("%"):
             return self._span(text)
         return exact(row.planned * Fraction(self._span(text.rstrip("e% ") + "d"), 100))

@@ -7,8 +7,8 @@ from functools import partial
 from itertools import chain
 
 from tplogic.errors import InputError
-from tplogic.formats.activities import Activity, Group, Link, each_link, without_inactive
-from tplogic.formats.links import Network
+from tplogic.formats.activities import Group, Link, TaskRow, each_link, without_inactive
+from tplogic.formats.links import LinkedTasks
 from tplogic.formats.notices import Notices
 from tplogic.formats.options import Options
 from tplogic.formats.tables.columns import ESTIMATES, LINKS, lay_out
@@ -80,7 +80,7 @@ class _Table:
             else:
                 self._work(records)
         self._link(references)
-        network = Network(self._active(), calendar, self._notices)
+        network = LinkedTasks(self._active(), calendar, self._notices)
         self._remark_on_units()
         return Source(
             spec | {"tasks": network.dated_tasks()}, (self._heading, *self._notices.lines()), network.line
@@ -242,7 +242,7 @@ class _Table:
             'No column gives links, so all tasks start at once; see --column "predecessors=..."'
         )
 
-    def _active(self) -> list[Activity]:
+    def _active(self) -> list[TaskRow]:
         off = {
             r.task.name
             for r in self._firsts

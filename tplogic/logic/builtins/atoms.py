@@ -7,8 +7,8 @@ from tplogic.errors import InputError, LimitError
 from tplogic.logic.builtins.core import BUILTINS, builtin, integer
 from tplogic.logic.engine.machine import Machine
 from tplogic.logic.syntax.operators import NUMBER, number
-from tplogic.logic.terms import NUMBERS, Nil, Term, deref, list_items, make_list, unify, variables
 from tplogic.logic.syntax.writer import number_text
+from tplogic.logic.terms import NUMBERS, Nil, Term, deref, list_items, make_list, unify, variables
 
 MAX_ATOM = 1_000_000
 

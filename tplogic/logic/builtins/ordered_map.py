@@ -9,8 +9,8 @@ from typing import Any
 from tplogic.errors import InputError
 from tplogic.logic.builtins.core import builtin, integer
 from tplogic.logic.engine.machine import Machine
-from tplogic.logic.terms import Term, deref, unify
 from tplogic.logic.syntax.writer import writeq
+from tplogic.logic.terms import Term, deref, unify
 
 _Node = Any
 """None, or (key, value, lesser, greater)."""

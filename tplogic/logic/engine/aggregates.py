@@ -4,8 +4,8 @@ from itertools import groupby
 
 from tplogic.errors import Error, InputError
 from tplogic.logic.arithmetic import evaluate, exact
-from tplogic.logic.terms import Term, deref, make_list, order_key
 from tplogic.logic.syntax.writer import blame
+from tplogic.logic.terms import Term, deref, make_list, order_key
 
 
 def aggregate(kind: Term, items: list[Term]) -> Term:

@@ -6,8 +6,8 @@ from typing import Any
 from tplogic.errors import InputError
 from tplogic.logic.engine.aggregates import aggregate
 from tplogic.logic.engine.machine import Frame, Machine, Step
-from tplogic.logic.terms import Term, chain, copy, deref, is_compound, make_list, spine, unify, variant
 from tplogic.logic.syntax.writer import writeq
+from tplogic.logic.terms import Term, chain, copy, deref, is_compound, make_list, spine, unify, variant
 
 CUT_TO = object()
 """The name of a compiled cut, whose argument is the height of the choice stack to go back to."""

@@ -9,8 +9,8 @@ from typing import Any
 
 from tplogic.errors import Error
 from tplogic.logic import arithmetic
-from tplogic.logic.terms import NUMBERS, Term, deref, fold, holds_itself, rebuild, undo, unify, variables
 from tplogic.logic.syntax.writer import blame
+from tplogic.logic.terms import NUMBERS, Term, deref, fold, holds_itself, rebuild, undo, unify, variables
 
 _MAX_NESTING = 30
 _RUNTIME = {

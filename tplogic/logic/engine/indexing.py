@@ -11,7 +11,7 @@ from tplogic.logic.terms import Term, deref, unify, variables
 if TYPE_CHECKING:
     from tplogic.logic.programs.program import Program
 
-Row = tuple[Term, ...]
+Fact = tuple[Term, ...]
 """A fact without variables: just its arguments."""
 
 _UNBOUND = object()
@@ -70,7 +70,7 @@ def _key(clause: Any, place: int) -> Any:
     return argument[0] if type(argument) is tuple else _UNBOUND if type(argument) is list else argument
 
 
-def try_clauses(clauses: Sequence[Clause | Row], arity: int, program: "Program") -> Step:
+def try_clauses(clauses: Sequence[Clause | Fact], arity: int, program: "Program") -> Step:
     """The step that calls a relation."""
 
     def prepared(clause: Clause) -> Any:
@@ -112,7 +112,7 @@ def _retry(retry: Frame, machine: Machine) -> Frame:
     return _match(clause, frame, machine) if type(clause) is tuple else clause.run(frame, machine, height)
 
 
-def _match(row: Row, frame: Frame, machine: Machine) -> Frame:
+def _match(row: Fact, frame: Frame, machine: Machine) -> Frame:
     place = 1
     for value in row:
         place += 1

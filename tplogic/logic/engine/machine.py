@@ -12,8 +12,8 @@ from tplogic.errors import InputError, LimitError
 from tplogic.logic.terms import Ref, Term, unifier, variables
 
 if TYPE_CHECKING:
-    from tplogic.logic.programs.program import Program
     from tplogic.logic.engine.tabling import Evaluation
+    from tplogic.logic.programs.program import Program
 
 Frame: TypeAlias = Any
 Step: TypeAlias = Callable[[Frame, "Machine"], Frame]

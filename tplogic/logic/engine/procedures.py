@@ -6,8 +6,8 @@ from inspect import isgeneratorfunction
 from typing import Any
 
 from tplogic.errors import Error
-from tplogic.logic.engine.indexing import Row
 from tplogic.logic.engine.compiler import Clause
+from tplogic.logic.engine.indexing import Fact
 from tplogic.logic.engine.machine import Frame, Machine, Step, each
 from tplogic.logic.syntax.writer import blame
 
@@ -16,7 +16,7 @@ from tplogic.logic.syntax.writer import blame
 class Definition:
     name: str
     arity: int
-    clauses: Callable[[], Sequence[Clause | Row]]
+    clauses: Callable[[], Sequence[Clause | Fact]]
     """Called when they are first needed."""
     meaning: str = ""
     file: str | None = None

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from tplogic.logic.engine.indexing import Row
 from tplogic.logic.engine.compiler import Clause
+from tplogic.logic.engine.indexing import Fact
 from tplogic.logic.engine.machine import Frame, Machine, Step
 from tplogic.logic.engine.procedures import Definition, Procedure
-from tplogic.logic.terms import copy
 from tplogic.logic.syntax.writer import writeq
+from tplogic.logic.terms import copy
 
 _MAX_INDENT = 30
 
@@ -58,7 +58,7 @@ def traced(name: str, enter: Step, definition: Definition | None) -> Step:
     return step
 
 
-def marked(clauses: Sequence[Clause | Row]) -> list[Clause | Row]:
+def marked(clauses: Sequence[Clause | Fact]) -> list[Clause | Fact]:
     """The clauses, each noting its own place when it is used."""
 
     def mark(clause: Clause) -> Clause:

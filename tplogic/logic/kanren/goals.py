@@ -6,8 +6,8 @@ from typing import Any
 from tplogic.logic.engine.control import call
 from tplogic.logic.engine.machine import SUCCESS, Machine
 from tplogic.logic.engine.procedures import native
+from tplogic.logic.kanren.substitutions import Environment, run_stock_goal
 from tplogic.logic.programs.program import LIBRARY, RUNNING
-from tplogic.logic.kanren.substitutions import Scope, run_stock_goal
 from tplogic.logic.terms import NIL
 from tplogic.logic.values import Boxed, Cell, Compound, Variable, to_term
 
@@ -20,7 +20,7 @@ class Goal(Compound):
     """Maps a substitution to a lazy stream of substitutions, as every miniKanren goal does."""
 
     def __call__(self, substitution: Any) -> Iterator[Any]:
-        scope = Scope(substitution)
+        scope = Environment(substitution)
         context = dict(zip(CONTEXT, (NIL, NIL, scope)))
         goal = to_term(self, lambda v: Cell(context[v]) if v in context else scope.meaning(v))
         machine = Machine(self._program() or RUNNING.get() or LIBRARY)

@@ -11,11 +11,11 @@ from typing import Any
 
 from tplogic.errors import Error, InputError
 from tplogic.logic.engine.compiler import Clause
-from tplogic.logic.kanren.goals import CONTEXT, AnyGoal, Goal, own
 from tplogic.logic.engine.machine import Machine
 from tplogic.logic.engine.procedures import Definition, native
+from tplogic.logic.kanren.goals import CONTEXT, AnyGoal, Goal, own
+from tplogic.logic.kanren.substitutions import Environment
 from tplogic.logic.programs.program import LIBRARY, Program
-from tplogic.logic.kanren.substitutions import Scope
 from tplogic.logic.terms import Term, make_list, unify, variables
 from tplogic.logic.values import Boxed, Cell, Variable, from_term, to_term
 
@@ -151,7 +151,7 @@ def _traced(rule: Callable[..., AnyGoal]) -> Definition:
 
 def _trace(rule: Callable[..., AnyGoal]) -> list[Clause]:
     parameters = [Variable() for _ in range(_arity(rule))]
-    scope = Scope()
+    scope = Environment()
     context: list[Term] = [[None] for _ in CONTEXT]
     known, refs, _ = context
     filled = dict(zip(CONTEXT, map(Cell, context)))

@@ -13,7 +13,7 @@ from tplogic.logic.values import Cell, Variable, from_term, to_term
 class _Rewind:
     """A trail entry that takes a scope back to what it knew."""
 
-    def __init__(self, scope: "Scope") -> None:
+    def __init__(self, scope: "Environment") -> None:
         self.scope, self.size, self.stores = scope, len(scope.cells), scope.stores
 
     def __setitem__(self, index: int, unbound: None) -> None:
@@ -22,7 +22,7 @@ class _Rewind:
             self.scope.cells.popitem()
 
 
-class Scope:
+class Environment:
     """The miniKanren variables of one goal or one use of a clause, each with the engine's variable."""
 
     def __init__(self, outer: Mapping[Any, Any] | None = None) -> None:
@@ -74,7 +74,7 @@ def _constraints() -> Any:
 def run_stock_goal(machine: Machine, goal: Any, known: Any, refs: Any, scope: Any) -> Iterator[bool]:
     """`scope` is unbound until the first stock goal of a clause, whose `known` variables are `refs`."""
     if type(deref(scope)) is list:
-        unify(scope, Scope(), machine.trail)
+        unify(scope, Environment(), machine.trail)
         deref(scope).cells.update(zip(deref(known).value, (Cell([ref]) for ref in list_items(refs))))
     shared, scope = scope, deref(scope)
     rewind = _Rewind(scope)

@@ -9,15 +9,15 @@ from typing import Any
 
 from tplogic.errors import InputError, suggestion
 from tplogic.logic.builtins import atoms, ordered_map  # noqa: F401 (they add built-ins)
-from tplogic.logic.engine import proof
 from tplogic.logic.builtins.core import BUILTINS
-from tplogic.logic.engine.indexing import Row, try_clauses
+from tplogic.logic.engine import proof
 from tplogic.logic.engine.compiler import Clause
 from tplogic.logic.engine.control import CONNECTIVES, CONTROL, call
+from tplogic.logic.engine.indexing import Fact, try_clauses
 from tplogic.logic.engine.machine import MAX_INFERENCES, SUCCESS, Frame, Machine, Step
 from tplogic.logic.engine.procedures import Definition, Procedure, native
-from tplogic.logic.programs.prolog import LEFT_OUT, read_prolog
 from tplogic.logic.engine.tabling import snapshot, tabled
+from tplogic.logic.programs.prolog import LEFT_OUT, read_prolog
 from tplogic.logic.terms import Term, copy, unify
 from tplogic.logic.values import from_term, to_term
 
@@ -129,7 +129,7 @@ class Program:
             raise InputError(f"{definition} is needed to work out {definition} itself. Break that circle.")
 
         arguments: list[Term] = [[None] for _ in range(definition.arity)]
-        rows: dict[Any, Clause | Row] = {}
+        rows: dict[Any, Clause | Fact] = {}
         waiting, procedure.enter = procedure.enter, circular
         try:
             for _ in Machine(self).solutions((step, SUCCESS, *arguments)):

@@ -5,10 +5,10 @@ from functools import partial
 
 from tplogic.errors import InputError
 from tplogic.logic.engine.compiler import Clause
-from tplogic.logic.syntax.parser import parse
 from tplogic.logic.engine.procedures import Definition
-from tplogic.logic.terms import NIL, Term, is_compound, operands, split_list
+from tplogic.logic.syntax.parser import parse
 from tplogic.logic.syntax.writer import writeq
+from tplogic.logic.terms import NIL, Term, is_compound, operands, split_list
 
 LEFT_OUT = {
     name: reason

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from tplogic.logic.engine.machine import Machine
-from tplogic.logic.syntax.parser import Sentence
-from tplogic.logic.programs.program import Program
 from tplogic.logic.engine.proof import Proof, proofs
+from tplogic.logic.programs.program import Program
+from tplogic.logic.syntax.parser import Sentence
 from tplogic.logic.terms import Ref, copy, deref
 from tplogic.logic.values import Compound, Variable, from_term, to_term
 

@@ -6,14 +6,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from tplogic.numeric.exact import questions as exact
 from tplogic.numeric.drivers.costs import Costs
 from tplogic.numeric.estimates import Distribution, Estimate, possible
+from tplogic.numeric.exact import questions as exact
 from tplogic.numeric.exact.lockstep import Lockstep, layer
 from tplogic.numeric.exact.masses import Mass, product_work, total, weighed
 from tplogic.numeric.exact.rows import merged
-from tplogic.numeric.settings import Budget
-from tplogic.numeric.ticks import AS_TICKS, Scale, Task, Ticks, integer_type
+from tplogic.numeric.settings import WorkLimit
+from tplogic.numeric.ticks import AS_TICKS, Scale, Ticks, TickTask, integer_type
 
 T = TypeVar("T")
 
@@ -29,55 +29,59 @@ class ExactRisk:
     def __init__(self, ticks: Ticks, costs: Costs, fractions: bool) -> None:
         self.ticks, self.costs, self.fractions = ticks, costs, fractions
 
-    def chances(self, budget: Budget) -> list[Estimate]:
-        def chance(ticks: Ticks, budget: Budget) -> Estimate:
-            found = Estimate(exact.on_time(ticks, self.fractions, budget))
+    def chances(self, work_limit: WorkLimit) -> list[Estimate]:
+        def chance(ticks: Ticks, work_limit: WorkLimit) -> Estimate:
+            found = Estimate(exact.on_time(ticks, self.fractions, work_limit))
             return possible(found, 1) if ticks.admissible else found
 
-        return self._tornado(chance, budget)
+        return self._tornado(chance, work_limit)
 
-    def times(self, scale: Scale, budget: Budget) -> list[Estimate]:
-        def time(ticks: Ticks, budget: Budget) -> Estimate:
-            return Estimate(exact.mean(exact.last_end(ticks, self.fractions, budget), scale, self.fractions))
+    def times(self, scale: Scale, work_limit: WorkLimit) -> list[Estimate]:
+        def time(ticks: Ticks, work_limit: WorkLimit) -> Estimate:
+            return Estimate(
+                exact.mean(exact.last_end(ticks, self.fractions, work_limit), scale, self.fractions)
+            )
 
-        return self._tornado(time, budget)
+        return self._tornado(time, work_limit)
 
-    def criticality(self, budget: Budget) -> list[Estimate]:
+    def criticality(self, work_limit: WorkLimit) -> list[Estimate]:
         # With all times doubled and one task a tick longer, the finish is odd just when it is critical.
         doubled = [
-            Task(
+            TickTask(
                 [2 * d for d in durations], chances, [(b, 2 * delay) for b, delay in after], 2 * release, None
             )
             for durations, chances, after, release, _ in self.ticks.tasks
         ]
 
-        def odd(index: int, budget: Budget) -> Estimate:
+        def odd(index: int, work_limit: WorkLimit) -> Estimate:
             longer = doubled[index]._replace(durations=[d + 1 for d in doubled[index].durations])
-            mass = exact.last_end(_changed(doubled, index, longer), self.fractions, budget)
+            mass = exact.last_end(_changed(doubled, index, longer), self.fractions, work_limit)
             return self._share(mass, lambda finish: finish % 2 == 1)
 
-        return self._each(odd, range(len(doubled)), budget)
+        return self._each(odd, range(len(doubled)), work_limit)
 
-    def ends(self, budget: Budget) -> list[tuple[Estimate, Distribution]]:
+    def ends(self, work_limit: WorkLimit) -> list[tuple[Estimate, Distribution]]:
         """Each task's chance of being late, and the distribution of its end in ticks."""
 
-        def end(index: int, budget: Budget) -> tuple[Estimate, Distribution]:
-            mass = exact.last_end(self.ticks, self.fractions, budget, [index])
+        def end(index: int, work_limit: WorkLimit) -> tuple[Estimate, Distribution]:
+            mass = exact.last_end(self.ticks, self.fractions, work_limit, [index])
             due = self.ticks.dues.get(index, self.ticks.latest[index])
-            return self._share(mass, due.__lt__), exact.distribution(mass, AS_TICKS, self.fractions, budget)
+            return self._share(mass, due.__lt__), exact.distribution(
+                mass, AS_TICKS, self.fractions, work_limit
+            )
 
-        return self._each(end, range(len(self.ticks.tasks)), budget)
+        return self._each(end, range(len(self.ticks.tasks)), work_limit)
 
-    def cost(self, budget: Budget) -> Distribution:
-        mass = self._total_cost(range(len(self.ticks.tasks)), budget)
-        return exact.distribution(mass, self.costs.scale, self.fractions, budget)
+    def cost(self, work_limit: WorkLimit) -> Distribution:
+        mass = self._total_cost(range(len(self.ticks.tasks)), work_limit)
+        return exact.distribution(mass, self.costs.scale, self.fractions, work_limit)
 
-    def within(self, allowed: int, budget: Budget) -> Estimate:
+    def within(self, allowed: int, work_limit: WorkLimit) -> Estimate:
         """The chance of being on time at a cost of at most `allowed`: the sweep, with a column for cost."""
         costs = self.costs
         tasks = [task._replace(durations=own) for task, own in zip(self.ticks.tasks, costs.durations)]
-        lockstep = Lockstep([layer(tasks, self.ticks.lateness, 0)], budget)
-        rest = self._total_cost(sorted(set(range(len(tasks))) - set(lockstep.tasks)), budget)
+        lockstep = Lockstep([layer(tasks, self.ticks.lateness, 0)], work_limit)
+        rest = self._total_cost(sorted(set(range(len(tasks))) - set(lockstep.tasks)), work_limit)
         to_come, whole = costs.most, rest.whole
         spent = np.zeros(1, integer_type(2 * costs.most))
         weights = np.ones(1, object if self.fractions else float)
@@ -86,14 +90,16 @@ class ExactRisk:
             whole, to_come = whole * mass.whole, to_come - max(costs.extras[task])
             if self.fractions or spent.dtype.hasobject:
                 bits = whole.bit_length()
-                budget.spend(len(hopeful) * product_work(bits, mass.bits), len(hopeful) * (200 + bits / 5))
+                work_limit.spend(
+                    len(hopeful) * product_work(bits, mass.bits), len(hopeful) * (200 + bits / 5)
+                )
             weights = np.outer(np.array(list(mass.weights.values()), weights.dtype), weights).ravel()
             spent = np.add.outer(np.array(costs.extras[task], spent.dtype), spent).ravel()
             spent = np.maximum(spent, allowed - to_come)
             rows = np.flatnonzero(hopeful & (spent <= allowed))
             if not len(rows):
                 return Estimate(rest.share(0, self.fractions))
-            columns = [*lockstep.fronts[0].columns.values(), spent]
+            columns = [*lockstep.tables[0].columns.values(), spent]
             kept, weights = merged((column.take(rows) for column in columns), weights[rows])
             lockstep.keep(rows[kept])
             spent = spent[rows[kept]]
@@ -102,44 +108,48 @@ class ExactRisk:
         weight = (weights * up_to[np.array(values, spent.dtype).searchsorted(allowed - spent, "right")]).sum()
         return Estimate(Mass({}, whole).share(weight, self.fractions))
 
-    def _total_cost(self, tasks: Sequence[int], budget: Budget) -> Mass:
+    def _total_cost(self, tasks: Sequence[int], work_limit: WorkLimit) -> Mass:
         masses = []
         for task in tasks:
             chances = dict.fromkeys(self.costs.extras[task], 0)
             for extra, chance in zip(self.costs.extras[task], self.costs.chances[task]):
                 chances[extra] += chance
             masses.append(weighed(chances, list(chances.values()), self.fractions))
-        return total(masses, budget)
+        return total(masses, work_limit)
 
     def _share(self, mass: Mass, holds: Callable[[int], bool]) -> Estimate:
         weights = [weight for value, weight in mass.weights.items() if holds(value)]
         certain = len(weights) == len(mass.weights)
         return Estimate(mass.share(mass.whole if certain else sum(weights), self.fractions))
 
-    def _tornado(self, measure: Callable[[Ticks, Budget], Estimate], budget: Budget) -> list[Estimate]:
+    def _tornado(
+        self, measure: Callable[[Ticks, WorkLimit], Estimate], work_limit: WorkLimit
+    ) -> list[Estimate]:
         tasks = self.ticks.tasks
 
-        def bar(number: int, budget: Budget) -> Estimate:
+        def bar(number: int, work_limit: WorkLimit) -> Estimate:
             if not number:
-                return measure(self.ticks, budget)
+                return measure(self.ticks, work_limit)
             index, longest = divmod(number - 1, 2)
             fixed = tasks[index]._replace(durations=[tasks[index].durations[-longest]], chances=[1])
-            return measure(_changed(tasks, index, fixed), budget)
+            return measure(_changed(tasks, index, fixed), work_limit)
 
         numbers = [0, *(n + 1 for n in range(2 * len(tasks)) if len(tasks[n // 2].durations) > 1)]
-        bars = dict(zip(numbers, self._each(bar, numbers, budget)))
+        bars = dict(zip(numbers, self._each(bar, numbers, work_limit)))
         return [bars.get(number, bars[0]) for number in range(2 * len(tasks) + 1)]
 
-    def _each(self, sweep: Callable[[int, Budget], T], items: Sequence[int], budget: Budget) -> list[T]:
+    def _each(
+        self, sweep: Callable[[int, WorkLimit], T], items: Sequence[int], work_limit: WorkLimit
+    ) -> list[T]:
         """The sweeps may run only a little ahead of their share, so a hopeless series is given up early."""
-        budget.spend(SETUP * len(self.ticks.tasks) * len(items))
-        share = budget.work / (len(items) + HEAD_START)
-        paced, results = Budget(HEAD_START * share), []
+        work_limit.spend(SETUP * len(self.ticks.tasks) * len(items))
+        share = work_limit.work / (len(items) + HEAD_START)
+        paced, results = WorkLimit(HEAD_START * share), []
         for item in items:
             paced.work += share
             results.append(sweep(item, paced))
         return results
 
 
-def _changed(tasks: Sequence[Task], index: int, task: Task) -> Ticks:
+def _changed(tasks: Sequence[TickTask], index: int, task: TickTask) -> Ticks:
     return Ticks([*tasks[:index], task, *tasks[index + 1 :]])

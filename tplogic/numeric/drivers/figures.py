@@ -8,11 +8,11 @@ from typing import TypeVar
 
 from tplogic.numeric.assess import reliability
 from tplogic.numeric.drivers.costs import Costs
-from tplogic.numeric.estimates import Distribution, Estimate, possible
-from tplogic.numeric.network import Network, Number
 from tplogic.numeric.drivers.exact import ExactRisk
 from tplogic.numeric.drivers.sampled import SampledRisk
-from tplogic.numeric.settings import RISK_WORK, Budget, Settings, exact_or_sampled
+from tplogic.numeric.estimates import Distribution, Estimate, possible
+from tplogic.numeric.network import Network, Number
+from tplogic.numeric.settings import RISK_WORK, Settings, WorkLimit, exact_or_sampled
 from tplogic.numeric.ticks import Scale, in_ticks, in_units
 
 T = TypeVar("T")
@@ -60,7 +60,7 @@ def risk(network: Network, budget: Number | None, settings: Settings) -> Risk:
     exact, sampled = ExactRisk(ticks, costs, settings.fractions), SampledRisk(ticks, costs, allowed, settings)
     number = Fraction if settings.fractions else float
 
-    def either(by_sweep: Callable[[Budget], T], by_sampling: Callable[[], T]) -> T:
+    def either(by_sweep: Callable[[WorkLimit], T], by_sampling: Callable[[], T]) -> T:
         return exact_or_sampled(settings, RISK_WORK, by_sweep, by_sampling)
 
     works, can_work = reliability(network, settings.fractions), all(a.reliability for a in network.activities)

@@ -15,9 +15,9 @@ import numpy as np
 
 from tplogic.numeric.drivers.costs import Costs
 from tplogic.numeric.estimates import Distribution, Estimate, mean_error, sampled_share, share_error
-from tplogic.numeric.sampling.runs import Die, sample, simulate
-from tplogic.numeric.settings import Settings
+from tplogic.numeric.sampling.runs import Sampler, sample, simulate
 from tplogic.numeric.sampling.tally import Tally
+from tplogic.numeric.settings import Settings
 from tplogic.numeric.ticks import AS_TICKS, Array, Scale, Ticks, integer_type
 
 
@@ -106,13 +106,13 @@ class _Block:
         self.ticks, self.costs, self.allowed = ticks, costs, allowed
         self.reach = max([ticks.reach, *(abs(due) for due in ticks.dues.values())])
         self.kind, self.cost_kind = integer_type(6 * self.reach + 1), integer_type(costs.most)
-        self.dice = [Die(range(len(own)), own, integer_type(len(own))) for own in costs.chances]
+        self.samplers = [Sampler(range(len(own)), own, integer_type(len(own))) for own in costs.chances]
 
     def __call__(self, random: np.random.Generator, size: int) -> _Sums:
         ticks = self.ticks
-        durations, cost = np.empty((len(self.dice), size), self.kind), np.zeros(size, self.cost_kind)
-        for index, die in enumerate(self.dice):
-            picks = die.roll(random, size).astype(np.intp)
+        durations, cost = np.empty((len(self.samplers), size), self.kind), np.zeros(size, self.cost_kind)
+        for index, sampler in enumerate(self.samplers):
+            picks = sampler.draw(random, size).astype(np.intp)
             durations[index] = np.array(self.costs.durations[index], self.kind).take(picks)
             if any(extras := self.costs.extras[index]):
                 cost += np.array(extras, self.cost_kind).take(picks)

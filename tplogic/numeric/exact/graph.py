@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from tplogic.numeric.exact.masses import Mass, greatest, total
 from tplogic.numeric.network import Weight
-from tplogic.numeric.settings import Budget
+from tplogic.numeric.settings import WorkLimit
 from tplogic.numeric.ticks import Ticks
 
 
@@ -24,8 +24,8 @@ class Arc(NamedTuple):
     high: int
     parts: Sequence[Mass] = ()
 
-    def mass(self, budget: Budget) -> Mass:
-        return total(self.parts, budget).shifted(self.low)
+    def mass(self, work_limit: WorkLimit) -> Mass:
+        return total(self.parts, work_limit).shifted(self.low)
 
 
 Graph: TypeAlias = list[Arc]
@@ -134,7 +134,7 @@ def _unbeaten(graph: Graph, bounds: Bounds, near: int, far: int) -> Graph:
     return kept
 
 
-def reduced(graph: Graph, budget: Budget) -> Graph:
+def reduced(graph: Graph, work_limit: WorkLimit) -> Graph:
     """With arcs in series added, arcs in parallel merged, and lone fixed arcs contracted."""
     leaving: defaultdict[int, dict[int, list[Arc]]] = defaultdict(dict)
     entering: defaultdict[int, dict[int, list[Arc]]] = defaultdict(dict)
@@ -147,7 +147,7 @@ def reduced(graph: Graph, budget: Budget) -> Graph:
         if len(bundles) != 1:
             return None
         (bundle,) = bundles.values()
-        bundle[:] = [_parallel(bundle, budget)]
+        bundle[:] = [_parallel(bundle, work_limit)]
         return bundle[0]
 
     for arc in graph:
@@ -171,7 +171,7 @@ def reduced(graph: Graph, budget: Budget) -> Graph:
                     for second in departing:
                         add(_series(first, second))
         agenda += [*ins, *outs]
-    return [_parallel(bundle, budget) for node in sorted(leaving) for bundle in leaving[node].values()]
+    return [_parallel(bundle, work_limit) for node in sorted(leaving) for bundle in leaving[node].values()]
 
 
 def _series(first: Arc, second: Arc) -> Arc:
@@ -185,14 +185,14 @@ def _series(first: Arc, second: Arc) -> Arc:
     return Arc(first.start, second.end, first.low + second.low, first.high + second.high, many)
 
 
-def _parallel(bundle: list[Arc], budget: Budget) -> Arc:
+def _parallel(bundle: list[Arc], work_limit: WorkLimit) -> Arc:
     if len(bundle) == 1:
         return bundle[0]
     start, end, low, *_ = max(bundle, key=itemgetter(2))
     rivals = [arc for arc in bundle if arc.high > low]
     if not rivals:
         return Arc(start, end, low, low)
-    mass = greatest([total(arc.parts, budget).shifted(arc.low - low, 0) for arc in rivals], budget)
+    mass = greatest([total(arc.parts, work_limit).shifted(arc.low - low, 0) for arc in rivals], work_limit)
     return Arc(start, end, low, max(arc.high for arc in rivals), [mass])
 
 

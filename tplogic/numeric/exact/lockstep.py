@@ -8,23 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tplogic.numeric.exact.table import Front
 from tplogic.numeric.exact.graph import Arc, Graph, heads, least_length, mirrored, pruned
 from tplogic.numeric.exact.masses import Mass
 from tplogic.numeric.exact.order import sweep_order
-from tplogic.numeric.settings import Budget
-from tplogic.numeric.ticks import Array, Task
+from tplogic.numeric.exact.table import SweepTable
+from tplogic.numeric.settings import WorkLimit
+from tplogic.numeric.ticks import Array, TickTask
 
 
 class Layer(NamedTuple):
     """One longest path. Its tasks have a duration for each outcome, in the same order in every layer."""
 
-    tasks: Sequence[Task]
+    tasks: Sequence[TickTask]
     graph: Graph
     floor: int
 
 
-def layer(tasks: Sequence[Task], exits: Mapping[int, int], floor: int | None) -> Layer:
+def layer(tasks: Sequence[TickTask], exits: Mapping[int, int], floor: int | None) -> Layer:
     """The greatest `end(task) + exits[task]`, or `floor` if that is greater.
 
     Task `i` is the arc from node `2i + 1` to node `2i + 2`.
@@ -45,19 +45,19 @@ def layer(tasks: Sequence[Task], exits: Mapping[int, int], floor: int | None) ->
 class Lockstep:
     """The first layer is lateness, with a floor of 0: a row in which it passes 0 is late."""
 
-    def __init__(self, layers: Sequence[Layer], budget: Budget) -> None:
-        self.layers, self.budget = layers, budget
+    def __init__(self, layers: Sequence[Layer], work_limit: WorkLimit) -> None:
+        self.layers, self.work_limit = layers, work_limit
         union = {arc[:2]: arc for each in layers for arc in each.graph}
         graph = sorted(union.values(), key=lambda arc: arc.start)
         if all(not each.graph for each in layers[1:]):
-            self.order = sweep_order(graph, 0, 0, budget) if graph else []
+            self.order = sweep_order(graph, 0, 0, work_limit) if graph else []
         else:
-            self.order = sweep_order(graph, min(heads(graph).values())[0], None, budget)
+            self.order = sweep_order(graph, min(heads(graph).values())[0], None, work_limit)
         backwards = bool(graph) and self.order[0].start < 0
         self.arcs = [
             {arc[:2]: arc for arc in (mirrored(each.graph) if backwards else each.graph)} for each in layers
         ]
-        self.fronts: dict[int, Front] = {}
+        self.tables: dict[int, SweepTable] = {}
         """By the layer's position. A layer that no outcome can move has none."""
 
     @property
@@ -70,8 +70,8 @@ class Lockstep:
 
         Row `outcome * rows + r` comes from row `r`. The caller is to `keep` some before it goes on.
         """
-        self.fronts = {
-            position: Front([arcs[arc[:2]] for arc in self.order if arc[:2] in arcs], each.floor)
+        self.tables = {
+            position: SweepTable([arcs[arc[:2]] for arc in self.order if arc[:2] in arcs], each.floor)
             for position, (each, arcs) in enumerate(zip(self.layers, self.arcs))
             if arcs
         }
@@ -81,31 +81,31 @@ class Lockstep:
                 if task is not None:
                     yield task, self._in_time()
                 task = _task(arc)
-            for position, front in self.fronts.items():
+            for position, table in self.tables.items():
                 crosses = arc[:2] in self.arcs[position]
                 if arc.parts:
                     durations = self.layers[position].tasks[_task(arc)].durations
-                    rows, (work, size) = len(front.assured) * len(durations), front.row_cost()
-                    self.budget.spend(rows * work + 500, 3 * rows * size)
+                    rows, (work, size) = len(table.assured) * len(durations), table.row_cost()
+                    self.work_limit.spend(rows * work + 500, 3 * rows * size)
                     if crosses:
                         least = min(durations)
-                        front.cross([duration - least for duration in durations])
+                        table.cross([duration - least for duration in durations])
                     else:
-                        front.repeat(len(durations))
+                        table.repeat(len(durations))
                 elif crosses:
-                    front.cross()
+                    table.cross()
         if task is not None:
             yield task, self._in_time()
 
     def keep(self, rows: Array) -> None:
-        for front in self.fronts.values():
-            front.keep(rows)
+        for table in self.tables.values():
+            table.keep(rows)
 
     def _in_time(self) -> Array:
-        for front in self.fronts.values():
-            front.clamp()
-        position, front = next(iter(self.fronts.items()))
-        return front.assured <= 0 if position == 0 else np.ones(len(front.assured), bool)
+        for table in self.tables.values():
+            table.clamp()
+        position, table = next(iter(self.tables.items()))
+        return table.assured <= 0 if position == 0 else np.ones(len(table.assured), bool)
 
 
 def _task(arc: Arc) -> int:

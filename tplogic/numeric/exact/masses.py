@@ -9,7 +9,7 @@ import numpy as np
 
 from tplogic.numeric.estimates import FAINTEST
 from tplogic.numeric.network import Weight
-from tplogic.numeric.settings import Budget
+from tplogic.numeric.settings import WorkLimit
 from tplogic.numeric.ticks import Array
 
 LIFT = 2.0**500
@@ -61,31 +61,33 @@ def product_work(left_bits: int, right_bits: int) -> float:
     return 3 + (left_bits + 64) * (right_bits + 64) / 30_000
 
 
-def total(masses: Sequence[Mass], budget: Budget) -> Mass:
+def total(masses: Sequence[Mass], work_limit: WorkLimit) -> Mass:
     """The distribution of the sum."""
-    return _balanced(_add, masses, budget)
+    return _balanced(_add, masses, work_limit)
 
 
-def greatest(masses: Sequence[Mass], budget: Budget) -> Mass:
+def greatest(masses: Sequence[Mass], work_limit: WorkLimit) -> Mass:
     """The distribution of the maximum."""
-    return _balanced(_larger, masses, budget)
+    return _balanced(_larger, masses, work_limit)
 
 
-def _balanced(combine: Callable[[Mass, Mass, Budget], Mass], masses: Sequence[Mass], budget: Budget) -> Mass:
+def _balanced(
+    combine: Callable[[Mass, Mass, WorkLimit], Mass], masses: Sequence[Mass], work_limit: WorkLimit
+) -> Mass:
     # In pairs, so that a long list does not drag its growing result through every step.
     while len(masses) > 1:
-        paired = [combine(left, right, budget) for left, right in zip(masses[::2], masses[1::2])]
+        paired = [combine(left, right, work_limit) for left, right in zip(masses[::2], masses[1::2])]
         masses = [*paired, *masses[2 * len(paired) :]]
     return masses[0] if masses else CERTAIN
 
 
-def _add(left: Mass, right: Mass, budget: Budget) -> Mass:
+def _add(left: Mass, right: Mass, work_limit: WorkLimit) -> Mass:
     pairs, left_bits, right_bits = len(left.weights) * len(right.weights), left.bits, right.bits
     if pairs > 100 and not left_bits and not right_bits:
-        return _add_floats(left.weights, right.weights, budget)
+        return _add_floats(left.weights, right.weights, work_limit)
     span = sum(max(mass.weights) - min(mass.weights) + 1 for mass in (left, right)) if pairs > 100 else pairs
     memory = min(pairs, span) * (150 + (left_bits + right_bits) / 7)
-    budget.spend(pairs * product_work(left_bits, right_bits), memory)
+    work_limit.spend(pairs * product_work(left_bits, right_bits), memory)
     weights: dict[int, Any] = {}
     for first, weight in left.weights.items():
         for second, other in right.weights.items():
@@ -93,30 +95,30 @@ def _add(left: Mass, right: Mass, budget: Budget) -> Mass:
     return Mass(weights, left.whole * right.whole)
 
 
-def _add_floats(left: dict[int, float], right: dict[int, float], budget: Budget) -> Mass:
+def _add_floats(left: dict[int, float], right: dict[int, float], work_limit: WorkLimit) -> Mass:
     lows = min(left), min(right)
     spans = max(left) - lows[0] + 1, max(right) - lows[1] + 1
     pairs, kind = len(left) * len(right), np.int64 if sum(spans) < 2**63 else object
     values = [np.array([value - low for value in side], kind) for side, low in zip((left, right), lows)]
     weights = [np.fromiter(side.values(), float) for side in (left, right)]
     if spans[0] * spans[1] < 200 * pairs:
-        budget.spend(spans[0] * spans[1] / 400 + sum(spans), 150 * sum(spans))
+        work_limit.spend(spans[0] * spans[1] / 400 + sum(spans), 150 * sum(spans))
         first, second = (np.bincount(own, weight * LIFT) for own, weight in zip(values, weights))
         sums: Array = np.convolve(first, second)
         found = np.flatnonzero(sums > FAINTEST * LIFT**2)
         sums = sums[found] / LIFT**2
     else:
-        budget.spend(pairs * (30 if kind is object else 2), 50 * pairs)
+        work_limit.spend(pairs * (30 if kind is object else 2), 50 * pairs)
         found, groups = np.unique(np.add.outer(*values).ravel(), return_inverse=True)
-        budget.spend(20 * len(found), 400 * len(found))
+        work_limit.spend(20 * len(found), 400 * len(found))
         sums = np.bincount(groups, np.outer(*weights).ravel())
     low = sum(lows)
     return Mass({value + low: weight for value, weight in zip(found.tolist(), sums.tolist())})
 
 
-def _larger(left: Mass, right: Mass, budget: Budget) -> Mass:
+def _larger(left: Mass, right: Mass, work_limit: WorkLimit) -> Mass:
     values = sorted(left.weights.keys() | right.weights.keys())
-    budget.spend(2 * len(values) * product_work(left.bits, right.bits))
+    work_limit.spend(2 * len(values) * product_work(left.bits, right.bits))
     weights: dict[int, Any] = {}
     left_below = right_up_to = 0
     for value in values:

@@ -8,7 +8,7 @@ from operator import itemgetter
 from typing import TypeAlias
 
 from tplogic.numeric.exact.graph import Graph, heads, mirrored, sink_of, tails
-from tplogic.numeric.settings import Budget
+from tplogic.numeric.settings import WorkLimit
 
 SEARCHABLE = 600
 """A graph of more arcs is swept depth first: it is either narrow that way, or hopeless."""
@@ -18,18 +18,18 @@ _State: TypeAlias = tuple[float, float, float, int, list[int], tuple[int, ...]]
 """Its rank, the rows so far, its width, the swept arcs, the arcs ready before the last one, and the order."""
 
 
-def sweep_order(graph: Graph, floor: int, ceiling: int | None, budget: Budget) -> Graph:
+def sweep_order(graph: Graph, floor: int, ceiling: int | None, work_limit: WorkLimit) -> Graph:
     """The arcs of the graph or of its mirror image, each after all the arcs into its start."""
     if not 12 <= len(graph) <= SEARCHABLE:
         return _depth_first(graph)
-    best, order, spare = math.inf, graph, budget.work / 5
+    best, order, spare = math.inf, graph, work_limit.work / 5
     for beam, backwards in product(BEAMS, (False, True)):
         # Search only as long as that costs much less than the sweep that it may shorten.
         work = 400 * beam * len(graph)
         spare -= work
         if best < 5 * work or (spare < 0 and order is not graph):
             break
-        budget.spend(work)
+        work_limit.spend(work)
         rows, found = _search(mirrored(graph) if backwards else graph, floor, ceiling, beam)
         if rows < best:
             best, order = rows, found

@@ -13,10 +13,10 @@ import numpy as np
 
 from tplogic.errors import LimitError
 from tplogic.numeric.exact.lockstep import Lockstep, layer
-from tplogic.numeric.network import Network, Number, Outcome, plain
 from tplogic.numeric.exact.rows import cheapest
-from tplogic.numeric.settings import SEARCH_WORK, Budget
-from tplogic.numeric.ticks import Array, Task, Ticks, common_unit, in_ticks, in_units, integer_type
+from tplogic.numeric.network import Network, Number, Outcome, plain
+from tplogic.numeric.settings import SEARCH_WORK, WorkLimit
+from tplogic.numeric.ticks import Array, Ticks, TickTask, common_unit, in_ticks, in_units, integer_type
 from tplogic.numeric.timetable import Times, timetable
 
 BEAM = 200
@@ -128,11 +128,11 @@ def _search(ticks: Ticks, options: list[list[_Option]]) -> dict[int, int]:
     """The option to take, for each task whose cheapest might not do."""
     timed = [task._replace(durations=[o.duration for o in own]) for task, own in zip(ticks.tasks, options)]
     weighted = [
-        Task([o.length for o in own], [], [(before, 0) for before, _ in task.after], 0, None)
+        TickTask([o.length for o in own], [], [(before, 0) for before, _ in task.after], 0, None)
         for task, own in zip(ticks.tasks, options)
     ]
     layers = [layer(timed, ticks.lateness, 0), layer(weighted, dict.fromkeys(range(len(options)), 0), None)]
-    lockstep = Lockstep(layers, Budget(SEARCH_WORK))
+    lockstep = Lockstep(layers, WorkLimit(SEARCH_WORK))
     # A narrow pass finds a good run, and the full pass follows only the rows that might beat it.
     good = _sweep(lockstep, options, BEAM, None)
     assert good is not None
@@ -150,8 +150,8 @@ def _sweep(
     for task, hopeful in lockstep.sweep():
         parents = len(charges)
         charges = totals = np.add.outer(np.array([o.charge for o in options[task]], kind), charges).ravel()
-        columns = list(lockstep.fronts[0].columns.values()) if 0 in lockstep.fronts else []
-        if paths := lockstep.fronts.get(1):
+        columns = list(lockstep.tables[0].columns.values()) if 0 in lockstep.tables else []
+        if paths := lockstep.tables.get(1):
             # Rows whose paths differ only by a constant have the same future, so they compete.
             totals = charges + paths.assured
             columns += [column - paths.assured for column in paths.columns.values()]
@@ -167,7 +167,7 @@ def _sweep(
         charges, totals = charges[rows], totals[rows]
         trail.append((task, parents, rows.astype(np.min_scalar_type(len(hopeful)))))
         remembered += trail[-1][2].nbytes
-        lockstep.budget.spend(len(hopeful) * (20 if kind.hasobject else 0.5), 2 * remembered)
+        lockstep.work_limit.spend(len(hopeful) * (20 if kind.hasobject else 0.5), 2 * remembered)
     row = int(totals.argmin())
     least, picks = int(totals[row]), {}
     for task, parents, rows in reversed(trail):

@@ -6,12 +6,12 @@ the nodes that are still open, so branches with a common ancestor stay correlate
 
 import numpy as np
 
-from tplogic.numeric.exact.table import Front
 from tplogic.numeric.exact.graph import Graph, end_to_end, least_length, pruned, reduced, side_by_side
 from tplogic.numeric.exact.masses import Mass, greatest, product_work, total
 from tplogic.numeric.exact.order import sweep_order
 from tplogic.numeric.exact.rows import merged
-from tplogic.numeric.settings import Budget
+from tplogic.numeric.exact.table import SweepTable
+from tplogic.numeric.settings import WorkLimit
 from tplogic.numeric.ticks import Array
 
 DEEPEST_SPLIT = 20
@@ -21,60 +21,66 @@ PERSISTENCE = 1 / 25
 """A table seldom shrinks at once: this share of the arcs to come is expected to cost as much as this one."""
 
 
-def longest_path(graph: Graph, floor: int, ceiling: int | None, budget: Budget, depth: int = 0) -> Mass:
+def longest_path(
+    graph: Graph, floor: int, ceiling: int | None, work_limit: WorkLimit, depth: int = 0
+) -> Mass:
     """The distribution of `max(longest path, floor)`, without the runs in which it passes `ceiling`."""
-    graph = reduced(pruned(graph, floor), budget)
+    graph = reduced(pruned(graph, floor), work_limit)
     if not graph:
         return Mass({floor: 1})
     if len(graph) == 1:
-        weights, whole = graph[0].mass(budget).shifted(0, floor)
+        weights, whole = graph[0].mass(work_limit).shifted(0, floor)
         return Mass({value: w for value, w in weights.items() if ceiling is None or value <= ceiling}, whole)
     if depth < DEEPEST_SPLIT:
         if len(parts := side_by_side(graph)) > 1:
-            return greatest([longest_path(part, floor, ceiling, budget, depth + 1) for part in parts], budget)
+            return greatest(
+                [longest_path(part, floor, ceiling, work_limit, depth + 1) for part in parts], work_limit
+            )
         # Under a ceiling, one sweep that drops late rows is cheaper than each stretch's whole distribution.
         if ceiling is None and len(parts := end_to_end(graph)) > 1:
-            masses = [longest_path(part, least_length(part), None, budget, depth + 1) for part in parts]
-            return total(masses, budget).shifted(0, floor)
-    graph = [arc._replace(parts=[total(arc.parts, budget)]) if len(arc.parts) > 1 else arc for arc in graph]
+            masses = [longest_path(part, least_length(part), None, work_limit, depth + 1) for part in parts]
+            return total(masses, work_limit).shifted(0, floor)
+    graph = [
+        arc._replace(parts=[total(arc.parts, work_limit)]) if len(arc.parts) > 1 else arc for arc in graph
+    ]
     floor = max(floor, least_length(graph))
-    return _sweep(sweep_order(graph, floor, ceiling, budget), floor, ceiling, budget)
+    return _sweep(sweep_order(graph, floor, ceiling, work_limit), floor, ceiling, work_limit)
 
 
-def _sweep(order: Graph, floor: int, ceiling: int | None, budget: Budget) -> Mass:
-    front = Front(order, floor)
+def _sweep(order: Graph, floor: int, ceiling: int | None, work_limit: WorkLimit) -> Mass:
+    table = SweepTable(order, floor)
     exact = any(arc.parts[0].bits for arc in order if arc.parts)
     weights, whole, bits = np.ones(1, object if exact else float), 1, 0
     to_come = sum(1 for arc in order if arc.parts)
     for arc in order:
         if not arc.parts:
-            budget.spend(len(weights) / 20 + 50)
-            front.cross()
+            work_limit.spend(len(weights) / 20 + 50)
+            table.cross()
             continue
         (mass,) = arc.parts
-        weights = _tidied(front, weights, ceiling)
-        rows, (work, size) = len(weights) * len(mass.weights), front.row_cost()
+        weights = _tidied(table, weights, ceiling)
+        rows, (work, size) = len(weights) * len(mass.weights), table.row_cost()
         work *= 1 + rows / LARGE_TABLE
         if exact:
             work += product_work(bits, mass.bits)
             bits += mass.bits + 1
             size += 60 + bits / 5
         to_come -= 1
-        budget.spend((rows + 1000) * work, rows * size, to_follow=rows * work * to_come * PERSISTENCE)
-        front.cross(list(mass.weights))
+        work_limit.spend((rows + 1000) * work, rows * size, to_follow=rows * work * to_come * PERSISTENCE)
+        table.cross(list(mass.weights))
         weights = np.outer(np.array(list(mass.weights.values()), weights.dtype), weights).ravel()
         whole *= mass.whole
-    weights = _tidied(front, weights, ceiling)
-    return Mass(dict(zip(front.assured.tolist(), weights.tolist())), whole)
+    weights = _tidied(table, weights, ceiling)
+    return Mass(dict(zip(table.assured.tolist(), weights.tolist())), whole)
 
 
-def _tidied(front: Front, weights: Array, ceiling: int | None) -> Array:
+def _tidied(table: SweepTable, weights: Array, ceiling: int | None) -> Array:
     """Drop the rows that must pass the ceiling, and merge equal ones. Gives the weights of those left."""
-    front.clamp()
-    if ceiling is not None and len(rows := np.flatnonzero(front.assured <= ceiling)) < len(weights):
-        front.keep(rows)
+    table.clamp()
+    if ceiling is not None and len(rows := np.flatnonzero(table.assured <= ceiling)) < len(weights):
+        table.keep(rows)
         weights = weights.take(rows)
     if len(weights) > 1:
-        rows, weights = merged(front.columns.values(), weights)
-        front.keep(rows)
+        rows, weights = merged(table.columns.values(), weights)
+        table.keep(rows)
     return weights

@@ -1,4 +1,4 @@
-"""The front of a sweep: a table with a column of times for each node that is open."""
+"""The table of a sweep, with a column of times for each node that is open."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from tplogic.numeric.exact.graph import Bounds, Graph, heads, sink_of
 from tplogic.numeric.ticks import Array, integer_type
 
 
-class Front:
+class SweepTable:
     """Crosses the arcs of a graph one by one, for many partial runs (rows) at once.
 
     A node opens with its first arc in and closes with its last arc out. The sink's column holds the length

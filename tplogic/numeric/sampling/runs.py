@@ -28,10 +28,10 @@ JOBS = 32
 FEW_OUTCOMES = 6
 
 
-class Die:
+class Sampler:
     """Draws rising values with given probabilities from a few raw bits each.
 
-    Every value gets its whole share of the 2**bits faces. The few draws that land on a face left over are
+    Every value gets its whole share of the 2**bits slots. The few draws that land on a slot left over are
     drawn again from the remainders, so no probability is rounded.
     """
 
@@ -39,27 +39,27 @@ class Die:
         self.values = np.array(values, kind)
         steps = [[higher - lower] for lower, higher in pairwise(values)]
         self.steps = np.array(steps, np.int8 if values[-1] - values[0] < 128 else kind)
-        self.faces = 256 if len(values) <= FEW_OUTCOMES else 4096
-        shares = [divmod(p.numerator * self.faces, p.denominator) for p in chances]
+        self.slots = 256 if len(values) <= FEW_OUTCOMES else 4096
+        shares = [divmod(p.numerator * self.slots, p.denominator) for p in chances]
         self.edges = list(accumulate(count for count, _ in shares))
-        self.counts = np.diff([0, *self.edges[:-1], self.faces])
+        self.counts = np.diff([0, *self.edges[:-1], self.slots])
         self.remainders = np.cumsum([rest / p.denominator for (_, rest), p in zip(shares, chances)])
 
-    def roll(self, random: np.random.Generator, size: int) -> Array:
+    def draw(self, random: np.random.Generator, size: int) -> Array:
         values = self.values
         if len(values) == 1:
             return np.full(size, values[0], values.dtype)
-        faces: Array
-        if self.faces == 256:
-            faces = random.bit_generator.random_raw(-(-size // 8)).view(np.uint8)[:size]
-            steps = ((faces >= edge).view(np.int8) * step for edge, step in zip(self.edges, self.steps))
+        slots: Array
+        if self.slots == 256:
+            slots = random.bit_generator.random_raw(-(-size // 8)).view(np.uint8)[:size]
+            steps = ((slots >= edge).view(np.int8) * step for edge, step in zip(self.edges, self.steps))
             drawn: Array = reduce(iadd, steps).astype(values.dtype, copy=False)
             drawn += values[0]
         else:
-            faces = random.bit_generator.random_raw(-(-size // 4)).view(np.uint16)[:size] >> 4
-            drawn = values.repeat(self.counts).take(faces)
-        if self.edges[-1] < self.faces:
-            again = np.flatnonzero(faces >= self.edges[-1])
+            slots = random.bit_generator.random_raw(-(-size // 4)).view(np.uint16)[:size] >> 4
+            drawn = values.repeat(self.counts).take(slots)
+        if self.edges[-1] < self.slots:
+            again = np.flatnonzero(slots >= self.edges[-1])
             spots = random.random(len(again)) * self.remainders[-1]
             drawn[again] = values[self.remainders[:-1].searchsorted(spots, "right")]
         return drawn

@@ -4,8 +4,8 @@ from dataclasses import replace
 from itertools import islice
 
 from tplogic.logic.values import Compound, show
-from tplogic.planning.space.knowledge import shipped_rules
 from tplogic.planning.plan import Plan
+from tplogic.planning.space.knowledge import shipped_rules
 from tplogic.planning.space.plan_space import Space
 
 _MOST_BARS = 12

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from tplogic.model import Number
 from tplogic.numeric import longest_run, shortest_run
 from tplogic.numeric.ticks import common_unit
-from tplogic.planning.space.networks import Networks
 from tplogic.planning.plan import Plan
+from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
 from tplogic.planning.space.steps import Step
 
@@ -16,7 +16,7 @@ _WORK = 30_000
 """Tasks times windows that may be tried. Those on the late chain go first."""
 
 
-class Link(NamedTuple):
+class TimedTask(NamedTuple):
     task: str
     start: Number
     end: Number
@@ -27,7 +27,7 @@ class Miss:
     """Each task of the chain starts as the one before lets it, and the last ends after `due`."""
 
     plan: Plan
-    chain: list[Link]
+    chain: list[TimedTask]
     due: Number
 
     @property
@@ -64,7 +64,7 @@ def miss(plan: Plan, space: Space, networks: Networks) -> Miss | None:
     chain = [last]
     while holders := [p for p, delay in after[chain[-1]] if times[p][1] + delay == times[chain[-1]][0]]:
         chain.append(holders[0])
-    return Miss(plan, [Link(task, *times[task]) for task in reversed(chain)], due)
+    return Miss(plan, [TimedTask(task, *times[task]) for task in reversed(chain)], due)
 
 
 def promptest(space: Space) -> Plan | None:

@@ -7,10 +7,10 @@ from tplogic.model import Model
 from tplogic.numeric import Estimate
 from tplogic.planning.assessment import NUMBERS, Assessment
 from tplogic.planning.explain.barriers import barriers, changed_rules
-from tplogic.planning.figures import amount, figure, moment
 from tplogic.planning.explain.lateness import Easing, Miss, easings, miss, promptest
-from tplogic.planning.space.networks import Networks
+from tplogic.planning.figures import amount, figure, moment
 from tplogic.planning.search.top_k import Ranking, rounded
+from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
 
 _CHAIN_ENDS = 6

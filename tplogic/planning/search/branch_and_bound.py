@@ -4,9 +4,9 @@ from heapq import heappop, heappush
 from itertools import count, islice
 from typing import Protocol
 
-from tplogic.planning.search.branches import Hope, Tree
-from tplogic.planning.space.networks import Networks
 from tplogic.planning.plan import Plan
+from tplogic.planning.search.branches import Bound, Tree
+from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
 
 Key = tuple[float, ...]
@@ -24,12 +24,12 @@ _HASTE = (0, 1 / 16, 1 / 4, 1 / 2, 3 / 4)
 class Judge(Protocol):
     alphas: list[float]
 
-    def key(self, hope: Hope) -> Key:
+    def key(self, bound: Bound) -> Key:
         """Branches with lesser keys go first."""
 
-    def wants(self, key: Key, hope: Hope) -> bool: ...
+    def wants(self, key: Key, bound: Bound) -> bool: ...
 
-    def offer(self, plan: Plan, hope: Hope) -> None: ...
+    def offer(self, plan: Plan, bound: Bound) -> None: ...
 
 
 class Stop(Exception):
@@ -40,7 +40,7 @@ class Search:
     def __init__(self, space: Space, networks: Networks, judge: Judge, bounded: bool = True) -> None:
         self._space, self._networks, self._judge = space, networks, judge
         self._bounded = bounded and not space.is_redefined
-        self._blind = Hope(1.0, [0.0] * len(judge.alphas))
+        self._blind = Bound(1.0, [0.0] * len(judge.alphas))
         self._offered: set[Plan] = set()
         self.frontier: Key | None = judge.key(self._blind)
         """No plan that has yet to be ruled out has a lesser key. None once there is no such plan."""
@@ -59,7 +59,7 @@ class Search:
                 tree = Tree(self._space, self._networks, graph, nodes, self._judge.alphas, labels)
                 for share in _HASTE if tree.is_timed and number == 1 else ():
                     if (leaf := tree.greedy(share * self._judge.alphas[-1])) is not None:
-                        self._offer(tree.plan(leaf), tree.hope(leaf))
+                        self._offer(tree.plan(leaf), tree.bound(leaf))
                 if self._branch(tree, branchings):
                     self.frontier = None
                     return
@@ -69,38 +69,38 @@ class Search:
                 self._judge.offer(plan, self._blind)
         self.frontier = None
 
-    def _offer(self, plan: Plan, hope: Hope) -> None:
+    def _offer(self, plan: Plan, bound: Bound) -> None:
         if plan not in self._offered:
             if self._space.passes(plan):
-                self._judge.offer(plan, hope)
+                self._judge.offer(plan, bound)
             self._offered.add(plan)
 
     def _branch(self, tree: Tree, branchings: int | None) -> bool:
         """Take the most hopeful branch and follow it down to a plan. True when none is left."""
         judge, serial, done, held = self._judge, count(), 0, 0
-        hope = tree.hope(tree.root)
-        heap = [(judge.key(hope), 0, hope, tree.root)]
+        bound = tree.bound(tree.root)
+        heap = [(judge.key(bound), 0, bound, tree.root)]
         while heap:
             if branchings is not None and done > branchings:
                 return False
             if held + len(self._offered) * tree.plan_bytes > MAX_BYTES:
                 raise Stop(f"the limit of {MAX_BYTES / 1e9:g} GB of open branches")
-            key, _, hope, branch = heappop(heap)
+            key, _, bound, branch = heappop(heap)
             held -= branch.bytes
             self.frontier = max(key, self.frontier or key)
-            while judge.wants(key, hope):
+            while judge.wants(key, bound):
                 self._space.tick()
                 done += 1
                 if branch.node.is_end:
-                    self._offer(tree.plan(branch), hope)
+                    self._offer(tree.plan(branch), bound)
                     break
-                hopes = [(tree.hope(child), child) for child in tree.children(branch)]
-                entries = sorted((judge.key(hope), -next(serial), hope, child) for hope, child in hopes)
+                bounds = [(tree.bound(child), child) for child in tree.children(branch)]
+                entries = sorted((judge.key(bound), -next(serial), bound, child) for bound, child in bounds)
                 if not entries:
                     break
                 for entry in entries[1:]:
                     if judge.wants(entry[0], entry[2]):
                         heappush(heap, entry)
                         held += entry[3].bytes
-                key, _, hope, branch = entries[0]
+                key, _, bound, branch = entries[0]
         return True

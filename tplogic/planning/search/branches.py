@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from tplogic.planning.search.probability_bound import ChanceBound, Prospects
-from tplogic.planning.space.networks import Networks
 from tplogic.planning.plan import Plan
+from tplogic.planning.search.probability_bound import ProbabilityBound, Prospects
+from tplogic.planning.search.utility_bound import Paths, Tails, UtilityBound, live_edges
+from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
 from tplogic.planning.space.steps import Node, Step, StepGraph
-from tplogic.planning.search.utility_bound import Paths, Tails, UtilityBound, live_edges
 
 _LABEL_WORK = 50_000
 _GREEDY_LABELS = 16
 
 
-class Hope(NamedTuple):
+class Bound(NamedTuple):
     """The best that any plan down some branch can be."""
 
     probability: float
@@ -67,7 +67,7 @@ class Tree:
         )
         self._utilities = [UtilityBound(self._paths, alpha, labels, space.tick) for alpha in alphas]
         self.is_timed = any(activity.due is not None for activity in activities.values())
-        self._chances = ChanceBound(activities) if self.is_timed else None
+        self._chances = ProbabilityBound(activities) if self.is_timed else None
         self._works = {step: float(activity.reliability) for step, activity in activities.items()}
         self._may_work: dict[Node, float] = {}
         for node, edges in self._edges.items():
@@ -77,9 +77,9 @@ class Tree:
         self.plan_bytes = 500 + 40 * len(self._paths.soonest)
         self.root = Branch(graph.root, space.graph.root, None, 0.0, 1.0, 1.0, {}, {})
 
-    def hope(self, branch: Branch) -> Hope:
+    def bound(self, branch: Branch) -> Bound:
         floors = [utility.floor(branch.node, branch.cost, branch.tails) for utility in self._utilities]
-        return Hope(branch.on_time * branch.works * self._may_work[branch.node], floors)
+        return Bound(branch.on_time * branch.works * self._may_work[branch.node], floors)
 
     def children(self, branch: Branch) -> Iterator[Branch]:
         """Each edge, followed to the next choice."""

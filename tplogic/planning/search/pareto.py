@@ -7,9 +7,9 @@ from typing import Any
 
 from tplogic.numeric import time_floor
 from tplogic.planning.assessment import Assessment, html_table
-from tplogic.planning.search.branches import Hope
-from tplogic.planning.search.branch_and_bound import Key, Stop
 from tplogic.planning.plan import Plan
+from tplogic.planning.search.branch_and_bound import Key, Stop
+from tplogic.planning.search.branches import Bound
 from tplogic.planning.search.top_k import rounded
 from tplogic.planning.search.watch import OUT_OF_EFFORT
 
@@ -42,7 +42,7 @@ class TradeOff:
         return html_table(self.plans, self.verdict())
 
 
-class Front:
+class ParetoFront:
     """The judge that keeps every plan not beaten. A point is (cost, time, −probability)."""
 
     def __init__(self, assess: Callable[[Plan], Assessment], effort: float | None) -> None:
@@ -53,21 +53,21 @@ class Front:
         self._offers = 0
         self._branches_left = math.inf if effort is None else effort * _BRANCHES_A_SECOND
 
-    def key(self, hope: Hope) -> Key:
-        return (rounded(hope.floors[2] / max(hope.probability, 1e-300)),)
+    def key(self, bound: Bound) -> Key:
+        return (rounded(bound.floors[2] / max(bound.probability, 1e-300)),)
 
-    def wants(self, key: Key, hope: Hope) -> bool:
+    def wants(self, key: Key, bound: Bound) -> bool:
         self._branches_left -= 1 + len(self._kept) / 500
         if self._branches_left < 0:
             raise Stop(OUT_OF_EFFORT)
-        return not self._is_beaten(hope.floors[0], hope.floors[1], hope.probability)
+        return not self._is_beaten(bound.floors[0], bound.floors[1], bound.probability)
 
-    def offer(self, plan: Plan, hope: Hope) -> None:
+    def offer(self, plan: Plan, bound: Bound) -> None:
         self._offers += 1
         found = self._assess(plan)
         if self._kept and not found.paper:
-            time = max(hope.floors[1], time_floor(found.network))
-            if self._is_beaten(found.cost, time, hope.probability):
+            time = max(bound.floors[1], time_floor(found.network))
+            if self._is_beaten(found.cost, time, bound.probability):
                 return
         self._is_sampled |= found.method == "sampled"
         if not self._is_beaten(found.cost, found.time, found.probability):

@@ -32,7 +32,7 @@ class _Cells(NamedTuple):
     after: list[tuple[str, int]]
 
 
-class ChanceBound:
+class ProbabilityBound:
     def __init__(self, activities: Mapping[Step, Activity]) -> None:
         """`activities` holds predecessors first, and some have a due."""
         every = activities.values()

@@ -8,9 +8,9 @@ from typing import Any, Literal
 
 from tplogic.numeric import expected_cost, time_floor
 from tplogic.planning.assessment import Assessment, Criterion, Value, html_table
-from tplogic.planning.search.branches import Hope
-from tplogic.planning.search.branch_and_bound import Key, Stop
 from tplogic.planning.plan import Plan
+from tplogic.planning.search.branch_and_bound import Key, Stop
+from tplogic.planning.search.branches import Bound
 
 _SCREENING_RUNS = 8_192
 _TIE_BRANCHES = 5_000
@@ -82,38 +82,38 @@ class Ranker:
         """A plan whose sampled probability is under the least allowed, but by less than its error."""
         self._ties = [_TIE_BRANCHES, _TIE_PLANS]
 
-    def key(self, hope: Hope) -> Key:
-        chance, (floor,) = hope
+    def key(self, bound: Bound) -> Key:
+        chance, (floor,) = bound
         if self._by == "probability":
             return -rounded(chance), rounded(floor)
         if self._by == "score":
             floor = floor / chance if chance > 0 else math.inf
         return rounded(floor), -rounded(chance)
 
-    def wants(self, key: Key, hope: Hope) -> bool:
-        if self._least_chance and rounded(hope.probability) < self._least_chance:
+    def wants(self, key: Key, bound: Bound) -> bool:
+        if self._least_chance and rounded(bound.probability) < self._least_chance:
             return False
         if self._bar is None or key[0] < self._bar[0]:
             return True
         self._ties[0] -= key < self._bar
         return key < self._bar and (self._by == "score" or min(self._ties) > 0)
 
-    def offer(self, plan: Plan, hope: Hope) -> None:
+    def offer(self, plan: Plan, bound: Bound) -> None:
         found = self._assess(plan)
-        floor = hope.floors[0] if found.paper else self._floor(found, hope)
-        if not self._still_wants(Hope(hope.probability, [floor])):
+        floor = bound.floors[0] if found.paper else self._floor(found, bound)
+        if not self._still_wants(Bound(bound.probability, [floor])):
             return
         self._ties[1] -= (
-            self._bar is not None and self.key(Hope(hope.probability, [floor]))[0] == self._bar[0]
+            self._bar is not None and self.key(Bound(bound.probability, [floor]))[0] == self._bar[0]
         )
         if found.paper and self._by != "probability":
             floor = float(found.estimate("utility" if self._by == "score" else self._by).value)
-            if not self._still_wants(Hope(1.0, [floor])):
+            if not self._still_wants(Bound(1.0, [floor])):
                 return
         if self._is_far_behind(found):
             return
         chance, error = float(found.chance.value), found.chance.error or 0
-        if not self._still_wants(Hope(min(1.0, chance + error), [floor])):
+        if not self._still_wants(Bound(min(1.0, chance + error), [floor])):
             return
         self._doubt |= chance - error < self._least_chance and error > 0 and self._least_chance > 0
         if rounded(chance) >= self._least_chance:
@@ -130,20 +130,20 @@ class Ranker:
         value = -quick.value if self._by == "probability" else quick.value
         return value - 2 * (quick.error or 0) > self._bar[0]
 
-    def _still_wants(self, hope: Hope) -> bool:
-        return self.wants(self.key(hope), hope)
+    def _still_wants(self, bound: Bound) -> bool:
+        return self.wants(self.key(bound), bound)
 
-    def _floor(self, found: Assessment, hope: Hope) -> float:
+    def _floor(self, found: Assessment, bound: Bound) -> float:
         """A floor on the utility, worked out only as far as it takes to rule the plan out."""
         (alpha,), bar = self.alphas, self._bar
         if bar is None:
-            return hope.floors[0]
+            return bound.floors[0]
         cost = alpha * float(expected_cost(found.network))
         if alpha == 1:
             return cost
-        limit = {"probability": bar[1], "score": bar[0] * hope.probability}.get(self._by, bar[0])
+        limit = {"probability": bar[1], "score": bar[0] * bound.probability}.get(self._by, bar[0])
         return max(
-            hope.floors[0], cost + (1 - alpha) * time_floor(found.network, (limit - cost) / (1 - alpha))
+            bound.floors[0], cost + (1 - alpha) * time_floor(found.network, (limit - cost) / (1 - alpha))
         )
 
     def _keep(self, found: Assessment) -> None:

@@ -11,16 +11,16 @@ from typing import Any
 
 from tplogic.errors import InputError, suggestion
 from tplogic.formats.text import decode, read_bytes, read_text
-from tplogic.logic.engine.indexing import Row
+from tplogic.logic.engine.indexing import Fact
 from tplogic.logic.engine.machine import MAX_INFERENCES
-from tplogic.logic.syntax.parser import parse_goal
 from tplogic.logic.engine.procedures import Definition
+from tplogic.logic.kanren.relations import computed
 from tplogic.logic.programs.program import Program
 from tplogic.logic.programs.query import Answer, answers
-from tplogic.logic.kanren.relations import computed
 from tplogic.logic.rule_files import Rulebook, read_rules
-from tplogic.logic.terms import NUMBERS, Term, make_list
+from tplogic.logic.syntax.parser import parse_goal
 from tplogic.logic.syntax.writer import number_text
+from tplogic.logic.terms import NUMBERS, Term, make_list
 from tplogic.model import Gate, Model
 from tplogic.planning.plan import Legend, Plan, Way
 
@@ -36,11 +36,11 @@ def shipped_rules() -> dict[tuple[str, int], Definition]:
     return {d.key: d for file in read_rules(SHIPPED, read_text, cached=True) for d in file.definitions}
 
 
-def model_facts(model: Model) -> dict[str, Callable[[], list[Row]]]:
+def model_facts(model: Model) -> dict[str, Callable[[], list[Fact]]]:
     """The rows of each relation, made when it is first called."""
     tasks = model.tasks.values()
 
-    def each(field: str) -> Callable[[], list[Row]]:
+    def each(field: str) -> Callable[[], list[Fact]]:
         return lambda: [(t.name, getattr(t, field)) for t in tasks if getattr(t, field) is not None]
 
     return {
@@ -152,7 +152,7 @@ class Knowledge:
             program = Program(program.definitions.values(), program.max_inferences, traces=True)
         return answers(program, parse_goal(goal))
 
-    def supposing(self, **facts: Sequence[Row]) -> "Knowledge":
+    def supposing(self, **facts: Sequence[Fact]) -> "Knowledge":
         """The same rules, with these rows in place of some relations."""
         other = copy(self)
         other.__dict__["legend"] = self.legend

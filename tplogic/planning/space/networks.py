@@ -8,8 +8,8 @@ from tplogic.errors import InputError
 from tplogic.logic.terms import NUMBERS
 from tplogic.model import Number
 from tplogic.numeric import Activity, Network, Outcome
-from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.plan import Plan, Way
+from tplogic.planning.space.knowledge import Knowledge
 
 
 class Networks:

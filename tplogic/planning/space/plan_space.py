@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import Literal, TypedDict, get_args
 
 from tplogic.errors import InputError
-from tplogic.logic.syntax.parser import parse_goal
 from tplogic.logic.programs.query import answers
+from tplogic.logic.syntax.parser import parse_goal
 from tplogic.model import Model
-from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.plan import Plan, Way
+from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.space.steps import StepGraph
 
 Kind = Literal["feasible", "admissible", "safe"]

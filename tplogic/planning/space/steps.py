@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from tplogic.errors import LimitError
-from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.plan import Plan, Way
+from tplogic.planning.space.knowledge import Knowledge
 
 Step = tuple[str, Way]
 
