@@ -7,18 +7,16 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from unification import isvar
-
+from tplogic.cli.answers import answer_text, relation_rows
 from tplogic.cli.command import command
 from tplogic.cli.options import LIMIT, option
 from tplogic.cli.output import notice, say, say_json, table
 from tplogic.cli.session import Session
 from tplogic.errors import Error, InputError
 from tplogic.formats.write import write_atomically
-from tplogic.logic.programs.query import Answer
 from tplogic.logic.syntax.parser import parse_goal
 from tplogic.logic.values import show
-from tplogic.planning.space.knowledge import SHIPPED, Knowledge, shipped_rules
+from tplogic.planning.space.knowledge import SHIPPED
 
 _COPY_MARK = "\n# Each relation here replaces the shipped one of its name.\nREPLACES_SHIPPED = True\n"
 
@@ -69,14 +67,6 @@ def query(session: Session) -> int:
     return 0 if count else 1
 
 
-def answer_text(answer: Answer) -> str:
-    bindings = [
-        f"{name} = {show(value)}" for name, value in answer.items() if not isvar(value) or str(value) != name
-    ]
-    text = ", ".join([*bindings, *map(show, answer.constraints)]) or "true"
-    return "\n".join([text, *("  " + str(proof).replace("\n", "\n  ") for proof in answer.proof)])
-
-
 def _json(value: Any, fractions: bool) -> Any:
     if isinstance(value, list | tuple):
         return [_json(item, fractions) for item in value]
@@ -110,20 +100,6 @@ def rules(session: Session) -> None:
     if session.options.json:
         return say_json([dict(zip(("relation", "source", "meaning"), row)) for row in rows])
     return table(rows, "<<<")
-
-
-def relation_rows(knowledge: Knowledge) -> list[list[str]]:
-    rows = []
-    for key, rule in (shipped_rules() | knowledge.book.definitions).items():
-        file = Path(rule.file or "")
-        is_fact = not rule.file or file == SHIPPED / "facts.py"
-        source = (
-            "supplied"
-            if is_fact
-            else f"{'rules/' + file.name if file.parent == SHIPPED else file}:{rule.line}"
-        )
-        rows.append([str(rule), source, rule.meaning or shipped_rules().get(key, rule).meaning])
-    return sorted(rows, key=lambda row: row[1] != "supplied")
 
 
 def _copy(folder: Path) -> None:

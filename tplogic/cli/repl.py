@@ -12,8 +12,8 @@ from prompt_toolkit.document import Document
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings
 
+from tplogic.cli.answers import answer_text, relation_rows
 from tplogic.cli.output import notice, say, table
-from tplogic.cli.queries import answer_text, relation_rows
 from tplogic.cli.session import Session
 from tplogic.errors import Error
 from tplogic.logic.programs.query import Answer

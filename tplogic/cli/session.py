@@ -55,7 +55,7 @@ class Session(ExitStack):
         planner = Planner(
             self.model, self.options.rules, executor=self._executor, progress=PROGRESS.report, **settings
         )
-        for line in planner._knowledge.book.notices:
+        for line in planner.knowledge.book.notices:
             notice(line)
         return planner
 
@@ -63,7 +63,7 @@ class Session(ExitStack):
     def knowledge(self) -> Knowledge:
         """The rules, for a command that may have no model."""
         if self.options.model is not None:
-            return self.planner._knowledge
+            return self.planner.knowledge
         knowledge = Knowledge(None, self.options.rules, max_inferences=self.options.max_inferences)
         for line in knowledge.book.notices:
             notice(line)

@@ -11,13 +11,13 @@ from types import ModuleType
 from typing import Any
 
 from tplogic.errors import InputError, suggestion
-from tplogic.logic.builtins.core import BUILTINS, TYPE_TESTS
-from tplogic.logic.engine.compiler import Clause
+from tplogic.logic.builtins.core import BUILTINS
+from tplogic.logic.engine.clauses import Clause
 from tplogic.logic.engine.control import CONTROL
 from tplogic.logic.engine.procedures import Definition
 from tplogic.logic.kanren.relations import Relation, users_code
 from tplogic.logic.programs.prolog import RuleFile, read_prolog
-from tplogic.logic.terms import variant
+from tplogic.logic.terms import TYPE_TESTS, variant
 
 Reader = Callable[[Path], str]
 Key = tuple[str, int]

@@ -20,6 +20,19 @@ T = TypeVar("T")
 MAX_CELLS = 3_000_000
 NUMBERS = (int, Fraction, float)
 CONS = "[|]"
+TYPE_TESTS: dict[str, tuple[tuple[type, ...], bool]] = {
+    "var": ((list,), True),
+    "nonvar": ((list,), False),
+    "atom": ((str,), True),
+    "number": (NUMBERS, True),
+    "integer": ((int,), True),
+    "float": (NUMBERS[1:], True),
+    "rational": (NUMBERS[:2], True),
+    "atomic": ((list, tuple), False),
+    "compound": ((tuple,), True),
+    "callable": ((str, tuple), True),
+}
+"""The Python types that each looks for, and whether it holds on them or on the others."""
 
 
 class Nil(bytes):

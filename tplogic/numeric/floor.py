@@ -12,6 +12,7 @@ import numpy as np
 
 from tplogic.numeric.network import Activity, Network
 from tplogic.numeric.ticks import Array
+from tplogic.numeric.timetable import forward_pass
 
 SPLITS = (8, 13)
 """How many tasks are split in halves, in the second and the third try."""
@@ -33,13 +34,7 @@ def time_floor(network: Network, enough: float = math.inf) -> float:
     """A number that E[finish] − start is not under. The work stops once it reaches `enough`."""
     tasks = {activity.name: _halves(activity) for activity in network.activities}
     releases = {activity.name: float(activity.release - network.start) for activity in network.activities}
-    ends: dict[str, float] = {}
-    for name, task in tasks.items():
-        start = releases[name]
-        for before, delay in task.after:
-            if ends[before] + delay > start:
-                start = ends[before] + delay
-        ends[name] = start + task.mean
+    ends = forward_pass((name, releases[name], task.after, task.mean) for name, task in tasks.items())
     finish = max(ends.values(), default=0.0)
     margin = ROUNDING * finish * (1 + len(tasks) / 1000)
     floor = finish - margin

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tplogic.numeric.network import Network, Number, Weight, plain
+from tplogic.numeric.timetable import forward_pass
 
 Array: TypeAlias = NDArray[Any]
 
@@ -85,14 +86,8 @@ class Ticks:
         self.tasks = tasks
 
     def ends(self, durations: Iterable[int]) -> list[int]:
-        ends: list[int] = []
-        for task, duration in zip(self.tasks, durations):
-            start = task.release
-            for before, delay in task.after:
-                if ends[before] + delay > start:
-                    start = ends[before] + delay
-            ends.append(start + duration)
-        return ends
+        numbered = enumerate(zip(self.tasks, durations))
+        return list(forward_pass((n, task.release, task.after, own) for n, (task, own) in numbered).values())
 
     @cached_property
     def soonest(self) -> list[int]:

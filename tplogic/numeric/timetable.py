@@ -1,25 +1,46 @@
-"""When each task starts and ends in one run (§4)."""
+"""The forward pass: when each task starts and ends in one run (§4)."""
 
-from collections.abc import Mapping
-from typing import TypeAlias
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias, TypeVar
 
 from tplogic.numeric.network import Network, Number, plain
 
 Times: TypeAlias = dict[str, tuple[Number, Number]]
+Name = TypeVar("Name")
+
+
+def forward_pass(tasks: Iterable[tuple[Name, Any, Iterable[tuple[Name, Any]], Any]]) -> dict[Name, Any]:
+    """Each task's end, from its name, release, predecessors with their delays, and duration.
+
+    Sampling and `time_floor` have passes of their own, which carry arrays of runs and seldom copy one.
+    """
+    ends: dict[Name, Any] = {}
+    for name, start, after, duration in tasks:
+        for before, delay in after:
+            if ends[before] + delay > start:
+                start = ends[before] + delay
+        ends[name] = start + duration
+    return ends
+
+
+def heaviest_path(network: Network, weights: Iterable[Number]) -> Number:
+    """The greatest sum of the activities' `weights` along a path. Releases and delays do not count (§6.2)."""
+    pairs = zip(network.activities, weights)
+    ends = forward_pass((a.name, 0, [(before, 0) for before, _ in a.after], weight) for a, weight in pairs)
+    return plain(max(ends.values(), default=0))
 
 
 def timetable(network: Network, durations: Mapping[str, Number]) -> Times:
-    """Each task's start and end, when it takes the given duration and starts as early as it may."""
-    times: Times = {}
-    for activity in network.activities:
-        start = max([activity.release, *(times[before][1] + delay for before, delay in activity.after)])
-        times[activity.name] = plain(start), plain(start + durations[activity.name])
-    return times
+    """Each task's start and end, when it takes its time in `durations` and starts as early as it may."""
+    ends = forward_pass((a.name, a.release, a.after, durations[a.name]) for a in network.activities)
+    return {name: (plain(end - durations[name]), plain(end)) for name, end in ends.items()}
 
 
 def shortest_run(network: Network) -> Times:
+    """The timetable on the shortest durations, which decides whether a plan is admissible."""
     return timetable(network, {activity.name: min(activity.chances) for activity in network.activities})
 
 
 def longest_run(network: Network) -> Times:
+    """The timetable on the longest durations, which decides whether a plan is safe."""
     return timetable(network, {activity.name: max(activity.chances) for activity in network.activities})

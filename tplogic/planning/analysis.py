@@ -1,10 +1,12 @@
 """How a plan's numbers, and the choice of plan, depend on `alpha` and the parameters."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import sympy
 
@@ -15,8 +17,9 @@ from tplogic.numeric import Activity, Outcome
 from tplogic.numeric.parallel import map_in_order
 from tplogic.planning.assessment import NUMBERS, Assessment, Criterion
 from tplogic.planning.plan import Plan
-from tplogic.planning.planner import Planner
+from tplogic.planning.search.pareto import TradeOff
 from tplogic.planning.search.top_k import Ranking
+from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.space.plan_space import Filters, Names
 
 MAX_PLANS = 500
@@ -37,11 +40,37 @@ class Point(NamedTuple):
     best: Ranking | None
 
 
+class Planning(Protocol):
+    """What an analysis asks of a planner."""
+
+    model: Model
+    alpha: Number
+    paper: bool
+    knowledge: Knowledge
+
+    def assess(self, plan: Plan) -> Assessment: ...
+
+    def plans(self, *goal: Any, **filters: Any) -> Iterator[Plan]: ...
+
+    def best(self, *goal: Any, **options: Any) -> Ranking: ...
+
+    def trade_off(self, *goal: Any, **options: Any) -> TradeOff: ...
+
+
 class Analysis:
     """A `parameter` below is the name of one of the model's, or `alpha`. The others keep their values."""
 
-    def __init__(self, planner: Planner, goal: Names | None, filters: Filters) -> None:
-        self._planner, self._model, self._goal, self._filters = planner, planner.model, goal, filters
+    def __init__(
+        self,
+        planner: Planning,
+        remake: Callable[..., Planning],
+        executor: Executor | None,
+        goal: Names | None,
+        filters: Filters,
+    ) -> None:
+        """`remake` gives the same planner for another model or `alpha`, and can go to another process."""
+        self._planner, self._remake, self._executor = planner, remake, executor
+        self._model, self._goal, self._filters = planner.model, goal, filters
 
     def formulas(self, plan: Plan, fixed: Iterable[str] = ()) -> symbolic.Formulas:
         if self._planner.paper:
@@ -86,18 +115,17 @@ class Analysis:
 
     def sweep(self, parameter: str, values: Iterable[object], **options: Any) -> list[Point]:
         """`Planner.best` with these `options` at each value of `alpha`, `deadline` or any parameter."""
-        planner, jobs = self._planner, []
         numbers = [number(value, parameter) for value in values]
-        for value in numbers:
-            model, settings = self._model, planner._options | {"executor": None}
-            if parameter == "alpha":
-                settings["alpha"] = value
-            elif parameter == "deadline" and parameter not in model.parameters:
-                model = model.with_options(deadline=value)
-            else:
-                model = model.with_options(parameters={parameter: value})
-            jobs.append((model, settings, {"goal": self._goal, **self._filters, **options}))
-        return list(map(Point, numbers, map_in_order(planner._options["executor"], _best, jobs)))
+        best = partial(_best, self._goal, {**self._filters, **options})
+        makers = [self._maker(parameter, value) for value in numbers]
+        return list(map(Point, numbers, map_in_order(self._executor, best, makers)))
+
+    def _maker(self, parameter: str, value: Number) -> Callable[[], Planning]:
+        if parameter == "alpha":
+            return partial(self._remake, self._model, alpha=value)
+        if parameter == "deadline" and parameter not in self._model.parameters:
+            return partial(self._remake, self._model.with_options(deadline=value))
+        return partial(self._remake, self._model.with_options(parameters={parameter: value}))
 
     def _value(self, name: str) -> Number:
         if name not in (known := self._model.parameters):
@@ -130,7 +158,7 @@ class Analysis:
         if parameter != "alpha":
             # Inside the range, where no outcome has probability 0 by chance.
             inside = low + (high - low) * Fraction(37_813, 100_003)
-            planner = Planner(self._model.with_options(parameters={parameter: inside}), **planner._options)
+            planner = self._maker(parameter, inside)()
         plans = list(islice(planner.plans(self._goal, **self._filters), MAX_PLANS + 1))
         if len(plans) <= MAX_PLANS:
             return plans
@@ -154,7 +182,7 @@ class Analysis:
             for o in task.outcomes
         ]
         reliability = either(task.reliability_form, task.reliability)
-        if self._planner._knowledge.changed & {"outcome", "reliability"}:
+        if self._planner.knowledge.changed & {"outcome", "reliability"}:
             if self._model.parameters.keys() - values.keys():
                 raise InputError(
                     "The rules replace outcome/4 or reliability/2, and rules work on numbers, not symbols. "
@@ -166,10 +194,9 @@ class Analysis:
         )
 
 
-def _best(job: tuple[Model, dict[str, Any], dict[str, Any]]) -> Ranking | None:
-    model, settings, question = job
+def _best(goal: Names | None, options: dict[str, Any], make: Callable[[], Planning]) -> Ranking | None:
     try:
-        ranking = Planner(model, **settings).best(**question)
+        ranking = make().best(goal, **options)
     except NoPlanError:
         return None
     return replace(ranking, plans=tuple(map(Assessment.detached, ranking.plans)))

@@ -31,6 +31,8 @@ class Assessment:
     settings: Settings
     paper: Callable[[Network], tuple[Number, Number]] | None = field(default=None)
     """Gives the cost and time of §6, to stand in place of the expectations."""
+    on_work: Callable[[bool], None] | None = field(default=None, init=False)
+    """Told when the probability or the finish has been worked out, and whether by sampling."""
 
     @property
     def tasks(self) -> tuple[str, ...]:
@@ -77,12 +79,18 @@ class Assessment:
 
     @cached_property
     def chance(self) -> Estimate:
-        return numeric.probability(self.network, self.settings)
+        chance = numeric.probability(self.network, self.settings)
+        if self.on_work:
+            self.on_work(chance.error is not None)
+        return chance
 
     @cached_property
     def finish(self) -> Finish:
         """The distribution of the finish, late runs included."""
-        return numeric.finish(self.network, self.settings)
+        finish = numeric.finish(self.network, self.settings)
+        if self.on_work:
+            self.on_work(finish.error is not None)
+        return finish
 
     def estimate(self, name: Criterion) -> Estimate:
         """One number with its error, without working out more than it needs."""
@@ -118,7 +126,7 @@ class Assessment:
     def detached(self) -> "Assessment":
         """With every number worked out and no tie to the rules, so that it can go to another process."""
         self.to_json()
-        self.paper = None
+        self.paper = self.on_work = None
         return self
 
     def shown(self, name: Criterion) -> str:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from tplogic.model import Number
 from tplogic.numeric import Activity, Network
+from tplogic.numeric.timetable import heaviest_path
 from tplogic.planning.space.knowledge import Knowledge
 
 
@@ -27,15 +28,14 @@ class PaperSums:
     def __call__(self, network: Network) -> tuple[Number, Number]:
         """§6.2: the sum of μcost, and the longest path weighted by μtime."""
         found: dict[str, _Sums] = {}
-        paths: dict[str, Number] = {}
         for activity in network.activities:
             ends = [found[before].ends for before, _ in activity.after]
             key = (activity, *ends)
-            sums = found[activity.name] = self._sums.get(key) or self._sums.setdefault(
+            found[activity.name] = self._sums.get(key) or self._sums.setdefault(
                 key, self._visit(activity, ends)
             )
-            paths[activity.name] = max((paths[before] for before, _ in activity.after), default=0) + sums.time
-        return sum(sums.cost for sums in found.values()), max(paths.values(), default=0)
+        cost = sum(sums.cost for sums in found.values())
+        return cost, heaviest_path(network, (sums.time for sums in found.values()))
 
     def _visit(self, activity: Activity, numbers: list[int]) -> _Sums:
         """§6.1: μcost and μtime."""

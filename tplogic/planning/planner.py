@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
-from dataclasses import fields, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache, partial
 from itertools import islice
@@ -25,7 +25,7 @@ from tplogic.planning.schedule import Interval, Schedule
 from tplogic.planning.search.branch_and_bound import Search, Stop
 from tplogic.planning.search.pareto import ParetoFront, TradeOff
 from tplogic.planning.search.top_k import Ranker, Ranking
-from tplogic.planning.search.watch import Watch, rationed
+from tplogic.planning.search.watch import Effort, Watch
 from tplogic.planning.space.knowledge import Knowledge, as_plan
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Filters, Names, Space
@@ -70,26 +70,30 @@ class Planner:
         self.model, self.alpha, self.paper = model, _share(alpha, "alpha"), paper
         self.rule_files = tuple(map(str, [rules] if isinstance(rules, str | os.PathLike) else rules))
         self._settings = numeric.Settings(method, seed, runs, fractions, executor)
-        self._options = {
-            **{field.name: getattr(self._settings, field.name) for field in fields(self._settings)},
-            "rules": self.rule_files,
-            "alpha": alpha,
-            "paper": paper,
-            "max_inferences": max_inferences,
-        }
-        """What makes the same planner for another model."""
+        self._remake = partial(
+            Planner,
+            rules=self.rule_files,
+            alpha=alpha,
+            method=method,
+            seed=seed,
+            runs=runs,
+            fractions=fractions,
+            paper=paper,
+            max_inferences=max_inferences,
+        )
         self._watch = Watch(progress)
         self._assessed = lru_cache(maxsize=64)(self.assess)
         functions = {name: self._relation(criterion) for name, criterion in _RELATIONS.items()}
-        self._knowledge = Knowledge(model, self.rule_files, functions, max_inferences)
-        self._networks = Networks(self._knowledge)
-        self._paper_sums = PaperSums(self._knowledge) if paper else None
-        check_rules(self._knowledge)
+        self.knowledge = Knowledge(model, self.rule_files, functions, max_inferences)
+        """The rules in force. It serves the package's own commands, and is not part of the stable API."""
+        self._networks = Networks(self.knowledge)
+        self._paper_sums = PaperSums(self.knowledge) if paper else None
+        check_rules(self.knowledge)
 
     @property
     def notices(self) -> tuple[str, ...]:
         """What the user should know about how the model and the rules were read."""
-        return (*self.model.notices, *self._knowledge.book.notices)
+        return (*self.model.notices, *self.knowledge.book.notices)
 
     @property
     def criterion(self) -> Criterion:
@@ -99,16 +103,16 @@ class Planner:
     @property
     def deadline(self) -> Number | None:
         """As the rules have it."""
-        return min((time for (time,) in self._knowledge.ask("deadline", ...)), default=None)
+        return min((time for (time,) in self.knowledge.ask("deadline", ...)), default=None)
 
     @property
     def legend(self) -> Legend:
         """What people call the tasks."""
-        return self._knowledge.legend
+        return self.knowledge.legend
 
     def ways(self) -> dict[str, list[Way]]:
         """Every task, after its predecessors, with the ways that the rules give it."""
-        return {task: list(ways) for task, ways in self._knowledge.ways.items()}
+        return {task: list(ways) for task, ways in self.knowledge.ways.items()}
 
     def plans(self, goal: Names | None = None, **filters: Unpack[Filters]) -> Iterator[Plan]:
         """The plans that reach the goal, lazily and always in the same order."""
@@ -160,7 +164,9 @@ class Planner:
         weight = self.alpha if alpha is None else _share(alpha, "alpha")
         least = float(_share(min_probability, "the least probability"))
         space = self._space(goal, filters)
-        ranker = Ranker(rationed(partial(self.assess, alpha=weight), effort), by, float(weight), top, least)
+        ranker = Ranker(
+            Effort(partial(self.assess, alpha=weight), effort).assess, by, float(weight), top, least
+        )
         ranking = ranker.ranking(*(ended := self._search(space, ranker, time_limit)))
         if ranking is None and least and ended[1] is None and next(space.plans(), None):
             raise NoPlanError(f"No plan has a probability of {least:g} or more. Rank them --by probability.")
@@ -196,7 +202,7 @@ class Planner:
         It stops at the `time_limit` if there is one, and otherwise at the `effort`, which is as for `best`.
         """
         space, limit = self._space(goal, filters), effort if time_limit is None else None
-        front = ParetoFront(rationed(self.assess, limit), limit)
+        front = ParetoFront(Effort(self.assess, limit).assess, limit)
         _, stop = self._search(space, front, time_limit)
         if (found := front.trade_off(stop)) is None:
             raise self._nothing(space, stop)
@@ -227,11 +233,11 @@ class Planner:
             space = self._space(None, {"using": plan.tasks, "choose": plan.choices})
             reasons = why_none(replace(space, goals=plan.tasks), self._networks, self.model, False).reasons
             raise NoPlanError(" ".join(["No run of this plan is on time.", *reasons[:1]]))
-        return Schedule(plan, run.times, run.probability, run.utility, self._knowledge, self._settings)
+        return Schedule(plan, run.times, run.probability, run.utility, self.knowledge, self._settings)
 
     def schedules(self, plan: Plan) -> Iterator[dict[str, Interval]]:
         """Every schedule of §7.1, lazily."""
-        for (rows,) in self._knowledge.ask("plan_schedule", plan, ...):
+        for (rows,) in self.knowledge.ask("plan_schedule", plan, ...):
             yield {task: (start, end) for task, start, end in rows}
 
     def risk(self, plan: Plan, budget: object = None) -> numeric.Risk:
@@ -247,21 +253,21 @@ class Planner:
         """How the choice of plan depends on `alpha` or a parameter. It imports sympy."""
         from tplogic.planning.analysis import Analysis
 
-        return Analysis(self, goal, filters)
+        return Analysis(self, self._remake, self._settings.executor, goal, filters)
 
     def query(self, goal: str, proof: bool = False) -> Iterator[Answer]:
         """The answers to a goal in Prolog syntax, lazily. Each is a dict of Python values."""
-        return self._knowledge.query(goal, proof)
+        return self.knowledge.query(goal, proof)
 
     def relation(self, name: str) -> Relation:
         """A fact, rule or built-in of this planner, to call for an ordinary miniKanren goal."""
-        known = self._knowledge.program.names()
+        known = self.knowledge.program.names()
         if name not in known:
             raise InputError(f"There is no relation {name}.{suggestion(name, known)}")
-        return Relation(name, program=self._knowledge.program)
+        return Relation(name, program=self.knowledge.program)
 
     def _space(self, goal: Names | None, filters: Filters) -> Space:
-        return Space.asked(self._knowledge, self.model, self._watch.tick, goal, filters)
+        return Space.asked(self.knowledge, self.model, self._watch.tick, goal, filters)
 
     def _first(self, space: Space, most: int, seconds: float | None) -> list[Plan] | None:
         """None if time runs out, as it can where plans are filtered one by one."""

@@ -9,7 +9,7 @@ from tplogic.errors import InputError, LimitError
 from tplogic.logic.arithmetic import evaluate
 from tplogic.logic.engine.machine import Machine
 from tplogic.logic.terms import (
-    NUMBERS,
+    TYPE_TESTS,
     Nil,
     Term,
     copy,
@@ -32,19 +32,6 @@ F = TypeVar("F", bound=Callable[..., Any])
 MAX_ARITY = 100_000
 BUILTINS: dict[tuple[str, int], Callable[..., Any]] = {}
 """Each takes the machine and its arguments. It returns a truth, or yields one for each try."""
-TYPE_TESTS: dict[str, tuple[tuple[type, ...], bool]] = {
-    "var": ((list,), True),
-    "nonvar": ((list,), False),
-    "atom": ((str,), True),
-    "number": (NUMBERS, True),
-    "integer": ((int,), True),
-    "float": (NUMBERS[1:], True),
-    "rational": (NUMBERS[:2], True),
-    "atomic": ((list, tuple), False),
-    "compound": ((tuple,), True),
-    "callable": ((str, tuple), True),
-}
-"""The Python types that each looks for, and whether it holds on them or on the others."""
 
 
 def builtin(name: str) -> Callable[[F], F]:

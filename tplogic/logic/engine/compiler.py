@@ -4,30 +4,20 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from types import CodeType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 from tplogic.logic.arithmetic import COMPARISONS
-from tplogic.logic.builtins.core import TYPE_TESTS
-from tplogic.logic.engine.control import CUT_TO, branches
+from tplogic.logic.engine.clauses import Clause
+from tplogic.logic.engine.control import CUT_TO, branches, committing
 from tplogic.logic.engine.emitter import Emitter
-from tplogic.logic.terms import Term, chain, deref, fold, is_compound, operands, spine, variables
-
-if TYPE_CHECKING:
-    from tplogic.logic.programs.program import Program
+from tplogic.logic.engine.machine import Linker
+from tplogic.logic.terms import TYPE_TESTS, Term, chain, deref, fold, is_compound, operands, spine, variables
 
 _MAX_DEPTH = 8
 """Of conditions written in line. Python allows few nested blocks."""
 
 
-class Clause(NamedTuple):
-    head: tuple[Term, ...]
-    """The arguments of its head."""
-    body: Term = "true"
-    file: str | None = None
-    line: int | None = None
-
-
-def compile_clause(clause: Clause, program: "Program") -> Callable[..., Any]:
+def compile_clause(clause: Clause, program: Linker) -> Callable[..., Any]:
     """A function of a frame, the machine, and the height of the choice stack that a cut goes back to."""
     compiler = _Compiler(clause, program)
     exec(_bytecode("\n".join(line for lines in compiler.functions for line in lines)), compiler.namespace)
@@ -45,7 +35,7 @@ def _cuts(goal: Term) -> bool:
 
 
 class _Compiler(Emitter):
-    def __init__(self, clause: Clause, program: "Program") -> None:
+    def __init__(self, clause: Clause, program: Linker) -> None:
         super().__init__()
         self.clause, self.program = clause, program
         self.functions: list[list[str]] = []
@@ -74,8 +64,9 @@ class _Compiler(Emitter):
             live = {key: name for key, name in self.names.items() if last_use.get(key, -1) > index}
             rest = self.local()
             self.call(goal, self.assign(f"({rest}, {then}, {', '.join(live.values())})"), depth)
-            # Tabling must know which frames lead to a cut.
-            self.begin(f"def {rest}(frame, m, commits={index < last_cut}):", list(live.values()))
+            if index < last_cut:
+                self.functions.append([f"@{self.constant(committing)}"])
+            self.begin(f"def {rest}(frame, m):", list(live.values()))
             self.names, then = live, "then"
         return self.emit(f"return {then}")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from typing import Any
+from weakref import WeakSet
 
 from tplogic.errors import InputError
 from tplogic.logic.engine.aggregates import aggregate
@@ -13,6 +14,14 @@ CUT_TO = object()
 """The name of a compiled cut, whose argument is the height of the choice stack to go back to."""
 
 CONNECTIVES = ((",", 2), (";", 2), ("->", 2))
+
+_COMMITTING: WeakSet[Step] = WeakSet()
+
+
+def committing(step: Step) -> Step:
+    """Mark a step as one that leads to a cut or a summary of answers. Tabling must know these."""
+    _COMMITTING.add(step)
+    return step
 
 
 def branches(goal: Term) -> list[Term] | None:
@@ -71,6 +80,7 @@ def _run(frame: Frame, machine: Machine) -> Frame:
     return (call, (_cut, (_run, then, goal[2], height), here), goal[1])
 
 
+@committing
 def _cut(frame: Frame, machine: Machine) -> Frame:
     del machine.choices[frame[2] :]
     return frame[1]
@@ -93,6 +103,7 @@ def _collecting(summary: Callable[[Term, list[Term]], Term]) -> Step:
     return start
 
 
+@committing
 def _collect(frame: Frame, machine: Machine) -> None:
     _, _, template, found, older_difs = frame
     if machine.difs:
@@ -102,9 +113,7 @@ def _collect(frame: Frame, machine: Machine) -> None:
 
 def commits(frame: Frame) -> bool:
     """Whether a frame treats the answers that have reached it as all that there are."""
-    step = frame[0]
-    is_compiled_cut = getattr(step, "__defaults__", None) == (True,)
-    return is_compiled_cut or step in (_cut, _collect) or (step is _run and _has_cut(frame[2]))
+    return frame[0] in _COMMITTING or (frame[0] is _run and _has_cut(frame[2]))
 
 
 def _connective(name: str) -> Step:

@@ -2,17 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from heapq import merge
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from tplogic.logic.engine.compiler import Clause, compile_clause
-from tplogic.logic.engine.machine import Frame, Machine, Step
-from tplogic.logic.terms import Term, deref, unify, variables
-
-if TYPE_CHECKING:
-    from tplogic.logic.programs.program import Program
-
-Fact = tuple[Term, ...]
-"""A fact without variables: just its arguments."""
+from tplogic.logic.engine.clauses import Clause, Fact
+from tplogic.logic.engine.compiler import compile_clause
+from tplogic.logic.engine.machine import Frame, Linker, Machine, Step
+from tplogic.logic.terms import deref, unify, variables
 
 _UNBOUND = object()
 
@@ -23,7 +18,7 @@ class _Rule:
     __slots__ = ("head", "run")
     run: Callable[[Frame, Machine, int], Frame]
 
-    def __init__(self, clause: Clause, program: "Program") -> None:
+    def __init__(self, clause: Clause, program: Linker) -> None:
         def compile_and_run(frame: Frame, machine: Machine, height: int) -> Frame:
             self.run = compile_clause(clause, program)
             return self.run(frame, machine, height)
@@ -70,7 +65,7 @@ def _key(clause: Any, place: int) -> Any:
     return argument[0] if type(argument) is tuple else _UNBOUND if type(argument) is list else argument
 
 
-def try_clauses(clauses: Sequence[Clause | Fact], arity: int, program: "Program") -> Step:
+def try_clauses(clauses: Sequence[Clause | Fact], arity: int, program: Linker) -> Step:
     """The step that calls a relation."""
 
     def prepared(clause: Clause) -> Any:

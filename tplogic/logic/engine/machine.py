@@ -4,16 +4,15 @@ What remains to be done is a frame, `(step, next frame, *arguments)`. A step doe
 the frame to run next, or None to fail, so Python's stack never grows.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from time import monotonic, thread_time
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 from tplogic.errors import InputError, LimitError
+from tplogic.logic.engine.clauses import Clause
+from tplogic.logic.engine.tables import Evaluation
 from tplogic.logic.terms import Ref, Term, unifier, variables
-
-if TYPE_CHECKING:
-    from tplogic.logic.engine.tabling import Evaluation
-    from tplogic.logic.programs.program import Program
 
 Frame: TypeAlias = Any
 Step: TypeAlias = Callable[[Frame, "Machine"], Frame]
@@ -33,6 +32,33 @@ def _fail(frame: Frame, machine: "Machine") -> None:
 SUCCESS = (_fail, None)
 
 
+@dataclass(slots=True, eq=False)
+class Procedure:
+    enter: Step
+    test: Callable[..., bool] | None = None
+    """The same as a plain function, where there is at most one answer. Compiled clauses call it in line."""
+
+    name: str = ""
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Linker(Protocol):
+    """What the engine needs of a program: the procedure behind each name."""
+
+    max_inferences: int
+    traces: bool
+
+    def procedure(self, name: Any, arity: int) -> Procedure: ...
+
+    def nameless(self, clauses: Sequence[Clause]) -> Procedure: ...
+
+    def only_facts(self, name: str, arity: int) -> bool: ...
+
+    def within(self, stream: Iterable[Any]) -> Iterator[Any]: ...
+
+
 class _Restore:
     """A trail entry that puts back an attribute of the machine when it is undone like a variable."""
 
@@ -50,7 +76,7 @@ class Machine:
 
     __slots__ = ("choices", "difs", "evaluation", "events", "excused", "program", "trail")
 
-    def __init__(self, program: "Program") -> None:
+    def __init__(self, program: Linker) -> None:
         self.program = program
         self.trail: list[Any] = []
         self.choices: list[tuple[int, Frame]] = []

@@ -6,9 +6,8 @@ from inspect import isgeneratorfunction
 from typing import Any
 
 from tplogic.errors import Error
-from tplogic.logic.engine.compiler import Clause
-from tplogic.logic.engine.indexing import Fact
-from tplogic.logic.engine.machine import Frame, Machine, Step, each
+from tplogic.logic.engine.clauses import Clause, Fact
+from tplogic.logic.engine.machine import Frame, Machine, Procedure, each
 from tplogic.logic.syntax.writer import blame
 
 
@@ -33,18 +32,6 @@ class Definition:
 
     def __str__(self) -> str:
         return f"{self.name}/{self.arity}"
-
-
-@dataclass(slots=True, eq=False)
-class Procedure:
-    enter: Step
-    test: Callable[..., bool] | None = None
-    """The same as a plain function, where there is at most one answer. Compiled clauses call it in line."""
-
-    name: str = ""
-
-    def __str__(self) -> str:
-        return self.name
 
 
 def native(name: str, function: Callable[..., Any]) -> Procedure:

@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from tplogic.logic.engine.compiler import Clause
-from tplogic.logic.engine.indexing import Fact
-from tplogic.logic.engine.machine import Frame, Machine, Step
-from tplogic.logic.engine.procedures import Definition, Procedure
+from tplogic.logic.engine.clauses import Clause, Fact
+from tplogic.logic.engine.machine import Frame, Machine, Procedure, Step
+from tplogic.logic.engine.procedures import Definition
 from tplogic.logic.syntax.writer import writeq
 from tplogic.logic.terms import copy
 

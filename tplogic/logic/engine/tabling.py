@@ -5,12 +5,12 @@ algorithm, and the first of them is run again until a round adds no answer.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 from tplogic.errors import InputError
 from tplogic.logic.engine.control import commits
 from tplogic.logic.engine.machine import Frame, Machine, Step
+from tplogic.logic.engine.tables import AnswerTable, Evaluation
 from tplogic.logic.terms import Ref, Term, copy, variant
 
 
@@ -19,32 +19,6 @@ class _Unusual:
 
     def __init__(self, values: tuple[Term, ...], events: Any) -> None:
         self.values, self.events = values, events
-
-
-@dataclass(slots=True, eq=False)
-class _Table:
-    name: str
-    finished: dict[Any, list[Any]]
-    key: Any
-    answers: list[Any] = field(default_factory=list)
-    """Each gives a value to every variable of the call."""
-    seen: set[Any] = field(default_factory=set)
-    number: int = 0
-    """When its present round began; 0 when it is due for another."""
-    oldest: int = 0
-    """The least `number` of the unfinished tables that it has read, or its own plus one."""
-
-
-@dataclass(slots=True)
-class Evaluation:
-    """The unfinished tables of one query. They are dropped with it, so an interruption leaves none."""
-
-    tables: dict[Any, _Table] = field(default_factory=dict)
-    running: list[_Table] = field(default_factory=list)
-    waiting: list[_Table] = field(default_factory=list)
-    """Those that have had their round, and depend on one that is running."""
-    rounds: int = 0
-    answers: int = 0
 
 
 def tabled(name: str, derive: Step) -> Step:
@@ -65,7 +39,7 @@ def tabled(name: str, derive: Step) -> Step:
         evaluation = machine.evaluation = machine.evaluation or Evaluation()
         table = evaluation.tables.get((derive, key))
         if table is None:
-            table = evaluation.tables[derive, key] = _Table(name, finished, (derive, key))
+            table = evaluation.tables[derive, key] = AnswerTable(name, finished, (derive, key))
         elif table.number:
             return _read_unfinished(table, frame[1], refs, evaluation)
         return _round(table, frame, refs, machine, evaluation)
@@ -94,7 +68,9 @@ def _flat_variant(arguments: Sequence[Term]) -> tuple[tuple[Any, ...], list[Ref]
     return tuple(key), refs
 
 
-def _round(table: _Table, frame: Frame, refs: list[Ref], machine: Machine, evaluation: Evaluation) -> Frame:
+def _round(
+    table: AnswerTable, frame: Frame, refs: list[Ref], machine: Machine, evaluation: Evaluation
+) -> Frame:
     evaluation.rounds += 1
     table.number, table.oldest = evaluation.rounds, evaluation.rounds + 1
     evaluation.running.append(table)
@@ -148,7 +124,7 @@ def _end_round(end: Frame, machine: Machine) -> Frame:
     return _answer((_answer, then, refs, table.answers, 0, True), machine)
 
 
-def _read_unfinished(table: _Table, then: Frame, refs: list[Ref], evaluation: Evaluation) -> Frame:
+def _read_unfinished(table: AnswerTable, then: Frame, refs: list[Ref], evaluation: Evaluation) -> Frame:
     reader = evaluation.running[-1]
     reader.oldest = min(reader.oldest, table.number, table.oldest)
     frame = then

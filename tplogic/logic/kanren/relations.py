@@ -10,7 +10,7 @@ from time import thread_time
 from typing import Any
 
 from tplogic.errors import Error, InputError
-from tplogic.logic.engine.compiler import Clause
+from tplogic.logic.engine.clauses import Clause
 from tplogic.logic.engine.machine import Machine
 from tplogic.logic.engine.procedures import Definition, native
 from tplogic.logic.kanren.goals import CONTEXT, AnyGoal, Goal, own

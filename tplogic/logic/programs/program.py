@@ -11,11 +11,11 @@ from tplogic.errors import InputError, suggestion
 from tplogic.logic.builtins import atoms, ordered_map  # noqa: F401 (they add built-ins)
 from tplogic.logic.builtins.core import BUILTINS
 from tplogic.logic.engine import proof
-from tplogic.logic.engine.compiler import Clause
+from tplogic.logic.engine.clauses import Clause, Fact
 from tplogic.logic.engine.control import CONNECTIVES, CONTROL, call
-from tplogic.logic.engine.indexing import Fact, try_clauses
-from tplogic.logic.engine.machine import MAX_INFERENCES, SUCCESS, Frame, Machine, Step
-from tplogic.logic.engine.procedures import Definition, Procedure, native
+from tplogic.logic.engine.indexing import try_clauses
+from tplogic.logic.engine.machine import MAX_INFERENCES, SUCCESS, Frame, Machine, Procedure, Step
+from tplogic.logic.engine.procedures import Definition, native
 from tplogic.logic.engine.tabling import snapshot, tabled
 from tplogic.logic.programs.prolog import LEFT_OUT, read_prolog
 from tplogic.logic.terms import Term, copy, unify

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from tplogic.errors import InputError
-from tplogic.logic.engine.compiler import Clause
+from tplogic.logic.engine.clauses import Clause
 from tplogic.logic.engine.procedures import Definition
 from tplogic.logic.syntax.parser import parse
 from tplogic.logic.syntax.writer import writeq

@@ -17,7 +17,7 @@ from tplogic.numeric.exact.rows import cheapest
 from tplogic.numeric.network import Network, Number, Outcome, plain
 from tplogic.numeric.settings import SEARCH_WORK, WorkLimit
 from tplogic.numeric.ticks import Array, Ticks, TickTask, common_unit, in_ticks, in_units, integer_type
-from tplogic.numeric.timetable import Times, timetable
+from tplogic.numeric.timetable import Times, heaviest_path, timetable
 
 BEAM = 200
 LOG_STEPS = 2**40
@@ -66,13 +66,9 @@ def paper_run(network: Network, alpha: Number) -> Run | None:
     outcomes = _least(network, whole)
     if outcomes is None:
         return None
-    cost: Number = 0
-    paths: dict[str, Number] = {}
-    for activity, count, outcome in zip(network.activities, counts, outcomes):
-        cost += count * outcome.probability * outcome.cost
-        longest = max((paths[before] for before, _ in activity.after), default=0)
-        paths[activity.name] = longest + count * outcome.probability * outcome.duration
-    time = max(paths.values(), default=0)
+    weights = [count * outcome.probability for count, outcome in zip(counts, outcomes)]
+    cost = sum(weight * outcome.cost for weight, outcome in zip(weights, outcomes))
+    time = heaviest_path(network, (weight * outcome.duration for weight, outcome in zip(weights, outcomes)))
     utility = plain(alpha * cost + (1 - alpha) * time)
     return replace(_run(network, outcomes), cost=plain(cost), time=plain(time), utility=utility)
 

@@ -1,7 +1,9 @@
 """Progress reports on long work, and its limits."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from time import monotonic
 
 from tplogic.planning.assessment import Assessment
@@ -44,26 +46,22 @@ class Watch:
             self._stop_at, self._detail = outer
 
 
-def rationed(assess: Callable[[Plan], Assessment], effort: float | None) -> Callable[[Plan], Assessment]:
-    """`assess`, which stops a search once its assessments have taken the `effort`."""
-    if effort is None:
-        return assess
-    left = effort * _WORK_A_SECOND
-    unpaid: list[Assessment] = []
+class Effort:
+    """A limit of about so many `seconds` on a search. It counts work, so that every machine stops alike."""
 
-    def within_ration(plan: Plan) -> Assessment:
-        nonlocal left
-        left -= _work(unpaid.pop()) if unpaid else 0
-        if left < 0:
+    def __init__(self, assess: Callable[[Plan], Assessment], seconds: float | None) -> None:
+        self._assess = assess
+        self._left = math.inf if seconds is None else seconds * _WORK_A_SECOND
+
+    def assess(self, plan: Plan) -> Assessment:
+        """The plan's assessment, which charges for each number as it is worked out."""
+        if self._left < 0:
             raise Stop(OUT_OF_EFFORT)
-        unpaid.append(assess(plan))
-        return unpaid[0]
+        found = self._assess(plan)
+        self._left -= len(plan.tasks)
+        found.on_work = partial(self._charge, len(plan.tasks))
+        return found
 
-    return within_ration
-
-
-def _work(one: Assessment) -> float:
-    """A search works out only the numbers that it needs, and a sampled one was first tried exactly."""
-    tasks = len(one.tasks)
-    numbers = [vars(one)[name] for name in ("chance", "finish") if name in vars(one)]
-    return tasks + sum(tasks**2 / 40 + (0 if number.error is None else _WORK_A_SECOND) for number in numbers)
+    def _charge(self, tasks: int, is_sampled: bool) -> None:
+        # A sampled number was first tried exactly.
+        self._left -= tasks**2 / 40 + is_sampled * _WORK_A_SECOND

@@ -11,7 +11,7 @@ from typing import Any
 
 from tplogic.errors import InputError, suggestion
 from tplogic.formats.text import decode, read_bytes, read_text
-from tplogic.logic.engine.indexing import Fact
+from tplogic.logic.engine.clauses import Fact
 from tplogic.logic.engine.machine import MAX_INFERENCES
 from tplogic.logic.engine.procedures import Definition
 from tplogic.logic.kanren.relations import computed

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tplogic.errors import InputError, suggestion
-from tplogic.logic.engine.compiler import Clause
+from tplogic.logic.engine.clauses import Clause
 from tplogic.logic.engine.procedures import Definition
 from tplogic.logic.terms import NUMBERS
 from tplogic.logic.values import show
