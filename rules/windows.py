@@ -32,10 +32,10 @@ def due(task: Any, time: Any) -> Goal:
 
 @tabled
 def task_window(task: Any, opens: Any, closes: Any) -> Goal:
-    """The tightest release and due of `task`. `closes` is inf where it has no due."""
+    """The tightest release and due of `task`. It never opens before the start, and may close at inf."""
     (time,) = fresh(1)
     return lall(
-        when(greatest(time, release(task, time), opens), lall(), facts.start(opens)),
+        greatest(time, lany(facts.start(time), release(task, time)), opens),
         when(least(time, due(task, time), closes), lall(), eq(closes, NEVER)),
     )
 

@@ -37,7 +37,7 @@ _HOMES = {
     "Assessment": "planning.assessment",
     "Plan": "planning.plan",
     "Planner": "planning.planner",
-    "Ranking": "planning.ranking",
+    "Ranking": "planning.search.top_k",
 }
 
 

@@ -1,6 +1,7 @@
 """The `tplogic` command: its exit status, and how it ends on an error."""
 
 import atexit
+import errno
 import gc
 import io
 import os
@@ -24,7 +25,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _run(arguments)
     except KeyboardInterrupt:
         return _INTERRUPTED
-    except BrokenPipeError:
+    except OSError as error:
+        if not _is_closed_pipe(error):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
 
@@ -47,8 +50,14 @@ def _run(arguments: Sequence[str] | None) -> int:
         what = "memory" if isinstance(error, MemoryError) else "depth of nesting"
         notice(f"The limit of this machine's {what} was reached. Try a smaller or flatter input.")
         return 3
-    except BrokenPipeError:
-        raise
     except OSError as error:
+        if _is_closed_pipe(error):
+            raise
         notice(f"{error.filename or 'tplogic'}: {error.strerror or error}.")
         return 2
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows calls it an invalid argument. So it does a bad file name, but then it gives the name."""
+    is_windows_pipe = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or is_windows_pipe

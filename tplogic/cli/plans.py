@@ -1,6 +1,7 @@
 """Commands on all the plans of a model."""
 
 from collections.abc import Iterator, Sequence
+from functools import cmp_to_key, partial
 from itertools import islice
 from typing import Any
 
@@ -8,7 +9,7 @@ from tplogic.cli.command import command
 from tplogic.cli.options import BY, LIMIT, RANKING, TIME_LIMIT, TOP, option
 from tplogic.cli.output import notice, paragraph, say, say_json, table
 from tplogic.cli.session import Session
-from tplogic.planning.assessment import Assessment, table_rows
+from tplogic.planning.assessment import Assessment, Criterion, table_rows
 from tplogic.planning.figures import amount, moment
 from tplogic.planning.plan import Plan
 from tplogic.planning.space.plan_space import KINDS
@@ -84,10 +85,15 @@ def _pages(session: Session, plans: Iterator[Plan]) -> int:
             assessed = list(session.planner.assess_all(page))
             if is_whole:
                 by = session.planner.criterion
-                assessed.sort(key=lambda one: (one.estimate(by).value, -one.probability))
+                assessed.sort(key=cmp_to_key(partial(_order, by)))
             plan_table(assessed, shown + 1, apart=is_whole)
         shown += len(page)
     return shown
+
+
+def _order(by: Criterion, one: Assessment, other: Assessment) -> int:
+    gap = one.gap(other, by) or other.gap(one, "probability")
+    return (gap > 0) - (gap < 0)
 
 
 def plan_table(assessments: Sequence[Assessment], first: int = 1, apart: bool = True) -> None:

@@ -1,4 +1,7 @@
-"""One line on standard error, during long work on a terminal."""
+"""One line on standard error, during long work on a terminal.
+
+It is wiped with spaces, since not every console knows escape codes.
+"""
 
 import shutil
 import signal
@@ -7,34 +10,29 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from time import monotonic
 
-_CLEAR_LINE = "\r\x1b[K"
 _SECONDS = 1.0
 
 
 class _Progress:
     def __init__(self) -> None:
         self._began, self._detail = monotonic(), ""
-        self._is_shown = self._is_timed = False
+        self._width, self._is_timed = 0, False
 
     def report(self, detail: str | None = None) -> None:
         self._detail = self._detail if detail is None else f": {detail}"
         if sys.stderr.isatty():
             self._wait()
-            self._is_shown = True
             line = f"Working for {monotonic() - self._began:.0f} s{self._detail}"
-            print(
-                _CLEAR_LINE + line[: shutil.get_terminal_size().columns - 1],
-                end="",
-                file=sys.stderr,
-                flush=True,
-            )
+            line = line.ljust(self._width)[: shutil.get_terminal_size().columns - 1]
+            self._width = len(line)
+            print("\r" + line, end="", file=sys.stderr, flush=True)
 
     def clear(self) -> None:
         """Call before printing anything else."""
         self._wait()
-        if self._is_shown:
-            self._is_shown = False
-            print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
+        if self._width:
+            print("\r" + " " * self._width + "\r", end="", file=sys.stderr, flush=True)
+            self._width = 0
 
     @contextmanager
     def timed(self) -> Iterator[None]:

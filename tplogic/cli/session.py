@@ -1,6 +1,5 @@
 """What the options ask for: the model, the planner and the question. Each is made when first needed."""
 
-import signal
 import warnings
 from argparse import Namespace
 from concurrent.futures import Executor
@@ -18,8 +17,6 @@ from tplogic.planning.assessment import Assessment
 from tplogic.planning.figures import amount
 from tplogic.planning.planner import Planner
 from tplogic.planning.space.knowledge import Knowledge
-
-_CONNECT_SECONDS = 10
 
 
 class Session(ExitStack):
@@ -118,34 +115,10 @@ class Session(ExitStack):
     def _executor(self) -> Executor | None:
         if self.options.cluster and self.options.jobs:
             raise InputError("Give --jobs or --cluster, not both.")
-        if self.options.cluster:
-            return self._cluster(self.options.cluster)
-        if (self.options.jobs or 1) == 1:
+        if not self.options.cluster and (self.options.jobs or 1) == 1:
             return None
-        from concurrent.futures import ProcessPoolExecutor
-        from multiprocessing import get_context
+        from tplogic.cli.workers import Cluster, processes
 
-        # Ctrl-C reaches the workers too, and each would print a traceback.
-        pool = ProcessPoolExecutor(
-            self.options.jobs,
-            get_context("spawn"),
-            initializer=signal.signal,
-            initargs=(signal.SIGINT, signal.SIG_IGN),
-        )
-        self.callback(pool.shutdown, cancel_futures=True)
-        return pool
-
-    def _cluster(self, address: str) -> Executor:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError(
-                '--cluster needs Dask. In the source folder, run: pip install ".[cluster]"'
-            ) from None
-        try:
-            client = self.enter_context(Client(address, timeout=_CONNECT_SECONDS))  # type: ignore[no-untyped-call]
-            client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
-        except (OSError, ValueError) as error:
-            raise InputError(f"No Dask scheduler with a worker answers at {address}: {error}") from None
-        executor: Executor = client.get_executor(pure=False)
+        executor = Cluster(self.options.cluster) if self.options.cluster else processes(self.options.jobs)
+        self.callback(executor.shutdown, cancel_futures=True)
         return executor

@@ -1,7 +1,7 @@
 """Loading `.pl` and `.py` rule files over a set of definitions."""
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from importlib.machinery import FileFinder, SourceFileLoader
@@ -12,12 +12,12 @@ from typing import Any
 
 from tplogic.errors import InputError, suggestion
 from tplogic.logic.builtins.core import BUILTINS
-from tplogic.logic.engine.clauses import Clause
 from tplogic.logic.engine.control import CONTROL
 from tplogic.logic.engine.procedures import Definition
+from tplogic.logic.kanren.fingerprints import fingerprint
 from tplogic.logic.kanren.relations import Relation, users_code
 from tplogic.logic.programs.prolog import RuleFile, read_prolog
-from tplogic.logic.terms import TYPE_TESTS, variant
+from tplogic.logic.terms import TYPE_TESTS
 
 Reader = Callable[[Path], str]
 Key = tuple[str, int]
@@ -90,6 +90,8 @@ class Rulebook:
     """Shipped definitions, with users' files laid over them."""
 
     definitions: dict[Key, Definition]
+    released: Container[tuple[str, str]] = ()
+    """Each `name/arity` with the fingerprint that it had in an earlier release."""
     changed: set[Key] = field(default_factory=set)
     """What users have defined, added to or replaced."""
     notices: list[str] = field(default_factory=list)
@@ -101,7 +103,10 @@ class Rulebook:
         for file in files:
             for definition in file.definitions:
                 is_copied = file.is_copy and definition.key in self._shipped
-                if is_copied and definition.open:
+                # What an old copy left unedited gives way to today's rule, which may have been mended.
+                if is_copied and (
+                    definition.open or (str(definition), fingerprint(definition)) in self.released
+                ):
                     continue
                 self._add(definition, is_copied or definition.key in file.overrides)
 
@@ -111,7 +116,7 @@ class Rulebook:
             raise InputError(f"{new} is part of the language and cannot be defined.", new.file, new.line)
         if shipped is None:
             self._look_for_slip(new, overrides)
-        elif overrides and _shape(new) == _shape(shipped):
+        elif overrides and fingerprint(new) == fingerprint(shipped):
             self.definitions[new.key] = self.definitions[new.key] if new.key in self.changed else new
             return
         elif not overrides and not shipped.open:
@@ -142,13 +147,3 @@ class Rulebook:
                 self.notices.append(
                     f"{new.file}:{new.line}: {new} is not {other}, so it does not affect plans."
                 )
-
-
-def _shape(definition: Definition) -> Any:
-    """Equal for a definition and an unedited copy of it."""
-    terms = [("", *c.head, c.body) if isinstance(c, Clause) else ("", *c) for c in definition.clauses()]
-    key = [
-        (part[0].name, part[1]) if type(part) is tuple and isinstance(part[0], Relation) else part
-        for part in variant(terms)[0]
-    ]
-    return key, definition.tabled, definition.stored

@@ -23,7 +23,7 @@ T = TypeVar("T")
 
 
 def probability(network: Network, settings: Settings) -> Estimate:
-    """The chance that the run is on time and every task works. It is 0 only when that cannot happen."""
+    """The chance that the run is on time and every task works. It is 0 or 1 only when that is sure."""
     ticks, _ = in_ticks(network)
     if not ticks.admissible or not all(activity.reliability for activity in network.activities):
         return Estimate(Fraction(0) if settings.fractions else 0.0)
@@ -37,7 +37,12 @@ def probability(network: Network, settings: Settings) -> Estimate:
         return sampled_share(*_sampled(_count_on_time, ticks, settings))
 
     chance = exact_or_sampled(settings, _auto_work(ticks), by_sweep, by_sampling)
-    return possible(chance, reliability(network, settings.fractions))
+    chance = possible(chance, reliability(network, settings.fractions))
+    if chance.value == 1 and (
+        ticks.dues or any(activity.reliability != 1 for activity in network.activities)
+    ):
+        return Estimate(math.nextafter(1, 0), chance.error)
+    return chance
 
 
 def reliability(network: Network, fractions: bool) -> float | Fraction:

@@ -39,6 +39,11 @@ class Activity:
         return {duration: reduce(add, map(itemgetter(1), same)) for duration, same in groups}
 
     @cached_property
+    def mean(self) -> Weight:
+        """The expected duration."""
+        return sum(duration * chance for duration, chance in self.chances.items())
+
+    @cached_property
     def expected_cost(self) -> Weight:
         return sum(probability * cost for _, probability, cost in self.outcomes if cost)
 

@@ -1,5 +1,6 @@
 """Work spread over any executor, with the same results as without one."""
 
+import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from typing import TypeVar
@@ -11,7 +12,7 @@ Result = TypeVar("Result")
 def map_in_order(
     executor: Executor | None, function: Callable[[Item], Result], items: Iterable[Item]
 ) -> list[Result]:
-    """`function` of each item, in order. What a lost worker left undone is done here."""
+    """`function` of each item, in order. What a lost worker left undone is done here, with a warning."""
     items = list(items)
     futures: list[Future[Result]] = []
     results = []
@@ -19,14 +20,13 @@ def map_in_order(
         try:
             if executor is not None and len(items) > 1:
                 futures.extend(executor.submit(function, item) for item in items)
-        except BrokenExecutor:
-            pass
+        except Exception as error:
+            _warn_if_lost(error)
         for future, item in zip(futures, items):
             try:
                 results.append(future.result())
             except Exception as error:
-                if not _lost(error):
-                    raise
+                _warn_if_lost(error)
                 results.append(function(item))
         return results + [function(item) for item in items[len(futures) :]]
     finally:
@@ -34,7 +34,9 @@ def map_in_order(
             future.cancel()
 
 
-def _lost(error: Exception) -> bool:
-    # Dask is optional, so its errors are known by name.
-    by_name = type(error).__name__ in ("KilledWorker", "CommClosedError")
-    return by_name or isinstance(error, BrokenExecutor | CancelledError)
+def _warn_if_lost(error: Exception) -> None:
+    """Any other error is raised again. Dask is optional, so its errors are known by name."""
+    by_name = type(error).__name__ in ("KilledWorker", "CommClosedError", "ClosedClientError")
+    if not by_name and not isinstance(error, BrokenExecutor | CancelledError):
+        raise error
+    warnings.warn("Workers were lost, so their work is finished here. The answer is the same.", stacklevel=1)

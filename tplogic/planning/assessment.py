@@ -11,8 +11,10 @@ from typing import Any, Literal, TypeAlias
 from tplogic import numeric
 from tplogic.model import Number
 from tplogic.numeric import Estimate, Finish, Network, Settings
+from tplogic.numeric.assess import reliability
 from tplogic.planning.figures import figure, plain, tidy
 from tplogic.planning.plan import Plan, Way
+from tplogic.planning.precision import Known, gap, relative_noise, score_gap
 
 Value: TypeAlias = float | Fraction
 Criterion: TypeAlias = Literal["score", "utility", "probability", "cost", "time"]
@@ -44,7 +46,8 @@ class Assessment:
 
     @property
     def probability(self) -> Value:
-        return tidy(self.chance.value)
+        chance = self.chance.value
+        return chance if chance < 1 == tidy(chance) else tidy(chance)
 
     @property
     def cost(self) -> Value:
@@ -109,6 +112,23 @@ class Assessment:
         worst = (utility + (error or 0)) / least_chance if least_chance > 0 else math.inf
         return Estimate(utility / chance.value, float(worst - utility / chance.value))
 
+    def known(self, name: Criterion) -> Known:
+        """A number as exactly as it is known. For the score, that is the utility, which goes with `gap`."""
+        if name in ("probability", "cost"):
+            return self._known_cost if name == "cost" else self._known_chance
+        if name == "time":
+            return self._known_time
+        time, noise = self._known_time if self.alpha != 1 else Known(0)
+        weight = 1 - self.alpha
+        return Known(self.alpha * self._known_cost.value + weight * time, noise * weight)
+
+    def gap(self, other: "Assessment", name: Criterion) -> Number | float:
+        """This plan's number less the other's, or 0 if rounding could account for the difference."""
+        mine, theirs = self.known(name), other.known(name)
+        if name == "score":
+            return score_gap((mine, self._known_chance), (theirs, other._known_chance))
+        return gap(mine, theirs)
+
     def to_json(self, finish: bool = False) -> dict[str, Any]:
         """With `finish`, its distribution and percentiles too."""
         found = self.plan.to_json() | {name: getattr(self, name) for name in NUMBERS}
@@ -133,6 +153,13 @@ class Assessment:
         """A number as people read it, with its error if it is sampled."""
         return figure(self.estimate(name), name == "probability")
 
+    def shown_gap(self, other: "Assessment", name: Criterion) -> str:
+        """How far a number is from the other plan's, as people read it."""
+        size = max(difference := self.gap(other, name), -difference)
+        error = (self.estimate(name).error or 0) + (other.estimate(name).error or 0) or None
+        value = size if isinstance(size, float) else self._exact(size)
+        return figure(Estimate(value, error), name == "probability")
+
     def __repr__(self) -> str:
         return f"<{self.plan.describe()}: {', '.join(f'{name} {self.shown(name)}' for name in NUMBERS)}>"
 
@@ -144,8 +171,33 @@ class Assessment:
         return self.paper(self.network) if self.paper else None
 
     @cached_property
+    def _known_cost(self) -> Known:
+        return Known(self._sums[0] if self._sums else numeric.expected_cost(self.network))
+
+    @cached_property
+    def _known_time(self) -> Known:
+        if self._sums or self.settings.fractions:
+            return Known(self._sums[1] if self._sums else Fraction(self._time.value))
+        if self._time.error is not None:
+            return Known(Fraction(self._time.value))
+        least = self.finish.points[0][0]
+        excess = math.fsum(float(time - least) * chance for time, chance in self.finish.points)
+        return Known(least - self.network.start, excess * relative_noise(len(self.tasks))).moved(excess)
+
+    @cached_property
+    def _known_chance(self) -> Known:
+        chance = self.chance
+        if self.settings.fractions or chance.error is not None or not chance.value:
+            return Known(Fraction(chance.value))
+        if chance.value == reliability(self.network, fractions=False) < 1 or chance.value == 1:
+            return Known(Fraction(reliability(self.network, fractions=True)))
+        # Some run is late, so noise must not make this plan the equal of one that is certain.
+        noise = relative_noise(len(self.tasks))
+        return Known(Fraction(min(chance.value, 1 - 3 * noise)), noise * chance.value)
+
+    @cached_property
     def _cost(self) -> Estimate:
-        return Estimate(self._exact(self._sums[0] if self._sums else numeric.expected_cost(self.network)))
+        return Estimate(self._exact(self._known_cost.value))
 
     @property
     def _time(self) -> Estimate:

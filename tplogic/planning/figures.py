@@ -12,6 +12,11 @@ def tidy(value: float | Fraction) -> float | Fraction:
     return float(f"{value:.14g}") if isinstance(value, float) and not value.is_integer() else value
 
 
+def rounded(value: float | Fraction) -> float:
+    """To 12 digits, for putting things in order where noise should not decide. It never settles a claim."""
+    return float(f"{float(value):.11e}")
+
+
 def plain(number: Number, settings: Settings) -> Number | float:
     return number if settings.fractions or number.denominator == 1 else float(number)
 
@@ -36,7 +41,7 @@ def figure(estimate: Estimate, is_chance: bool = False) -> str:
     places = 4 if is_chance else 2
     if 0 < abs(value) < (0.001 if is_chance else 0.1):
         text = f"{value:.3g}"
-    elif is_chance and 0.9999 < value < 1:
+    elif is_chance and 0.9999 < estimate.value < 1:
         text = ">0.9999"
     else:
         text = f"{value:,.{places}f}"

@@ -19,10 +19,12 @@ from tplogic.model import Model, Number, number
 from tplogic.numeric.parallel import map_in_order
 from tplogic.planning.assessment import Assessment, Criterion, work_out
 from tplogic.planning.explain.why import Explanation, why_best, why_none, why_worse
+from tplogic.planning.figures import amount
 from tplogic.planning.paper import PaperSums
 from tplogic.planning.plan import Legend, Plan, Way
 from tplogic.planning.schedule import Interval, Schedule
-from tplogic.planning.search.branch_and_bound import Search, Stop
+from tplogic.planning.search.bound import Bound, Judge, Stop
+from tplogic.planning.search.branch_and_bound import Search
 from tplogic.planning.search.pareto import ParetoFront, TradeOff
 from tplogic.planning.search.top_k import Ranker, Ranking
 from tplogic.planning.search.watch import Effort, Watch
@@ -162,14 +164,14 @@ class Planner:
         if top < 1:
             raise InputError(f"Ask for at least the top 1, not {top}.")
         weight = self.alpha if alpha is None else _share(alpha, "alpha")
-        least = float(_share(min_probability, "the least probability"))
+        least = _share(min_probability, "the least probability")
         space = self._space(goal, filters)
-        ranker = Ranker(
-            Effort(partial(self.assess, alpha=weight), effort).assess, by, float(weight), top, least
-        )
+        ranker = Ranker(Effort(partial(self.assess, alpha=weight), effort).assess, by, weight, top, least)
         ranking = ranker.ranking(*(ended := self._search(space, ranker, time_limit)))
         if ranking is None and least and ended[1] is None and next(space.plans(), None):
-            raise NoPlanError(f"No plan has a probability of {least:g} or more. Rank them --by probability.")
+            raise NoPlanError(
+                f"No plan has a probability of {amount(least)} or more. Rank them --by probability."
+            )
         if ranking is None:
             raise self._nothing(space, ended[1])
         return ranking
@@ -277,9 +279,7 @@ class Planner:
         except Stop:
             return None
 
-    def _search(
-        self, space: Space, judge: Ranker | ParetoFront, seconds: float | None
-    ) -> tuple[Any, Stop | None]:
+    def _search(self, space: Space, judge: Judge, seconds: float | None) -> tuple[Bound | None, Stop | None]:
         search = Search(space, self._networks, judge, bounded=not self.paper)
         try:
             with self._watch.limited(seconds, judge.progress):

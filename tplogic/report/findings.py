@@ -9,7 +9,6 @@ from tplogic.numeric import Risk
 from tplogic.planning.assessment import Assessment, Criterion
 from tplogic.planning.explain.why import Explanation
 from tplogic.planning.planner import Planner
-from tplogic.planning.search.branches import Bound
 from tplogic.planning.search.pareto import ParetoFront, TradeOff
 from tplogic.planning.search.top_k import Ranking
 from tplogic.planning.space.plan_space import Filters, Names
@@ -59,14 +58,13 @@ def find(planner: Planner, asked: Question) -> Findings | Explanation:
         return planner.why(goal, **search)
     trade_off = None
     if any(plan != ranking.plan for plan in planner.plans(goal, **filters)):
-        trade_off = _merged(planner.trade_off(goal, effort=_TRADE_OFF_EFFORT, **search), ranking)
+        trade_off = _merged(planner, planner.trade_off(goal, effort=_TRADE_OFF_EFFORT, **search), ranking)
     return Findings(ranking, trade_off, planner.risk(ranking.plan, budget), budget)
 
 
-def _merged(found: TradeOff, ranking: Ranking) -> TradeOff:
+def _merged(planner: Planner, found: TradeOff, ranking: Ranking) -> TradeOff:
     """With the ranked plans, which a search cut short may have missed, and which stand for their equals."""
-    known = {one.plan: one for one in [*ranking, *found]}
-    front = ParetoFront(known.__getitem__, effort=None)
-    for plan in known:
-        front.offer(plan, Bound(1.0, [0.0] * len(front.alphas)))
+    front = ParetoFront(planner.assess, effort=None)
+    for one in {one.plan: one for one in [*ranking, *found]}.values():
+        front.add(one)
     return replace(found, plans=tuple(front.trade_off(None) or ()))

@@ -12,9 +12,9 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from tplogic.planning.assessment import Assessment, Criterion
+from tplogic.planning.figures import rounded
 from tplogic.planning.plan import Legend, Plan
 from tplogic.planning.planner import Planner
-from tplogic.planning.search.top_k import rounded
 from tplogic.report import gates, graph, plots, style
 from tplogic.report.findings import Findings
 from tplogic.report.gantt import NAME_WIDTH, plot_gantt

@@ -11,9 +11,8 @@ from tplogic.model import Number
 from tplogic.model.calendar import Calendar
 from tplogic.numeric import Risk, Swing
 from tplogic.planning.assessment import Assessment, Criterion
-from tplogic.planning.figures import amount
+from tplogic.planning.figures import amount, rounded
 from tplogic.planning.plan import Plan
-from tplogic.planning.search.top_k import rounded
 from tplogic.report import style
 from tplogic.report.style import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, VERBATIM
 

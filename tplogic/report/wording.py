@@ -7,10 +7,9 @@ from pathlib import PurePath
 from tplogic.model import Model, number
 from tplogic.numeric import Distribution, Estimate
 from tplogic.planning.assessment import Assessment, Criterion
-from tplogic.planning.figures import amount, figure, moment
+from tplogic.planning.figures import amount, moment
 from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
-from tplogic.planning.search.top_k import rounded
 from tplogic.report.findings import Findings, Question
 
 _CHOICES = 4
@@ -71,10 +70,8 @@ def reason(found: Findings, asked: Question) -> str:
 def _against(other: Assessment, best: Assessment) -> str:
     gaps = []
     for name, (less, more) in _COMPARISONS.items():
-        own, base = other.estimate(name), best.estimate(name)
-        if rounded(own.value) != rounded(base.value):
-            gap = Estimate(abs(float(own.value - base.value)), (own.error or 0) + (base.error or 0) or None)
-            gaps.append(f"{more if own.value > base.value else less} by {figure(gap, name == 'probability')}")
+        if gap := other.gap(best, name):
+            gaps.append(f"{more if gap > 0 else less} by {other.shown_gap(best, name)}")
     return f"is {_listed(gaps)}" if gaps else "has the same probability, cost and time"
 
 

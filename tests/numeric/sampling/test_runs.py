@@ -126,7 +126,8 @@ def test_processes_give_the_same_answer_even_when_one_is_lost(alone):
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         assert answers(pool) == alone
         losing = Losing(pool, lambda *job: pool.submit(os._exit, 1))
-        assert answers(losing) == alone
+        with pytest.warns(UserWarning, match="Workers were lost"):
+            assert answers(losing) == alone
         assert losing.jobs > JOBS
 
 

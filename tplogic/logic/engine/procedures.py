@@ -25,6 +25,8 @@ class Definition:
     """All its answers are derived at the first call, and then looked up like facts."""
     open: bool = False
     """Other files may add clauses."""
+    function: Callable[..., Any] | None = None
+    """The Python function that works out its answers, if one does."""
 
     @property
     def key(self) -> tuple[str, int]:

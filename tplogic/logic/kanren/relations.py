@@ -127,7 +127,9 @@ def _values(arguments: tuple[Term, ...]) -> list[Any]:
 
 def _calling(name: str, code: Callable[..., Any], arity: int, results: Callable[..., Any]) -> Definition:
     head: tuple[Term, ...] = tuple([None] for _ in range(arity))
-    return _definition(code, arity, lambda: [Clause(head, (native(name, results), *head))])
+    return replace(
+        _definition(code, arity, lambda: [Clause(head, (native(name, results), *head))]), function=code
+    )
 
 
 def _place(code: Callable[..., Any]) -> tuple[str | None, int | None]:

@@ -4,12 +4,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tplogic.model import Model
-from tplogic.numeric import Estimate
 from tplogic.planning.assessment import NUMBERS, Assessment
 from tplogic.planning.explain.barriers import barriers, changed_rules
 from tplogic.planning.explain.lateness import Easing, Miss, easings, miss, promptest
-from tplogic.planning.figures import amount, figure, moment
-from tplogic.planning.search.top_k import Ranking, rounded
+from tplogic.planning.figures import amount, moment
+from tplogic.planning.search.top_k import Ranking
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
 
@@ -74,7 +73,7 @@ def why_worse(narrowed: Ranking, free: Ranking) -> Explanation:
     """What the best plan that the options leave loses against the best of all."""
     mine, best = narrowed.plans[0], free.plans[0]
     doubts = [ranking.verdict() for ranking in (narrowed, free) if ranking.status != "optimal"]
-    if rounded(mine.estimate(free.by).value) == rounded(best.estimate(free.by).value):
+    if not mine.gap(best, free.by):
         verdict = f"That loses nothing by {free.by}: a best plan has {mine.plan.describe()}."
         return Explanation(verdict, [_numbers(mine), *doubts], mine, best)
     verdict = (
@@ -90,13 +89,9 @@ def _numbers(plan: Assessment) -> str:
 
 def _against(plan: Assessment, best: Assessment, subject: str = "It") -> str:
     def change(name: Any) -> str:
-        own: Any = plan.estimate(name)
-        other = best.estimate(name)
-        if rounded(own.value) == rounded(other.value):
+        if not (gap := plan.gap(best, name)):
             return f"the same {name}"
-        error = (own.error or 0) + (other.error or 0) or None
-        gap = figure(Estimate(abs(own.value - other.value), error), name == "probability")
-        return f"{name} {plan.shown(name)} ({gap} {'more' if own.value > other.value else 'less'})"
+        return f"{name} {plan.shown(name)} ({plan.shown_gap(best, name)} {'more' if gap > 0 else 'less'})"
 
     return f"{subject} has {', '.join(map(change, NUMBERS))}."
 

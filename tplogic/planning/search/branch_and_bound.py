@@ -1,15 +1,14 @@
 """Branch and bound over the step graph. What is looked for is up to a `Judge`."""
 
+from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import count, islice
-from typing import Protocol
 
 from tplogic.planning.plan import Plan
-from tplogic.planning.search.branches import Bound, Tree
+from tplogic.planning.search.bound import Bound, Judge, Stop
+from tplogic.planning.search.branches import Tree
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
-
-Key = tuple[float, ...]
 
 MAX_BYTES = 1_500_000_000
 _FEW_PLANS = 4
@@ -17,33 +16,18 @@ _MAX_NODES = 300_000
 _ROUNDS = ((3_000, 32, 3_000), (3_000, 256, 60_000), (100_000, 512, None))
 """Easy searches end early on cheap bounds. Each round gives how large a graph of timed agendas may be
 bounded in place of the smaller graph of feasible plans, the labels a node, and the branchings allowed."""
-_HASTE = (0, 1 / 16, 1 / 4, 1 / 2, 3 / 4)
+_HASTE = [Fraction(sixteenths, 16) for sixteenths in (0, 1, 4, 8, 12)]
 """Shares of the weight on cost. Where windows bind, the plans that are best at these make a good start."""
-
-
-class Judge(Protocol):
-    alphas: list[float]
-
-    def key(self, bound: Bound) -> Key:
-        """Branches with lesser keys go first."""
-
-    def wants(self, key: Key, bound: Bound) -> bool: ...
-
-    def offer(self, plan: Plan, bound: Bound) -> None: ...
-
-
-class Stop(Exception):
-    """The search must end here, for the reason given."""
 
 
 class Search:
     def __init__(self, space: Space, networks: Networks, judge: Judge, bounded: bool = True) -> None:
         self._space, self._networks, self._judge = space, networks, judge
-        self._bounded = bounded and not space.is_redefined
-        self._blind = Bound(1.0, [0.0] * len(judge.alphas))
+        self._bounded = bounded and not space.knowledge.unbounded_by
+        self._blind = Bound.blind(judge.alphas)
         self._offered: set[Plan] = set()
-        self.frontier: Key | None = judge.key(self._blind)
-        """No plan that has yet to be ruled out has a lesser key. None once there is no such plan."""
+        self.frontier: Bound | None = self._blind
+        """The open bound of least key. None once every plan is found or ruled out."""
 
     def run(self) -> None:
         first = list(islice(self._space.graph.plans(), _FEW_PLANS + 1)) if self._bounded else []
@@ -76,10 +60,11 @@ class Search:
             self._offered.add(plan)
 
     def _branch(self, tree: Tree, branchings: int | None) -> bool:
-        """Take the most hopeful branch and follow it down to a plan. True when none is left."""
+        """Take the branch of best bound and follow it down to a plan. True when none is left."""
         judge, serial, done, held = self._judge, count(), 0, 0
         bound = tree.bound(tree.root)
         heap = [(judge.key(bound), 0, bound, tree.root)]
+        reached = judge.key(self.frontier or self._blind)
         while heap:
             if branchings is not None and done > branchings:
                 return False
@@ -87,7 +72,8 @@ class Search:
                 raise Stop(f"the limit of {MAX_BYTES / 1e9:g} GB of open branches")
             key, _, bound, branch = heappop(heap)
             held -= branch.bytes
-            self.frontier = max(key, self.frontier or key)
+            if key > reached:
+                reached, self.frontier = key, bound
             while judge.wants(key, bound):
                 self._space.tick()
                 done += 1

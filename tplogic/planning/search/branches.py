@@ -2,9 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from fractions import Fraction
+from typing import Any
 
+from tplogic.model import Number
 from tplogic.planning.plan import Plan
+from tplogic.planning.precision import Known, relative_noise
+from tplogic.planning.search.bound import Bound
 from tplogic.planning.search.probability_bound import ProbabilityBound, Prospects
 from tplogic.planning.search.utility_bound import Paths, Tails, UtilityBound, live_edges
 from tplogic.planning.space.networks import Networks
@@ -15,14 +19,6 @@ _LABEL_WORK = 50_000
 _GREEDY_LABELS = 16
 
 
-class Bound(NamedTuple):
-    """The best that any plan down some branch can be."""
-
-    probability: float
-    floors: list[float]
-    """Of the utility, for each of the judge's `alphas`."""
-
-
 @dataclass(slots=True)
 class Branch:
     node: Node
@@ -30,8 +26,9 @@ class Branch:
     """Where the same steps lead among the plans of the kind asked for."""
     steps: Any
     """The steps taken, as a linked list with the last one first."""
-    cost: float
-    works: float
+    cost: int
+    """In the unit of `Paths.costs`."""
+    works: Number
     on_time: float
     tails: Tails
     prospects: Prospects
@@ -50,7 +47,7 @@ class Tree:
         networks: Networks,
         graph: StepGraph,
         nodes: list[Node],
-        alphas: list[float],
+        alphas: list[Number],
         labels: int,
     ) -> None:
         self._space, self._timed = space, space.graph
@@ -68,18 +65,23 @@ class Tree:
         self._utilities = [UtilityBound(self._paths, alpha, labels, space.tick) for alpha in alphas]
         self.is_timed = any(activity.due is not None for activity in activities.values())
         self._chances = ProbabilityBound(activities) if self.is_timed else None
-        self._works = {step: float(activity.reliability) for step, activity in activities.items()}
-        self._may_work: dict[Node, float] = {}
+        self._works = {step: activity.reliability for step, activity in activities.items()}
+        self._may_work: dict[Node, Number] = {}
         for node, edges in self._edges.items():
             self._may_work[node] = max(
-                (self._works[s] * self._may_work[after] for s, after in edges), default=1.0
+                (self._works[s] * self._may_work[after] for s, after in edges), default=1
             )
+        self._noise = relative_noise(len(self._paths.soonest))
         self.plan_bytes = 500 + 40 * len(self._paths.soonest)
-        self.root = Branch(graph.root, space.graph.root, None, 0.0, 1.0, 1.0, {}, {})
+        self.root = Branch(graph.root, space.graph.root, None, 0, 1, 1.0, {}, {})
 
     def bound(self, branch: Branch) -> Bound:
         floors = [utility.floor(branch.node, branch.cost, branch.tails) for utility in self._utilities]
-        return Bound(branch.on_time * branch.works * self._may_work[branch.node], floors)
+        works = branch.works * self._may_work[branch.node]
+        if branch.on_time > 1 - self._noise:
+            return Bound(Known(works), floors)
+        ceiling = Fraction(branch.on_time) if works == 1 else Fraction(branch.on_time) * works
+        return Bound(Known(ceiling, self._noise * float(ceiling)), floors)
 
     def children(self, branch: Branch) -> Iterator[Branch]:
         """Each edge, followed to the next choice."""
@@ -100,7 +102,7 @@ class Tree:
                     break
                 (edge,) = self._edges[child.node]
 
-    def greedy(self, alpha: float) -> Branch | None:
+    def greedy(self, alpha: Number) -> Branch | None:
         """The end of the path that looks best at this `alpha`, unless that is a dead end."""
         utility = UtilityBound(self._paths, alpha, _GREEDY_LABELS, self._space.tick)
         branch: Branch | None = self.root
@@ -123,7 +125,7 @@ class Tree:
         if timed is None or timed.dead:
             return False
         branch.node, branch.timed, branch.steps = following, timed, (step, branch.steps)
-        branch.cost += self._paths.means[step].cost
+        branch.cost += self._paths.costs[step]
         branch.works *= self._works[step]
         self._paths.take(branch.tails, step)
         self._paths.narrow(branch.tails, following)

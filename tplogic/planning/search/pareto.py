@@ -3,14 +3,17 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from fractions import Fraction
+from itertools import permutations
+from typing import Any, NamedTuple
 
+from tplogic.model import Number
 from tplogic.numeric import time_floor
 from tplogic.planning.assessment import Assessment, html_table
+from tplogic.planning.figures import rounded
 from tplogic.planning.plan import Plan
-from tplogic.planning.search.branch_and_bound import Key, Stop
-from tplogic.planning.search.branches import Bound
-from tplogic.planning.search.top_k import rounded
+from tplogic.planning.precision import Known, gap
+from tplogic.planning.search.bound import Bound, Key, NearTies, Stop
 from tplogic.planning.search.watch import OUT_OF_EFFORT
 
 _BRANCHES_A_SECOND = 10_000
@@ -42,53 +45,92 @@ class TradeOff:
         return html_table(self.plans, self.verdict())
 
 
+Point = tuple[Known, Known, Known]
+"""Cost, time and −probability, so that less is better on each."""
+
+
+class _Candidate(NamedTuple):
+    found: Assessment
+    estimate: Point
+    best: Point
+    worst: Point
+    """The corners of its sampling errors. Without any, all three points are one."""
+    rough: tuple[float, ...]
+    """Floats just under `worst`, for a quick first test."""
+
+
 class ParetoFront:
-    """The judge that keeps every plan not beaten. A point is (cost, time, −probability)."""
+    """The judge that keeps every plan that no other surely beats, whatever their sampling errors."""
 
     def __init__(self, assess: Callable[[Plan], Assessment], effort: float | None) -> None:
         self._assess = assess
-        self.alphas = [1.0, 0.0, 0.5]
-        self._kept: dict[Key, Assessment] = {}
-        self._is_sampled = False
-        self._offers = 0
+        self.alphas: list[Number] = [1, 0, Fraction(1, 2)]
+        self._kept: list[_Candidate] = []
+        self._near_ties = NearTies()
         self._branches_left = math.inf if effort is None else effort * _BRANCHES_A_SECOND
 
     def key(self, bound: Bound) -> Key:
-        return (rounded(bound.floors[2] / max(bound.probability, 1e-300)),)
+        return (rounded(float(bound.floors[2].value) / max(float(bound.probability.value), 1e-300)),)
 
     def wants(self, key: Key, bound: Bound) -> bool:
         self._branches_left -= 1 + len(self._kept) / 500
         if self._branches_left < 0:
             raise Stop(OUT_OF_EFFORT)
-        return not self._is_beaten(bound.floors[0], bound.floors[1], bound.probability)
+        point, is_near_tie = _point(bound.floors[0], bound.floors[1], bound.probability), False
+        for worst in self._beating(point):
+            if all(gap(own, other) or own.noise or not other.noise for own, other in zip(worst, point)):
+                return False
+            is_near_tie = True
+        return not is_near_tie or self._near_ties.follow()
 
     def offer(self, plan: Plan, bound: Bound) -> None:
-        self._offers += 1
         found = self._assess(plan)
         if self._kept and not found.paper:
-            time = max(bound.floors[1], time_floor(found.network))
-            if self._is_beaten(found.cost, time, bound.probability):
+            time = Known(Fraction(time_floor(found.network)))
+            if any(self._beating(_point(found.known("cost"), time, bound.probability.most))):
                 return
-        self._is_sampled |= found.method == "sampled"
-        if not self._is_beaten(found.cost, found.time, found.probability):
-            point = rounded(found.cost), rounded(found.time), -rounded(found.probability)
-            kept = {other: one for other, one in self._kept.items() if not _covers(point, other)}
-            self._kept = kept | {point: found}
+        self.add(found)
 
-    def _is_beaten(self, cost: Any, time: Any, chance: Any) -> bool:
-        point = rounded(cost), rounded(time), -rounded(chance)
-        return any(_covers(other, point) for other in self._kept)
+    def add(self, found: Assessment) -> None:
+        """Of plans with equal numbers, the first stands for all."""
+        cost, time, chance = found.known("cost"), found.known("time"), found.known("probability")
+        late, unlikely = found.estimate("time").error or 0, found.chance.error or 0
+        best = _point(cost, time.moved(-late), chance.moved(unlikely))
+        if not any(self._beating(best)):
+            worst = _point(cost, time.moved(late), chance.moved(-unlikely))
+            self._kept = [other for other in self._kept if not _covers(worst, other.best)]
+            self._kept.append(_Candidate(found, _point(cost, time, chance), best, worst, _rough(worst, -1)))
+
+    def _beating(self, point: Point) -> Iterator[Point]:
+        cost, time, miss = _rough(point, 1)
+        for *_, worst, (own_cost, own_time, own_miss) in self._kept:
+            if own_cost <= cost and own_time <= time and own_miss <= miss and _covers(worst, point):
+                yield worst
 
     def progress(self) -> str:
         return f"{len(self._kept)} plans unbeaten so far" if self._kept else ""
 
     def trade_off(self, stop: Stop | None) -> TradeOff | None:
-        reason = f"the search stopped at {stop}" if stop else None
-        if reason is None and self._is_sampled and self._offers > 1:
-            reason = "some numbers are sampled, so close plans may be misjudged"
-        plans = tuple(self._kept[point] for point in sorted(self._kept))
-        return TradeOff(plans, reason is None, reason) if plans else None
+        reason = f"the search stopped at {stop}" if stop else self._near_ties.doubt
+        front = sorted(self._kept, key=lambda one: one.estimate)
+        if any(one.best != one.worst for one in front):
+            if any(_covers(one.best, other.worst) for one, other in permutations(front, 2)):
+                reason = reason or "sampling errors leave it open whether some plans beat others"
+            front = [
+                one
+                for place, one in enumerate(front)
+                if not any(_covers(other.estimate, one.estimate) for other in front[:place])
+            ]
+        return TradeOff(tuple(one.found for one in front), reason is None, reason) if front else None
 
 
-def _covers(better: Key, worse: Key) -> bool:
-    return better[0] <= worse[0] and better[1] <= worse[1] and better[2] <= worse[2]
+def _point(cost: Known, time: Known, chance: Known) -> Point:
+    return cost, time, Known(-chance.value, chance.noise)
+
+
+def _rough(point: Point, side: int) -> tuple[float, ...]:
+    return tuple((rough := float(value)) + side * (noise + 1e-15 * abs(rough)) for value, noise in point)
+
+
+def _covers(better: Point, worse: Point) -> bool:
+    return all(gap(own, other) <= 0 for own, other in zip(better, worse))

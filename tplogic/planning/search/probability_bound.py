@@ -2,7 +2,10 @@
 
 A plan is on time only if each of its paths is. Up to a task, the path has at best the kindest distribution
 that any way gives. After it, the steps taken give the chance of keeping the later windows, for each time at
-which it might end. Times are rounded down to a grid, which can only raise the ceiling.
+which it might end. Times are rounded down to a grid, which can only raise the ceiling. Paths that meet
+share tasks, so the lesser of their chances is taken, never the product.
+
+It assumes that tasks' outcomes are independent, and that each step comes before those of its predecessors.
 """
 
 import math

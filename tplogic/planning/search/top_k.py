@@ -4,14 +4,20 @@ import math
 from bisect import insort
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from fractions import Fraction
+from functools import cmp_to_key
+from typing import Any, Literal, NamedTuple
 
+from tplogic.model import Number
 from tplogic.numeric import expected_cost, time_floor
 from tplogic.planning.assessment import Assessment, Criterion, Value, html_table
+from tplogic.planning.figures import rounded
 from tplogic.planning.plan import Plan
-from tplogic.planning.search.branch_and_bound import Key, Stop
-from tplogic.planning.search.branches import Bound
+from tplogic.planning.precision import Known, as_float, gap, score_gap
+from tplogic.planning.search.bound import Bound, Key, NearTies, Stop
 
+_CLEARLY = 1e-9
+"""Keys that differ by this share need no closer look."""
 _SCREENING_RUNS = 8_192
 _TIE_BRANCHES = 5_000
 _TIE_PLANS = 50
@@ -54,136 +60,195 @@ class Ranking:
         return html_table(self.plans, self.verdict())
 
 
-def rounded(value: Value) -> float:
-    """Numbers that differ only by rounding noise are ties."""
-    return float(f"{float(value):.11e}")
+class _Standing(NamedTuple):
+    """What a plan is ranked on. `value` is its utility, unless the criterion is its cost or its time."""
+
+    value: Known
+    chance: Known
 
 
 class Ranker:
     """The judge that keeps the `top` plans by one criterion.
 
-    A key is the criterion, signed so that less is better, and then what breaks ties: the higher probability,
-    or when ranking by probability, the lower utility.
+    A tie goes to the higher probability, or when ranking by probability, to the lower utility.
     """
 
     def __init__(
-        self, assess: Callable[[Plan], Assessment], by: Criterion, alpha: float, top: int, least_chance: float
+        self,
+        assess: Callable[[Plan], Assessment],
+        by: Criterion,
+        alpha: Number,
+        top: int,
+        least_chance: Number,
     ) -> None:
-        self._assess, self._by, self._top, self._least_chance = assess, by, top, rounded(least_chance)
-        self.alphas = [{"cost": 1.0, "time": 0.0}.get(by, alpha)]
-        self._kept: list[tuple[Key, float, Assessment]] = []
-        """Each with the error of its criterion."""
-        self._bar: Key | None = None
+        self._assess, self._by, self._top, self._least_chance = assess, by, top, Known(least_chance)
+        self._measure: Criterion = by if by in ("cost", "time") else "utility"
+        self.alphas = [{"cost": 1, "time": 0}.get(by, alpha)]
+        self._kept: list[Assessment] = []
+        self._bar: _Standing | None = None
         """What a plan must beat: the worst that the last of the top plans may truly be."""
-        self._rival = math.inf
-        """The best that any plan assessed and not kept may truly be."""
+        self._bar_key = math.inf
+        self._rivals: dict[bool, Number | float] = {}
+        """The best that a plan assessed and not kept may truly be: among the sampled ones, and the others."""
         self._doubt = False
         self._doubtful: Assessment | None = None
         """A plan whose sampled probability is under the least allowed, but by less than its error."""
-        self._ties = [_TIE_BRANCHES, _TIE_PLANS]
+        self._tie_branches, self._tie_plans = _TIE_BRANCHES, _TIE_PLANS
+        self._near_ties = NearTies()
 
     def key(self, bound: Bound) -> Key:
-        chance, (floor,) = bound
+        """It starts with the criterion as a float, signed so that less is better."""
+        chance, floor = rounded(bound.probability.value), bound.floors[0].value
         if self._by == "probability":
-            return -rounded(chance), rounded(floor)
+            return -chance, float(floor), floor
         if self._by == "score":
-            floor = floor / chance if chance > 0 else math.inf
-        return rounded(floor), -rounded(chance)
+            return float(floor) / chance if chance > 0 else math.inf, -chance, floor
+        return float(floor), floor, -chance
 
     def wants(self, key: Key, bound: Bound) -> bool:
-        if self._least_chance and rounded(bound.probability) < self._least_chance:
+        if self._is_too_unlikely(bound.probability):
             return False
-        if self._bar is None or key[0] < self._bar[0]:
+        if self._bar is None:
             return True
-        self._ties[0] -= key < self._bar
-        return key < self._bar and (self._by == "score" or min(self._ties) > 0)
+        if abs(key[0] - self._bar_key) > _CLEARLY * abs(self._bar_key) + 2 * bound.floors[0].noise:
+            return bool(key[0] < self._bar_key)
+        standing = _Standing(bound.floors[0], bound.probability)
+        lead, tie_break = self._gaps(standing, self._bar)
+        if lead:
+            return lead < 0
+        if self._is_noisy(standing) and not self._is_noisy(self._bar):
+            return self._near_ties.follow()
+        self._tie_branches -= tie_break < 0
+        return tie_break < 0 and (self._by == "score" or min(self._tie_branches, self._tie_plans) > 0)
 
     def offer(self, plan: Plan, bound: Bound) -> None:
+        """Ever dearer tests, so that most plans are ruled out before their finish is worked out."""
         found = self._assess(plan)
-        floor = bound.floors[0] if found.paper else self._floor(found, bound)
-        if not self._still_wants(Bound(bound.probability, [floor])):
+        floor, ceiling = bound.floors[0].least, bound.probability.most
+        if found.paper:
+            floor = floor if self._by == "probability" else found.known(self._measure)
+        elif self._bar:
+            floor = max(floor, self._floor(found, ceiling, self._bar))
+        if not self._may_enter(floor, ceiling) or self._is_far_behind(found):
             return
-        self._ties[1] -= (
-            self._bar is not None and self.key(Bound(bound.probability, [floor]))[0] == self._bar[0]
-        )
-        if found.paper and self._by != "probability":
-            floor = float(found.estimate("utility" if self._by == "score" else self._by).value)
-            if not self._still_wants(Bound(1.0, [floor])):
-                return
-        if self._is_far_behind(found):
+        self._tie_plans -= self._bar is not None and not self._gaps(_Standing(floor, ceiling), self._bar)[0]
+        chance, error = found.known("probability"), found.chance.error
+        if not self._may_enter(floor, chance.moved(error)):
             return
-        chance, error = float(found.chance.value), found.chance.error or 0
-        if not self._still_wants(Bound(min(1.0, chance + error), [floor])):
-            return
-        self._doubt |= chance - error < self._least_chance and error > 0 and self._least_chance > 0
-        if rounded(chance) >= self._least_chance:
+        self._doubt |= bool(error) and self._is_too_unlikely(chance.moved(-(error or 0)))
+        if not self._is_too_unlikely(chance):
             self._keep(found)
         elif error:
             self._doubtful = self._doubtful or found
 
+    def _gaps(self, one: _Standing, other: _Standing) -> tuple[Number | float, Number]:
+        """On the criterion, and on what breaks a tie. Each is negative where `one` is the better."""
+        less_likely = gap(other.chance, one.chance)
+        if self._by == "probability":
+            return less_likely, gap(one.value, other.value)
+        return score_gap(one, other) if self._by == "score" else gap(one.value, other.value), less_likely
+
+    def _is_noisy(self, standing: _Standing) -> bool:
+        value, chance = standing.value.noise, standing.chance.noise
+        return bool({"probability": chance, "score": value or chance}.get(self._by, value))
+
+    def _is_too_unlikely(self, chance: Known) -> bool:
+        return self._least_chance.value > 0 and gap(chance, self._least_chance) < 0
+
+    def _may_enter(self, floor: Known, ceiling: Known) -> bool:
+        is_ahead = self._bar is None or self._gaps(_Standing(floor, ceiling), self._bar) < (0, 0)
+        return is_ahead and not self._is_too_unlikely(ceiling)
+
     def _is_far_behind(self, found: Assessment) -> bool:
         """Where the plans kept are sampled, so would this one be. A few runs may show it to be no rival."""
-        if self._bar is None or not self._kept[-1][1]:
+        if self._bar is None or not self._kept[-1].estimate(self._by).error:
             return False
         settings = replace(found.settings, method="sampled", runs=_SCREENING_RUNS, executor=None)
-        quick = replace(found, settings=settings).estimate(self._by)
-        value = -quick.value if self._by == "probability" else quick.value
-        return value - 2 * (quick.error or 0) > self._bar[0]
+        value, error = self._signed(replace(found, settings=settings))
+        return value - 2 * error > self._bar_key + _CLEARLY * abs(self._bar_key)
 
-    def _still_wants(self, bound: Bound) -> bool:
-        return self.wants(self.key(bound), bound)
-
-    def _floor(self, found: Assessment, bound: Bound) -> float:
-        """A floor on the utility, worked out only as far as it takes to rule the plan out."""
-        (alpha,), bar = self.alphas, self._bar
-        if bar is None:
-            return bound.floors[0]
-        cost = alpha * float(expected_cost(found.network))
+    def _floor(self, found: Assessment, ceiling: Known, bar: _Standing) -> Known:
+        """A floor on the plan's value, worked out only as far as it takes to rule the plan out."""
+        (alpha,), limit = self.alphas, bar.value.value
+        cost = alpha * expected_cost(found.network)
         if alpha == 1:
-            return cost
-        limit = {"probability": bar[1], "score": bar[0] * bound.probability}.get(self._by, bar[0])
-        return max(
-            bound.floors[0], cost + (1 - alpha) * time_floor(found.network, (limit - cost) / (1 - alpha))
-        )
+            return Known(cost)
+        if self._by == "score" and bar.chance.value:
+            limit = Fraction(limit * ceiling.value) / bar.chance.value
+        time = time_floor(found.network, as_float(limit - cost) / (1 - alpha))
+        return Known(cost + (1 - alpha) * Fraction(time))
+
+    def _standing(self, found: Assessment) -> _Standing:
+        return _Standing(found.known(self._measure), found.known("probability"))
+
+    def _signed(self, found: Assessment) -> tuple[Number | float, Number | float]:
+        """The criterion, signed so that less is better, and its sampling error."""
+        error = found.estimate(self._by).error or 0
+        value: Number | float = found.known(self._by).value
+        if self._by == "score":
+            chance = found.known("probability").value
+            value = Fraction(value) / chance if chance else math.inf
+        return -value if self._by == "probability" else value, error if math.isinf(error) else Fraction(error)
 
     def _keep(self, found: Assessment) -> None:
-        value, error = found.estimate(self._by).value, found.estimate(self._by).error or 0
-        key: Key
-        if self._by == "probability":
-            key = -rounded(value), rounded(found.utility)
-        else:
-            key = rounded(value), -rounded(found.probability)
-        insort(self._kept, (key, error, found), key=lambda entry: entry[0])
+        def order(one: Assessment, other: Assessment) -> int:
+            return -1 if self._gaps(self._standing(one), self._standing(other)) < (0, 0) else 1
+
+        insort(self._kept, found, key=cmp_to_key(order))
         if len(self._kept) > self._top:
-            key, error, _ = self._kept.pop()
-            self._rival = min(self._rival, key[0] - error)
+            value, error = self._signed(self._kept.pop())
+            self._rivals[error > 0] = min(self._rivals.get(error > 0, math.inf), value - error)
         if len(self._kept) == self._top:
-            key, error, _ = self._kept[-1]
-            # A bar too uncertain to prove anything would only keep the search from ending.
-            self._doubt |= math.isinf(error)
-            self._bar = key[0] + (error if math.isfinite(error) else 0), key[1]
+            last = self._kept[-1]
+            self._bar = self._standing(last)
+            if last.estimate(self._by).error == math.inf:
+                # A bar too uncertain to prove anything would only keep the search from ending.
+                self._doubt = True
+            elif last.estimate(self._by).error:
+                worst = self._bar.value.moved(last.estimate(self._measure).error)
+                self._bar = _Standing(worst, self._bar.chance.moved(-(last.chance.error or 0)))
+            self._bar_key = self.key(Bound(self._bar.chance, [self._bar.value]))[0]
 
     def progress(self) -> str:
-        return f"best {self._by} so far {self._kept[0][2].shown(self._by)}" if self._kept else ""
+        return f"best {self._by} so far {self._kept[0].shown(self._by)}" if self._kept else ""
 
-    def ranking(self, frontier: Key | None, stop: Stop | None) -> Ranking | None:
+    def ranking(self, frontier: Bound | None, stop: Stop | None) -> Ranking | None:
+        """`frontier` bounds the plans that a search cut short by `stop` has left."""
         if not self._kept and self._doubtful:
             doubt = "its sampled probability is under the least asked for, but within its error of it"
             return Ranking((self._doubtful,), self._by, "best-found", None, doubt)
         if not self._kept:
             return None
-        plans = tuple(found for _, _, found in self._kept)
-        lows = [*(key[0] - error for key, error, _ in self._kept), self._rival]
-        overlaps = any(key[0] + error > min(lows[n + 1 :]) for n, (key, error, _) in enumerate(self._kept))
-        is_settled = frontier is None or (
-            self._bar is not None and frontier[0] >= self._bar[0] and self._by != "score"
-        )
-        reason = None if is_settled else f"the search stopped at {stop}"
-        if reason is None and (overlaps or self._doubt):
+        signed = [self._signed(found) for found in self._kept]
+        lows = [
+            *((value - error, error > 0) for value, error in signed),
+            *((v, s) for s, v in self._rivals.items()),
+        ]
+        reason = self._near_ties.doubt if self._is_settled(frontier) else f"the search stopped at {stop}"
+        if reason is None and (self._doubt or _overlaps(signed, lows)):
             reason = "sampling errors overlap"
-        bound: Value | None = getattr(plans[0], self._by)
-        if reason or self._kept[0][1]:
-            least = min(lows + list((frontier or ())[:1]))
+        bound: Value | None = getattr(self._kept[0], self._by)
+        if reason or signed[0][1]:
+            least = min([*(as_float(low) for low, _ in lows), *(self.key(frontier)[:1] if frontier else ())])
+            least *= 1 - math.copysign(1e-11, least)  # Keys are rounded to 12 digits.
             bound = min(1.0, -least) if self._by == "probability" else max(0.0, least)
             bound = None if bound == math.inf else bound
-        return Ranking(plans, self._by, "best-found" if reason else "optimal", bound, reason)
+        return Ranking(tuple(self._kept), self._by, "best-found" if reason else "optimal", bound, reason)
+
+    def _is_settled(self, frontier: Bound | None) -> bool:
+        """Whether the search ended, or had only ties left that the semantics leaves open."""
+        if frontier is None or self._bar is None or self._by == "score" or self._kept[0].settings.fractions:
+            return frontier is None
+        return self._gaps(_Standing(frontier.floors[0], frontier.probability), self._bar)[0] >= 0
+
+
+def _overlaps(
+    kept: list[tuple[Number | float, Number | float]], lows: list[tuple[Number | float, bool]]
+) -> bool:
+    """Whether, by the sampling error of either, some plan may truly be better than one ranked above it."""
+    best: dict[bool, Number | float] = {False: math.inf, True: math.inf}
+    for place, (low, is_sampled) in reversed(list(enumerate(lows))):
+        if place < len(kept) and sum(kept[place]) > (min(best.values()) if is_sampled else best[True]):
+            return True
+        best[is_sampled] = min(best[is_sampled], low)
+    return False

@@ -1,18 +1,28 @@
-"""A floor on α·cost + (1−α)·time for every plan that completes some steps, on mean durations (Jensen).
+"""A floor on α·cost + (1−α)·time for every plan that completes some steps.
+
+It holds because the finish is convex in the durations, so the finish on mean durations is no later than the
+mean finish (Jensen). It assumes that a plan is a path of the step graph, that each of its tasks is a goal, is
+given, or precedes a task taken earlier, and that no task starts before the start.
 
 The steps taken give each waiting task a *tail*: the longest path from its end to the finish. A completion is
 summed up as a *label*: for each waiting task, α·cost + (1−α)·its end. The utility is then the greatest
 label + tail. Labels are passed up the step graph, and where there are too many, close ones merge to their
 minimum, which keeps the floor true.
+
+Means are scaled to whole numbers where they can be, so that floats add them exactly and ties are real ones.
 """
 
+import math
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from heapq import heappop, heappush
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from tplogic.model import Number
 from tplogic.numeric import Activity
+from tplogic.planning.precision import Known, relative_noise
 from tplogic.planning.space.steps import Node, Step
 
 Tails = dict[str | None, float]
@@ -20,11 +30,13 @@ Tails = dict[str | None, float]
 
 _COLUMNS = 24
 _NONE = -np.inf
+_FINEST_SCALE = 2**36
+_WHOLE = 2**50
+"""Floats add whole numbers up to this without rounding."""
 
 
 class _Means(NamedTuple):
     task: str
-    cost: float
     duration: float
     after: list[tuple[str, float]]
     release: float
@@ -40,9 +52,23 @@ class Paths:
         """`activities` holds predecessors first."""
         self.nodes = nodes
         self.soonest: dict[str, float] = {}
+        self.cost_scale = math.lcm(*(a.expected_cost.denominator for a in activities.values()))
+        self.costs = {step: int(a.expected_cost * self.cost_scale) for step, a in activities.items()}
+        self.cheapest: dict[Node, int] = {}
+        """The least cost to come. Labels leave it out, so a large shared cost cannot blur them."""
+        for node in nodes:
+            self.cheapest[node] = min(
+                (self.costs[s] + self.cheapest[n] for s, n in live_edges(node)), default=0
+            )
+        delays = [delay for a in activities.values() for _, delay in a.after]
+        times = [*delays, *(time for a in activities.values() for time in (a.mean, a.release - start))]
+        scale = math.lcm(self.cost_scale, *(time.denominator for time in times))
+        self.is_whole = scale <= _FINEST_SCALE
+        self.scale = scale if self.is_whole else 1
+        self.leads = float(self.scale * sum(-delay for delay in delays if delay < 0))
         self.means = {step: self._means(activity, start) for step, activity in activities.items()}
         self.least_tail = dict.fromkeys(goals, 0.0)
-        for task, _, duration, after, _ in reversed(self.means.values()):
+        for task, duration, after, _ in reversed(self.means.values()):
             tail = self.least_tail.setdefault(task, 0.0) + duration
             for before, delay in after:
                 self.least_tail[before] = max(0.0, min(self.least_tail.get(before, np.inf), tail + delay))
@@ -51,20 +77,14 @@ class Paths:
         self._choose_columns({task: place for place, (task, _) in enumerate(activities)})
 
     def _means(self, activity: Activity, start: Any) -> _Means:
-        after = [(before, float(delay)) for before, delay in activity.after]
-        duration = float(sum(time * chance for time, chance in activity.chances.items()))
-        release = float(activity.release - start)
+        after = [(before, float(delay * self.scale)) for before, delay in activity.after]
+        duration = float(activity.mean * self.scale)
+        release = float((activity.release - start) * self.scale)
         ready = max((self.soonest[before] + delay for before, delay in after), default=_NONE)
         self.soonest[activity.name] = min(
             self.soonest.get(activity.name, np.inf), max(ready, release) + duration
         )
-        return _Means(
-            activity.name,
-            float(activity.expected_cost),
-            duration,
-            after,
-            release if release > ready else _NONE,
-        )
+        return _Means(activity.name, duration, after, release if release > ready else _NONE)
 
     def _choose_columns(self, places: dict[Any, int]) -> None:
         arriving: dict[Node, list[tuple[Tails, Tails]]] = {self.nodes[-1]: [({}, {})]}
@@ -86,7 +106,7 @@ class Paths:
                 arriving.setdefault(following, []).append(pair)
 
     def take(self, tails: Tails, step: Step) -> None:
-        task, _, duration, after, release = self.means[step]
+        task, duration, after, release = self.means[step]
         through = max(tails.pop(task, _NONE), self.least_tail[task]) + duration
         for before, delay in after:
             tails[before] = max(tails.get(before, _NONE), through + delay)
@@ -104,8 +124,11 @@ def live_edges(node: Node) -> list[tuple[Step, Node]]:
 
 
 class UtilityBound:
-    def __init__(self, paths: Paths, alpha: float, most_labels: int, tick: Any) -> None:
-        self._paths, self._alpha, self._beta, self._most = paths, alpha, 1 - alpha, most_labels
+    def __init__(self, paths: Paths, alpha: Number, most_labels: int, tick: Any) -> None:
+        self._paths, self._most = paths, most_labels
+        self._alpha, self._beta = alpha.numerator, float(alpha.denominator - alpha.numerator)
+        self._scale = alpha.denominator * paths.scale
+        self._noise = relative_noise(len(paths.soonest)) / self._scale
         # The last column is the finish of the completion itself, whose tail is 0.
         self._labels: dict[Node, Any] = {}
         for node in paths.nodes:
@@ -116,9 +139,14 @@ class UtilityBound:
             else:
                 self._labels[node] = parts[0] if len(parts) == 1 else self._fewest(np.vstack(parts), node)
 
-    def floor(self, node: Node, cost: float, tails: Tails) -> float:
+    def floor(self, node: Node, cost: int, tails: Tails) -> Known:
         weighted = self._weighted([*(tails.get(task, _NONE) for task in self._paths.columns[node]), 0.0])
-        return self._alpha * cost + float((self._labels[node] + weighted).max(axis=1).min())
+        rest, paths = float((self._labels[node] + weighted).max(axis=1).min()), self._paths
+        spent, (above, below) = self._alpha * (cost + paths.cheapest[node]), rest.as_integer_ratio()
+        whole = self._scale * paths.cost_scale * below
+        floor = Fraction(spent * paths.scale * below + above * paths.cost_scale, whole)
+        size = rest + self._beta * paths.leads
+        return Known(floor, 0 if paths.is_whole and size < _WHOLE else self._noise * size)
 
     def _weighted(self, times: list[float]) -> Any:
         return np.array([time if time == _NONE else self._beta * time for time in times])
@@ -126,7 +154,8 @@ class UtilityBound:
     def _through(self, node: Node, step: Step, following: Node) -> Any:
         paths, beta = self._paths, self._beta
         labels, columns = self._labels[following], paths.columns[following]
-        task, cost, duration, after, release = paths.means[step]
+        task, duration, after, release = paths.means[step]
+        excess = paths.costs[step] + paths.cheapest[following] - paths.cheapest[node]
 
         def end_of(name: Any) -> Any:
             return labels[:, columns[name]] if name in columns else labels[:, 0] + beta * paths.soonest[name]
@@ -138,7 +167,7 @@ class UtilityBound:
         end = np.maximum.reduce(waits) + beta * duration
         finish = np.maximum(labels[:, -1], end + beta * paths.least_tail[task])
         ends = [end if name == task else end_of(name) for name in paths.columns[node]]
-        return np.column_stack([*ends, finish]) + self._alpha * cost
+        return np.column_stack([*ends, finish]) + self._alpha * excess * paths.scale / paths.cost_scale
 
     def _fewest(self, labels: Any, node: Node) -> Any:
         low, high = map(self._weighted, self._paths.ranges[node])
@@ -155,7 +184,7 @@ class UtilityBound:
             return self._fewest(labels, node)
         beaten = np.triu(np.ones((len(labels),) * 2, dtype=bool), 1)
         for column in values.T:
-            beaten &= column[:, None] <= column + 1e-13 * np.abs(column)
+            beaten &= column[:, None] <= column
         kept = ~beaten.any(axis=0)
         return _merged(labels[kept], active, sure[order][kept], self._most)
 

@@ -8,7 +8,7 @@ from time import monotonic
 
 from tplogic.planning.assessment import Assessment
 from tplogic.planning.plan import Plan
-from tplogic.planning.search.branch_and_bound import Stop
+from tplogic.planning.search.bound import Stop
 
 _SECONDS_BETWEEN_REPORTS = 0.5
 _GRACE_SECONDS = 5

@@ -30,10 +30,29 @@ _PACKAGE = Path(__file__).parents[2]
 SHIPPED = _PACKAGE / "rules" if (_PACKAGE / "rules").is_dir() else _PACKAGE.parent / "rules"
 """Inside the package once installed, and beside it in a checkout."""
 
+KEEP_BOUNDS = {
+    # These give numbers and ways, which the bounds read just as an assessment does.
+    *("task", "goal", "given", "start", "deadline", "after", "delay", "earliest", "latest", "outcome"),
+    *("reliability", "way", "gate_opens", "gate_adds", "release", "due", "task_window", "arc_delay"),
+    # These only take paths out of the step graph.
+    *("exclusive", "banned", "conflict", "rival_tasks", "may_take", "task_limits"),
+    # No step of the search calls these.
+    *("tag", "task_label", "precedes", "ancestor_task", "descendant_task", "uses", "chooses", "way_in"),
+    *("interval", "dropped_interval", "any_interval", "start_times", "end_times", "starts_after"),
+    *("starts_with", "ends_after", "interval_probability", "plan_schedule", "schedule_task"),
+}
+"""The shipped relations that may be changed in any way, and leave the bounds of the search true."""
+
 
 @cache
 def shipped_rules() -> dict[tuple[str, int], Definition]:
     return {d.key: d for file in read_rules(SHIPPED, read_text, cached=True) for d in file.definitions}
+
+
+@cache
+def _released() -> set[tuple[str, str]]:
+    lines = Path(__file__).with_name("released.txt").read_text(encoding="utf-8").splitlines()
+    return {(line.split()[0], line.split()[1]) for line in lines if not line.startswith("#")}
 
 
 def model_facts(model: Model) -> dict[str, Callable[[], list[Fact]]]:
@@ -93,7 +112,7 @@ class Knowledge:
     ) -> None:
         self.model = model
         self._strangers: set[str] = set()
-        self.book = Rulebook({} if model is None else self._shipped(model, functions or {}))
+        self.book = Rulebook({} if model is None else self._shipped(model, functions or {}), _released())
         for path in rules:
             files = read_rules(Path(path), self._read)
             if not any(file.definitions for file in files):
@@ -103,6 +122,13 @@ class Knowledge:
         self.program = Program(self.book.definitions.values(), max_inferences + own_work)
         self.changed = {name for name, _ in self.book.changed & shipped_rules().keys()}
         """The shipped relations that users have replaced or added to."""
+        self.unbounded_by = sorted(self.changed - KEEP_BOUNDS)
+        """Those of them under which the search's bounds might not hold."""
+        if self.unbounded_by:
+            self.book.notices.append(
+                f"The rules change {', '.join(self.unbounded_by)}, so the search's bounds might not hold. "
+                "It will look at every plan instead."
+            )
 
     def _read(self, path: Path) -> str:
         text, guesses = decode(read_bytes(path), str(path))

@@ -24,6 +24,8 @@ class Networks:
         return start
 
     def of(self, plan: Plan) -> Network:
+        if self._knowledge.unbounded_by:
+            _check_order(plan)
         return Network(tuple(self.activity(task, way) for task, way in plan.ways.items()), self.start)
 
     def activity(self, task: str, way: Way) -> Activity:
@@ -48,7 +50,18 @@ class Networks:
         if not math.isfinite(release):
             raise InputError(f'release/2 gives task "{task}" no finite time.')
         possible = tuple(outcome for outcome in outcomes if outcome.probability)
-        return possible, release, None if due == math.inf else due, math.prod(chances)
+        return possible, max(release, self.start), None if due == math.inf else due, math.prod(chances)
+
+
+def _check_order(plan: Plan) -> None:
+    earlier: set[str] = set()
+    for task, way in plan.ways.items():
+        for before in (before for before in way if before not in earlier):
+            raise InputError(
+                f'The rules derive a plan that starts "{task}" after "{before}", but does not hold that task '
+                "before it. Each step must need the tasks of its way."
+            )
+        earlier.add(task)
 
 
 def _check(task: str, outcomes: list[Outcome], chances: list[Any]) -> None:

@@ -1,0 +1,61 @@
+"""What the search knows of the plans down a branch, and what it asks of whoever judges them."""
+
+from typing import Any, NamedTuple, Protocol
+
+from tplogic.model import Number
+from tplogic.planning.plan import Plan
+from tplogic.planning.precision import Known
+
+Key = tuple[Any, ...]
+
+_NEAR_TIES = 50_000
+
+
+class Bound(NamedTuple):
+    """The best that any plan down some branch can be."""
+
+    probability: Known
+    floors: list[Known]
+    """Of the utility, for each of the judge's `alphas`."""
+
+    @staticmethod
+    def blind(alphas: list[Number]) -> "Bound":
+        """It holds under any rules: no cost is negative, and no task starts before the start."""
+        return Bound(Known(1), [Known(0)] * len(alphas))
+
+
+class Judge(Protocol):
+    alphas: list[Number]
+
+    def key(self, bound: Bound) -> Key:
+        """Branches with lesser keys go first."""
+
+    def wants(self, key: Key, bound: Bound) -> bool:
+        """Whether a plan within the bound could change the answer."""
+
+    def offer(self, plan: Plan, bound: Bound) -> None: ...
+
+    def progress(self) -> str:
+        """What has been found, or nothing."""
+
+
+class Stop(Exception):
+    """The search must end here, for the reason given."""
+
+
+class NearTies:
+    """Branches whose bound is a float too close to a plan's exact number to rule them out.
+
+    They are followed, but there may be billions. Once one is dropped, the answer is no longer proved.
+    """
+
+    def __init__(self) -> None:
+        self._left = _NEAR_TIES
+
+    def follow(self) -> bool:
+        self._left -= 1
+        return self._left >= 0
+
+    @property
+    def doubt(self) -> str | None:
+        return "very many plans tie to within rounding" if self._left < 0 else None
