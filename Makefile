@@ -20,7 +20,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports
 
 BENCHMARKS = logic_engine listing counting best_plan exact_probability sampling risk formulas growth \
-	whole_process paper_experiment
+	whole_process paper_experiment last_release
 
 bench: $(VENV)/.installed-bench
 	@test -d "$(DATA)/psplib" || { echo "Usage: make bench DATA=folder [MODELS=folder]; see docs/performance.md"; exit 2; }

@@ -1,11 +1,18 @@
 """The examples in the manual run, and print what the manual says."""
 
+import doctest
 import re
 import shlex
+from fractions import Fraction
+from importlib import import_module
 from pathlib import Path
+from types import FunctionType
 
 import pytest
+from kanren import run, var
+from matplotlib.figure import Figure
 
+import tplogic
 from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -38,3 +45,31 @@ def test_page(page, cli, capsys):
                 assert_prints(shown, ran.err + ran.out)
     for link in re.findall(r"\]\((?!https?:)([^)#]+)", text):
         assert (page.parent / link).exists(), link
+
+
+PUBLIC = [
+    getattr(package, name)
+    for package in map(
+        import_module, ("tplogic", "tplogic.logic", "tplogic.numeric", "tplogic.model", "tplogic.report")
+    )
+    for name in package.__all__
+]
+
+
+@pytest.mark.parametrize(
+    "public",
+    dict.fromkeys(one for one in PUBLIC if isinstance(one, type | FunctionType)),
+    ids=lambda one: one.__name__,
+)
+def test_the_examples_in_docstrings(public, workplace):
+    known = {one.__name__: one for one in PUBLIC if isinstance(one, type | FunctionType)}
+    known |= {"tplogic": tplogic, "Fraction": Fraction, "Figure": Figure, "run": run, "x": var(), "y": var()}
+    known["Outcome"] = tplogic.numeric.Outcome
+    for first in (tplogic.Planner, tplogic.numeric.Network):
+        for example in doctest.DocTestParser().get_examples(first.__doc__):
+            exec(example.source, known)
+    runner = doctest.DocTestRunner()
+    for test in doctest.DocTestFinder().find(public, globs=known):
+        runner.run(test)
+    assert runner.failures == 0
+    assert runner.tries if isinstance(public, FunctionType) else public.__dict__["__doc__"]

@@ -41,7 +41,7 @@ class Cluster(Executor):
                 '--cluster needs Dask. In the source folder, run: pip install ".[cluster]"'
             ) from None
         # Dask logs each lost connection with a traceback.
-        logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+        logging.getLogger("distributed").handlers = [logging.NullHandler()]
         self._pending: set[Future[Any]] = set()
         self._ended = Event()
         self._client: Any = None

@@ -51,6 +51,9 @@ def load(
 
     The first five options are those of `Model.with_options`. `columns` maps roles to a table's headers.
     `READER_OPTIONS` lists the rest.
+
+    >>> tplogic.load("examples/rover.yaml", deadline=30, parameters={"dry": "1/2"}).deadline
+    30
     """
     for keyword in reading.keys() - READER_OPTIONS.keys():
         raise TypeError(f'load() has no option "{keyword}".{suggestion(keyword, READER_OPTIONS)}')

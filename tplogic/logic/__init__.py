@@ -1,4 +1,7 @@
-"""The logic engine, which knows nothing of planning. These are the names for writing rules in Python."""
+"""The logic engine, which knows nothing of planning. These are the names for writing rules in Python.
+
+Their examples use kanren's `run`, and two of its variables, `x` and `y`.
+"""
 
 from tplogic.logic.kanren.goals import (
     Goal,

@@ -51,7 +51,11 @@ class _Arithmetic:
 
 @unifiable
 class Compound(_Arithmetic):
-    """The term `name(*args)`. Stock miniKanren unifies and reifies it too."""
+    """The term `name(*args)`. Stock miniKanren unifies and reifies it too.
+
+    >>> run(0, x, eq(Compound("at", x, 2), Compound("at", "dig", 2)))
+    ('dig',)
+    """
 
     def __init__(self, name: Any, *args: Any) -> None:
         self.name, self.args = name, args

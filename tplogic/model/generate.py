@@ -28,6 +28,11 @@ def generate(
     It has exactly `plans` feasible plans. `links` arcs join the blocks. Each join must end by a time `window`
     of the way from its soonest end to its end on the slowest alternatives. Changing `links` or `window` alone
     changes nothing else, and fewer links are a subset of more.
+
+    It has `tasks` tasks of `outcomes` outcomes each. The same `seed` gives the same model.
+
+    >>> tplogic.Planner(tplogic.generate(20, plans=48, seed=3)).count(kind="feasible")
+    48
     """
     width = number(window, "the window")
     if not (1 <= tasks <= limits.TASKS and 1 <= outcomes <= 100 and width >= 0 and (links or 0) >= 0):

@@ -27,7 +27,12 @@ class Source(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Model:
-    """A planning problem (§2). Make one with `tplogic.load`, `from_dict` or `from_networkx`."""
+    """A planning problem (§2). Make one with `tplogic.load`, `from_dict` or `from_networkx`.
+
+    >>> model = Model.from_dict({"tasks": {"dig": {"duration": 2}, "pour": {"after": "dig"}}})
+    >>> model.goals, model.tasks["dig"].outcomes[0].duration
+    (('pour',), 2)
+    """
 
     name: str | None
     start: Number
@@ -99,7 +104,17 @@ class Model:
         given: Mapping[str, object] | None = None,
         resolution: object = None,
     ) -> "Model":
-        """This model with some settings replaced. Values may be text, as typed on a command line."""
+        """This model with some settings replaced. Values may be text, as typed on a command line.
+
+        deadline: a time or a date.
+        parameters: a value for each name.
+        spread: makes fixed durations uncertain, as `0.75:0.25,1:0.5,1.5:0.25`.
+        given: how long each task that has run took.
+        resolution: the grid for three-point estimates and the spread.
+
+        >>> planner.model.with_options(given={"ridge": 5}).given
+        ('ridge',)
+        """
         return self.from_source(
             Source(self._spec, self.notices),
             self.file,

@@ -43,7 +43,11 @@ def _spelled(text: str) -> Number | None:
 
 
 def number(value: object, what: str) -> Number:
-    """Read `3`, `0.25`, `"1/4"` or `"25%"` exactly. The error for anything else names `what`."""
+    """Read `3`, `0.25`, `"1/4"` or `"25%"` exactly. The error for anything else names `what`.
+
+    >>> number("25%", "the share")
+    Fraction(1, 4)
+    """
     found = literal(value)
     if found is None:
         raise InputError(f"{what} is {quoted(value)}, which is not a number such as 3, 0.25, 1/4 or 25%")

@@ -23,7 +23,13 @@ T = TypeVar("T")
 
 
 def probability(network: Network, settings: Settings) -> Estimate:
-    """The chance that the run is on time and every task works. It is 0 or 1 only when that is sure."""
+    """The chance that the run is on time and every task works. It is 0 or 1 only when that is sure.
+
+    `settings` say whether it is exact or sampled.
+
+    >>> probability(network, Settings())
+    Estimate(value=0.9375, error=None)
+    """
     ticks, _ = in_ticks(network)
     if not ticks.admissible or not all(activity.reliability for activity in network.activities):
         return Estimate(Fraction(0) if settings.fractions else 0.0)
@@ -52,7 +58,13 @@ def reliability(network: Network, fractions: bool) -> float | Fraction:
 
 
 def finish(network: Network, settings: Settings) -> Finish:
-    """The distribution of the latest end, over all runs, late ones included."""
+    """The distribution of the latest end, over all runs, late ones included.
+
+    `settings` say whether it is exact or sampled.
+
+    >>> finish(network, Settings()).points
+    ((2, 0.5625), (4, 0.375), (6, 0.0625))
+    """
     ticks, scale = in_ticks(network)
     from_start = Scale(scale.origin - network.start, scale.unit)
     low, high = max(ticks.soonest, default=0), max(ticks.latest, default=0)

@@ -21,6 +21,8 @@ NOISE = 1e-12
 
 @dataclass(frozen=True, slots=True)
 class Estimate:
+    """A number that says whether it is exact."""
+
     value: float | Fraction
     error: float | None = None
     """The 99% half-width of a sampled value; None for an exact one."""
@@ -65,6 +67,8 @@ class Distribution:
 
 @dataclass(frozen=True, kw_only=True)
 class Finish(Distribution):
+    """The distribution of a plan's latest end."""
+
     time: Estimate
     """The mean less the network's start, which keeps its digits however large the start is."""
 

@@ -31,7 +31,11 @@ class _Halves(NamedTuple):
 
 
 def time_floor(network: Network, enough: float = math.inf) -> float:
-    """A number that E[finish] − start is not under. The work stops once it reaches `enough`."""
+    """A number that E[finish] − start is not under. The work stops once it reaches `enough`.
+
+    >>> round(time_floor(network), 6)
+    3.0
+    """
     tasks = {activity.name: _halves(activity) for activity in network.activities}
     releases = {activity.name: float(activity.release - network.start) for activity in network.activities}
     ends = forward_pass((name, releases[name], task.after, task.mean) for name, task in tasks.items())

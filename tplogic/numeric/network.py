@@ -14,6 +14,8 @@ Weight: TypeAlias = Any
 
 
 class Outcome(NamedTuple):
+    """With this `probability`, an activity takes `duration` and costs `cost`."""
+
     duration: Number
     probability: Weight
     cost: Weight
@@ -21,7 +23,11 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Activity:
-    """A task with its way chosen. Plans share these objects, so they compare by identity."""
+    """A task with its way chosen. Plans share these objects, so they compare by identity.
+
+    It starts no sooner than `release`, is late if it ends after `due`, and works at all with the chance
+    `reliability`. See `Network` for an example.
+    """
 
     name: str
     outcomes: tuple[Outcome, ...]
@@ -50,7 +56,14 @@ class Activity:
 
 @dataclass(frozen=True, slots=True)
 class Network:
-    """Activities, each after its predecessors. Time is counted from `start`."""
+    """Activities, each after its predecessors. Time is counted from `start`.
+
+    The examples of this package go on from this one:
+
+    >>> days = (Outcome(1, Fraction(3, 4), 10), Outcome(3, Fraction(1, 4), 30))
+    >>> dig = Activity("dig", days, after=(), release=0, due=None)
+    >>> network = Network((dig, Activity("pour", days, after=(("dig", 0),), release=0, due=4)))
+    """
 
     activities: tuple[Activity, ...]
     start: Number = 0
@@ -62,5 +75,9 @@ def plain(number: Number) -> Number:
 
 
 def expected_cost(network: Network) -> Number:
-    """The expected total cost. A late run is still carried out and paid for."""
+    """The expected total cost. A late run is still carried out and paid for.
+
+    >>> expected_cost(network)
+    30
+    """
     return plain(sum(activity.expected_cost for activity in network.activities))

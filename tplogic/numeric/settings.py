@@ -23,6 +23,12 @@ EXACT_WORK = 2_000_000_000
 
 @dataclass(frozen=True, slots=True)
 class Settings:
+    """`method` is exact, sampled, or auto to sample only what is too costly. `seed` fixes the sample.
+
+    >>> probability(network, Settings("sampled", runs=10_000)).error < 0.01
+    True
+    """
+
     method: Literal["auto", "exact", "sampled"] = "auto"
     seed: int = 0
     runs: int | None = None

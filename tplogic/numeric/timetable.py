@@ -31,16 +31,28 @@ def heaviest_path(network: Network, weights: Iterable[Number]) -> Number:
 
 
 def timetable(network: Network, durations: Mapping[str, Number]) -> Times:
-    """Each task's start and end, when it takes its time in `durations` and starts as early as it may."""
+    """Each task's start and end, when it takes its time in `durations` and starts as early as it may.
+
+    >>> timetable(network, {"dig": 3, "pour": 1})
+    {'dig': (0, 3), 'pour': (3, 4)}
+    """
     ends = forward_pass((a.name, a.release, a.after, durations[a.name]) for a in network.activities)
     return {name: (plain(end - durations[name]), plain(end)) for name, end in ends.items()}
 
 
 def shortest_run(network: Network) -> Times:
-    """The timetable on the shortest durations, which decides whether a plan is admissible."""
+    """The timetable on the shortest durations, which decides whether a plan is admissible.
+
+    >>> shortest_run(network)["pour"]
+    (1, 2)
+    """
     return timetable(network, {activity.name: min(activity.chances) for activity in network.activities})
 
 
 def longest_run(network: Network) -> Times:
-    """The timetable on the longest durations, which decides whether a plan is safe."""
+    """The timetable on the longest durations, which decides whether a plan is safe.
+
+    >>> longest_run(network)["pour"]
+    (3, 6)
+    """
     return timetable(network, {activity.name: max(activity.chances) for activity in network.activities})

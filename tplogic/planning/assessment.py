@@ -25,7 +25,14 @@ PERCENTILES = (50, 80, 95)
 
 @dataclass(eq=False, repr=False)
 class Assessment:
-    """Numbers are floats, or fractions if those were asked for. `errors` names the ones that are sampled."""
+    """Numbers are floats, or fractions if those were asked for. `errors` names the ones that are sampled.
+
+    `Planner.assess` makes them.
+
+    >>> found = planner.assess(plan)
+    >>> found.probability, found.time, found.method
+    (1.0, 27.6, 'exact')
+    """
 
     plan: Plan
     network: Network

@@ -37,7 +37,13 @@ class Legend:
 
 
 class Plan:
-    """Two plans are equal when they hold the same tasks by the same ways."""
+    """Two plans are equal when they hold the same tasks by the same ways.
+
+    A planner makes them.
+
+    >>> plan.tasks[:2], plan.choices["arrive"]
+    (('wake', 'valley'), ('valley',))
+    """
 
     __slots__ = ("_backwards", "_by_task", "_hash", "_ways", "legend")
 

@@ -50,8 +50,24 @@ _RELATIONS: dict[str, Criterion] = {
 class Planner:
     """A model under a set of rules. Neither changes: for other rules or settings, make another planner.
 
-    Methods that take a `goal` also take the filters `kind`, `using`, `without`, `choose` and `where`.
-    `progress` is called with a line of text now and then during long work.
+
+    model: what `tplogic.load` or `Model.from_dict` gives.
+    rules: `.pl` and `.py` rule files, or folders of them, laid over the shipped rules in order.
+    alpha: the weight of cost against time in the utility, from 0 to 1.
+    method, seed, runs: whether numbers are exact or sampled, and how they are sampled.
+    fractions: give exact rationals, and compare plans exactly.
+    paper: use the sums of §6 and §7 as published, in place of expectations.
+    executor: spreads sampling, sweeps and `assess_all` over its workers.
+    progress: called with a line of text now and then during long work.
+    max_inferences: how long a goal may run without an answer.
+
+    A `goal` is a task or a list of them, by default the model's. Methods that take one also take the filters
+    `kind`, `using`, `without`, `choose` and `where`. Their examples go on from this one:
+
+    >>> planner = tplogic.Planner(tplogic.load("examples/rover.yaml"))
+    >>> plan = planner.best().plan
+    >>> plan.describe()
+    'arrive via valley; analyse via drill'
     """
 
     def __init__(
@@ -117,20 +133,38 @@ class Planner:
         return {task: list(ways) for task, ways in self.knowledge.ways.items()}
 
     def plans(self, goal: Names | None = None, **filters: Unpack[Filters]) -> Iterator[Plan]:
-        """The plans that reach the goal, lazily and always in the same order."""
+        """The plans that reach the goal, lazily and always in the same order.
+
+        >>> [plan.choices["arrive"] for plan in planner.plans("transmit", using="drill")]
+        [('ridge',), ('valley',)]
+        """
         return self._space(goal, filters).plans()
 
     def count(self, goal: Names | None = None, **filters: Unpack[Filters]) -> int:
-        """How many plans there are, of the `kind` admissible unless another is given."""
+        """How many plans there are, of the `kind` admissible unless another is given.
+
+        >>> planner.count(kind="safe")
+        3
+        """
         return self._space(goal, filters).count()
 
     def assess(self, plan: Plan, alpha: object = None) -> Assessment:
-        """A plan's probability, cost, time, utility, score and finish."""
+        """A plan's probability, cost, time, utility, score and finish.
+
+        `alpha` replaces the planner's.
+
+        >>> planner.assess(plan, alpha=1).utility
+        29.0
+        """
         weight = self.alpha if alpha is None else _share(alpha, "alpha")
         return Assessment(plan, self._networks.of(plan), weight, self._settings, self._paper_sums)
 
     def assess_all(self, plans: Iterable[Plan]) -> Iterator[Assessment]:
-        """Each plan's assessment, in order, spread over the executor if there is one."""
+        """Each plan's assessment, in order, spread over the executor if there is one.
+
+        >>> max(one.cost for one in planner.assess_all(planner.plans()))
+        29.0
+        """
         plans, executor = iter(plans), self._settings.executor
         alone = replace(self._settings, executor=None)
         while batch := [self.assess(plan) for plan in islice(plans, _BATCH if executor else 1)]:
@@ -155,8 +189,18 @@ class Planner:
     ) -> Ranking:
         """The `top` plans by score, or under `paper` by utility.
 
-        At the time limit or Ctrl-C it gives the best found so far. With no plan it raises `NoPlanError`.
-        `effort` limits assessing to about that many seconds, by counting work, so every machine stops alike.
+
+        by: score, utility, probability, cost or time.
+        alpha: replaces the planner's.
+        min_probability: leaves out plans that are less likely to succeed.
+        time_limit: in seconds. At that limit, or Ctrl-C, it gives the best found so far.
+        effort: limits assessing to about that many seconds, by counting work, so every machine stops alike.
+
+        With no plan it raises `NoPlanError`.
+
+        >>> cheapest = planner.best(by="cost", min_probability=0.8)
+        >>> cheapest.status, cheapest[0].cost
+        ('optimal', 22.8)
         """
         by = by or self.criterion
         if by not in get_args(Criterion):
@@ -185,7 +229,11 @@ class Planner:
         time_limit: float | None = None,
         **filters: Unpack[Filters],
     ) -> Ranking:
-        """As `best`, but where the filters leave just one feasible plan, that one even if it is late."""
+        """As `best`, but where the filters leave just one feasible plan, that one even if it is late.
+
+        >>> planner.pick(using=["ridge", "drill"])[0].probability
+        0.88
+        """
         only = self._first(self._space(goal, filters).of_kind("feasible"), 2, time_limit)
         if only is not None and len(only) == 1 and not number(min_probability, "the least probability"):
             return Ranking((self.assess(only[0]),), by or self.criterion, "optimal", None)
@@ -202,6 +250,9 @@ class Planner:
         """The plans that no other beats on probability, cost and time together.
 
         It stops at the `time_limit` if there is one, and otherwise at the `effort`, which is as for `best`.
+
+        >>> [one.cost for one in planner.trade_off()]
+        [22.8, 25.4, 26.4, 29.0]
         """
         space, limit = self._space(goal, filters), effort if time_limit is None else None
         front = ParetoFront(Effort(self.assess, limit).assess, limit)
@@ -218,7 +269,13 @@ class Planner:
         time_limit: float | None = None,
         **filters: Unpack[Filters],
     ) -> Explanation:
-        """Why there is no plan; or what the filters lose; or, without filters, why the best plan wins."""
+        """Why there is no plan; or what the filters lose; or, without filters, why the best plan wins.
+
+        `by` and `time_limit` are as for `best`.
+
+        >>> planner.why(without=["ridge", "valley"]).reasons
+        ['Every plan that reaches transmit needs "ridge" or "valley".']
+        """
         space = self._space(goal, filters)
         if self._first(space, 1, time_limit) == []:
             return why_none(space, self._networks, self.model, in_full=True)
@@ -228,7 +285,11 @@ class Planner:
         return why_best(best(top=2, kind=space.kind), space.kind)
 
     def schedule(self, plan: Plan) -> Schedule:
-        """The most likely on-time run, or under `paper` the schedule of least utility (§7)."""
+        """The most likely on-time run, or under `paper` the schedule of least utility (§7).
+
+        >>> planner.schedule(plan).times["wake"]
+        (0, 2)
+        """
         network = self._networks.of(plan)
         run = numeric.paper_run(network, self.alpha) if self.paper else numeric.most_likely_run(network)
         if run is None:
@@ -238,31 +299,59 @@ class Planner:
         return Schedule(plan, run.times, run.probability, run.utility, self.knowledge, self._settings)
 
     def schedules(self, plan: Plan) -> Iterator[dict[str, Interval]]:
-        """Every schedule of §7.1, lazily."""
+        """Every schedule of §7.1, lazily.
+
+        >>> next(planner.schedules(plan))["wake"]
+        (0, 2)
+        """
         for (rows,) in self.knowledge.ask("plan_schedule", plan, ...):
             yield {task: (start, end) for task, start, end in rows}
 
     def risk(self, plan: Plan, budget: object = None) -> numeric.Risk:
-        """Criticality, lateness, the tornado, the cost distribution, and the chance of keeping a budget."""
+        """Criticality, lateness, the tornado, the cost distribution, and the chance of keeping a budget.
+
+        `budget` is a total cost.
+
+        >>> planner.risk(plan, budget=100).within_budget.value
+        1.0
+        """
         limit = None if budget is None else number(budget, "the budget")
         return numeric.risk(self._networks.of(plan), limit, self._settings)
 
     def formulas(self, plan: Plan, fixed: Iterable[str] = ()) -> "Formulas":
-        """A plan's numbers as sympy expressions in `alpha` and the parameters that are not `fixed`."""
+        """A plan's numbers as sympy expressions in `alpha` and the parameters that are not `fixed`.
+
+        >>> planner.formulas(plan).cost
+        157/5 - 4*soft
+        """
         return self.analysis().formulas(plan, fixed)
 
     def analysis(self, goal: Names | None = None, **filters: Unpack[Filters]) -> "Analysis":
-        """How the choice of plan depends on `alpha` or a parameter. It imports sympy."""
+        """How the choice of plan depends on `alpha` or a parameter. It imports sympy.
+
+        >>> [point.best[0].cost for point in planner.analysis().sweep("alpha", [0, 1])]
+        [29.0, 22.8]
+        """
         from tplogic.planning.analysis import Analysis
 
         return Analysis(self, self._remake, self._settings.executor, goal, filters)
 
     def query(self, goal: str, proof: bool = False) -> Iterator[Answer]:
-        """The answers to a goal in Prolog syntax, lazily. Each is a dict of Python values."""
+        """The answers to a goal in Prolog syntax, lazily. Each is a dict of Python values.
+
+        With `proof`, each answer has its derivation.
+
+        >>> list(planner.query("tag(Task, rough)"))
+        [{'Task': 'ridge'}]
+        """
         return self.knowledge.query(goal, proof)
 
     def relation(self, name: str) -> Relation:
-        """A fact, rule or built-in of this planner, to call for an ordinary miniKanren goal."""
+        """A fact, rule or built-in of this planner, to call for an ordinary miniKanren goal.
+
+        >>> run(0, x, planner.relation("tag")(x, "rough"))
+        ('ridge',)
+        """
         known = self.knowledge.program.names()
         if name not in known:
             raise InputError(f"There is no relation {name}.{suggestion(name, known)}")

@@ -42,6 +42,11 @@ def plot_gantt(
     """A bar for each of `tasks` at its `times`: by default all tasks, at their most likely durations.
 
     A line spans each task's possible ends. With `risk`, P80 ends are marked and critical tasks are dark.
+
+    `deadline` is marked, and a `calendar` puts dates on the axis. It draws on `ax`, or on pyplot's current
+    axes, and gives them back.
+
+    >>> axes = plot_gantt(planner.assess(plan), planner.risk(plan), ax=Figure().subplots())
     """
     ax, network = style.prepared(ax), assessment.network
     tasks, times = tasks or in_starting_order(assessment), times or likely_run(network)

@@ -30,7 +30,13 @@ _PNG_INCHES = 80
 
 
 def draw(planner: Planner, plan: Plan | None = None, format: Format = "svg") -> bytes:
-    """The model's AND/OR graph, with `plan` marked in it."""
+    """The model's AND/OR graph, with `plan` marked in it.
+
+    `format` is svg, png or dot.
+
+    >>> draw(planner, plan, "dot").startswith(b"digraph")
+    True
+    """
     if format not in ("svg", "png", "dot"):
         raise InputError(f'A graph is drawn as svg, png or dot, not as "{format}".')
     source = dot(diagram(planner.ways(), planner.legend, plan))

@@ -54,7 +54,13 @@ def report(
     budget: object = None,
     **filters: Unpack[Filters],
 ) -> Page:
-    """One HTML page that needs no network and no script. The options are those of `best` and `risk`."""
+    """One HTML page that needs no network and no script. The options are those of `best` and `risk`.
+
+    `budget` is as for `Planner.risk`, and the rest as for `Planner.best`.
+
+    >>> report(planner, top=3).has_plan
+    True
+    """
     asked = Question(goal, by, top, min_probability, time_limit, budget, filters)
     answer = find(planner, asked)
     if isinstance(answer, Findings):

@@ -29,7 +29,13 @@ def plot_s_curves(
     *,
     calendar: Calendar | None = None,
 ) -> Axes:
-    """Each plan's chance of having finished by a time. They are numbered from 1, and the first is bold."""
+    """Each plan's chance of having finished by a time. They are numbered from 1, and the first is bold.
+
+    `deadline` is marked, and a `calendar` puts dates on the axis. It draws on `ax`, or on pyplot's current
+    axes, and gives them back.
+
+    >>> axes = plot_s_curves(planner.best(top=2), planner.deadline, Figure().subplots())
+    """
     ax, finishes = style.prepared(ax), [one.finish for one in assessments]
     times = [float(finish.percentile(q)) for finish in finishes for q in (1e-4, 1 - 1e-4)]
     times += [] if deadline is None else [float(deadline)]
@@ -67,7 +73,13 @@ def plot_trade_off(
     y: Criterion = "probability",
     labels: Mapping[Plan, str] | None = None,
 ) -> Axes:
-    """Plans by two of their numbers: the `unbeaten` filled, and `others` hollow. Errors are bars."""
+    """Plans by two of their numbers: the `unbeaten` filled, and `others` hollow. Errors are bars.
+
+    `x` and `y` name the numbers, and `labels` names some plans. It draws on `ax`, or on pyplot's current
+    axes, and gives them back.
+
+    >>> axes = plot_trade_off(planner.trade_off(), ax=Figure().subplots(), x="time")
+    """
     ax, unbeaten = style.prepared(ax), list(unbeaten)
     front = {one.plan for one in unbeaten}
     others = [one for one in others if one.plan not in front]
@@ -121,7 +133,13 @@ def swinging(plan: Plan, risk: Risk, of: Measure) -> list[str]:
 def plot_tornado(
     plan: Plan, risk: Risk, ax: Axes | None = None, *, of: Measure = "time", most: int = 12
 ) -> Axes:
-    """The plan's time or probability when one task is sure to take its shortest, and its longest."""
+    """The plan's time or probability when one task is sure to take its shortest, and its longest.
+
+    `of` names the number, and `most` is how many tasks to show. It draws on `ax`, or on pyplot's current
+    axes, and gives them back.
+
+    >>> axes = plot_tornado(plan, planner.risk(plan), Figure().subplots())
+    """
     ax, tasks, centre = style.prepared(ax), swinging(plan, risk, of)[:most], getattr(risk, of)
 
     def bars(swings: list[Swing], label: str, colour: str, hatch: str) -> None:

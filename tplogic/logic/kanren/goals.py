@@ -17,7 +17,11 @@ CONTEXT = Variable("known"), Variable("refs"), Variable("scope")
 
 
 class Goal(Compound):
-    """Maps a substitution to a lazy stream of substitutions, as every miniKanren goal does."""
+    """Maps a substitution to a lazy stream of substitutions, as every miniKanren goal does.
+
+    >>> list(eq(x, 1)({})) == [{x: 1}]
+    True
+    """
 
     def __call__(self, substitution: Any) -> Iterator[Any]:
         scope = Environment(substitution)
@@ -62,58 +66,111 @@ def _joined(operator: str, goals: Sequence[Goal], empty: str) -> Goal:
 
 
 def fresh(count: int) -> list[Variable]:
-    """New variables, which can also stand in arithmetic."""
+    """New variables, which can also stand in arithmetic.
+
+    `count` is how many.
+
+    >>> a, b = fresh(2)
+    >>> run(0, b, eq(a, 1), is_(b, a + 1))
+    (2,)
+    """
     return [Variable() for _ in range(count)]
 
 
 def lall(*goals: AnyGoal) -> Goal:
-    """Every goal holds."""
+    """Every goal holds.
+
+    >>> run(0, y, lall(eq(x, 1), eq(y, [x])))
+    ([1],)
+    """
     return _joined(",", [own(goal) for goal in goals], "true")
 
 
 def lany(*goals: AnyGoal) -> Goal:
-    """Some goal holds. They are tried in order, each to its end."""
+    """Some goal holds. They are tried in order, each to its end.
+
+    >>> run(0, x, lany(eq(x, 1), eq(x, 2)))
+    (1, 2)
+    """
     return _joined(";", [own(goal) for goal in goals], "fail")
 
 
 def conde(*cases: Sequence[AnyGoal]) -> Goal:
-    """Every goal of some case holds."""
+    """Every goal of some case holds.
+
+    >>> run(0, y, conde([eq(x, 1), eq(y, x)], [eq(y, 2)]))
+    (1, 2)
+    """
     return lany(*(lall(*case) for case in cases))
 
 
 def when(condition: AnyGoal, then: AnyGoal, otherwise: AnyGoal | None = None) -> Goal:
-    """`then` holds for the first answer of `condition`. If it has none, `otherwise` holds, if given."""
+    """`then` holds for the first answer of `condition`. If it has none, `otherwise` holds, if given.
+
+    >>> run(0, x, when(below(2, 1), eq(x, "yes"), eq(x, "no")))
+    ('no',)
+    """
     return Goal(";", Goal("->", own(condition), own(then)), own(otherwise or lall()))
 
 
 def no(*goals: AnyGoal) -> Goal:
-    """The goals have no answer together."""
+    """The goals have no answer together.
+
+    >>> run(0, x, lany(eq(x, 1), eq(x, 2)), no(eq(x, 1)))
+    (2,)
+    """
     return Goal("\\+", lall(*goals))
 
 
 def eq(left: Any, right: Any) -> Goal:
-    """The terms are equal. No variable comes to hold itself."""
+    """The terms are equal. No variable comes to hold itself.
+
+    >>> run(0, x, eq([1, x], [1, 2]))
+    (2,)
+    """
     return Goal("unify_with_occurs_check", left, right)
 
 
 def neq(left: Any, right: Any) -> Goal:
-    """The terms differ, now and after any later binding."""
+    """The terms differ, now and after any later binding.
+
+    >>> run(0, x, neq(x, 1), lany(eq(x, 1), eq(x, 2)))
+    (2,)
+    """
     return Goal("dif", left, right)
 
 
 def is_(result: Any, expression: Any) -> Goal:
-    """`result` is the value of the arithmetic `expression`."""
+    """`result` is the value of the arithmetic `expression`.
+
+    >>> run(0, x, is_(x, Compound("max", 2, 3)))
+    (3,)
+    """
     return Goal("is", result, expression)
 
 
 def at_most(left: Any, right: Any) -> Goal:
+    """The value of the expression `left` is no more than that of `right`.
+
+    >>> run(0, x, lany(eq(x, 1), eq(x, 2)), at_most(x, 1))
+    (1,)
+    """
     return Goal("=<", left, right)
 
 
 def below(left: Any, right: Any) -> Goal:
+    """The value of the expression `left` is less than that of `right`.
+
+    >>> run(0, x, lany(eq(x, 1), eq(x, 2)), below(1, x))
+    (2,)
+    """
     return Goal("<", left, right)
 
 
 def findall(template: Any, goal: AnyGoal, results: Any) -> Goal:
-    """`results` lists `template` for each answer of `goal`."""
+    """`results` lists `template` for each answer of `goal`.
+
+    >>> run(0, y, findall(x, lany(eq(x, 1), eq(x, 2)), y))
+    ([1, 2],)
+    """
     return Goal("findall", template, own(goal), results)

@@ -21,7 +21,13 @@ from tplogic.logic.values import Boxed, Cell, Variable, from_term, to_term
 
 
 class Relation:
-    """Call it to get a goal. With fewer arguments than it takes, the goal suits `maplist` and `foldl`."""
+    """Call it to get a goal. With fewer arguments than it takes, the goal suits `maplist` and `foldl`.
+
+    `relation`, `named` and `Planner.relation` make them.
+
+    >>> run(0, x, library("maplist")(named("succ")(), [1, 2], x))
+    ([2, 3],)
+    """
 
     def __init__(
         self, name: str, definition: Definition | None = None, program: Program | None = None
@@ -38,42 +44,95 @@ class Relation:
 
 
 def named(name: str) -> Relation:
-    """The relation of that name in whichever program runs it: a fact, a rule or a built-in."""
+    """The relation of that name in whichever program runs it: a fact, a rule or a built-in.
+
+    >>> run(0, x, named("between")(1, 3, x))
+    (1, 2, 3)
+    """
     return Relation(name)
 
 
 def library(name: str) -> Relation:
-    """A built-in or library relation, even where a program has its own of that name."""
+    """A built-in or library relation, even where a program has its own of that name.
+
+    >>> run(0, x, library("reverse")([1, 2], x))
+    ([2, 1],)
+    """
     return Relation(name, program=LIBRARY)
 
 
 def relation(rule: Callable[..., AnyGoal]) -> Relation:
-    """A relation from a function that returns a goal. The function is called once, on variables."""
+    """A relation from a function that returns a goal. The function is called once, on variables.
+
+    >>> @relation
+    ... def double(number, twice):
+    ...     return is_(twice, 2 * number)
+    >>> run(0, x, double(4, x))
+    (8,)
+    """
     return _relation(_traced(rule))
 
 
 def tabled(rule: Callable[..., AnyGoal]) -> Relation:
-    """A relation that works out each distinct call once and gives each answer once."""
+    """A relation that works out each distinct call once and gives each answer once.
+
+    `rule` is as for `relation`.
+
+    >>> @tabled
+    ... def looping(value):
+    ...     return lany(looping(value), eq(value, 1))
+    >>> run(0, x, looping(x))
+    (1,)
+    """
     return _relation(replace(_traced(rule), tabled=True))
 
 
 def stored(rule: Callable[..., AnyGoal]) -> Relation:
-    """A relation whose answers are all derived at its first call, and then looked up like facts."""
+    """A relation whose answers are all derived at its first call, and then looked up like facts.
+
+    `rule` is as for `relation`, and is called with nothing bound.
+
+    >>> @stored
+    ... def square(number, result):
+    ...     return lall(named("between")(1, 9, number), is_(result, number * number))
+    >>> run(0, x, square(x, 49))
+    (7,)
+    """
     return _relation(replace(_traced(rule), stored=True))
 
 
 def declared(signature: Callable[..., None]) -> Relation:
-    """A relation with a meaning and no clauses yet, open for others to fill."""
+    """A relation with a meaning and no clauses yet, open for others to fill.
+
+    `signature` gives its name, its arguments and its meaning.
+
+    >>> @declared
+    ... def fragile(task): ...
+    >>> run(0, x, fragile(x))
+    ()
+    """
     return _relation(replace(_definition(signature, _arity(signature), list), open=True))
 
 
 def function(compute: Callable[..., Any]) -> Relation:
-    """A relation whose last argument is the result for the others: each that it yields, and none for None."""
+    """A relation whose last argument is the result for the others: each that it yields, and none for None.
+
+    The arguments of `compute` must be bound when it is called.
+
+    >>> run(0, x, function(lambda text: text.upper())("dig", x))
+    ('DIG',)
+    """
     return _relation(computed(compute.__name__, compute))
 
 
 def condition(holds: Callable[..., Any]) -> Relation:
-    """A relation that holds where a function of its arguments is true."""
+    """A relation that holds where a function of its arguments is true.
+
+    The arguments of `holds` must be bound when it is called.
+
+    >>> run(0, x, lany(eq(x, 1), eq(x, 2)), condition(lambda number: number % 2)(x))
+    (1,)
+    """
 
     def decide(machine: Machine, *arguments: Term) -> bool:
         with users_code(_place(holds)[0]):
@@ -95,7 +154,13 @@ def computed(name: str, compute: Callable[..., Any]) -> Definition:
 
 
 def override(replacement: Relation) -> Relation:
-    """Mark a relation in a rule file as replacing the shipped one of its name."""
+    """Mark a relation in a rule file as replacing the shipped one of its name.
+
+    >>> @override
+    ... @relation
+    ... def due(task, time):
+    ...     return eq(time, 30)
+    """
     replacement.overrides = True
     return replacement
 

@@ -29,6 +29,8 @@ class Swing:
 
 @dataclass(frozen=True, slots=True)
 class TaskRisk:
+    """One task's chance of being critical and of being late, and what it does to the plan."""
+
     criticality: Estimate
     late: Estimate
     p50: Estimate
@@ -40,6 +42,8 @@ class TaskRisk:
 
 @dataclass(frozen=True, slots=True)
 class Risk:
+    """What `risk` finds: the figures of each task, and those of the whole plan."""
+
     tasks: dict[str, TaskRisk]
     probability: Estimate
     time: Estimate
@@ -50,7 +54,13 @@ class Risk:
 
 
 def risk(network: Network, budget: Number | None, settings: Settings) -> Risk:
-    """Each kind of figure is exact if that is affordable, whatever the other kinds are."""
+    """Each kind of figure is exact if that is affordable, whatever the other kinds are.
+
+    `budget` is a total cost to keep within, if there is one.
+
+    >>> risk(network, 20, Settings()).within_budget.value
+    0.5625
+    """
     ticks, scale = in_ticks(network)
     from_start = Scale(scale.origin - network.start, scale.unit)
     costs = Costs(network, scale)

@@ -26,6 +26,8 @@ LOG_STEPS = 2**40
 
 @dataclass(frozen=True, slots=True)
 class Run:
+    """One outcome for each task, as each task's start and end."""
+
     times: Times
     probability: Fraction
     """The chance of exactly this run, with every task working."""
@@ -44,7 +46,11 @@ class _Option(NamedTuple):
 
 
 def most_likely_run(network: Network) -> Run | None:
-    """The on-time run of highest probability, or None if no run is on time."""
+    """The on-time run of highest probability, or None if no run is on time.
+
+    >>> most_likely_run(network).probability
+    Fraction(9, 16)
+    """
     prices = [
         [(round(LOG_STEPS * (math.log(p.denominator) - math.log(p.numerator))), 0) for _, p, _ in a.outcomes]
         for a in network.activities
@@ -54,7 +60,13 @@ def most_likely_run(network: Network) -> Run | None:
 
 
 def paper_run(network: Network, alpha: Number) -> Run | None:
-    """The on-time run of least utility by §7, or None if no run is on time."""
+    """The on-time run of least utility by §7, or None if no run is on time.
+
+    `alpha` is the weight of cost against time.
+
+    >>> paper_run(network, alpha=0).time
+    Fraction(3, 2)
+    """
     alpha = plain(Fraction(alpha))
     counts = [max(1, len(activity.after)) for activity in network.activities]
     prices = [

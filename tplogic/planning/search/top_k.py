@@ -26,6 +26,13 @@ _TIE_PLANS = 50
 
 @dataclass(frozen=True, repr=False)
 class Ranking:
+    """The best plans by the criterion `by`, best first, and whether that order is proved.
+
+    >>> ranking = planner.best(top=2)
+    >>> ranking.status, [one.cost for one in ranking]
+    ('optimal', [29.0, 22.8])
+    """
+
     plans: tuple[Assessment, ...]
     by: Criterion
     status: Literal["optimal", "best-found"]
