@@ -1,5 +1,6 @@
 """One plan as the numeric side sees it: activities and arcs, with no choice left."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, reduce
@@ -80,4 +81,6 @@ def expected_cost(network: Network) -> Number:
     >>> expected_cost(network)
     30
     """
-    return plain(sum(activity.expected_cost for activity in network.activities))
+    costs = [activity.expected_cost for activity in network.activities]
+    whole = math.lcm(*(cost.denominator for cost in costs))
+    return plain(Fraction(sum(cost.numerator * (whole // cost.denominator) for cost in costs), whole))

@@ -78,7 +78,7 @@ class ParetoFront:
             raise Stop(OUT_OF_EFFORT)
         point, is_near_tie = _point(bound.floors[0], bound.floors[1], bound.probability), False
         for worst in self._beating(point):
-            if all(gap(own, other) or own.noise or not other.noise for own, other in zip(worst, point)):
+            if all(own.noise or not other.noise or gap(own, other) for own, other in zip(worst, point)):
                 return False
             is_near_tie = True
         return not is_near_tie or self._near_ties.follow()
@@ -103,7 +103,7 @@ class ParetoFront:
 
     def _beating(self, point: Point) -> Iterator[Point]:
         cost, time, miss = _rough(point, 1)
-        for *_, worst, (own_cost, own_time, own_miss) in self._kept:
+        for _, _, _, worst, (own_cost, own_time, own_miss) in self._kept:
             if own_cost <= cost and own_time <= time and own_miss <= miss and _covers(worst, point):
                 yield worst
 
@@ -129,8 +129,10 @@ def _point(cost: Known, time: Known, chance: Known) -> Point:
 
 
 def _rough(point: Point, side: int) -> tuple[float, ...]:
-    return tuple((rough := float(value)) + side * (noise + 1e-15 * abs(rough)) for value, noise in point)
+    return tuple(
+        [(rough := n.numerator / n.denominator) + side * (noise + 1e-15 * abs(rough)) for n, noise in point]
+    )
 
 
 def _covers(better: Point, worse: Point) -> bool:
-    return all(gap(own, other) <= 0 for own, other in zip(better, worse))
+    return all(own.value <= other.value or not gap(own, other) for own, other in zip(better, worse))

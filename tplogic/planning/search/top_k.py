@@ -105,12 +105,13 @@ class Ranker:
 
     def key(self, bound: Bound) -> Key:
         """It starts with the criterion as a float, signed so that less is better."""
-        chance, floor = rounded(bound.probability.value), bound.floors[0].value
+        chance, floor = bound.probability.value, bound.floors[0].value
+        likely = 1.0 if chance == 1 else rounded(chance)
         if self._by == "probability":
-            return -chance, float(floor), floor
+            return -likely, float(floor), floor
         if self._by == "score":
-            return float(floor) / chance if chance > 0 else math.inf, -chance, floor
-        return float(floor), floor, -chance
+            return float(floor) / likely if likely > 0 else math.inf, -likely, floor
+        return float(floor), floor, -likely
 
     def wants(self, key: Key, bound: Bound) -> bool:
         if self._is_too_unlikely(bound.probability):

@@ -115,7 +115,8 @@ class Paths:
 
     def narrow(self, tails: Tails, node: Node) -> None:
         """A task that is not followed counts at its soonest end."""
-        for task in tails.keys() - self.columns[node].keys():
+        columns = self.columns[node]
+        for task in [task for task in tails if task not in columns]:
             tails[None] = max(tails.get(None, _NONE), tails.pop(task) + self.soonest[task or ""])
 
 
@@ -131,7 +132,7 @@ class UtilityBound:
         self._noise = relative_noise(len(paths.soonest)) / self._scale
         # The last column is the finish of the completion itself, whose tail is 0.
         self._labels: dict[Node, Any] = {}
-        for node in paths.nodes:
+        for node in paths.nodes if self._beta else ():
             tick()
             parts = [self._through(node, step, following) for step, following in live_edges(node)]
             if node.is_end:
@@ -140,8 +141,11 @@ class UtilityBound:
                 self._labels[node] = parts[0] if len(parts) == 1 else self._fewest(np.vstack(parts), node)
 
     def floor(self, node: Node, cost: int, tails: Tails) -> Known:
-        weighted = self._weighted([*(tails.get(task, _NONE) for task in self._paths.columns[node]), 0.0])
-        rest, paths = float((self._labels[node] + weighted).max(axis=1).min()), self._paths
+        paths, beta, rest = self._paths, self._beta, 0.0
+        if beta:
+            weighted = [*(beta * tails.get(task, _NONE) for task in paths.columns[node]), 0.0]
+            ends = np.maximum.reduce(self._labels[node] + weighted, axis=1)
+            rest = ends.item(ends.argmin())
         spent, (above, below) = self._alpha * (cost + paths.cheapest[node]), rest.as_integer_ratio()
         whole = self._scale * paths.cost_scale * below
         floor = Fraction(spent * paths.scale * below + above * paths.cost_scale, whole)
@@ -149,7 +153,7 @@ class UtilityBound:
         return Known(floor, 0 if paths.is_whole and size < _WHOLE else self._noise * size)
 
     def _weighted(self, times: list[float]) -> Any:
-        return np.array([time if time == _NONE else self._beta * time for time in times])
+        return self._beta * np.array(times)
 
     def _through(self, node: Node, step: Step, following: Node) -> Any:
         paths, beta = self._paths, self._beta
