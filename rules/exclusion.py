@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from tplogic.logic import Goal, conde, declared, fresh, lall, lany, no, stored, when
+from tplogic.logic import Goal, conde, declared, fresh, lall, no, stored
 
 from . import facts
-from .language import member, only_facts, same
+from .language import among, member, same
 
 
 @declared
@@ -22,12 +22,11 @@ def conflict(one: Any, other: Any) -> None:
 def rival_tasks(one: Any, other: Any) -> Goal:
     """The two tasks are in conflict, or in the same exclusive group."""
     (group,) = fresh(1)
-    tasks, clash = lall(facts.task(one), facts.task(other)), lany(conflict(one, other), conflict(other, one))
     return lall(
         conde(
             [facts.exclusive(group), member(one, group), member(other, group)],
-            # A rule is tried on every pair, so that it may take both tasks as known.
-            [when(only_facts("conflict", 2), lall(clash, tasks), lall(tasks, clash))],
+            [among(facts.task(), conflict(one, other))],
+            [among(facts.task(), conflict(other, one))],
         ),
         no(same(one, other)),
     )

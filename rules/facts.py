@@ -76,6 +76,11 @@ def outcome(task: Any, duration: Any, probability: Any, cost: Any) -> None:
 
 
 @declared
+def branch_order(tasks: Any, arcs: Any, ranked: Any) -> None:
+    """`ranked` is [Rank, Task] for each task, in an order that follows `arcs` one branch at a time."""
+
+
+@declared
 def plan_steps(plan: Any, steps: Any) -> None:
     """`steps` lists [Task, Way] for each task of `plan`, from the goals back."""
 

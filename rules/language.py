@@ -10,6 +10,7 @@ from tplogic.logic import Compound, Goal, fresh, lall, lany, library, relation, 
 NEVER = math.inf
 
 aggregate_all = library("aggregate_all")
+among = library("among")
 atom = library("atom")
 call = library("call")
 fold_two = library("foldl")
@@ -20,8 +21,8 @@ map_pop = library("map_pop")
 map_put = library("map_put")
 maplist = library("maplist")
 nonvar = library("nonvar")
+nth0 = library("nth0")
 number = library("number")
-only_facts = library("only_facts")
 once = library("once")
 reverse = library("reverse")
 same = library("==")

@@ -1,14 +1,15 @@
-"""Plans (§3, §4.2): the closure of the step."""
+"""Plans (§3, §4.2), as the closure of the step. They are those of `definition.py`, found quickly."""
 
 from typing import Any
 
 from cons import cons
 
-from tplogic.logic import Goal, conde, eq, fresh, lall, lany, relation, tabled, when
+from tplogic.logic import Goal, conde, eq, fresh, lall, lany, no, relation, tabled, when
 
 from . import facts
-from .agenda import first_agenda, plan_step
 from .language import is_list, map_empty, member, nonvar, once
+from .ledger import restricted_agenda, restricted_step
+from .restrictions import rejected_plan
 
 
 @relation
@@ -36,12 +37,13 @@ def derived_plan(kind: Any, goal: Any, plan: Any) -> Goal:
     derivation = steps_from(kind, agenda, steps)
     return lall(
         when(is_list(goal), eq(goals, goal), lall(facts.task(goal), eq(goals, [goal]))),
-        first_agenda(goals, [], [], agenda),
+        restricted_agenda(goals, [], [], agenda),
         when(
             nonvar(plan),
             lall(facts.plan_steps(plan, steps), derivation),
             lall(derivation, facts.steps_plan(steps, plan)),
         ),
+        no(rejected_plan(plan)),
     )
 
 
@@ -52,7 +54,7 @@ def steps_from(kind: Any, agenda: Any, steps: Any) -> Goal:
     return conde(
         [map_empty(agenda), eq(steps, [])],
         [
-            plan_step(kind, agenda, task, way, following),
+            restricted_step(kind, agenda, task, way, following),
             eq(steps, cons([task, way], rest)),
             viable_agenda(kind, following),
             steps_from(kind, following, rest),
@@ -64,7 +66,7 @@ def steps_from(kind: Any, agenda: Any, steps: Any) -> Goal:
 def viable_agenda(kind: Any, agenda: Any) -> Goal:
     """Some steps empty the `agenda`. Tabling this explores each dead end only once."""
     task, way, following = fresh(3)
-    step = lall(plan_step(kind, agenda, task, way, following), viable_agenda(kind, following))
+    step = lall(restricted_step(kind, agenda, task, way, following), viable_agenda(kind, following))
     return once(lany(map_empty(agenda), step))
 
 

@@ -1,10 +1,8 @@
 """Precedence (§2.2): which task can come before which, and the order in which plans are derived."""
 
-from collections.abc import Iterator
 from typing import Any
 
-from tplogic.errors import InputError
-from tplogic.logic import Goal, conde, eq, findall, fresh, function, lall, relation, stored, tabled, when
+from tplogic.logic import Goal, conde, eq, findall, fresh, lall, relation, stored, tabled, when
 
 from . import facts
 from .language import member, nonvar
@@ -50,30 +48,5 @@ def task_rank(task: Any, rank: Any) -> Goal:
     return lall(
         findall(name, facts.task(name), tasks),
         findall([name, before], waits_for(name, before), arcs),
-        branch_order(tasks, arcs, [rank, task]),
+        facts.branch_order(tasks, arcs, [rank, task]),
     )
-
-
-@function
-def branch_order(tasks: list[str], arcs: list[list[str]]) -> Iterator[tuple[int, str]]:
-    """Each task with its place after its predecessors. Branches are kept together, so agendas stay few."""
-    before: dict[str, list[str]] = {task: [] for task in tasks}
-    for task, other in arcs:
-        if not isinstance(other, str) or other not in before:
-            raise InputError(f'By way/2, task "{task}" comes after "{other}", which is not a task.')
-        before[task].append(other)
-    waited_for = {other for _, other in arcs}
-    order: dict[str, None] = {}
-    for final in sorted(tasks, key=waited_for.__contains__):
-        path = {final: iter(before[final])}
-        while path:
-            task = next(reversed(path))
-            other = next((other for other in path[task] if other not in order), "")
-            if other in path:
-                cycle = " after ".join([*list(path)[list(path).index(other) :], other])
-                raise InputError(f"By way/2, the tasks form a cycle: {cycle}. Remove one of these links.")
-            if other:
-                path[other] = iter(before[other])
-            else:
-                order[path.popitem()[0]] = None
-    yield from enumerate(order)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import pytest
 
+from tplogic import Model, Planner, load
 from tplogic.cli.main import main
 
 ROOT = Path(__file__).parent.parent
@@ -35,3 +36,18 @@ def cli(workplace, capsys):
         return Ran(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def ruled(workplace):
+    """Makes a planner for the rover, or a model's data, under one rule file or a list of them."""
+
+    def planner(texts, model=None, name="mine.pl", **options):
+        files = {name: texts} if isinstance(texts, str) else {f"{n}{name}": t for n, t in enumerate(texts)}
+        for file, text in files.items():
+            Path(file).write_text(text)
+        return Planner(
+            Model.from_dict(model) if model else load("examples/rover.yaml"), list(files), **options
+        )
+
+    return planner

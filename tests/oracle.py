@@ -1,5 +1,6 @@
 """Independent truth: the semantics by brute force, in fractions, on plain dicts. It imports no tplogic."""
 
+import copy
 import itertools
 import math
 import random
@@ -45,6 +46,28 @@ def random_model(seed, size=7, choices=True):
     return model
 
 
+def restricted(model, seed):
+    """The model with a few implications and two stocks."""
+    rng, model = random.Random(seed), copy.deepcopy(model)
+    names = list(model["tasks"])
+    for task in model["tasks"].values():
+        task["uses"] = {"fuel": rng.randint(0, 6) * Fraction(1, 2), "nights": rng.choice([0, 0, 1])}
+    for _ in range(rng.randint(0, 3)):
+        model["tasks"][rng.choice(names)]["requires"] = rng.sample(names, rng.choice([1, 1, 2]))
+    return model | {
+        "resources": {"fuel": {"total": rng.randint(6, 14)}, "nights": {"total": rng.randint(1, 4)}}
+    }
+
+
+def keeps_restrictions(model, plan):
+    tasks = [model["tasks"][name] for name in plan]
+    return all(other in plan for task in tasks for other in task.get("requires", ())) and all(
+        sum(task.get("uses", {}).get(name, 0) for task in tasks) <= resource["total"]
+        for name, resource in model.get("resources", {}).items()
+        if isinstance(resource, dict)
+    )
+
+
 def random_gate(rng, names, depth, choices):
     if depth == 0 or rng.random() < 0.25:
         return rng.choice(names[-4:])
@@ -80,7 +103,7 @@ def feasible_plans(model):
                 needed |= chosen[name]
         if all(len(needed & set(group)) <= 1 for group in model.get("exclusive", [])):
             found.add(tuple((name, tuple(sorted(chosen[name]))) for name in tasks if name in needed))
-    return [dict(plan) for plan in sorted(found)]
+    return [dict(plan) for plan in sorted(found) if keeps_restrictions(model, dict(plan))]
 
 
 def release(model, name):

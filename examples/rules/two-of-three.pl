@@ -8,5 +8,4 @@ way(Task, Before) :-
     member(Other, Later),
     gate_opens(all([One, Other]), Before).
 way(Task, Before) :-
-    after(Task, Gate),
-    gate_opens(Gate, Before).
+    original(way(Task, Before)).

@@ -17,7 +17,8 @@ from tplogic.logic.syntax.writer import writeq
 from tplogic.model import Model
 from tplogic.model.generate import generate as generated
 from tplogic.model.schema import json_schema
-from tplogic.planning.space.knowledge import model_facts, shipped_rules
+from tplogic.planning.space.facts import model_facts
+from tplogic.planning.space.shipped import released_rules, shipped_arities
 
 _MODEL_FORMATS: dict[str, Literal["yaml", "json"]] = {".yaml": "yaml", ".yml": "yaml", ".json": "json"}
 
@@ -53,8 +54,9 @@ def draw(session: Session) -> None:
 def convert(session: Session) -> None:
     """Any input as a tidy model file (.yaml or .json), or as Prolog facts (.pl)."""
     session.ignore_filters()
-    if session.options.rules:
-        notice("--rules has no effect on `convert`: a model file holds no rules.")
+    if session.options.rules or session.options.max_cost:
+        flag = "--rules" if session.options.rules else "--max-cost"
+        notice(f"{flag} has no effect on `convert`: a model file holds no rules.")
     suffix = _suffix(session, *_MODEL_FORMATS, ".pl")
     _write(session, _facts(session.model) if suffix == ".pl" else _model_text(session, session.model, suffix))
 
@@ -94,9 +96,10 @@ def _model_text(session: Session, model: Model, suffix: str) -> str:
 
 def _facts(model: Model) -> str:
     lines = [":- encoding(utf8)."]
-    arities = dict(shipped_rules().keys())
     for name, rows in model_facts(model).items():
-        lines += ["", f":- dynamic {name}/{arities[name]}.", *(writeq((name, *row)) + "." for row in rows())]
+        relation, facts = f"{name}/{shipped_arities()[name]}", [writeq((name, *row)) + "." for row in rows()]
+        if facts or relation in released_rules():
+            lines += ["", f":- dynamic {relation}.", *facts]
     return "\n".join(lines) + "\n"
 
 

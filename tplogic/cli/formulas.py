@@ -35,7 +35,7 @@ def formula(session: Session) -> None:
     options, model, plan = session.options, session.model, session.one_plan().plan
     found = session.planner.formulas(plan, fixed=dict(options.set))
     for name in model.time_parameters:
-        notice(f"{name} is part of a time, so it takes its value, {amount(model.parameters[name])}.")
+        notice(f"{name} is in a time or a resource, so it takes its value, {amount(model.parameters[name])}.")
     write = sympy.latex if options.latex else str
     texts = {name: write(expression) for name, expression in found.by_name().items() if name != "score"}
     slopes = {

@@ -6,9 +6,10 @@ from itertools import islice
 from typing import Any
 
 from tplogic.cli.command import command
-from tplogic.cli.options import BY, LIMIT, RANKING, TIME_LIMIT, TOP, option
+from tplogic.cli.options import BY, LIMIT, RANKING, TIME_LIMIT, TOP, option, repeated, whole
 from tplogic.cli.output import notice, paragraph, say, say_json, table
 from tplogic.cli.session import Session
+from tplogic.errors import InputError
 from tplogic.planning.assessment import Assessment, Criterion, table_rows
 from tplogic.planning.figures import amount, moment
 from tplogic.planning.plan import Plan
@@ -140,6 +141,47 @@ def trade_off(session: Session) -> None:
         return say_json(front.to_json())
     paragraph(front.verdict())
     return plan_table(front.plans)
+
+
+@command(
+    "compare examples/rover.yaml --rules examples/rules/no-rough.pl",
+    {
+        "--baseline": repeated("a rule file that is in force both before and after", "FILE"),
+        "--limit": option("show this many plans lost, and gained (default 3)", "N", type=whole(0)),
+    },
+    RANKING,
+)
+def compare(session: Session) -> None:
+    """What do the --rules change: the counts, the best plan, and which plans are lost or gained?"""
+    options = session.options
+    if not options.rules:
+        raise InputError("Give the rule files to try, with --rules.")
+    before, after = map(session.planner_under, (options.baseline, options.baseline + options.rules))
+    found = before.compare(after, **session.search, **session.chosen("limit"))
+    if options.json:
+        return say_json(found.to_json())
+    sides = {"before": found.before, "after": found.after}
+    table(
+        [["plans", *sides], *([kind, *(f"{s.counts[kind]:,}" for s in sides.values())] for kind in KINDS)],
+        "<>>",
+    )
+    say("")
+    bests = {name: side.best for name, side in sides.items() if side.best}
+    header, *rows = table_rows([best[0] for best in bests.values()])
+    table([["best", *header], *([name, *row] for name, row in zip(bests, rows))] if rows else [], "<>>>>><")
+    for name, side in sides.items():
+        if not side.best or side.best.status != "optimal" or side.best[0].errors:
+            doubt = side.best and side.best.verdict() + " Numbers with ± are sampled." * bool(
+                side.best[0].errors
+            )
+            paragraph(f"{name.title()}: {doubt or 'there is no such plan.'}")
+    for title, side in (("Lost", found.before), ("Gained", found.after)):
+        heading = {(True, True): ":", (True, False): ", among others:", (False, True): ": none."}
+        say("", title + heading.get((bool(side.only), side.is_whole), ": none among the plans looked at."))
+        for plan, reason in side.only:
+            paragraph(f"- {plan.describe()}")
+            paragraph(f"  {'Now' if title == 'Lost' else 'Before'}: {reason}")
+    return None
 
 
 @command("why examples/rover.yaml --using ridge", BY, TIME_LIMIT)

@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from tplogic.cli.answers import answer_text, relation_rows
+from tplogic.cli.answers import answer_text, relation_rows, relation_text
 from tplogic.cli.command import command
 from tplogic.cli.options import LIMIT, option
 from tplogic.cli.output import notice, say, say_json, table
@@ -16,9 +16,12 @@ from tplogic.errors import Error, InputError
 from tplogic.formats.write import write_atomically
 from tplogic.logic.syntax.parser import parse_goal
 from tplogic.logic.values import show
-from tplogic.planning.space.knowledge import SHIPPED
+from tplogic.planning.space.shipped import SHIPPED
 
-_COPY_MARK = "\n# Each relation here replaces the shipped one of its name.\nREPLACES_SHIPPED = True\n"
+_COPY_MARK = """
+# Each relation here replaces the shipped one of its name. The number is the copy's format.
+REPLACES_SHIPPED = 2
+"""
 
 
 @command(
@@ -88,12 +91,28 @@ def repl(session: Session) -> None:
 
 @command(
     "rules --copy my-rules",
-    {"--copy": option("write an editable copy of the shipped rules, to run with --rules DIR", "DIR")},
+    {
+        "name": option("print this relation in Prolog syntax, such as due or due/2", "[NAME]", nargs="?"),
+        "--copy": option("write an editable copy of the shipped rules, to run with --rules DIR", "DIR"),
+    },
     model="optional",
 )
 def rules(session: Session) -> None:
-    """List each relation with its meaning and source."""
+    """List each relation with its meaning and source, or print one to paste and edit."""
     session.ignore_filters()
+    options = session.options
+    if (
+        options.model
+        and not options.name
+        and re.fullmatch(r"\w+(/\d+)?", options.model)
+        and not Path(options.model).is_file()
+    ):
+        options.model, options.name = None, options.model
+    if options.name and options.copy:
+        raise InputError("--copy writes every rule. Leave out the name, or leave out --copy.")
+    if options.name:
+        text = relation_text(session.knowledge, options.name)
+        return say_json({"relation": options.name, "prolog": text}) if options.json else say(text)
     if session.options.copy:
         return _copy(Path(session.options.copy))
     rows = relation_rows(session.knowledge)

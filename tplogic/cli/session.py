@@ -48,10 +48,13 @@ class Session(ExitStack):
 
     @cached_property
     def planner(self) -> Planner:
-        settings = self.chosen("alpha", "method", "seed", "runs", "fractions", "paper", "max_inferences")
-        planner = Planner(
-            self.model, self.options.rules, executor=self._executor, progress=PROGRESS.report, **settings
+        return self.planner_under(self.options.rules)
+
+    def planner_under(self, rules: list[str]) -> Planner:
+        settings = self.chosen(
+            "alpha", "method", "seed", "runs", "fractions", "paper", "max_inferences", "max_cost"
         )
+        planner = Planner(self.model, rules, executor=self._executor, progress=PROGRESS.report, **settings)
         for line in planner.knowledge.book.notices:
             notice(line)
         return planner

@@ -9,6 +9,7 @@ from tplogic.model import forms, gates, limits
 from tplogic.model.calendar import read_calendar
 from tplogic.model.numbers import literal
 from tplogic.model.outcomes import Grid, read_draft, sunk
+from tplogic.model.resources import read_stocks, read_uses
 from tplogic.model.scope import Scope
 from tplogic.model.spec import (
     Fault,
@@ -22,21 +23,19 @@ from tplogic.model.spec import (
     task_name,
     text,
 )
-from tplogic.model.task import Number, Outcome, Task
+from tplogic.model.task import NOTHING, Outcome, Task
 
 FORMAT = 1
 MODEL_KEYS = (
     *("format", "name", "start", "deadline", "calendar", "goals", "parameters", "exclusive"),
-    *("resolution", "spread", "given", "tasks"),
+    *("resources", "resolution", "spread", "given", "tasks"),
 )
 TASK_KEYS = (
     *("label", "after", "delays", "duration", "outcomes", "cost", "cost_rate", "reliability"),
-    *("earliest", "latest", "tags", "helper"),
+    *("earliest", "latest", "tags", "requires", "uses", "helper"),
 )
 START, END = " (start)", " (end)"
 """Added to a task's name, they name the helper milestones that stand for its start and its end."""
-
-_NO_DELAYS: FrozenDict[str, Number] = FrozenDict()
 
 
 def build(spec: Spec) -> dict[str, Any]:
@@ -49,10 +48,11 @@ def build(spec: Spec) -> dict[str, Any]:
     start = 0 if scope.calendar else scope.time(spec.get("start"), ("start",), end=False) or 0
     deadline = scope.time(spec.get("deadline"), ("deadline",), end=True)
     bodies = _bodies(spec)
+    stocks = read_stocks(spec.get("resources"), scope)
     drafts = {name: read_draft(body, ("tasks", name), scope) for name, body in bodies.items()}
     grid = Grid(spec, drafts, scope)
     tasks = {
-        name: _task(name, body, grid.outcomes(drafts[name], ("tasks", name)), bodies, scope)
+        name: _task(name, body, grid.outcomes(drafts[name], ("tasks", name)), bodies, stocks, scope)
         for name, body in bodies.items()
     }
     finals = gates.final_tasks(tasks)
@@ -67,6 +67,7 @@ def build(spec: Spec) -> dict[str, Any]:
         "goals": tuple(dict.fromkeys([*goals, *given])),
         "given": given,
         "exclusive": _exclusive(spec.get("exclusive"), tasks),
+        "stocks": stocks,
         "tasks": FrozenDict(tasks),
         "parameters": FrozenDict(scope.parameters),
         "time_parameters": tuple(name for name in scope.parameters if name in scope.time_parameters),
@@ -89,7 +90,14 @@ def _bodies(spec: Spec) -> dict[str, Spec]:
     }
 
 
-def _task(name: str, body: Spec, outcomes: tuple[Outcome, ...], names: Collection[str], scope: Scope) -> Task:
+def _task(
+    name: str,
+    body: Spec,
+    outcomes: tuple[Outcome, ...],
+    names: Collection[str],
+    resources: Collection[str],
+    scope: Scope,
+) -> Task:
     path = ("tasks", name)
     after = gates.read_after(body.get("after"), (*path, "after"), names)
     delays = {}
@@ -114,7 +122,7 @@ def _task(name: str, body: Spec, outcomes: tuple[Outcome, ...], names: Collectio
     return Task(
         name,
         after,
-        FrozenDict(delays) if delays else _NO_DELAYS,
+        FrozenDict(delays) if delays else NOTHING,
         outcomes,
         earliest,
         latest,
@@ -123,6 +131,10 @@ def _task(name: str, body: Spec, outcomes: tuple[Outcome, ...], names: Collectio
         label=None if body.get("label") in (None, "") else text(body["label"], (*path, "label")),
         helper=helper == "true",
         reliability_form=forms.symbolic(works),
+        requires=tuple(
+            dict.fromkeys(_names(body.get("requires"), (*path, "requires"), names, f'task "{name}" requires'))
+        ),
+        uses=read_uses(body.get("uses"), (*path, "uses"), resources, scope),
     )
 
 

@@ -43,13 +43,15 @@ class Model:
     tasks: Mapping[str, Task] = field(hash=False)
     parameters: Mapping[str, Number] = field(hash=False)
     time_parameters: tuple[str, ...]
-    """The parameters in a duration, delay or window, which formulas take at their value."""
+    """The parameters in a duration, delay, window or resource, which formulas take at their value."""
     grid: Number | None
     """The resolution that three-point estimates or a spread were put on."""
     calendar: Calendar | None = field(hash=False)
     notices: tuple[str, ...] = field(compare=False)
     file: str | None = field(compare=False)
     _spec: Spec = field(compare=False)
+    stocks: Mapping[str, Number] = field(default_factory=dict, hash=False)
+    """The total of each resource that is used up."""
 
     def __repr__(self) -> str:
         return f"<Model {self.name or self.file or 'without a name'}: {len(self.tasks)} tasks>"

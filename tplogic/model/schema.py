@@ -64,6 +64,8 @@ def json_schema() -> Schema:
             "earliest": _ref("number", "The earliest start: a time or a date."),
             "latest": _ref("number", "The latest end: a time or a date."),
             "tags": _some(name, "Words for rules to use."),
+            "requires": _some(name, "A plan that holds this task must hold these too."),
+            "uses": _map(_ref("amount"), "How much of each resource the task takes."),
             "helper": {"type": "boolean", "description": "A milestone that only expresses a link."},
         }
     ) | {"type": ["object", "null"]}
@@ -88,6 +90,7 @@ def json_schema() -> Schema:
             "items": {"type": "array", "items": name},
             "description": "Groups of which a plan holds at most one task each.",
         },
+        "resources": _map(_object({"total": _ref("amount")}, "total"), "Stocks that tasks use up."),
         "resolution": _ref("amount", "The grid for three-point estimates and spread durations."),
         "spread": {
             "type": ["string", "object"],

@@ -5,11 +5,16 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
+from tplogic.model.spec import FrozenDict
+
 Number: TypeAlias = int | Fraction
 """An exact number. A whole one is always an `int`, which is many times as fast."""
 
 Form: TypeAlias = "Number | str | tuple[str, Form, Form]"
 """Arithmetic in the parameters: a number, a parameter's name, or (one of `+ - * / **`, left, right)."""
+
+NOTHING: FrozenDict[str, Number] = FrozenDict()
+"""Shared by the many tasks that have no delays, or use no resources."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,3 +53,7 @@ class Task:
     helper: bool = False
     """Added by a reader to express a link, and left out of what people read."""
     reliability_form: "Form | None" = field(default=None, repr=False)
+    requires: tuple[str, ...] = ()
+    """A plan that holds this task must hold these too."""
+    uses: Mapping[str, Number] = field(default_factory=lambda: NOTHING)
+    """How much of each resource it takes."""

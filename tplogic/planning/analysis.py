@@ -138,7 +138,8 @@ class Analysis:
             raise InputError(f"{low} to {high} is not a range of {parameter}.")
         if parameter in self._model.time_parameters:
             raise InputError(
-                f'"{parameter}" is in a duration, delay or window, so it has no formula. Use a sweep.'
+                f'"{parameter}" is in a duration, delay, window or resource, so it has no formula. '
+                "Use a sweep."
             )
         for value in ends if parameter != "alpha" else ():
             self._model.with_options(parameters={parameter: value})
@@ -154,7 +155,14 @@ class Analysis:
         return -formula if by == "probability" else formula
 
     def _candidates(self, parameter: str, low: Number, high: Number) -> list[Plan]:
-        planner = self._planner
+        planner, knowledge = self._planner, self._planner.knowledge
+        if knowledge.rule("rejected_plan").clauses() or (
+            parameter != "alpha" and any(knowledge.ask("amount_limit", "expected_cost", ...))
+        ):
+            raise InputError(
+                f"Under rejected_plan/1 or a limit on the expected cost, {parameter} may change which plans "
+                "there are, so there are no exact ranges. Use a sweep."
+            )
         if parameter != "alpha":
             # Inside the range, where no outcome has probability 0 by chance.
             inside = low + (high - low) * Fraction(37_813, 100_003)

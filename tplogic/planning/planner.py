@@ -18,6 +18,7 @@ from tplogic.logic.programs.query import Answer
 from tplogic.model import Model, Number, number
 from tplogic.numeric.parallel import map_in_order
 from tplogic.planning.assessment import Assessment, Criterion, work_out
+from tplogic.planning.explain.comparison import Comparison, side
 from tplogic.planning.explain.why import Explanation, why_best, why_none, why_worse
 from tplogic.planning.figures import amount
 from tplogic.planning.paper import PaperSums
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from tplogic.symbolic import Formulas
 
 _BATCH = 64
+_SAMPLED_RULE = "a rule judged plans by a sampled number"
 _RELATIONS: dict[str, Criterion] = {
     "probability": "probability",
     "expected_cost": "cost",
@@ -60,6 +62,7 @@ class Planner:
     executor: spreads sampling, sweeps and `assess_all` over its workers.
     progress: called with a line of text now and then during long work.
     max_inferences: how long a goal may run without an answer.
+    max_cost: only plans whose expected cost is at most this are feasible.
 
     A `goal` is a task or a list of them, by default the model's. Methods that take one also take the filters
     `kind`, `using`, `without`, `choose` and `where`. Their examples go on from this one:
@@ -84,6 +87,7 @@ class Planner:
         executor: Executor | None = None,
         progress: Callable[[str], None] | None = None,
         max_inferences: int = MAX_INFERENCES,
+        max_cost: object = None,
     ) -> None:
         self.model, self.alpha, self.paper = model, _share(alpha, "alpha"), paper
         self.rule_files = tuple(map(str, [rules] if isinstance(rules, str | os.PathLike) else rules))
@@ -98,15 +102,22 @@ class Planner:
             fractions=fractions,
             paper=paper,
             max_inferences=max_inferences,
+            max_cost=max_cost,
         )
         self._watch = Watch(progress)
         self._assessed = lru_cache(maxsize=64)(self.assess)
         functions = {name: self._relation(criterion) for name, criterion in _RELATIONS.items()}
-        self.knowledge = Knowledge(model, self.rule_files, functions, max_inferences)
+        budget = None if max_cost is None else number(max_cost, "the greatest cost")
+        self._sampled_answers = 0
+        self.knowledge = Knowledge(model, self.rule_files, functions, max_inferences, budget)
         """The rules in force. It serves the package's own commands, and is not part of the stable API."""
         self._networks = Networks(self.knowledge)
         self._paper_sums = PaperSums(self.knowledge) if paper else None
         check_rules(self.knowledge)
+        if paper and budget is not None:
+            self.knowledge.book.notices.append(
+                "--max-cost limits the expected cost, not the published sum shown."
+            )
 
     @property
     def notices(self) -> tuple[str, ...]:
@@ -211,6 +222,7 @@ class Planner:
         least = _share(min_probability, "the least probability")
         space = self._space(goal, filters)
         ranker = Ranker(Effort(partial(self.assess, alpha=weight), effort).assess, by, weight, top, least)
+        sampled_before = self._sampled_answers
         ranking = ranker.ranking(*(ended := self._search(space, ranker, time_limit)))
         if ranking is None and least and ended[1] is None and next(space.plans(), None):
             raise NoPlanError(
@@ -218,6 +230,8 @@ class Planner:
             )
         if ranking is None:
             raise self._nothing(space, ended[1])
+        if self._sampled_answers > sampled_before:
+            return replace(ranking, status="best-found", bound=None, reason=ranking.reason or _SAMPLED_RULE)
         return ranking
 
     def pick(
@@ -256,9 +270,12 @@ class Planner:
         """
         space, limit = self._space(goal, filters), effort if time_limit is None else None
         front = ParetoFront(Effort(self.assess, limit).assess, limit)
+        sampled_before = self._sampled_answers
         _, stop = self._search(space, front, time_limit)
         if (found := front.trade_off(stop)) is None:
             raise self._nothing(space, stop)
+        if self._sampled_answers > sampled_before:
+            return replace(found, complete=False, reason=found.reason or _SAMPLED_RULE)
         return found
 
     def why(
@@ -283,6 +300,37 @@ class Planner:
         if space.is_narrowed:
             return why_worse(best(**filters), best(kind=space.kind))
         return why_best(best(top=2, kind=space.kind), space.kind)
+
+    def compare(
+        self,
+        changed: "Planner",
+        goal: Names | None = None,
+        *,
+        limit: int = 3,
+        by: Criterion | None = None,
+        min_probability: object = 0,
+        time_limit: float | None = None,
+        **filters: Unpack[Filters],
+    ) -> Comparison:
+        """What the rules of `changed` do to the counts and the best plan, with `limit` plans lost and gained.
+
+        The other options are those of `best`.
+
+        >>> found = planner.compare(tplogic.Planner(planner.model, "examples/rules/no-rough.pl"))
+        >>> found.before.counts["feasible"], found.after.counts["feasible"], len(found.before.only)
+        (4, 2, 2)
+        """
+
+        def best(planner: Planner) -> Ranking | None:
+            try:
+                return planner.best(
+                    goal, by=by, min_probability=min_probability, time_limit=time_limit, **filters
+                )
+            except NoPlanError:
+                return None
+
+        before, after = self._space(goal, filters), changed._space(goal, filters)
+        return Comparison(side(before, after, best(self), limit), side(after, before, best(changed), limit))
 
     def schedule(self, plan: Plan) -> Schedule:
         """The most likely on-time run, or under `paper` the schedule of least utility (§7).
@@ -391,6 +439,7 @@ class Planner:
         def value(plan: Any) -> Any:
             assessment = self._assessed(as_plan(plan))
             if assessment.estimate(name).error is not None:
+                self._sampled_answers += 1
                 message = f"A {name} in this query is a sampled estimate. `assess` gives its error."
                 warnings.warn(message, SampledWarning, stacklevel=1)
             return getattr(assessment, name)

@@ -58,15 +58,19 @@ def question(seed):
     goals = data["goals"]
     if seed % 2:
         data["given"] = {rng.choice(list(data["tasks"])[:7]): rng.randint(0, 4)}
-    return Planner(Model.from_dict(data), fractions=True), goals
+    max_cost = None
+    if seed % 5 < 2:
+        data = oracle.restricted(data, seed)
+        max_cost = rng.choice([None, rng.randint(10, 30)])
+    return Planner(Model.from_dict(data), fractions=True, max_cost=max_cost), goals
 
 
-def check_every_branch(planner, goals, labels, is_timed):
+def check_every_branch(planner, goals, labels, relaxation):
     """Gives the number of plans."""
     space = Space.asked(planner.knowledge, planner.model, lambda: None, goals, {})
     if not space.count():
         return 0
-    graph = (space if is_timed else space.of_kind("feasible")).graph
+    graph = [space.graph, space.unlimited(space.kind), space.unlimited("feasible")][relaxation]
     tree = Tree(space, Networks(planner.knowledge), graph, graph.explore(), ALPHAS, labels)
     assess = cache(planner.assess)
 
@@ -88,7 +92,7 @@ def check_every_branch(planner, goals, labels, is_timed):
     return len(plans)
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", range(120))
 def test_bounds_hold_for_every_plan_beneath(seed, monkeypatch):
     rng = random.Random(-seed)
     planner, goals = question(seed)
@@ -98,8 +102,8 @@ def test_bounds_hold_for_every_plan_beneath(seed, monkeypatch):
             monkeypatch.setattr(probability_bound, "_FOLLOWED", rng.choice([1, 2, 24]))
             monkeypatch.setattr(utility_bound, "_COLUMNS", rng.choice([1, 2, 24]))
             monkeypatch.setattr(utility_bound, "_FINEST_SCALE", rng.choice([0, 2**36]))
-        check_every_branch(planner, goals, rng.choice([1, 2]) if is_coarse else 64, rng.random() < 0.5)
+        check_every_branch(planner, goals, rng.choice([1, 2]) if is_coarse else 64, rng.randrange(3))
 
 
 def test_the_models_have_plans_to_check():
-    assert sum(check_every_branch(*question(seed), 4, True) for seed in range(12)) > 60
+    assert sum(check_every_branch(*question(seed), 4, 0) for seed in range(12)) > 60

@@ -67,7 +67,7 @@ def test_the_best_of_many_choices_side_by_side():
 
 @pytest.mark.parametrize("seed", range(8))
 def test_bounds_stay_true_when_they_are_coarse(seed, monkeypatch):
-    monkeypatch.setattr(branch_and_bound, "_ROUNDS", ((1, 1, 3), (10_000 * (seed % 2), 2, None)))
+    monkeypatch.setattr(branch_and_bound, "_ROUNDS", ((1, 1, 1, 3), (0, 10_000 * (seed % 2), 2, None)))
     monkeypatch.setattr(utility_bound, "_COLUMNS", 1 + seed % 4)
     planner = Planner(modes(seed), alpha=0.3)
     every = list(planner.assess_all(planner.plans()))

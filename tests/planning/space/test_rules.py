@@ -14,15 +14,6 @@ from tplogic import InputError, Model, Planner
 ROVER = "examples/rover.yaml"
 
 
-@pytest.fixture
-def ruled(workplace):
-    def planner(text, model=None, name="mine.pl", **options):
-        Path(name).write_text(text)
-        return Planner(Model.from_dict(model) if model else tplogic.load(ROVER), rules=[name], **options)
-
-    return planner
-
-
 def summary(planner, kind="feasible"):
     assessed = planner.assess_all(planner.plans(kind=kind))
     return sorted((sorted(one.plan.ways.items()), one.probability, one.cost, one.time) for one in assessed)

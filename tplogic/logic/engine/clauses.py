@@ -1,8 +1,9 @@
 """Clauses and facts, as a program holds them before they are compiled."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from tplogic.logic.terms import Term
+from tplogic.logic.terms import Ref, Term
 
 Fact = tuple[Term, ...]
 """A fact without variables: just its arguments."""
@@ -14,3 +15,5 @@ class Clause(NamedTuple):
     body: Term = "true"
     file: str | None = None
     line: int | None = None
+    names: Mapping[str, Ref] = {}
+    """What its variables were called."""

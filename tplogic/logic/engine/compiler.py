@@ -171,6 +171,6 @@ class _Compiler(Emitter):
             yield
         names = dict(self.names)
         with self.block("except Error as error:"):
-            place = self.constant(self.clause[2:])
+            place = self.constant((self.clause.file, self.clause.line))
             self.emit(f"raise blame(error, {self.build(goal)}, *{place}) from error.__cause__")
         self.names = names

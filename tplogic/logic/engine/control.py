@@ -32,10 +32,10 @@ def branches(goal: Term) -> list[Term] | None:
 
 
 def _guarded(condition: Term, then: Term) -> Term:
-    return (",", ("call", condition) if _has_cut(condition) else condition, (",", "!", then))
+    return (",", ("call", condition) if has_cut(condition) else condition, (",", "!", then))
 
 
-def _has_cut(goal: Term) -> bool:
+def has_cut(goal: Term) -> bool:
     return "!" in variant([goal])[0]
 
 
@@ -61,7 +61,7 @@ def _run(frame: Frame, machine: Machine) -> Frame:
     goal = deref(goal)
     if type(goal) is str:
         if goal == "!":
-            return (_cut, then, height)
+            return (cut, then, height)
         goal = (goal,)
     elif type(goal) is not tuple:
         what = "An unbound variable" if type(goal) is list else writeq(goal, limit=80)
@@ -77,11 +77,11 @@ def _run(frame: Frame, machine: Machine) -> Frame:
         goal = deref(goal[1])
         if not is_compound(goal, "->", 2):
             return (_run, then, goal, height)
-    return (call, (_cut, (_run, then, goal[2], height), here), goal[1])
+    return (call, (cut, (_run, then, goal[2], height), here), goal[1])
 
 
 @committing
-def _cut(frame: Frame, machine: Machine) -> Frame:
+def cut(frame: Frame, machine: Machine) -> Frame:
     del machine.choices[frame[2] :]
     return frame[1]
 
@@ -111,9 +111,21 @@ def _collect(frame: Frame, machine: Machine) -> None:
     found.append(copy(template, {}))
 
 
+def distinct(frame: Frame, machine: Machine) -> Frame:
+    """`distinct(Goal)` or `distinct(Witness, Goal)`: each answer the first time that it comes, lazily."""
+    return call((call, (_if_new, frame[1], frame[2], set()), frame[-1]), machine)
+
+
+def _if_new(frame: Frame, machine: Machine) -> Frame:
+    _, then, witness, seen = frame
+    count = len(seen)
+    seen.add(variant([witness])[0])
+    return then if len(seen) > count else None
+
+
 def commits(frame: Frame) -> bool:
     """Whether a frame treats the answers that have reached it as all that there are."""
-    return frame[0] in _COMMITTING or (frame[0] is _run and _has_cut(frame[2]))
+    return frame[0] in _COMMITTING or (frame[0] is _run and has_cut(frame[2]))
 
 
 def _connective(name: str) -> Step:

@@ -56,6 +56,9 @@ class Linker(Protocol):
 
     def only_facts(self, name: str, arity: int) -> bool: ...
 
+    def runaway(self) -> str:
+        """What may have kept a goal from ending, as a sentence to follow another."""
+
     def within(self, stream: Iterable[Any]) -> Iterator[Any]: ...
 
 
@@ -108,16 +111,32 @@ class Machine:
                     blocks, least_memory, began = allowed, None, 0.0
             blocks -= 1
             if blocks < 0:
-                raise _no_answer(f"{self.program.max_inferences:,} inferences")
+                raise self._no_answer(f"{self.program.max_inferences:,} inferences")
             if monotonic() > weigh_at:
                 if not choices:
                     trail.clear()
-                least_memory = _weigh(least_memory)
+                least_memory = self._weigh(least_memory)
                 began = began or thread_time() - self.excused
                 seconds = _SECONDS * max(1, self.program.max_inferences / MAX_INFERENCES)
                 if thread_time() - self.excused - began > seconds:
-                    raise _no_answer(f"{seconds:.0f} seconds")
+                    raise self._no_answer(f"{seconds:.0f} seconds")
                 weigh_at = monotonic() + _SECONDS_BETWEEN_WEIGHINGS
+
+    def _no_answer(self, limit: str) -> LimitError:
+        return LimitError(
+            f"No answer came within the limit of {limit}.{self.program.runaway()} "
+            "For work that is just large, raise --max-inferences."
+        )
+
+    def _weigh(self, least: int | None) -> int:
+        import psutil
+
+        memory = int(psutil.Process().memory_info().rss)
+        if least is not None and memory - least > MAX_MEMORY:
+            raise LimitError(
+                f"A goal passed the limit of {MAX_MEMORY // 10**6:,} MB of memory.{self.program.runaway()}"
+            )
+        return memory if least is None else min(least, memory)
 
     def set(self, name: str, value: Any) -> None:
         """Change an attribute until backtracking."""
@@ -153,22 +172,3 @@ def each(frame: Frame, machine: Machine) -> Frame:
         machine.choices.append((mark, frame))
         return frame[1] if succeeded else None
     return None
-
-
-def _no_answer(limit: str) -> LimitError:
-    return LimitError(
-        f"No answer came within the limit of {limit}. "
-        "Look for endless recursion (`:- table` ends left recursion), or raise --max-inferences."
-    )
-
-
-def _weigh(least: int | None) -> int:
-    import psutil
-
-    memory = int(psutil.Process().memory_info().rss)
-    if least is not None and memory - least > MAX_MEMORY:
-        raise LimitError(
-            f"A goal passed the limit of {MAX_MEMORY // 10**6:,} MB of memory. "
-            "Look for recursion that never reaches its base case."
-        )
-    return memory if least is None else min(least, memory)

@@ -27,6 +27,7 @@ class Definition:
     """Other files may add clauses."""
     function: Callable[..., Any] | None = None
     """The Python function that works out its answers, if one does."""
+    is_shipped: bool = False
 
     @property
     def key(self) -> tuple[str, int]:

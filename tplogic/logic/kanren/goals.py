@@ -1,6 +1,10 @@
 """Goals written in Python. Each is a miniKanren goal, and may hold stock miniKanren goals."""
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from types import FrameType
 from typing import Any
 
 from tplogic.logic.engine.control import call
@@ -12,6 +16,7 @@ from tplogic.logic.terms import NIL
 from tplogic.logic.values import Boxed, Cell, Compound, Variable, to_term
 
 _STOCK = native("a stock goal", run_stock_goal)
+_CALLERS: ContextVar[list[FrameType] | None] = ContextVar("callers", default=None)
 CONTEXT = Variable("known"), Variable("refs"), Variable("scope")
 """What a stock goal is told of the variables around it. The goal or clause that holds it fills them in."""
 
@@ -74,7 +79,20 @@ def fresh(count: int) -> list[Variable]:
     >>> run(0, b, eq(a, 1), is_(b, a + 1))
     (2,)
     """
+    if (callers := _CALLERS.get()) is not None:
+        callers.append(sys._getframe(1))
     return [Variable() for _ in range(count)]
+
+
+@contextmanager
+def callers_of_fresh() -> Iterator[list[FrameType]]:
+    """The frames that make variables meanwhile, which know what those are called."""
+    frames: list[FrameType] = []
+    token = _CALLERS.set(frames)
+    try:
+        yield frames
+    finally:
+        _CALLERS.reset(token)
 
 
 def lall(*goals: AnyGoal) -> Goal:

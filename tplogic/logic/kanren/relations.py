@@ -13,7 +13,7 @@ from tplogic.errors import Error, InputError
 from tplogic.logic.engine.clauses import Clause
 from tplogic.logic.engine.machine import Machine
 from tplogic.logic.engine.procedures import Definition, native
-from tplogic.logic.kanren.goals import CONTEXT, AnyGoal, Goal, own
+from tplogic.logic.kanren.goals import CONTEXT, AnyGoal, Goal, callers_of_fresh, own
 from tplogic.logic.kanren.substitutions import Environment
 from tplogic.logic.programs.program import LIBRARY, Program
 from tplogic.logic.terms import Term, make_list, unify, variables
@@ -33,7 +33,7 @@ class Relation:
         self, name: str, definition: Definition | None = None, program: Program | None = None
     ) -> None:
         self.name, self.definition, self.program = name, definition, program
-        self.overrides = False
+        self.overrides = self.extends = False
         self.__doc__ = definition.meaning if definition else None
 
     def __call__(self, *arguments: Any) -> Goal:
@@ -165,6 +165,30 @@ def override(replacement: Relation) -> Relation:
     return replacement
 
 
+def extend(addition: Relation) -> Relation:
+    """Mark a relation in a rule file as adding its answers to the shipped one of its name.
+
+    >>> @extend
+    ... @relation
+    ... def due(task, time):
+    ...     return eq([task, time], ["drill", 20])
+    """
+    addition.extends = True
+    return addition
+
+
+def original(goal: Goal) -> Goal:
+    """The `goal`, by the rule that this file overrides: the shipped one, or an earlier file's.
+
+    >>> @override
+    ... @relation
+    ... def due(task, time):
+    ...     (stated,) = fresh(1)
+    ...     return lall(original(due(task, stated)), is_(time, stated + 2))
+    """
+    return Goal("original", goal)
+
+
 @contextmanager
 def users_code(file: str | None) -> Iterator[None]:
     """Tell a failure in Python code by its last place in `file`."""
@@ -223,8 +247,24 @@ def _trace(rule: Callable[..., AnyGoal]) -> list[Clause]:
     known, refs, _ = context
     filled = dict(zip(CONTEXT, map(Cell, context)))
     with users_code(_place(rule)[0]):
-        body = to_term(own(rule(*parameters)), lambda v: filled.get(v) or scope.meaning(v))
+        goal, local = _called(rule, parameters)
+        body = to_term(own(goal), lambda v: filled.get(v) or scope.meaning(v))
     head = tuple(scope.meaning(parameter).term for parameter in parameters)
     known[0] = Boxed(list(scope.cells))
     refs[0] = make_list([cell.term for cell in scope.cells.values()])
-    return [Clause(head, body, *_place(rule))]
+    names = {
+        name.title().replace("_", ""): scope.cells[value].term
+        for name, value in local.items()
+        if isinstance(value, Variable) and value in scope.cells
+    }
+    return [Clause(head, body, *_place(rule), names)]
+
+
+def _called(rule: Callable[..., AnyGoal], parameters: list[Variable]) -> tuple[AnyGoal, dict[str, Any]]:
+    """The rule's goal, and its local variables, which name those of its clause when it is listed."""
+    with callers_of_fresh() as frames:
+        goal = rule(*parameters)
+    own_frames = [frame for frame in frames if frame.f_code is getattr(rule, "__code__", None)]
+    return goal, own_frames[0].f_locals if own_frames else dict(
+        zip(inspect.signature(rule).parameters, parameters)
+    )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextvars import ContextVar, copy_context
 from functools import cache, partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +13,15 @@ from tplogic.logic.builtins import atoms, ordered_map  # noqa: F401 (they add bu
 from tplogic.logic.builtins.core import BUILTINS
 from tplogic.logic.engine import proof
 from tplogic.logic.engine.clauses import Clause, Fact
-from tplogic.logic.engine.control import CONNECTIVES, CONTROL, call
+from tplogic.logic.engine.control import CONNECTIVES, CONTROL, call, distinct
 from tplogic.logic.engine.indexing import try_clauses
 from tplogic.logic.engine.machine import MAX_INFERENCES, SUCCESS, Frame, Machine, Procedure, Step
 from tplogic.logic.engine.procedures import Definition, native
 from tplogic.logic.engine.tabling import snapshot, tabled
+from tplogic.logic.programs.among import among
+from tplogic.logic.programs.call_graph import recursive
 from tplogic.logic.programs.prolog import LEFT_OUT, read_prolog
+from tplogic.logic.syntax.writer import writeq
 from tplogic.logic.terms import Term, copy, unify
 from tplogic.logic.values import from_term, to_term
 
@@ -37,6 +41,13 @@ class Program:
         self.traces = traces
         """Whether queries keep their derivations."""
         self._procedures: dict[tuple[Any, int], Procedure] = {}
+        self._control: dict[tuple[str, int], Step] = {
+            ("among", 2): partial(among, self.definition),
+            ("distinct", 1): distinct,
+            ("distinct", 2): distinct,
+            ("original", 1): _no_original,
+        }
+        """Goals that take goals, whose names a program may use for relations of its own."""
 
     def solve(self, goal: Term) -> Iterator[Machine]:
         """Pause at each solution, with the goal's variables bound."""
@@ -75,29 +86,44 @@ class Program:
             getattr(c, "body", "true") == "true" for c in definition.clauses()
         )
 
+    def runaway(self) -> str:
+        suspects = " or ".join(map(str, islice(recursive(self.definitions), 3)))
+        return suspects and f" Look for endless recursion in {suspects} (`:- table` ends left recursion)."
+
     def names(self) -> list[str]:
         """The name of every relation that can be called."""
-        names = {name for name, _ in (*self.definitions, *BUILTINS, *CONTROL)} | set(_library_paragraphs())
-        return sorted(name for name in names if name[:1] != "$")
+        known = (*self.definitions, *BUILTINS, *CONTROL, *self._control)
+        return sorted(
+            name for name in {name for name, _ in known} | set(_library_paragraphs()) if name[:1] != "$"
+        )
+
+    def definition(self, name: Any, arity: int) -> Definition | None:
+        """What a name stands for here. A shipped rule that a user's relation hides is kept under `$name`."""
+        if getattr(name, "program", None) is LIBRARY:
+            return None
+        own: Definition | None = getattr(name, "definition", None)
+        hidden = self.definitions.get((f"${name}", arity)) if own and own.is_shipped else None
+        return (
+            hidden
+            or self.definitions.get((str(name), arity))
+            or (own if own and own.arity == arity else None)
+        )
 
     def _bind(self, name: Any, arity: int) -> Procedure:
         text, home = str(name), getattr(name, "program", None)
         if home not in (None, LIBRARY) and home.definitions != self.definitions:
             return native(text, partial(_ask_elsewhere, home, text))
-        definition = None if home is LIBRARY else self.definitions.get((text, arity))
-        own = getattr(name, "definition", None)
-        if definition is not None and type(name) is not str:
-            return self.procedure(text, arity)
-        if definition is None and own is not None and own.arity == arity:
-            definition = own
+        definition = self.definition(name, arity)
+        if definition and type(name) is not str and self.definitions.get(definition.key) is definition:
+            return self.procedure(*definition.key)
         procedure = self._prepare(definition) if definition else self._built_in(text, arity)
         if self.traces and text not in _UNTRACED and text[:1] != "_" and (text, arity) not in CONNECTIVES:
             return Procedure(proof.traced(text, procedure.enter, definition))
         return procedure
 
     def _built_in(self, name: str, arity: int) -> Procedure:
-        if (name, arity) in CONTROL:
-            return Procedure(CONTROL[name, arity])
+        if step := CONTROL.get((name, arity)) or self._control.get((name, arity)):
+            return Procedure(step)
         if (name, arity) in BUILTINS:
             return native(name, BUILTINS[name, arity])
         definition = _library(name).get(arity)
@@ -147,6 +173,13 @@ class Program:
         hint = f" There is {others}." if others else suggestion(name, self.names())
         remedy = hint or f" Define it in a rule file, or declare `:- dynamic {name}/{arity}.`"
         raise InputError(f"There is no relation {name}/{arity}.{remedy}")
+
+
+def _no_original(frame: Frame, machine: Machine) -> Frame:
+    raise InputError(
+        f"original({writeq(frame[2], limit=80)}) has nothing to call. In a file that overrides or extends "
+        "a relation, write its goal out in full, as in original(due(Task, Time))."
+    )
 
 
 def _ask_elsewhere(program: Program, name: str, machine: Machine, *arguments: Term) -> Iterator[bool]:

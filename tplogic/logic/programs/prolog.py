@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 from tplogic.errors import InputError
 from tplogic.logic.engine.clauses import Clause
@@ -35,8 +36,15 @@ LEFT_OUT = {
 class RuleFile:
     definitions: list[Definition] = field(default_factory=list)
     overrides: set[tuple[str, int]] = field(default_factory=set)
-    is_copy: bool = False
-    """Every shipped relation that it defines is overridden."""
+    extensions: set[tuple[str, int]] = field(default_factory=set)
+    private: list[Any] = field(default_factory=list)
+    """The Python relations that only this file can call."""
+    copy_format: int = 0
+    """Not 0 for a file of `rules --copy`: every shipped relation that it defines is overridden."""
+
+    @property
+    def is_copy(self) -> bool:
+        return self.copy_format > 0
 
 
 def read_prolog(text: str, file: str | None) -> RuleFile:
@@ -44,16 +52,18 @@ def read_prolog(text: str, file: str | None) -> RuleFile:
     clauses: dict[tuple[str, int], list[Clause]] = {}
     lines: dict[tuple[str, int], int] = {}
     declared: dict[str, set[tuple[str, int]]] = {
-        name: set() for name in ("table", "dynamic", "override", "discontiguous")
+        name: set() for name in ("table", "dynamic", "stored", "override", "extend", "discontiguous")
     }
-    for term, _, line in parse(text, file or "library"):
+    for term, names, line in parse(text, file or "library"):
         fault = partial(InputError, file=file, line=line)
         if is_compound(term, ":-", 1) or is_compound(term, "?-", 1):
             name, *arguments = term[1] if type(term[1]) is tuple else (writeq(term[1]),)
             if name not in declared:
                 if writeq(term[1]) in _NEEDLESS:
                     continue
-                reason = LEFT_OUT.get(name, "the directives are table, dynamic, discontiguous and override")
+                reason = LEFT_OUT.get(
+                    name, "the directives are table, stored, dynamic, discontiguous, extend and override"
+                )
                 raise fault(f"The directive {name}/{len(arguments)} is left out of tplogic: {reason}.")
             for part in (part for argument in arguments for part in _listed(argument)):
                 if not (is_compound(part, "/", 2) and type(part[1]) is str and type(part[2]) is int):
@@ -69,14 +79,24 @@ def read_prolog(text: str, file: str | None) -> RuleFile:
         if name in ("-->", ":"):
             raise fault(f"{name} is left out of tplogic: {LEFT_OUT[name]}.")
         key = name, len(arguments)
-        clauses.setdefault(key, []).append(Clause(tuple(arguments), body, file, line if file else None))
+        clauses.setdefault(key, []).append(
+            Clause(tuple(arguments), body, file, line if file else None, names)
+        )
         lines.setdefault(key, line)
     rows = text.split("\n")
     definitions = [
-        Definition(*key, found.copy, _comment(rows, lines[key]), file, lines[key], key in declared["table"])
+        Definition(
+            *key,
+            found.copy,
+            _comment(rows, lines[key]),
+            file,
+            lines[key],
+            key in declared["table"],
+            key in declared["stored"],
+        )
         for key, found in clauses.items()
     ]
-    return RuleFile(definitions, declared["override"])
+    return RuleFile(definitions, declared["override"], declared["extend"])
 
 
 _LIBRARIES = ("lists", "apply", "aggregate", "dif", "pairs", "tabling", "yall")

@@ -46,12 +46,14 @@ PREFIX = _table(
 ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "a": "\a", "b": "\b", "f": "\f", "v": "\v", "\\": "\\", "'": "'"}
 ESCAPE = r"\\(?:x[0-9a-fA-F]+\\|[0-7]+\\|[\s\S])"
 NUMBER = (
-    rf"0'(?:{ESCAPE}|''|[^\\\n])|0x[0-9a-fA-F]+|0o[0-7]+|0b[01]+|[0-9]+r0*[1-9][0-9]*"
+    rf"1\.0Inf|0'(?:{ESCAPE}|''|[^\\\n])|0x[0-9a-fA-F]+|0o[0-7]+|0b[01]+|[0-9]+r0*[1-9][0-9]*"
     r"|[0-9]+(?:_[0-9]+)*(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,4})?"
 )
 
 
 def number(text: str) -> Term:
+    if text == "1.0Inf":
+        return float("inf")
     if text.startswith("0'"):
         return ord(unescape(text[2:], "'") or "\n")
     if text[:2] in ("0x", "0o", "0b"):

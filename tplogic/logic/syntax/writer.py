@@ -19,15 +19,24 @@ class _Open(str):
     """An operator that a bracket right after it would turn into a name, or a digit into a sign."""
 
 
-def writeq(term: Term, names: Mapping[int, str] | None = None, limit: int | None = None) -> str:
-    """`names` gives variables their names, by `id`. Past `limit` characters the text ends in `...`."""
+def writeq(
+    term: Term,
+    names: Mapping[int, str] | None = None,
+    limit: int | None = None,
+    spaced: bool = False,
+    priority: int = 1200,
+) -> str:
+    """`names` gives variables their names, by `id`. Past `limit` characters the text ends in `...`.
+
+    `spaced` is for source code: it puts spaces after commas and around operators.
+    """
     written: list[str] = []
     length = 0
-    stack: list[_Piece] = [(term, 1200)]
+    stack: list[_Piece] = [(term, priority)]
     while stack:
         piece = stack.pop()
         if not isinstance(piece, str):
-            stack += reversed(_pieces(deref(piece[0]), piece[1], names or {}))
+            stack += reversed(_pieces(deref(piece[0]), piece[1], names or {}, spaced))
             if len(stack) + len(written) > 2 * MAX_CELLS:
                 raise too_large()
             continue
@@ -79,36 +88,38 @@ def atom_text(atom: str) -> str:
     return "'" + re.sub(r"[\x00-\x1f\x7f]", lambda match: f"\\x{ord(match[0]):X}\\", text) + "'"
 
 
-def _pieces(term: Term, priority: int, names: Mapping[int, str]) -> list[_Piece]:
+def _pieces(term: Term, priority: int, names: Mapping[int, str], spaced: bool) -> list[_Piece]:
     if type(term) is list:
         return [names.get(id(term), "_")]
     if type(term) is str:
         is_operand = priority < 999 and (term in INFIX or term in PREFIX)
         return ["(", atom_text(term), ")"] if is_operand else [atom_text(term)]
     if type(term) in NUMBERS:
-        return [number_text(term)]
+        return [number_text(term).replace("inf", "1.0Inf") if spaced else number_text(term)]
     if type(term) is not tuple:
         return ["[]" if type(term) is Nil else str(term)]
     name, arguments = str(term[0]), term[1:]
     if name == CONS and len(arguments) == 2:
         items, tail = split_list(term)
         end: list[_Piece] = [] if type(tail) is Nil else ["|", (tail, 999)]
-        return ["[", *_listed(items), *end, "]"]
+        return ["[", *_listed(items, spaced), *end, "]"]
     if name == "{}" and len(arguments) == 1:
         return ["{", (arguments[0], 1200), "}"]
     operator = {1: PREFIX, 2: INFIX}.get(len(arguments), {}).get(name)
     if not arguments:
         return [atom_text(name)]
     if operator is None:
-        return [atom_text(name) + "(", *_listed(arguments), ")"]
+        return [atom_text(name) + "(", *_listed(arguments, spaced), ")"]
     pieces: list[_Piece]
     if len(arguments) == 2:
         spelling = _Open(name) if name.isalpha() else name
+        if spaced and name not in ("/", ":", "^"):
+            spelling = ", " if name == "," else f" {name} "
         pieces = [(arguments[0], operator.left), spelling, (arguments[1], operator.right)]
     else:
         pieces = [_Open(name), (arguments[0], operator.right)]
     return ["(", *pieces, ")"] if operator.priority > priority else pieces
 
 
-def _listed(terms: list[Term] | tuple[Term, ...]) -> list[_Piece]:
-    return [piece for term in terms for piece in (",", (term, 999))][1:]
+def _listed(terms: list[Term] | tuple[Term, ...], spaced: bool) -> list[_Piece]:
+    return [piece for term in terms for piece in (", " if spaced else ",", (term, 999))][1:]

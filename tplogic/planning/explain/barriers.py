@@ -1,56 +1,107 @@
 """Why no plan is feasible: the options or the rules that leave none."""
 
 from dataclasses import replace
-from itertools import islice
+from typing import Any
 
-from tplogic.logic.values import Compound, show
+from tplogic.logic.values import Compound, to_term
+from tplogic.model import Number
+from tplogic.numeric.ticks import common_unit
+from tplogic.planning.explain.restrictions import (
+    broken_restrictions,
+    changed_rules,
+    measure_text,
+    restriction_text,
+)
+from tplogic.planning.figures import amount
 from tplogic.planning.plan import Plan
-from tplogic.planning.space.knowledge import shipped_rules
 from tplogic.planning.space.plan_space import Space
 
 _MOST_BARS = 12
+_RESTRICTIONS = (
+    "banned",
+    "conflict",
+    "exclusive",
+    "required_task",
+    "task_requires",
+    "amount_limit",
+    "rejected_plan",
+)
 
 
-def barriers(space: Space) -> list[str]:
-    """Sentences that, together, rule out every plan of a space that has no feasible one."""
-    space, knowledge = space.of_kind("feasible"), space.knowledge
-    banned: list[tuple[str, ...]] = []
-    rivals: list[tuple[str, ...]] = []
-    reasons: list[str] = []
-    while len(reasons) < _MOST_BARS:
-        lenient = replace(space, knowledge=knowledge.supposing(banned=banned, conflict=rivals, exclusive=[]))
-        plan = _first(lenient)
-        if plan is None:
-            need = (
-                "Every plan would need that." if len(reasons) == 1 else "Every plan would need one of these."
-            )
-            return [*reasons, need] if reasons else [*_structure(lenient), *changed_rules(space)]
-        bar = next(((task,) for task in plan.tasks for _ in knowledge.ask("banned", task)), None)
-        pairs = (tuple(pair) for pair in knowledge.ask("rival_tasks", ..., ...))
-        bar = bar or next((pair for pair in pairs if plan.ways.keys() >= set(pair)), None)
+def barriers(space: Space, asked: Space, in_full: bool) -> list[str]:
+    """Sentences that rule out all of `space`. `in_full` adds how far a limit must move for a plan `asked`."""
+    bars: list[Compound] = []
+    while len(bars) < _MOST_BARS and (plan := _first(_under(space, bars))):
+        bar = next(broken_restrictions(space.knowledge, plan), None)
         if bar is None:
-            return [*reasons, *changed_rules(space)]
-        (banned if len(bar) == 1 else rivals).append(bar)
-        reasons.append(_barred(space, bar))
-    return [*reasons, "More bars like these rule out the other plans."]
+            return [
+                *(restriction_text(space.knowledge, bar) for bar in bars),
+                *changed_rules(space.knowledge),
+            ]
+        bars.append(bar)
+    if not bars:
+        return [*_structure(_under(space, [])), *changed_rules(space.knowledge)]
+    if len(bars) == _MOST_BARS:
+        closing = "More bars like these rule out the other plans."
+    else:
+        for bar in bars[:-1]:
+            if not _first(_under(space, others := [other for other in bars if other is not bar])):
+                bars = others
+        every = "Every plan" if space.kind == "feasible" else f"Every plan that is otherwise {space.kind}"
+        closing = f"{every} would break {'that' if len(bars) == 1 else 'one of these'}."
+    limits = [bar for bar in bars if bar.name == "amount_limit" and in_full]
+    moves = [
+        move
+        for bar in limits
+        if (move := _moved(asked, "plan", *bar.args) or _moved(space, "feasible plan", *bar.args))
+    ]
+    return [*(restriction_text(space.knowledge, bar) for bar in bars), closing, *moves]
+
+
+def is_restricted_away(space: Space) -> bool:
+    """Whether an empty space would have a plan without its restrictions."""
+    return _first(_under(space, [])) is not None
 
 
 def _first(space: Space) -> Plan | None:
     return next(space.plans(), None)
 
 
-def _barred(space: Space, tasks: tuple[str, ...]) -> str:
-    names = " and ".join(f'"{space.knowledge.legend.name(task)}"' for task in tasks)
-    relation = "banned" if len(tasks) == 1 else "conflict"
-    for order in (tasks, tasks[::-1]):
-        for answer in islice(space.knowledge.query(show(Compound(relation, *order)), proof=True), 1):
-            (proof,) = answer.proof
-            because = ", ".join(step.goal for step in proof.because)
-            verb = "is banned" if len(tasks) == 1 else "are in conflict"
-            rule = f"{relation}/{len(tasks)} at {proof.source}"
-            return f"{names} {verb} by {rule}{because and ', since ' + because}."
-    source = "by your exclusive/1" if "exclusive" in space.knowledge.changed else "of the model"
-    return f"{names} are in the same exclusive group {source}."
+def _under(space: Space, bars: list[Compound]) -> Space:
+    """With only these of its restrictions."""
+    facts: dict[str, Any] = {name: [] for name in _RESTRICTIONS}
+    for bar in bars:
+        facts[bar.name].append(tuple(map(to_term, bar.args)))
+    if facts["rejected_plan"]:
+        del facts["rejected_plan"]
+    return replace(space, knowledge=space.knowledge.supposing(**facts))
+
+
+def _moved(space: Space, noun: str, measure: Any, limit: Number) -> str | None:
+    """The least limit that admits a plan, with every other restriction in force."""
+    ask = space.knowledge.ask
+    others = [(to_term(other), most) for other, most in ask("amount_limit", ..., ...) if other != measure]
+    unit = common_unit(n for task in space.knowledge.ranks for (n,) in ask("task_amount", measure, task, ...))
+
+    def total_within(*most: Number) -> Any:
+        limits = [*others, *((to_term(measure), each) for each in most)]
+        plan = _first(replace(space, knowledge=space.knowledge.supposing(amount_limit=limits)))
+        return plan and next(ask("plan_amount", plan, measure, ...))[0]
+
+    too_little, enough = limit // unit * unit, total_within()
+    if enough is None:
+        return None
+    while enough - too_little > unit:
+        middle = (too_little + enough) // (2 * unit) * unit
+        if (total := total_within(middle)) is None:
+            too_little = middle
+        else:
+            enough = total
+    what = measure_text(measure).replace("The", "the", 1)
+    return (
+        f"Raising the limit on {what} by {amount(enough - limit)}, to {amount(enough)}, admits a "
+        f"{noun}; no less does."
+    )
 
 
 def _structure(space: Space) -> list[str]:
@@ -75,19 +126,7 @@ def _structure(space: Space) -> list[str]:
     if avoided:
         return [f"Every plan that reaches {' and '.join([goals, *demands])} needs {avoided}."]
     if demands:
-        cause = "" if changed_rules(space) else ": a plan holds only what its goals need"
+        cause = "" if changed_rules(space.knowledge) else ": a plan holds only what its goals need"
         return [f"No plan that reaches {goals} {' and '.join(demands)}{cause}."]
     stuck = [task for task, ways in space.knowledge.ways.items() if not ways]
     return [f"way/2 gives no way to start {legend.names(stuck, 5)}."] if stuck else []
-
-
-def changed_rules(space: Space) -> list[str]:
-    book = space.knowledge.book
-    replaced = [
-        d
-        for key, d in book.definitions.items()
-        if key in book.changed and key in shipped_rules() and not d.open
-    ]
-    return [
-        f"The rule {rule} at {rule.file}:{rule.line} bears on which plans there are." for rule in replaced
-    ]

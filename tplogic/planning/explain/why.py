@@ -5,8 +5,9 @@ from typing import Any
 
 from tplogic.model import Model
 from tplogic.planning.assessment import NUMBERS, Assessment
-from tplogic.planning.explain.barriers import barriers, changed_rules
+from tplogic.planning.explain.barriers import barriers, is_restricted_away
 from tplogic.planning.explain.lateness import Easing, Miss, easings, miss, promptest
+from tplogic.planning.explain.restrictions import changed_rules
 from tplogic.planning.figures import amount, moment
 from tplogic.planning.search.top_k import Ranking
 from tplogic.planning.space.networks import Networks
@@ -104,10 +105,10 @@ def why_none(space: Space, networks: Networks, model: Model, in_full: bool) -> E
         return Explanation(verdict, [f"Some plans are {space.kind}, but none passes --where {where}."])
     plan = promptest(space)
     if plan is None:
-        return Explanation(verdict, barriers(space))
+        return Explanation(verdict, barriers(space.of_kind("feasible"), space, in_full))
     late = miss(plan, space, networks)
     if late is None:
-        return Explanation(verdict, changed_rules(space))
+        return Explanation(verdict, changed_rules(space.knowledge))
     if not in_full:
         return Explanation(
             verdict, [_missed(late, space, model), "`tplogic why` tells what would admit one."]
@@ -119,6 +120,8 @@ def why_none(space: Space, networks: Networks, model: Model, in_full: bool) -> E
         reasons.append("No easing of the deadline alone, or of one window that was tried, admits a plan.")
     if not is_thorough:
         reasons.append("The model has too many windows to try them all, so a lesser easing may exist.")
+    if is_restricted_away(space):
+        reasons += barriers(space, space, in_full)
     return Explanation(verdict, reasons, miss=late, easings=eased)
 
 

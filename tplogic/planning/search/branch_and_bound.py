@@ -13,9 +13,10 @@ from tplogic.planning.space.plan_space import Space
 MAX_BYTES = 1_500_000_000
 _FEW_PLANS = 4
 _MAX_NODES = 300_000
-_ROUNDS = ((3_000, 32, 3_000), (3_000, 256, 60_000), (100_000, 512, None))
-"""Easy searches end early on cheap bounds. Each round gives how large a graph of timed agendas may be
-bounded in place of the smaller graph of feasible plans, the labels a node, and the branchings allowed."""
+_ROUNDS = ((0, 3_000, 32, 3_000), (30_000, 3_000, 256, 60_000), (100_000, 100_000, 512, None))
+"""Easy searches end early on cheap bounds. A bound is worked out on the tightest graph that is small enough.
+Each round gives the most nodes for the graph with limits, and for the graph with windows, before the graph of
+feasible plans must do. It also gives the labels a node, and the branchings allowed."""
 _HASTE = [Fraction(sixteenths, 16) for sixteenths in (0, 1, 4, 8, 12)]
 """Shares of the weight on cost. Where windows bind, the plans that are best at these make a good start."""
 
@@ -33,9 +34,12 @@ class Search:
         first = list(islice(self._space.graph.plans(), _FEW_PLANS + 1)) if self._bounded else []
         if len(first) > _FEW_PLANS:
             self._offer(first[0], self._blind)
-            feasible = self._space.of_kind("feasible").graph
-            for number, (most_nodes, labels, branchings) in enumerate(_ROUNDS):
-                for graph, most in ((self._space.graph, most_nodes), (feasible, _MAX_NODES)):
+            space = self._space
+            timed = space.unlimited(space.kind)
+            feasible = timed if space.kind == "feasible" else space.unlimited("feasible")
+            for number, (limited_nodes, timed_nodes, labels, branchings) in enumerate(_ROUNDS):
+                graphs = [(space.graph, limited_nodes), (timed, timed_nodes), (feasible, _MAX_NODES)]
+                for graph, most in graphs[space.graph is timed :]:
                     if nodes := graph.explore(most):
                         break
                 if nodes is None:

@@ -1,16 +1,18 @@
 """The beginnings of plans, and the best that each can come to."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import add
 from typing import Any
 
 from tplogic.model import Number
 from tplogic.planning.plan import Plan
 from tplogic.planning.precision import Known, relative_noise
 from tplogic.planning.search.bound import Bound
+from tplogic.planning.search.multipliers import best_multipliers, limited_measures
 from tplogic.planning.search.probability_bound import ProbabilityBound, Prospects
-from tplogic.planning.search.utility_bound import Paths, Tails, UtilityBound, live_edges
+from tplogic.planning.search.utility_bound import Measure, Paths, Tails, UtilityBound, live_edges
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
 from tplogic.planning.space.steps import Node, Step, StepGraph
@@ -26,8 +28,8 @@ class Branch:
     """Where the same steps lead among the plans of the kind asked for."""
     steps: Any
     """The steps taken, as a linked list with the last one first."""
-    cost: int
-    """In the unit of `Paths.costs`."""
+    totals: list[int]
+    """In each measure: the cost, and then those that have a limit."""
     works: Number
     on_time: float
     tails: Tails
@@ -62,7 +64,13 @@ class Tree:
         labels = max(
             1, min(labels, _LABEL_WORK // (1 + sum(len(edges) > 1 for edges in self._edges.values())))
         )
-        self._utilities = [UtilityBound(self._paths, alpha, labels, space.tick) for alpha in alphas]
+        # A graph that carries the ledger holds no path past a limit, so it needs no multipliers.
+        limits = () if graph is space.graph else limited_measures(space, steps)
+        self._measures = [Measure({step: a.expected_cost for step, a in activities.items()}), *limits]
+        self._amounts = {step: [measure.amounts[step] for measure in self._measures] for step in steps}
+        self.root = Branch(graph.root, space.graph.root, None, [0] * len(self._measures), 1, 1.0, {}, {})
+        self._utilities = [self._utility(alpha, labels) for alpha in alphas]
+        self._priced = [self._within_limits(alpha, labels) if limits else None for alpha in alphas]
         self.is_timed = any(activity.due is not None for activity in activities.values())
         self._chances = ProbabilityBound(activities) if self.is_timed else None
         self._works = {step: activity.reliability for step, activity in activities.items()}
@@ -73,10 +81,14 @@ class Tree:
             )
         self._noise = relative_noise(len(self._paths.soonest))
         self.plan_bytes = 500 + 40 * len(self._paths.soonest)
-        self.root = Branch(graph.root, space.graph.root, None, 0, 1, 1.0, {}, {})
 
     def bound(self, branch: Branch) -> Bound:
-        floors = [utility.floor(branch.node, branch.cost, branch.tails) for utility in self._utilities]
+        state = branch.node, branch.totals, branch.tails
+        floors = [utility.floor(*state) for utility in self._utilities]
+        if any(self._priced):
+            floors = [
+                max(floor, p.floor(*state).least) if p else floor for floor, p in zip(floors, self._priced)
+            ]
         works = branch.works * self._may_work[branch.node]
         if branch.on_time > 1 - self._noise:
             return Bound(Known(works), floors)
@@ -90,7 +102,7 @@ class Tree:
                 branch.node,
                 branch.timed,
                 branch.steps,
-                branch.cost,
+                branch.totals,
                 branch.works,
                 branch.on_time,
                 dict(branch.tails),
@@ -104,11 +116,11 @@ class Tree:
 
     def greedy(self, alpha: Number) -> Branch | None:
         """The end of the path that looks best at this `alpha`, unless that is a dead end."""
-        utility = UtilityBound(self._paths, alpha, _GREEDY_LABELS, self._space.tick)
+        utility = self._utility(alpha, _GREEDY_LABELS)
         branch: Branch | None = self.root
         while branch and not branch.node.is_end:
             branch = min(
-                self.children(branch), key=lambda b: utility.floor(b.node, b.cost, b.tails), default=None
+                self.children(branch), key=lambda b: utility.floor(b.node, b.totals, b.tails), default=None
             )
         return branch
 
@@ -120,12 +132,26 @@ class Tree:
         tasks, ways = zip(*reversed(steps))
         return Plan(tasks, ways, self._space.knowledge.legend)
 
+    def _utility(self, alpha: Number, labels: int, multipliers: Sequence[Number] = ()) -> UtilityBound:
+        weights = list(zip(self._measures, [alpha, *multipliers]))
+        return UtilityBound(self._paths, weights, 1 - alpha, labels, self._space.tick)
+
+    def _within_limits(self, alpha: Number, labels: int) -> UtilityBound | None:
+        """A second floor that knows the limits, unless they do not raise it."""
+
+        def floor(multipliers: Sequence[Number]) -> Number:
+            utility = self._utility(alpha, min(labels, _GREEDY_LABELS), multipliers)
+            return utility.floor(self.root.node, self.root.totals, {}).value
+
+        multipliers = best_multipliers(floor, [measure.limit for measure in self._measures[1:]])
+        return self._utility(alpha, labels, multipliers) if any(multipliers) else None
+
     def _take(self, branch: Branch, step: Step, following: Node) -> bool:
         timed = self._timed.edges(branch.timed).get(step)
         if timed is None or timed.dead:
             return False
         branch.node, branch.timed, branch.steps = following, timed, (step, branch.steps)
-        branch.cost += self._paths.costs[step]
+        branch.totals = list(map(add, branch.totals, self._amounts[step]))
         branch.works *= self._works[step]
         self._paths.take(branch.tails, step)
         self._paths.narrow(branch.tails, following)

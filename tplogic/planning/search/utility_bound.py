@@ -13,9 +13,10 @@ Means are scaled to whole numbers where they can be, so that floats add them exa
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from heapq import heappop, heappush
+from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,17 +53,9 @@ class Paths:
         """`activities` holds predecessors first."""
         self.nodes = nodes
         self.soonest: dict[str, float] = {}
-        self.cost_scale = math.lcm(*(a.expected_cost.denominator for a in activities.values()))
-        self.costs = {step: int(a.expected_cost * self.cost_scale) for step, a in activities.items()}
-        self.cheapest: dict[Node, int] = {}
-        """The least cost to come. Labels leave it out, so a large shared cost cannot blur them."""
-        for node in nodes:
-            self.cheapest[node] = min(
-                (self.costs[s] + self.cheapest[n] for s, n in live_edges(node)), default=0
-            )
         delays = [delay for a in activities.values() for _, delay in a.after]
         times = [*delays, *(time for a in activities.values() for time in (a.mean, a.release - start))]
-        scale = math.lcm(self.cost_scale, *(time.denominator for time in times))
+        scale = math.lcm(*(time.denominator for time in times))
         self.is_whole = scale <= _FINEST_SCALE
         self.scale = scale if self.is_whole else 1
         self.leads = float(self.scale * sum(-delay for delay in delays if delay < 0))
@@ -124,32 +117,65 @@ def live_edges(node: Node) -> list[tuple[Step, Node]]:
     return [(step, following) for step, following in (node.edges or {}).items() if following.count]
 
 
+class Measure:
+    """What each step adds to a total, such as the cost, in whole multiples of 1/`scale`."""
+
+    def __init__(self, amounts: Mapping[Step, Number], limit: Number = 0) -> None:
+        self.scale, self.limit = math.lcm(*(amount.denominator for amount in amounts.values())), limit
+        self.amounts = {step: int(amount * self.scale) for step, amount in amounts.items()}
+
+
 class UtilityBound:
-    def __init__(self, paths: Paths, alpha: Number, most_labels: int, tick: Any) -> None:
+    """A floor on Σ weight·(total − limit) + β·time, for a weight on each measure.
+
+    With α on the cost alone, that is the utility. A weight on a limited measure is a Lagrange multiplier: it
+    can only lower the value of a plan that keeps the limit, and it raises that of one that does not.
+    """
+
+    def __init__(
+        self,
+        paths: Paths,
+        weights: Sequence[tuple[Measure, Number]],
+        beta: Number,
+        most_labels: int,
+        tick: Any,
+    ) -> None:
         self._paths, self._most = paths, most_labels
-        self._alpha, self._beta = alpha.numerator, float(alpha.denominator - alpha.numerator)
-        self._scale = alpha.denominator * paths.scale
+        rates = [Fraction(weight, measure.scale) for measure, weight in weights]
+        rebate = sum(weight * measure.limit for measure, weight in weights)
+        per_tick = Fraction(beta, paths.scale)
+        self._scale = math.lcm(*(number.denominator for number in (*rates, rebate, per_tick)))
+        self._rates, self._rebate = [int(rate * self._scale) for rate in rates], int(rebate * self._scale)
+        self._beta = float(per_tick * self._scale)
         self._noise = relative_noise(len(paths.soonest)) / self._scale
+        self._prices = {
+            step: sum(rate * measure.amounts[step] for rate, (measure, _) in zip(self._rates, weights))
+            for step in paths.means
+        }
+        self._cheapest: dict[Node, int] = {}
+        """The least price to come. Labels leave it out, so a large shared cost cannot blur them."""
         # The last column is the finish of the completion itself, whose tail is 0.
         self._labels: dict[Node, Any] = {}
-        for node in paths.nodes if self._beta else ():
+        for node in paths.nodes:
             tick()
-            parts = [self._through(node, step, following) for step, following in live_edges(node)]
-            if node.is_end:
+            edges = live_edges(node)
+            self._cheapest[node] = min((self._prices[s] + self._cheapest[n] for s, n in edges), default=0)
+            if node.is_end or not beta:
                 self._labels[node] = np.zeros((1, 2))
             else:
+                parts = [self._through(node, step, following) for step, following in edges]
                 self._labels[node] = parts[0] if len(parts) == 1 else self._fewest(np.vstack(parts), node)
 
-    def floor(self, node: Node, cost: int, tails: Tails) -> Known:
+    def floor(self, node: Node, totals: Iterable[int], tails: Tails) -> Known:
+        """`totals` are those of the steps taken, in each measure."""
         paths, beta, rest = self._paths, self._beta, 0.0
         if beta:
             weighted = [*(beta * tails.get(task, _NONE) for task in paths.columns[node]), 0.0]
             ends = np.maximum.reduce(self._labels[node] + weighted, axis=1)
             rest = ends.item(ends.argmin())
-        spent, (above, below) = self._alpha * (cost + paths.cheapest[node]), rest.as_integer_ratio()
-        whole = self._scale * paths.cost_scale * below
-        floor = Fraction(spent * paths.scale * below + above * paths.cost_scale, whole)
-        size = rest + self._beta * paths.leads
+        price = sum(map(mul, self._rates, totals)) + self._cheapest[node] - self._rebate
+        (above, below), size = rest.as_integer_ratio(), rest + beta * paths.leads
+        floor = Fraction(price * below + above, self._scale * below)
         return Known(floor, 0 if paths.is_whole and size < _WHOLE else self._noise * size)
 
     def _weighted(self, times: list[float]) -> Any:
@@ -159,7 +185,7 @@ class UtilityBound:
         paths, beta = self._paths, self._beta
         labels, columns = self._labels[following], paths.columns[following]
         task, duration, after, release = paths.means[step]
-        excess = paths.costs[step] + paths.cheapest[following] - paths.cheapest[node]
+        excess = self._prices[step] + self._cheapest[following] - self._cheapest[node]
 
         def end_of(name: Any) -> Any:
             return labels[:, columns[name]] if name in columns else labels[:, 0] + beta * paths.soonest[name]
@@ -171,7 +197,7 @@ class UtilityBound:
         end = np.maximum.reduce(waits) + beta * duration
         finish = np.maximum(labels[:, -1], end + beta * paths.least_tail[task])
         ends = [end if name == task else end_of(name) for name in paths.columns[node]]
-        return np.column_stack([*ends, finish]) + self._alpha * excess * paths.scale / paths.cost_scale
+        return np.column_stack([*ends, finish]) + float(excess)
 
     def _fewest(self, labels: Any, node: Node) -> Any:
         low, high = map(self._weighted, self._paths.ranges[node])

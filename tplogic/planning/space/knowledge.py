@@ -10,78 +10,33 @@ from pathlib import Path
 from typing import Any
 
 from tplogic.errors import InputError, suggestion
-from tplogic.formats.text import decode, read_bytes, read_text
-from tplogic.logic.engine.clauses import Fact
+from tplogic.formats.text import decode, read_bytes
+from tplogic.logic.engine.clauses import Clause, Fact
 from tplogic.logic.engine.machine import MAX_INFERENCES
 from tplogic.logic.engine.procedures import Definition
-from tplogic.logic.kanren.relations import computed
+from tplogic.logic.kanren.relations import Relation, computed
 from tplogic.logic.programs.program import Program
 from tplogic.logic.programs.query import Answer, answers
-from tplogic.logic.rule_files import Rulebook, read_rules
+from tplogic.logic.rule_files import read_rules
+from tplogic.logic.rulebook import Rulebook
 from tplogic.logic.syntax.parser import parse_goal
 from tplogic.logic.syntax.writer import number_text
-from tplogic.logic.terms import NUMBERS, Term, make_list
-from tplogic.model import Gate, Model
+from tplogic.logic.terms import NUMBERS, Term
+from tplogic.model import Model, Number
 from tplogic.planning.plan import Legend, Plan, Way
+from tplogic.planning.space.facts import model_facts
+from tplogic.planning.space.order import branch_order
+from tplogic.planning.space.shipped import (
+    CLOSURE,
+    KEEP_BOUNDS,
+    RESTRICTIONS,
+    released_rules,
+    shipped_arities,
+    shipped_rules,
+)
 
 _INFERENCES_A_TASK = 1_000
 """Allowed besides the limit, for the shipped rules' own work."""
-_PACKAGE = Path(__file__).parents[2]
-SHIPPED = _PACKAGE / "rules" if (_PACKAGE / "rules").is_dir() else _PACKAGE.parent / "rules"
-"""Inside the package once installed, and beside it in a checkout."""
-
-KEEP_BOUNDS = {
-    # These give numbers and ways, which the bounds read just as an assessment does.
-    *("task", "goal", "given", "start", "deadline", "after", "delay", "earliest", "latest", "outcome"),
-    *("reliability", "way", "gate_opens", "gate_adds", "release", "due", "task_window", "arc_delay"),
-    # These only take paths out of the step graph.
-    *("exclusive", "banned", "conflict", "rival_tasks", "may_take", "task_limits"),
-    # No step of the search calls these.
-    *("tag", "task_label", "precedes", "ancestor_task", "descendant_task", "uses", "chooses", "way_in"),
-    *("interval", "dropped_interval", "any_interval", "start_times", "end_times", "starts_after"),
-    *("starts_with", "ends_after", "interval_probability", "plan_schedule", "schedule_task"),
-}
-"""The shipped relations that may be changed in any way, and leave the bounds of the search true."""
-
-
-@cache
-def shipped_rules() -> dict[tuple[str, int], Definition]:
-    return {d.key: d for file in read_rules(SHIPPED, read_text, cached=True) for d in file.definitions}
-
-
-@cache
-def _released() -> set[tuple[str, str]]:
-    lines = Path(__file__).with_name("released.txt").read_text(encoding="utf-8").splitlines()
-    return {(line.split()[0], line.split()[1]) for line in lines if not line.startswith("#")}
-
-
-def model_facts(model: Model) -> dict[str, Callable[[], list[Fact]]]:
-    """The rows of each relation, made when it is first called."""
-    tasks = model.tasks.values()
-
-    def each(field: str) -> Callable[[], list[Fact]]:
-        return lambda: [(t.name, getattr(t, field)) for t in tasks if getattr(t, field) is not None]
-
-    return {
-        "task": lambda: [(name,) for name in model.tasks],
-        "goal": lambda: [(name,) for name in model.goals],
-        "given": lambda: [(name,) for name in model.given],
-        "start": lambda: [(model.start,)],
-        "deadline": lambda: [] if model.deadline is None else [(model.deadline,)],
-        "exclusive": lambda: [(make_list(group),) for group in model.exclusive],
-        "after": lambda: [(t.name, _gate(t.after)) for t in tasks],
-        "delay": lambda: [(before, t.name, delay) for t in tasks for before, delay in t.delays.items()],
-        "earliest": each("earliest"),
-        "latest": each("latest"),
-        "reliability": each("reliability"),
-        "task_label": each("label"),
-        "tag": lambda: [(t.name, tag) for t in tasks for tag in t.tags],
-        "outcome": lambda: [(t.name, o.duration, o.probability, o.cost) for t in tasks for o in t.outcomes],
-    }
-
-
-def _gate(gate: Gate | str) -> Term:
-    return gate if isinstance(gate, str) else (gate.kind, make_list([_gate(part) for part in gate.parts]))
 
 
 def _shared(ways: list[Way]) -> frozenset[str]:
@@ -109,18 +64,17 @@ class Knowledge:
         rules: Iterable[str] = (),
         functions: Mapping[str, Callable[..., Any]] | None = None,
         max_inferences: int = MAX_INFERENCES,
+        max_cost: Number | None = None,
     ) -> None:
-        self.model = model
+        self.model, self.max_cost = model, max_cost
         self._strangers: set[str] = set()
-        self.book = Rulebook({} if model is None else self._shipped(model, functions or {}), _released())
+        self.book = Rulebook({} if model is None else self._shipped(model, functions or {}), released_rules())
         for path in rules:
             files = read_rules(Path(path), self._read)
             if not any(file.definitions for file in files):
                 self.book.notices.append(f"{path} defines no relation.")
             self.book.add(files)
-        own_work = _INFERENCES_A_TASK * len(model.tasks) if model else 0
-        self.program = Program(self.book.definitions.values(), max_inferences + own_work)
-        self.changed = {name for name, _ in self.book.changed & shipped_rules().keys()}
+        self.changed = {name for name, _ in self.book.changed}
         """The shipped relations that users have replaced or added to."""
         self.unbounded_by = sorted(self.changed - KEEP_BOUNDS)
         """Those of them under which the search's bounds might not hold."""
@@ -129,6 +83,18 @@ class Knowledge:
                 f"The rules change {', '.join(self.unbounded_by)}, so the search's bounds might not hold. "
                 "It will look at every plan instead."
             )
+
+        self._definitions = self.book.definitions
+        if self.changed & CLOSURE and any(self.rule(name).clauses() for name in RESTRICTIONS):
+            broken = self.rule("broken_restriction").name
+            for kind in ("feasible", "admissible", "safe"):
+                self.book.narrow((kind, 2), lambda head: ("\\+", (broken, head[1], [None])))
+        own_work = _INFERENCES_A_TASK * len(model.tasks) if model else 0
+        self.program = Program(self.book.definitions.values(), max_inferences + own_work)
+
+    def rule(self, name: str) -> Definition:
+        """What the shipped rules call by a name of theirs."""
+        return self._definitions[self.book.place((name, shipped_arities()[name]))]
 
     def _read(self, path: Path) -> str:
         text, guesses = decode(read_bytes(path), str(path))
@@ -146,18 +112,34 @@ class Knowledge:
             "steps_plan": lambda steps: Plan(
                 tuple(t for t, _ in steps), tuple(tuple(w) for _, w in steps), self.legend
             ),
+            "branch_order": branch_order,
             "way_in": self._way_in,
             **functions,
         }
-        supplied: dict[str, Any] = {name: cache(rows) for name, rows in model_facts(model).items()}
-        for name, compute in functions.items():
-            supplied[name] = computed(name, compute).clauses
-        return {
-            key: replace(d, clauses=supplied[d.name], open=False, file=None, line=None)
-            if d.name in supplied
-            else d
-            for key, d in shipped_rules().items()
-        }
+        facts = model_facts(model)
+        supplied: dict[str, Any] = {name: cache(rows) for name, rows in facts.items()}
+        task: Term = [None]
+        cost: Term = [None]
+        mean = Relation("task_expected_cost", shipped_rules()["task_expected_cost", 2])
+        supplied["task_amount"] = cache(
+            lambda: [
+                *facts["task_amount"](),
+                Clause(("expected_cost", task, cost), (mean, task, cost), names={"Task": task, "Cost": cost}),
+            ]
+        )
+        if self.max_cost is not None:
+            supplied["amount_limit"] = [*facts["amount_limit"](), ("expected_cost", self.max_cost)].copy
+        definitions = dict(shipped_rules())
+        for key, d in definitions.items():
+            if d.name in functions:
+                code = computed(d.name, functions[d.name])
+                definitions[key] = replace(
+                    code, meaning=d.meaning, name=d.name, file=None, line=None, is_shipped=True
+                )
+            elif d.name in supplied:
+                is_open = d.name in (*RESTRICTIONS, "task_amount")
+                definitions[key] = replace(d, clauses=supplied[d.name], open=is_open, file=None, line=None)
+        return definitions
 
     def _way_in(self, plan: Any, task: Any) -> list[str] | None:
         if type(task) in NUMBERS:
@@ -170,15 +152,16 @@ class Knowledge:
         return list(plan.ways[task]) if isinstance(task, str) and task in as_plan(plan).ways else None
 
     def ask(self, name: str, *values: Any) -> Iterator[list[Any]]:
-        return self.program.ask(name, *values)
+        """Call a shipped relation, as the rules in force have it."""
+        return self.program.ask(self.book.place((name, len(values)))[0], *values)
 
-    def query(self, goal: str, proof: bool = False) -> Iterator[Answer]:
+    def query(self, goal: str, proof: bool = False, **given: Any) -> Iterator[Answer]:
         program = self.program
         if proof:
             program = Program(program.definitions.values(), program.max_inferences, traces=True)
-        return answers(program, parse_goal(goal))
+        return answers(program, parse_goal(goal), given)
 
-    def supposing(self, **facts: Sequence[Fact]) -> "Knowledge":
+    def supposing(self, **facts: Sequence[Clause | Fact]) -> "Knowledge":
         """The same rules, with these rows in place of some relations."""
         other = copy(self)
         other.__dict__["legend"] = self.legend
@@ -191,6 +174,7 @@ class Knowledge:
             ),
             self.program.max_inferences,
         )
+        other._definitions = other.program.definitions
         return other
 
     @cached_property

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, TypedDict, get_args
+from typing import Any, Literal, TypedDict, get_args
 
 from tplogic.errors import InputError
 from tplogic.logic.programs.query import answers
@@ -11,14 +11,13 @@ from tplogic.logic.syntax.parser import parse_goal
 from tplogic.model import Model
 from tplogic.planning.plan import Plan, Way
 from tplogic.planning.space.knowledge import Knowledge
-from tplogic.planning.space.steps import StepGraph
+from tplogic.planning.space.shipped import CLOSURE
+from tplogic.planning.space.steps import StepGraph, hashable
 
 Kind = Literal["feasible", "admissible", "safe"]
 Names = str | Iterable[str]
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
-CLOSURE = {*KINDS, "derived_plan", "steps_from", "viable_agenda", "plan_steps", "steps_plan"}
-"""While these are as shipped, the plans are the paths of the step graph, and need not be listed."""
 
 
 class Filters(TypedDict, total=False):
@@ -87,7 +86,15 @@ class Space:
     @property
     def is_graph(self) -> bool:
         """Whether every path of `graph` is one of its plans, and there are no others."""
-        return self.where is None and not self.is_redefined
+        return not self._is_filtered and not self.is_redefined
+
+    @cached_property
+    def _rejects(self) -> bool:
+        return bool(self.knowledge.rule("rejected_plan").clauses())
+
+    @property
+    def _is_filtered(self) -> bool:
+        return self.where is not None or self._rejects
 
     @property
     def is_redefined(self) -> bool:
@@ -99,26 +106,49 @@ class Space:
 
     @cached_property
     def graph(self) -> StepGraph:
-        wanted = [*self.using, *self.choose]
-        first = next(
-            self.knowledge.ask("first_agenda", list(self.goals), wanted, list(self.without), ...), [None]
+        return StepGraph(self.knowledge, self.kind, self._agenda, self.choose, self.tick)
+
+    def unlimited(self, kind: Kind) -> StepGraph:
+        """The graph without limits on amounts and implications. It is far smaller, and holds every plan."""
+        has_ledger = isinstance(self._agenda, tuple)
+        if kind == self.kind and not has_ledger:
+            return self.graph
+        return StepGraph(
+            self.knowledge, kind, self._agenda[0] if has_ledger else self._agenda, self.choose, self.tick
         )
-        return StepGraph(self.knowledge, self.kind, first[0], self.choose, self.tick)
+
+    @cached_property
+    def _agenda(self) -> Any:
+        wanted = [*self.using, *self.choose]
+        found = self.knowledge.ask("restricted_agenda", list(self.goals), wanted, list(self.without), ...)
+        return hashable(next(found, [None])[0])
 
     def of_kind(self, kind: Kind) -> "Space":
         return self if kind == self.kind else replace(self, kind=kind)
 
     def plans(self) -> Iterator[Plan]:
         if not self.is_redefined:
-            return self.graph.plans() if self.where is None else filter(self.passes, self.graph.plans())
+            return filter(self.passes, self.graph.plans()) if self._is_filtered else self.graph.plans()
         return filter(self.passes, filter(self._fits, self._derived()))
 
     def count(self) -> int:
         return self.graph.count() if self.is_graph else sum(1 for _ in self.plans())
 
+    def holds(self, plan: Plan) -> bool:
+        """Whether a plan, perhaps of other rules, is one of these."""
+        ranks = self.knowledge.ranks
+        if not all(task in ranks for task in plan.tasks):
+            return False
+        tasks = tuple(sorted(plan.tasks, key=ranks.__getitem__, reverse=True))
+        own = Plan(tasks, tuple(plan.ways[task] for task in tasks), self.knowledge.legend)
+        is_derived = next(self.knowledge.ask(self.kind, list(self.goals), own), None) is not None
+        return is_derived and self._fits(own) and self.passes(own)
+
     def passes(self, plan: Plan) -> bool:
-        """Whether the `where` goal holds."""
+        """Whether the `where` goal holds, and `rejected_plan/1` does not."""
         self.tick()
+        if self._rejects and next(self.knowledge.ask("rejected_plan", plan), None) is not None:
+            return False
         return self.where is None or next(self._where(plan), None) is not None
 
     @cached_property

@@ -4,11 +4,15 @@ from collections.abc import Iterator
 from typing import Any
 
 from tplogic.errors import InputError, suggestion
-from tplogic.logic.engine.clauses import Clause
 from tplogic.logic.engine.procedures import Definition
-from tplogic.logic.terms import NUMBERS
-from tplogic.logic.values import show
-from tplogic.planning.space.knowledge import Knowledge, shipped_rules, unquoted_task
+from tplogic.logic.programs.call_graph import reachable
+from tplogic.logic.terms import NUMBERS, variables
+from tplogic.logic.values import show, to_term
+from tplogic.model import Model
+from tplogic.planning.space.facts import model_facts
+from tplogic.planning.space.knowledge import Knowledge, unquoted_task
+from tplogic.planning.space.restriction_checks import check_restrictions
+from tplogic.planning.space.shipped import shipped_rules
 
 _COMPUTED = ("probability", "expected_cost", "expected_time", "utility", "score")
 _GIVES = {
@@ -18,21 +22,30 @@ _GIVES = {
     "start": ("number",),
     "deadline": ("number",),
     "exclusive": ("tasks",),
+    "amount_limit": ("measure", "number"),
     "way": (None, "tasks"),
     "delay": ("anything", None, "number"),
     "outcome": (None, "number", "number", "number"),
     **dict.fromkeys(("earliest", "latest", "release", "due", "reliability"), (None, "number")),
 }
 """What each argument must be. None marks the one that is called with each task in turn."""
+_STATED = {
+    "deadline": "deadline",
+    "latest": "latest ends",
+    "earliest": "earliest starts",
+    "after": "precedence",
+    "delay": "delays",
+    "outcome": "outcomes",
+    "reliability": "reliabilities",
+    "tag": "tags",
+    "exclusive": "exclusive groups",
+    "given": "given tasks",
+}
 
 
 def check_rules(knowledge: Knowledge) -> None:
     """Doubts that do not stop the planner are added to the notices."""
-    rules = {
-        d.name: d
-        for key in shipped_rules()
-        if (d := knowledge.book.definitions[key]).name in knowledge.changed
-    }
+    rules = {name: rule for (name, _), rule in knowledge.book.changed.items()}
     for name in rules.keys() & _COMPUTED:
         rule = rules[name]
         message = (
@@ -44,15 +57,29 @@ def check_rules(knowledge: Knowledge) -> None:
         if name in rules:
             for value, kind in _values(knowledge, name, kinds, tasks):
                 _check(rules[name], value, kind, tasks)
-    for name in ("banned", "conflict"):
-        for clause in (c for c in rules[name].clauses() if isinstance(c, Clause)) if name in rules else ():
-            for value in clause.head:
-                if type(value) in NUMBERS:
-                    raise InputError(f"{unquoted_task(value)}.", clause.file, clause.line)
-                if type(value) is str and value not in tasks:
-                    knowledge.book.notices.append(
-                        f'{name} names "{value}", which is not a task.{suggestion(value, tasks)}'
-                    )
+    check_restrictions(knowledge, rules, tasks)
+    if rules and knowledge.model:
+        knowledge.book.notices += _hidden_facts(knowledge, knowledge.model)
+
+
+def _hidden_facts(knowledge: Knowledge, model: Model) -> Iterator[str]:
+    """A notice for each override that no longer reads something which the model states."""
+    facts, tasks = model_facts(model), model.tasks.values()
+    is_stated = {
+        "reliability": lambda: any(task.reliability != 1 for task in tasks),
+        "after": lambda: any(isinstance(task.after, str) or task.after.parts for task in tasks),
+    }
+    for key, rule in knowledge.book.replaced.items():
+        read_before = reachable(shipped_rules(), shipped_rules()[key]) | {key[0]}
+        lost = read_before - reachable(knowledge.program.definitions, knowledge.rule(key[0]))
+        hidden = [
+            what for name, what in _STATED.items() if name in lost and is_stated.get(name, facts[name])()
+        ]
+        if hidden:
+            yield (
+                f"{rule.file}:{rule.line}: this override of {rule} hides the model's {' and '.join(hidden)}. "
+                f"To keep what the model says, call original/1 in it, or use extend in place of override."
+            )
 
 
 def _values(
@@ -67,7 +94,9 @@ def _check(rule: Definition, value: Any, kind: str, tasks: dict[str, None]) -> N
     problem = None
     if kind == "anything":
         return
-    if kind == "tasks" and isinstance(value, list | tuple):
+    if kind == "measure":
+        problem = "a measure must be named." if variables(to_term(value)) else None
+    elif kind == "tasks" and isinstance(value, list | tuple):
         for item in value:
             _check(rule, item, "task", tasks)
     elif kind == "tasks":

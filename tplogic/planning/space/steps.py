@@ -12,12 +12,17 @@ Step = tuple[str, Way]
 MAX_AGENDAS = 1_000_000
 
 
+def hashable(agenda: Any) -> Any:
+    """An agenda that carries a ledger comes as a list."""
+    return tuple(agenda) if type(agenda) is list else agenda
+
+
 class Node:
     __slots__ = ("agenda", "count", "dead", "edges", "is_end", "runs")
 
     def __init__(self, agenda: Any) -> None:
         self.agenda = agenda
-        self.is_end = agenda is not None and agenda.root is None
+        self.is_end = agenda is not None and type(agenda) is not tuple and agenda.root is None
         self.dead = agenda is None
         self.edges: dict[Step, Node] | None = {} if self.is_end or self.dead else None
         self.count: int | None = None
@@ -36,6 +41,9 @@ class StepGraph:
         tick: Callable[[], None],
     ) -> None:
         self._knowledge, self._kind, self._choose, self._tick = knowledge, kind, choose, tick
+        # Without a ledger the two steps are the same, and the plain one is quicker.
+        is_plain = type(agenda) is not tuple and "restricted_step" not in knowledge.changed
+        self._step = "plan_step" if is_plain else "restricted_step"
         self.root = Node(agenda)
         self._nodes = {agenda: self.root}
 
@@ -48,10 +56,10 @@ class StepGraph:
                     "Narrow them with --choose or --without, or use --kind feasible."
                 )
             edges = {}
-            for task, listed, agenda in self._knowledge.ask(
-                "plan_step", self._kind, node.agenda, ..., ..., ...
+            for task, listed, found in self._knowledge.ask(
+                self._step, self._kind, node.agenda, ..., ..., ...
             ):
-                way = tuple(listed)
+                way, agenda = tuple(listed), hashable(found)
                 if self._choose.get(task, way) == way:
                     edges[task, way] = self._nodes.get(agenda) or self._nodes.setdefault(agenda, Node(agenda))
             node.edges = edges

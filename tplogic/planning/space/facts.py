@@ -1,0 +1,41 @@
+"""A model as the facts that rules read."""
+
+from collections.abc import Callable
+
+from tplogic.logic.engine.clauses import Fact
+from tplogic.logic.terms import Term, make_list
+from tplogic.model import Gate, Model
+
+
+def model_facts(model: Model) -> dict[str, Callable[[], list[Fact]]]:
+    """The rows of each relation, made when it is first called."""
+    tasks = model.tasks.values()
+
+    def each(field: str) -> Callable[[], list[Fact]]:
+        return lambda: [(t.name, getattr(t, field)) for t in tasks if getattr(t, field) is not None]
+
+    return {
+        "task": lambda: [(name,) for name in model.tasks],
+        "goal": lambda: [(name,) for name in model.goals],
+        "given": lambda: [(name,) for name in model.given],
+        "start": lambda: [(model.start,)],
+        "deadline": lambda: [] if model.deadline is None else [(model.deadline,)],
+        "exclusive": lambda: [(make_list(group),) for group in model.exclusive],
+        "after": lambda: [(t.name, _gate(t.after)) for t in tasks],
+        "delay": lambda: [(before, t.name, delay) for t in tasks for before, delay in t.delays.items()],
+        "earliest": each("earliest"),
+        "latest": each("latest"),
+        "reliability": each("reliability"),
+        "task_label": each("label"),
+        "tag": lambda: [(t.name, tag) for t in tasks for tag in t.tags],
+        "task_requires": lambda: [(t.name, other) for t in tasks for other in t.requires],
+        "task_amount": lambda: [
+            (r, t.name, n) for t in tasks for r, n in t.uses.items() if r in model.stocks
+        ],
+        "amount_limit": lambda: list(model.stocks.items()),
+        "outcome": lambda: [(t.name, o.duration, o.probability, o.cost) for t in tasks for o in t.outcomes],
+    }
+
+
+def _gate(gate: Gate | str) -> Term:
+    return gate if isinstance(gate, str) else (gate.kind, make_list([_gate(part) for part in gate.parts]))

@@ -1,0 +1,57 @@
+"""The shipped rules, and what may be changed in them without weakening the planner."""
+
+from functools import cache
+from pathlib import Path
+
+from tplogic.formats.text import read_text
+from tplogic.logic.engine.procedures import Definition
+from tplogic.logic.rule_files import read_rules
+
+_PACKAGE = Path(__file__).parents[2]
+SHIPPED = _PACKAGE / "rules" if (_PACKAGE / "rules").is_dir() else _PACKAGE.parent / "rules"
+"""Inside the package once installed, and beside it in a checkout."""
+
+CLOSURE = {
+    "feasible",
+    "admissible",
+    "safe",
+    "derived_plan",
+    "steps_from",
+    "viable_agenda",
+    "plan_steps",
+    "steps_plan",
+}
+"""While these are as shipped, the plans are the paths of the step graph, and need not be listed."""
+RESTRICTIONS = ("required_task", "task_requires", "amount_limit", "rejected_plan")
+"""Those that a rule file from before they existed knows nothing of."""
+KEEP_BOUNDS = {
+    # These give numbers and ways, which the bounds read just as an assessment does.
+    *("task", "goal", "given", "start", "deadline", "after", "delay", "earliest", "latest", "outcome"),
+    *("reliability", "way", "gate_opens", "gate_adds", "release", "due", "task_window", "arc_delay"),
+    # These only take paths out of the step graph.
+    *("exclusive", "banned", "conflict", "rival_tasks", "may_take", "task_limits"),
+    *(*RESTRICTIONS, "task_amount", "task_expected_cost", "implied_task"),
+    # No step of the search calls these.
+    *("tag", "task_label", "precedes", "ancestor_task", "descendant_task", "uses", "chooses", "way_in"),
+    *("interval", "dropped_interval", "any_interval", "start_times", "end_times", "starts_after"),
+    *("starts_with", "ends_after", "interval_probability", "plan_schedule", "schedule_task"),
+    *("feasible_by_definition", "admissible_by_definition", "safe_by_definition", "hold_task"),
+    *("broken_restriction", "plan_amount", "late_in_run", "end_in_run"),
+}
+"""The shipped relations that may be changed in any way, and leave the bounds of the search true."""
+
+
+@cache
+def shipped_rules() -> dict[tuple[str, int], Definition]:
+    return {d.key: d for file in read_rules(SHIPPED, read_text, is_shipped=True) for d in file.definitions}
+
+
+@cache
+def shipped_arities() -> dict[str, int]:
+    return dict(shipped_rules().keys())
+
+
+@cache
+def released_rules() -> dict[str, list[str]]:
+    lines = Path(__file__).with_name("released.txt").read_text(encoding="utf-8").splitlines()
+    return {line.split()[0]: line.split()[1:] for line in lines if not line.startswith("#")}
