@@ -104,6 +104,19 @@ def lookup_rows() -> Iterator[list[object]]:
         yield [f"{size:,}", *cells]
 
 
+def assert_rows() -> Iterator[list[object]]:
+    planner = planner_with("")
+    for size in 10_000, 100_000:
+        each = f"between(1, {size}, _N)"
+        goal = (
+            f"forall({each}, assertz(twin(_N, _N))), aggregate_all(count, ({each}, twin(_N, _), twin(_, "
+            "_N)), Answer)"
+        )
+        found = best_of(1, answer, planner, goal)
+        assert found.answer == size
+        yield [f"{size:,}", duration(found.seconds), f"{found.seconds / size * 1e6:.0f} µs"]
+
+
 if __name__ == "__main__":
     folders(__doc__)
     print_table(
@@ -111,3 +124,4 @@ if __name__ == "__main__":
     )
     print_table(["depth of recursion", "tplogic", "SWI-Prolog"], depth_rows(planner_with(PROGRAM)))
     print_table(["facts", "lookup by the first argument", "by the second"], lookup_rows())
+    print_table(["facts", "assertz, and a lookup by each argument", "a fact"], assert_rows())

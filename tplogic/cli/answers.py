@@ -6,18 +6,21 @@ from pathlib import Path
 from unification import isvar
 
 from tplogic.errors import InputError, suggestion
-from tplogic.logic.engine.procedures import Definition
-from tplogic.logic.programs.listing import clause_texts
+from tplogic.logic.builtins.listing import clause_texts
+from tplogic.logic.engine.clauses import Definition
 from tplogic.logic.programs.query import Answer
-from tplogic.logic.syntax.writer import atom_text
+from tplogic.logic.syntax.operators import Operators
+from tplogic.logic.syntax.writer import Style, atom_text, writeq
 from tplogic.logic.values import show
 from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.space.shipped import SHIPPED, shipped_rules
 
 
-def answer_text(answer: Answer) -> str:
+def answer_text(answer: Answer, operators: Operators) -> str:
     bindings = [
-        f"{name} = {show(value)}" for name, value in answer.items() if not isvar(value) or str(value) != name
+        f"{name} = {show(value, operators)}"
+        for name, value in answer.items()
+        if not isvar(value) or str(value) != name
     ]
     text = ", ".join([*bindings, *map(show, answer.constraints)]) or "true"
     return "\n".join([text, *("  " + str(proof).replace("\n", "\n  ") for proof in answer.proof)])
@@ -51,18 +54,25 @@ def _as_file(knowledge: Knowledge, rule: Definition) -> str:
     indicator = f"{atom_text(rule.name)}/{rule.arity}"
     is_shipped = rule.key in shipped_rules() and knowledge.book.place(rule.key) == rule.key
     is_supplied = knowledge.model is None and rule.file == str(SHIPPED / "facts.py")
-    clauses = list(clause_texts(rule, knowledge.book.definitions))
+    clauses = list(
+        clause_texts(rule, knowledge.book.definitions, Style(knowledge.program.setup.operators, airy=True))
+    )
     directives = {
         "override": is_shipped and not rule.open and not rule.function,
-        "table": rule.tabled,
+        "table": rule.tabled and not rule.modes,
         "stored": rule.stored,
-        "dynamic": not clauses and not is_supplied,
+        "dynamic": rule.dynamic or (not clauses and not is_supplied),
     }
     return "\n".join(
         [
             *textwrap.wrap(rule.meaning, 108, initial_indent="% ", subsequent_indent="% "),
             *(["% A model supplies it: give one before the name."] if is_supplied else []),
             *(f":- {directive}({indicator})." for directive, is_needed in directives.items() if is_needed),
+            *(
+                [f":- table {writeq((rule.name, *(mode or [None] for mode in rule.modes)))}."]
+                if rule.modes
+                else []
+            ),
             *clauses,
         ]
     )

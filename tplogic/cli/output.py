@@ -9,7 +9,7 @@ import textwrap
 import unicodedata
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TextIO
 
 from tplogic.cli.progress import PROGRESS
 
@@ -25,8 +25,31 @@ def columns() -> int:
     return max(60, shutil.get_terminal_size((110, 24)).columns)
 
 
+class _Printed:
+    """What a Prolog program writes. Our own next line starts on a fresh one."""
+
+    def __init__(self) -> None:
+        self._unfinished: TextIO | None = None
+
+    def write(self, is_result: bool, text: str) -> None:
+        PROGRESS.clear()
+        stream = sys.stdout if is_result else sys.stderr
+        stream.write("\t".join(map(visible, text.split("\t"))))
+        if text:
+            self._unfinished = None if text.endswith("\n") else stream
+
+    def finish_line(self) -> None:
+        PROGRESS.clear()
+        if self._unfinished:
+            self._unfinished.write("\n")
+            self._unfinished = None
+
+
+PRINTED = _Printed()
+
+
 def say(*lines: str) -> None:
-    PROGRESS.clear()
+    PRINTED.finish_line()
     print(visible("\n".join(lines)))
 
 
@@ -35,7 +58,7 @@ def paragraph(text: str) -> None:
 
 
 def notice(text: str) -> None:
-    PROGRESS.clear()
+    PRINTED.finish_line()
     print(visible(text), file=sys.stderr)
 
 

@@ -14,6 +14,7 @@ from tplogic.cli.output import notice, say, say_json, table
 from tplogic.cli.session import Session
 from tplogic.errors import Error, InputError
 from tplogic.formats.write import write_atomically
+from tplogic.logic.syntax.operators import Operators
 from tplogic.logic.syntax.parser import parse_goal
 from tplogic.logic.values import show
 from tplogic.planning.space.shipped import SHIPPED
@@ -43,18 +44,24 @@ def query(session: Session) -> int:
     goal = options.text
     if options.model is None and Path(goal[:200].replace("\0", "")).suffix and Path(goal[:200]).is_file():
         raise InputError(f'Give a goal after the model, as in: tplogic query {goal} "task(T)"')
+    workspace = session.knowledge.workspace()
     if options.where:
-        parse_goal(goal), parse_goal(options.where, "--where")
+        (
+            parse_goal(goal, "query", workspace.operators),
+            parse_goal(options.where, "--where", workspace.operators),
+        )
         goal = ", ".join(
             f"({part.strip().removeprefix('?-').removesuffix('.')}\n)" for part in (goal, options.where)
         )
     try:
-        for answer in islice(session.knowledge.query(goal, options.proof), options.limit):
+        for answer in islice(session.knowledge.query(goal, options.proof, workspace), options.limit):
             count += 1
             if not options.json:
-                say(answer_text(answer))
+                say(answer_text(answer, workspace.operators))
                 continue
-            data = {name: _json(value, options.fractions) for name, value in answer.items()}
+            data = {
+                name: _json(value, options.fractions, workspace.operators) for name, value in answer.items()
+            }
             say_json(data | ({"proof": "\n".join(map(str, answer.proof))} if options.proof else {}))
             if answer.constraints:
                 notice(f"That answer holds only where {', '.join(map(show, answer.constraints))}.")
@@ -70,14 +77,14 @@ def query(session: Session) -> int:
     return 0 if count else 1
 
 
-def _json(value: Any, fractions: bool) -> Any:
+def _json(value: Any, fractions: bool, operators: Operators) -> Any:
     if isinstance(value, list | tuple):
-        return [_json(item, fractions) for item in value]
+        return [_json(item, fractions, operators) for item in value]
     if isinstance(value, Fraction) and (
         fractions or abs(math.log2(abs(value.numerator)) - math.log2(value.denominator)) < 1000
     ):
         return value if fractions else float(value)
-    return value if isinstance(value, str | int) else show(value)
+    return value if isinstance(value, str | int) else show(value, operators)
 
 
 @command("repl examples/rover.yaml", model="optional")

@@ -16,6 +16,7 @@ from tplogic.cli.answers import answer_text, relation_rows
 from tplogic.cli.output import notice, say, table
 from tplogic.cli.session import Session
 from tplogic.errors import Error
+from tplogic.logic.engine.workspace import Workspace
 from tplogic.logic.programs.query import Answer
 from tplogic.logic.syntax.writer import atom_text
 from tplogic.planning.space.knowledge import Knowledge
@@ -23,7 +24,7 @@ from tplogic.planning.space.knowledge import Knowledge
 _HELP = """Type a goal, such as task(T). Tab completes names, and Ctrl-C stops a query.
   :proof GOAL   answer, with each derivation
   :rules        list the relations
-  :reload       read the model and the rule files again (or make.)
+  :reload       read the model and the rule files again, and forget what was asserted (or make.)
   :quit         leave (or halt. or Ctrl-D)"""
 
 
@@ -45,6 +46,7 @@ def converse(session: Session) -> None:
     """From a pipe, each line is a goal and every answer is given."""
     names, is_terminal = _Names(), sys.stdin.isatty()
     names.learn(session.knowledge)
+    workspace = session.knowledge.workspace()
     if is_terminal:
         say(_HELP)
     for line in map(str.strip, _typed(names) if is_terminal else sys.stdin):
@@ -55,16 +57,20 @@ def converse(session: Session) -> None:
             if word in (":reload", "make"):
                 # The old rules stay in use if the new ones have a fault.
                 names.learn((fresh := session.reloaded()).knowledge)
-                session = fresh
+                session, workspace = fresh, fresh.knowledge.workspace()
                 say("Reloaded.")
             elif word == ":rules":
                 table(relation_rows(session.knowledge), "<<<")
             elif line.startswith(":proof "):
-                _show(session.knowledge.query(line.removeprefix(":proof "), proof=True), is_terminal)
+                _show(
+                    session.knowledge.query(line.removeprefix(":proof "), True, workspace),
+                    workspace,
+                    is_terminal,
+                )
             elif line.startswith(":") or word == "help":
                 say(_HELP)
             elif line and not line.startswith("%"):
-                _show(session.knowledge.query(line), is_terminal)
+                _show(session.knowledge.query(line, False, workspace), workspace, is_terminal)
         except (Error, RecursionError) as error:
             notice(str(error))
         except KeyboardInterrupt:
@@ -94,11 +100,12 @@ def _history() -> History:
     return FileHistory(folder / "history")
 
 
-def _show(answers: Iterator[Answer], asks: bool) -> None:
+def _show(answers: Iterator[Answer], workspace: Workspace, asks: bool) -> None:
     found = False
     for answer in answers:
         found = True
-        say(answer_text(answer))
+        say(answer_text(answer, workspace.operators))
+        workspace.output.column = 0
         if answer.is_last:
             return
         key = _key() if asks else "a"

@@ -8,10 +8,11 @@ from functools import cached_property
 from typing import Any
 
 from tplogic.cli.options import WHICH_PLANS
-from tplogic.cli.output import notice
+from tplogic.cli.output import PRINTED, notice
 from tplogic.cli.progress import PROGRESS
 from tplogic.errors import InputError
 from tplogic.formats import READER_OPTIONS, load
+from tplogic.logic.engine.workspace import Output, Setup
 from tplogic.model import Model
 from tplogic.planning.assessment import Assessment
 from tplogic.planning.figures import amount
@@ -23,7 +24,7 @@ class Session(ExitStack):
     def __init__(self, options: Namespace) -> None:
         super().__init__()
         self.options = options
-        self.callback(PROGRESS.clear)
+        self.callback(PRINTED.finish_line)
         if options.command != "repl":
             self.enter_context(PROGRESS.timed())
         self.enter_context(warnings.catch_warnings())
@@ -54,7 +55,14 @@ class Session(ExitStack):
         settings = self.chosen(
             "alpha", "method", "seed", "runs", "fractions", "paper", "max_inferences", "max_cost"
         )
-        planner = Planner(self.model, rules, executor=self._executor, progress=PROGRESS.report, **settings)
+        planner = Planner(
+            self.model,
+            rules,
+            executor=self._executor,
+            progress=PROGRESS.report,
+            output=self._output,
+            **settings,
+        )
         for line in planner.knowledge.book.notices:
             notice(line)
         return planner
@@ -64,10 +72,18 @@ class Session(ExitStack):
         """The rules, for a command that may have no model."""
         if self.options.model is not None:
             return self.planner.knowledge
-        knowledge = Knowledge(None, self.options.rules, max_inferences=self.options.max_inferences)
+        knowledge = Knowledge(
+            None,
+            self.options.rules,
+            max_inferences=self.options.max_inferences,
+            setup=Setup(output=Output(self._output)),
+        )
         for line in knowledge.book.notices:
             notice(line)
         return knowledge
+
+    def _output(self, text: str) -> None:
+        PRINTED.write(self.options.command in ("query", "repl") and not self.options.json, text)
 
     def reloaded(self) -> "Session":
         """A session that reads the files again."""

@@ -4,13 +4,19 @@ import math
 import operator
 from collections.abc import Callable
 from fractions import Fraction
+from random import Random
+from time import process_time, time
 from typing import Any
 
-from tplogic.errors import InputError, LimitError, suggestion
-from tplogic.logic.terms import NUMBERS, Term, fold
+from tplogic.errors import LimitError, suggestion
+from tplogic.logic.faults import thrown, unbound, wrong_type
+from tplogic.logic.terms import CONS, NIL, NUMBERS, Inexact, Term, fold
 
 MAX_BITS = 1_000_000
+CHANCE = Random(0)
+"""What `random` draws from. Each query and load seeds it again, so that a run can be repeated."""
 
+_PLAIN = (int, Fraction, float)
 COMPARISONS = {"<": "<", ">": ">", "=<": "<=", ">=": ">=", "=:=": "==", "=\\=": "!="}
 """Python's spelling of each."""
 
@@ -21,7 +27,7 @@ def exact(number: Any) -> Any:
         if math.isinf(number):
             return number
         if math.isnan(number):
-            raise InputError("the result is undefined")
+            raise thrown(("evaluation_error", "undefined"), "the result is undefined")
         number = Fraction(repr(number))
     if type(number) is int:
         return number
@@ -77,13 +83,26 @@ def _on_integers(function: Callable[..., int]) -> Callable[..., int]:
     def checked(*numbers: Any) -> int:
         for number in numbers:
             if type(number) is not int:
-                raise InputError("whole numbers are needed")
+                raise wrong_type("integer", number, "whole numbers are needed")
         return function(*numbers)
 
     return checked
 
 
-_CONSTANTS = {"inf": math.inf, "pi": exact(math.pi), "e": exact(math.e)}
+_CONSTANTS = {
+    "inf": math.inf,
+    "pi": exact(math.pi),
+    "e": exact(math.e),
+    "infinite": math.inf,
+    "epsilon": exact(2.0**-52),
+    "max_integer": 2**63 - 1,
+    "min_integer": -(2**63),
+}
+_READINGS: dict[str, Callable[[], float]] = {
+    "random_float": CHANCE.random,
+    "cputime": process_time,
+    "realtime": lambda: int(time()),
+}
 _FUNCTIONS: dict[tuple[str, int], Callable[..., Any]] = {
     ("+", 2): operator.add,
     ("-", 2): operator.sub,
@@ -113,6 +132,19 @@ _FUNCTIONS: dict[tuple[str, int], Callable[..., Any]] = {
     ("mod", 2): _on_integers(operator.mod),
     ("rem", 2): _on_integers(lambda left, right: left - right * _quotient(left, right)),
     ("gcd", 2): _on_integers(math.gcd),
+    ("lcm", 2): _on_integers(math.lcm),
+    ("msb", 1): _on_integers(lambda number: int(math.log2(number) >= 0) * number.bit_length() - 1),
+    ("popcount", 1): _on_integers(int.bit_count),
+    ("plus", 2): operator.add,
+    ("trunc", 1): math.trunc,
+    ("atan", 2): math.atan2,
+    ("cot", 1): lambda angle: 1 / math.tan(angle),
+    ("copysign", 2): lambda size, sign: abs(size) if sign >= 0 else -abs(size),
+    ("rational", 1): operator.pos,
+    ("rationalize", 1): operator.pos,
+    ("numerator", 1): lambda number: Fraction(number).numerator,
+    ("denominator", 1): lambda number: Fraction(number).denominator,
+    ("random", 1): _on_integers(lambda below: CHANCE.randrange(below)),
     ("succ", 1): _on_integers(lambda number: number + 1),
     ("<<", 2): _on_integers(_shift),
     (">>", 2): _on_integers(lambda number, places: _shift(number, -places)),
@@ -122,7 +154,25 @@ _FUNCTIONS: dict[tuple[str, int], Callable[..., Any]] = {
     ("\\", 1): _on_integers(operator.invert),
     **{
         (name, 1): getattr(math, name)
-        for name in ("sqrt", "exp", "log", "log2", "sin", "cos", "tan", "asin", "acos", "atan")
+        for name in (
+            "sqrt",
+            "exp",
+            "log",
+            "log2",
+            "log10",
+            "sin",
+            "cos",
+            "tan",
+            "asin",
+            "acos",
+            "atan",
+            "sinh",
+            "cosh",
+            "tanh",
+            "asinh",
+            "acosh",
+            "atanh",
+        )
     },
 }
 
@@ -130,33 +180,49 @@ _FUNCTIONS: dict[tuple[str, int], Callable[..., Any]] = {
 def evaluate(term: Term) -> Any:
     while type(term) is list and term[0] is not None:
         term = term[0]
-    return term if type(term) in NUMBERS else fold(term, _constant, _compound)
+    if type(term) in _PLAIN:
+        return term
+    value = fold(term, _constant, _compound)
+    return _refused(NIL) if value is NIL else value
 
 
 def apply(name: str, *numbers: Any) -> Any:
     function = _FUNCTIONS.get((name, len(numbers)))
     if function is None:
         nearest = suggestion(str(name), (known for known, _ in _FUNCTIONS if known != name))
-        raise InputError(f"{name}/{len(numbers)} is not an arithmetic function.{nearest}")
+        raise wrong_type(
+            "evaluable",
+            ("/", name, len(numbers)),
+            f"{name}/{len(numbers)} is not an arithmetic function.{nearest}",
+        )
     try:
         return exact(function(*numbers))
     except ZeroDivisionError:
-        raise InputError("division by zero") from None
+        raise thrown(("evaluation_error", "zero_divisor"), "division by zero") from None
     except ValueError:
-        raise InputError(f"{name} is undefined there") from None
+        raise thrown(("evaluation_error", "undefined"), f"{name} is undefined there") from None
     except OverflowError:
         raise LimitError(f"a number is too large for {name}") from None
 
 
 def _compound(term: Term, numbers: list[Any]) -> Any:
-    return apply(term[0], *numbers)
+    if term[0] == CONS and numbers[1] is NIL:
+        return numbers[0]
+    return apply(term[0], *(_refused(NIL) if number is NIL else number for number in numbers))
 
 
 def _constant(term: Term) -> Any:
+    """The end of a list passes, since `[X]` has the value of X."""
     if type(term) in NUMBERS:
-        return term
+        return exact(Fraction(term)) if type(term) is Inexact else term
+    if type(term) is str and (term in _CONSTANTS or term in _READINGS):
+        return _CONSTANTS.get(term) or exact(_READINGS[term]())
+    return NIL if term == NIL else _refused(term)
+
+
+def _refused(term: Term) -> Any:
     if type(term) is list:
-        raise InputError("arithmetic meets an unbound variable; bind it first")
-    if type(term) is str and term in _CONSTANTS:
-        return _CONSTANTS[term]
-    raise InputError(f"{term} is not a number" if type(term) is str else "a number is needed")
+        raise unbound("arithmetic meets an unbound variable; bind it first")
+    if type(term) is str:
+        raise wrong_type("evaluable", ("/", term, 0), f"{term} is not a number")
+    raise wrong_type("evaluable", term, "a number is needed")

@@ -11,14 +11,29 @@ from itertools import count
 from operator import is_
 from typing import Any, TypeAlias, TypeVar
 
-from tplogic.errors import InputError, LimitError
+from tplogic.errors import LimitError
+from tplogic.logic.faults import unbound, wrong_type
 
 Term: TypeAlias = Any
 Ref: TypeAlias = list[Any]
 T = TypeVar("T")
 
 MAX_CELLS = 3_000_000
-NUMBERS = (int, Fraction, float)
+SUSPECT_CELLS = 20_000
+"""A traversal that passes this many parts stops to look for a cycle."""
+
+
+class Inexact(Fraction):
+    """A Python float or decimal as the exact number that it prints as. It goes back to Python as it came."""
+
+    __slots__ = ("source",)
+    source: Any
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Fraction, (self.numerator, self.denominator)
+
+
+NUMBERS = (int, Fraction, Inexact, float)
 CONS = "[|]"
 TYPE_TESTS: dict[str, tuple[tuple[type, ...], bool]] = {
     "var": ((list,), True),
@@ -27,7 +42,7 @@ TYPE_TESTS: dict[str, tuple[tuple[type, ...], bool]] = {
     "number": (NUMBERS, True),
     "integer": ((int,), True),
     "float": (NUMBERS[1:], True),
-    "rational": (NUMBERS[:2], True),
+    "rational": (NUMBERS[:3], True),
     "atomic": ((list, tuple), False),
     "compound": ((tuple,), True),
     "callable": ((str, tuple), True),
@@ -38,13 +53,41 @@ TYPE_TESTS: dict[str, tuple[tuple[type, ...], bool]] = {
 class Nil(bytes):
     """The empty list, which is not the atom '[]'."""
 
+    make: Callable[[list[Any]], Any] = list
+    """What a list that ends in this one is in Python. All are equal."""
+
 
 NIL = Nil(b"[]")
 _ages = count()
 
 
 def too_large() -> LimitError:
-    return LimitError(f"a term is cyclic, or past the limit of {MAX_CELLS:,} parts")
+    return LimitError(f"a term is past the limit of {MAX_CELLS:,} parts")
+
+
+def raised_limit(limit: int, *terms: Term) -> int:
+    """For a traversal of `terms` that has reached `limit`: how far it may go on."""
+    if limit >= MAX_CELLS:
+        raise too_large()
+    if is_cyclic(("", *terms)):
+        raise LimitError("a term is cyclic: a variable was bound to a term that holds it, as in X = f(X)")
+    return MAX_CELLS
+
+
+def is_cyclic(term: Term) -> bool:
+    is_open: dict[int, bool] = {}
+    stack: list[Any] = [("", term)]
+    while stack:
+        term = stack.pop()
+        if type(term) is int:
+            is_open[term] = False
+        elif id(term) not in is_open:
+            is_open[id(term)] = True
+            stack.append(id(term))
+            stack += [part for part in term if type(part) is tuple or type(part) is list]
+        elif is_open[id(term)]:
+            return True
+    return False
 
 
 def deref(term: Term) -> Term:
@@ -76,6 +119,7 @@ def unify(left: Term, right: Term, trail: list[Any]) -> bool:
             pending += zip(left[:0:-1], right[:0:-1])
             size += len(left) - 1
             if size > MAX_CELLS:
+                raised_limit(0, left, right)
                 raise too_large()
         elif left != right:
             return False
@@ -120,30 +164,33 @@ def make_list(items: Sequence[Term], tail: Term = NIL) -> Term:
 
 def split_list(term: Term) -> tuple[list[Term], Term]:
     """The items at the front of a list, and what is left: `NIL` when the list is proper."""
-    items = []
+    items, limit = [], SUSPECT_CELLS
     term = deref(term)
     while type(term) is tuple and len(term) == 3 and term[0] == CONS:
         items.append(deref(term[1]))
         term = deref(term[2])
-        if len(items) > MAX_CELLS:
-            raise too_large()
+        if len(items) > limit:
+            limit = raised_limit(limit, term)
     return items, term
 
 
 def list_items(term: Term) -> list[Term]:
     items, tail = split_list(term)
     if type(tail) is not Nil:
-        raise InputError("a list is not yet bound" if type(tail) is list else "a list is needed")
+        raise unbound("a list is not yet bound") if type(tail) is list else wrong_type("list", deref(term))
     return items
 
 
 def fold(term: Term, leaf: Callable[[Term], T], node: Callable[[Term, list[T]], T]) -> T:
     """Work from the leaves up: `node` gets a compound and the results for its arguments."""
     stack: list[tuple[Term, list[T]]] = []
+    limit = SUSPECT_CELLS
     for _ in range(MAX_CELLS):
         while type(term) is list and term[0] is not None:
             term = term[0]
         if type(term) is tuple and len(term) > 1:
+            if len(stack) > limit:
+                limit = raised_limit(limit, term)
             stack.append((term, []))
             term = term[1]
             continue
@@ -183,6 +230,7 @@ def variant(terms: Iterable[Term]) -> tuple[tuple[Any, ...], list[Ref]]:
     refs: list[Ref] = []
     numbers: dict[int, tuple[int]] = {}
     stack: list[Term] = []
+    limit = SUSPECT_CELLS
     for term in terms:
         while True:
             while type(term) is list and term[0] is not None:
@@ -190,8 +238,8 @@ def variant(terms: Iterable[Term]) -> tuple[tuple[Any, ...], list[Ref]]:
             if type(term) is tuple:
                 key.append((term[0], len(term)))
                 stack += term[:0:-1]
-                if len(key) + len(stack) > MAX_CELLS:
-                    raise too_large()
+                if len(key) + len(stack) > limit:
+                    limit = raised_limit(limit, *stack)
             elif type(term) is list:
                 if id(term) not in numbers:
                     numbers[id(term)] = (len(refs),)
@@ -209,7 +257,7 @@ def variables(*terms: Term) -> list[Ref]:
     return variant(terms)[1]
 
 
-def _age(ref: Ref) -> int:
+def age(ref: Ref) -> int:
     """A number that a variable keeps from the first time that it is ordered."""
     if len(ref) == 1:
         ref.append(next(_ages))
@@ -219,7 +267,7 @@ def _age(ref: Ref) -> int:
 def order_key(term: Term) -> list[tuple[Any, ...]]:
     """Sorts in the standard order: variables, numbers, atoms, other constants, compounds."""
     key: list[tuple[Any, ...]] = []
-    stack = [term]
+    stack, limit = [term], SUSPECT_CELLS
     while stack:
         term = deref(stack.pop())
         if type(term) is str:
@@ -229,10 +277,10 @@ def order_key(term: Term) -> list[tuple[Any, ...]]:
         elif type(term) is tuple:
             key.append((5, len(term), str(term[0])))
             stack += term[:0:-1]
-            if len(key) + len(stack) > MAX_CELLS:
-                raise too_large()
+            if len(key) + len(stack) > limit:
+                limit = raised_limit(limit, *stack)
         elif type(term) is list:
-            key.append((0, _age(term)))
+            key.append((0, age(term)))
         else:
             key.append((2,) if type(term) is Nil else (4, type(term).__name__, repr(term)))
     return key

@@ -1,9 +1,11 @@
 """The boundary between Python values, with miniKanren's variables and cons pairs, and the engine's terms."""
 
+import math
 import numbers
 from collections.abc import Callable, Hashable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -13,23 +15,30 @@ from unification import Var, unifiable
 
 from tplogic.logic.arithmetic import exact
 from tplogic.logic.builtins.ordered_map import OrderedMap
-from tplogic.logic.syntax.writer import writeq
+from tplogic.logic.objects import Shape, opened
+from tplogic.logic.syntax.operators import STANDARD, Operators
+from tplogic.logic.syntax.writer import Style, writeq
 from tplogic.logic.terms import (
     CONS,
     MAX_CELLS,
     NIL,
+    SUSPECT_CELLS,
+    Inexact,
     Nil,
     Ref,
     Term,
     deref,
     is_compound,
     make_list,
+    raised_limit,
     split_list,
     too_large,
 )
 
 _TUPLE_NIL = Nil(NIL)
-"""Equal to `NIL`, and ends a list that came from a tuple and goes back as one."""
+_TUPLE_NIL.make = tuple
+_TRUE, _FALSE = "".join("true"), "".join("false")
+"""Equal to the atoms, but other objects, so that a Python truth is known again on its way back."""
 _ALIKE = {str, int, OrderedMap}
 """Types whose values are terms as they are."""
 _serials = count()
@@ -126,6 +135,13 @@ def to_term(value: Any, variable: Callable[[Any], Any] = lambda _: Cell([None]))
         if isinstance(value, Compound):
             is_atom = not value.args and type(value.name) is str
             return value.args, lambda parts: value.name if is_atom else (value.name, *parts)
+        if type(value) not in _ALIKE and type(value) is not Cell and (found := opened(value)):
+            shape, parts = found
+            if shape is not None:
+                return parts, lambda terms: (shape, *terms)
+            end = Nil(NIL)
+            end.make = getattr(type(value), "_make", tuple if isinstance(value, tuple) else list)
+            return parts, lambda items: make_list(items, end)
         return (), lambda _: _constant(value)
 
     return _convert(value, expand)
@@ -142,60 +158,87 @@ def _constant(value: Any) -> Term:
     if type(value) is Cell:
         return value.term
     if isinstance(value, bool):
-        return "true" if value else "false"
+        return _TRUE if value else _FALSE
     if isinstance(value, str):
         return str.__str__(value)
     if isinstance(value, numbers.Integral):
         return int(value)
-    if isinstance(value, Fraction | Decimal):
+    if isinstance(value, Fraction):
         return exact(Fraction(value))
-    if isinstance(value, numbers.Real):
-        return exact(float(value))
+    if isinstance(value, Decimal | numbers.Real):
+        if not math.isfinite(value):
+            return exact(float(value))
+        number = Inexact(value if isinstance(value, Decimal) else Decimal(repr(float(value))))
+        number.source = value
+        return number
     return value if value is not None and isinstance(value, Hashable) else Boxed(value)
 
 
-def from_term(term: Term, variable: Callable[[Ref], Any] = lambda _: Variable()) -> Any:
-    """`variable` gives the miniKanren variable for an unbound one."""
+def from_term(
+    term: Term, variable: Callable[[Ref], Any] = lambda _: Variable(), as_given: bool = False
+) -> Any:
+    """`variable` gives the miniKanren variable for an unbound one.
+
+    With `as_given`, floats and truths that came from Python go back as they were, not as exact numbers and
+    atoms.
+    """
     term = deref(term)
-    if type(term) not in (tuple, list, Nil, Boxed):
-        return term
-    items, tail = split_list(term)
-    if tail is NIL and _ALIKE.issuperset(map(type, items)):
-        return items
+    if not as_given:
+        if type(term) in _ALIKE or type(term) is float:
+            return term
+        items, tail = split_list(term)
+        if tail is NIL and _ALIKE.issuperset(map(type, items)):
+            return items
 
     def leaf(term: Term) -> Any:
-        if type(term) is Nil:
-            return () if term is _TUPLE_NIL else []
+        if type(term) is Inexact:
+            return term.source if as_given else exact(Fraction(term))
+        if as_given and (term is _TRUE or term is _FALSE):
+            return term is _TRUE
         return variable(term) if type(term) is list else term.value if type(term) is Boxed else term
 
     def expand(term: Term) -> _Expansion:
         term = deref(term)
-        if is_compound(term, CONS, 2):
+        if type(term) is Nil or is_compound(term, CONS, 2):
             items, tail = split_list(term)
             return (
-                (items, tuple if tail is _TUPLE_NIL else list)
-                if tail == NIL
+                (items, partial(_sequence, tail))
+                if type(tail) is Nil
                 else ([*items, tail], lambda parts: cons(*parts))
             )
         if type(term) is tuple:
-            return term[1:], lambda parts: Compound(term[0], *parts)
+            return term[1:], term[0].rebuilt if type(term[0]) is Shape else lambda parts: Compound(
+                term[0], *parts
+            )
         return (), lambda _: leaf(term)
 
-    return _convert(term, expand)
+    return _convert(term, expand, term)
 
 
-def _convert(root: Any, expand: Callable[[Any], _Expansion]) -> Any:
+def _sequence(end: Nil, items: list[Any]) -> Any:
+    try:
+        return end.make(items)
+    except TypeError:
+        # The tail of a named tuple, or a longer list that ends in one.
+        return tuple(items)
+
+
+def _convert(root: Any, expand: Callable[[Any], _Expansion], term: Term = None) -> Any:
+    """`term` is the root again, if that is a term. Only then may it be cyclic without being too large."""
+    limit = SUSPECT_CELLS
     stack: list[tuple[Sequence[Any], Callable[[list[Any]], Any], list[Any]]] = [(*expand(root), [])]
     for _ in range(2 * MAX_CELLS):
         children, build, done = stack[-1]
         if len(done) < len(children):
             child = children[len(done)]
-            if type(child) in _ALIKE:
+            if type(child) in _ALIKE and child is not _TRUE and child is not _FALSE:
                 done.append(child)
             else:
                 stack.append((*expand(child), []))
                 if len(stack) > MAX_CELLS // 4:
                     break
+                if len(stack) > limit:
+                    limit = raised_limit(limit, term)
             continue
         stack.pop()
         if not stack:
@@ -204,8 +247,10 @@ def _convert(root: Any, expand: Callable[[Any], _Expansion]) -> Any:
     raise too_large()
 
 
-def show(value: Any) -> str:
+def show(value: Any, operators: Operators = STANDARD) -> str:
     """A Python value in Prolog syntax."""
     cells: dict[Any, Cell] = {}
     term = to_term(value, lambda variable: cells.setdefault(variable, Cell([None])))
-    return writeq(term, {id(cell.term): str(variable) for variable, cell in cells.items()})
+    return writeq(
+        term, {id(cell.term): str(variable) for variable, cell in cells.items()}, None, Style(operators)
+    )

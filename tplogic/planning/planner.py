@@ -14,6 +14,7 @@ from tplogic import numeric
 from tplogic.errors import Error, InputError, LimitError, NoPlanError, SampledWarning, suggestion
 from tplogic.logic import Relation
 from tplogic.logic.engine.machine import MAX_INFERENCES
+from tplogic.logic.engine.workspace import Output, Setup
 from tplogic.logic.programs.query import Answer
 from tplogic.model import Model, Number, number
 from tplogic.numeric.parallel import map_in_order
@@ -63,6 +64,8 @@ class Planner:
     progress: called with a line of text now and then during long work.
     max_inferences: how long a goal may run without an answer.
     max_cost: only plans whose expected cost is at most this are feasible.
+    output: called with what rules print. By default a query prints to standard output, and all else to
+    standard error.
 
     A `goal` is a task or a list of them, by default the model's. Methods that take one also take the filters
     `kind`, `using`, `without`, `choose` and `where`. Their examples go on from this one:
@@ -88,6 +91,7 @@ class Planner:
         progress: Callable[[str], None] | None = None,
         max_inferences: int = MAX_INFERENCES,
         max_cost: object = None,
+        output: Callable[[str], object] | None = None,
     ) -> None:
         self.model, self.alpha, self.paper = model, _share(alpha, "alpha"), paper
         self.rule_files = tuple(map(str, [rules] if isinstance(rules, str | os.PathLike) else rules))
@@ -109,7 +113,9 @@ class Planner:
         functions = {name: self._relation(criterion) for name, criterion in _RELATIONS.items()}
         budget = None if max_cost is None else number(max_cost, "the greatest cost")
         self._sampled_answers = 0
-        self.knowledge = Knowledge(model, self.rule_files, functions, max_inferences, budget)
+        self.knowledge = Knowledge(
+            model, self.rule_files, functions, max_inferences, budget, Setup(output=output and Output(output))
+        )
         """The rules in force. It serves the package's own commands, and is not part of the stable API."""
         self._networks = Networks(self.knowledge)
         self._paper_sums = PaperSums(self.knowledge) if paper else None

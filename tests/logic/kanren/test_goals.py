@@ -3,6 +3,9 @@
 import os
 import subprocess
 import sys
+from collections import OrderedDict, namedtuple
+from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 
 import kanren
@@ -11,6 +14,8 @@ from cons import cons
 from kanren import run, var
 from kanren.constraints import isinstanceo
 from kanren.constraints import neq as stock_neq
+from kanren.core import Zzz
+from unification import unifiable
 
 import tplogic
 from tplogic.logic import (
@@ -155,3 +160,91 @@ def test_the_order_does_not_depend_on_the_hash_seed():
         for seed in "12"
     }
     assert len(outputs) == 1
+
+
+@unifiable
+@dataclass
+class Job:
+    name: object
+    days: object
+
+
+@unifiable
+class Slotted:
+    __slots__ = ("value",)
+
+    def __init__(self, value):
+        self.value = value
+
+
+Pair = namedtuple("Pair", "left right")
+MAKERS = [Job, Pair, slice, lambda a, b: {"id": a, "more": [{"deep": b}]}, lambda a, b: OrderedDict(z=a, a=b)]
+
+
+@pytest.mark.parametrize("make", MAKERS)
+def test_objects_unify_as_in_stock_kanren(make):
+    x, y = var(), var()
+    for left, right in [((x, 2), (1, y)), ((x, x), (1, 2)), ((x, 2), (y, 2)), ((1, 2), (1, 2))]:
+        ours, stock = (
+            run(0, y, same(make(*left), make(*right)), kanren.eq(x, 1), kanren.eq(y, 2))
+            for same in (eq, kanren.eq)
+        )
+        assert ours == stock
+    assert run(0, (x, y), eq(make(x, 2), make(1, y))) == ((1, 2),)
+    assert run(0, x, neq(make(x, 2), make(1, 2)), member(x, [1, 3])) == (3,)
+    built = relation(lambda key, result: eq(result, make(key, False)))
+    assert run(0, y, built(7, y)) == run(0, y, kanren.eq(y, make(7, False)))
+
+
+def test_objects_of_other_kinds_or_keys_differ():
+    x = var()
+    assert run(
+        0, x, eq({"a": x, "b": 2}, OrderedDict(b=2, a=1)), eq(Slotted(x), Slotted(1)), eq(Pair(x, 2), (1, 2))
+    ) == (1,)
+    assert (
+        run(0, x, lany(eq({"a": x}, {"b": 1}), eq(Job(x, 2), Pair(1, 2)), eq(Slotted(x), {"value": 1}))) == ()
+    )
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        False,
+        True,
+        "false",
+        0.1,
+        2.0,
+        2,
+        Decimal("0.5"),
+        Fraction(1, 2),
+        None,
+        Job(0.5, [True]),
+        {"a": 1.0},
+        Pair(1, True),
+    ],
+)
+def test_a_value_comes_back_as_it_went_in(value):
+    x, y, seen = var(), var(), []
+    (state,) = lall(eq(x, value), eq([y], [x]), condition(lambda got: not seen.append(got))(y))({})
+    assert [(type(got), repr(got)) for got in (state[y], *seen)] == [(type(value), repr(value))] * 2
+    assert not isinstance(value, Job | dict) or state[y] is value
+
+
+def test_floats_stay_floats_for_stock_goals_and_exact_for_ours():
+    x, y = var(), var()
+    assert run(0, x, eq(x, 0.1), kanren.membero(x, (0.1, 0.2))) == (0.1,)
+    assert run(0, y, eq(x, 0.1), is_(y, Compound("*", x, 3))) == (Fraction(3, 10),)
+    assert run(0, y, eq(x, 4.0), is_(y, Compound("mod", x, 3))) == (1,)
+
+
+def test_recursion_by_zzz_has_no_limit_of_depth():
+    def ones(items):
+        rest = var()
+        return conde([eq(items, [])], [eq(items, cons(1, rest)), Zzz(ones, rest)])
+
+    def counting(low, number):
+        return lany(kanren.eq(number, low), Zzz(counting, low + 1, number=number))
+
+    x = var()
+    assert run(300, x, ones(x))[-1] == [1] * 299
+    assert run(1500, x, counting(0, x)) == tuple(range(1500))

@@ -58,3 +58,57 @@ map(A, B, C, D) :- dif(A, B), dif(A, C), dif(B, C), dif(C, D), maplist(colour, [
 
 by_length(Order, A, B) :- length(A, X), length(B, Y), compare(Order, X, Y).
 add(X, Y, Z) :- Z is X + Y.
+
+:- use_module(library(lists)).
+:- use_module(library(dcg/basics)).
+:- op(700, xfx, before), op(200, fy, about), op(100, yf, days), op(650, xfy, [and, or]).
+
+dig before pour.
+takes(cure, about 7 days).
+slot(dig:2-5).
+
+greeting --> [hello], name_of(_), ( "!" | [] ).
+name_of(N) --> [N], { atom(N) }.
+sum(S) --> integer(A), blanks, ( "+", !, blanks, sum(B), { S is A + B } ; { S = A } ).
+peek(X), [X] --> [X].
+letters(0) --> \+ [a].
+letters(N) --> [a], call(letters, M), { N is M + 1 }.
+
+:- dynamic item/1, loaded/1.
+:- forall(member(N, [1, 2]), assertz(loaded(N))).
+loaded(3).
+:- initialization(asserta(loaded(0))).
+:- nb_setval(limit, 9).
+:- if(current_predicate(nowhere/0)).
+branch(first).
+:- elif(true).
+branch(second).
+:- else.
+branch(third).
+:- endif.
+
+fault(Goal, Formal) :- catch((Goal, Formal = none), error(Formal, _), true).
+printed(Goal, Text) :- with_output_to(codes(Codes), Goal), atom_codes(Text, Codes).
+items(Items) :- findall(Item, item(Item), Items).
+soft(List, X) :- ( List == none -> X = no ; member(X, List) *-> true ; X = empty ).
+solve(true) :- !.
+solve((A, B)) :- !, solve(A), solve(B).
+solve(Goal) :- predicate_property(Goal, built_in), !, call(Goal).
+solve(Goal) :- clause(Goal, Body), solve(Body).
+double(0, 0).
+double(N, D) :- N > 0, M is N - 1, double(M, E), D is E + 2.
+sign_of(0, S) => S = zero.
+sign_of(N, S), number(N), N > 0 => S = plus.
+
+road(a, b, 4). road(a, c, 1). road(c, b, 1). road(b, a, 2). road(b, d, 5).
+:- table distance(_, _, min), finish(_, max), route(_, _, lattice(shorter/3)), counted/1, closed/1, open_to/1.
+distance(A, B, D) :- road(A, B, D).
+distance(A, B, D) :- distance(A, C, E), road(C, B, F), D is E + F.
+finish(a, 0).
+finish(B, D) :- road(A, B, F), B \== a, finish(A, E), D is E + F.
+route(A, B, [A, B]) :- road(A, B, _).
+route(A, B, Path) :- route(A, C, Front), road(C, B, _), append(Front, [B], Path).
+shorter(One, Other, Best) :- length(One, A), length(Other, B), ( A < B -> Best = One ; Best = Other ).
+counted(N) :- aggregate_all(count, item(_), N).
+closed(b).
+open_to(X) :- member(X, [a, b, c]), tnot(closed(X)).

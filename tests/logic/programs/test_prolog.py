@@ -11,11 +11,13 @@ import pytest
 
 from tplogic import Error, InputError, LimitError
 from tplogic.logic.engine import machine
+from tplogic.logic.engine.workspace import Setup
+from tplogic.logic.loading.loader import Loader
+from tplogic.logic.loading.rulebook import Rulebook
 from tplogic.logic.programs.program import Program
-from tplogic.logic.programs.prolog import read_prolog
 from tplogic.logic.programs.query import answers
 from tplogic.logic.syntax.parser import parse, parse_goal
-from tplogic.logic.syntax.writer import writeq
+from tplogic.logic.syntax.writer import Style, writeq
 from tplogic.logic.terms import copy, variant
 
 PROGRAMS = Path(__file__).with_name("programs.pl")
@@ -25,7 +27,9 @@ GOALS = PROGRAMS.with_name("goals.txt").read_text(encoding="utf-8").splitlines()
 
 
 def program(text, **options):
-    return Program(read_prolog(text, "test.pl").definitions, **options)
+    loader = Loader(book := Rulebook({}), lambda path: text, 100_000, Setup())
+    loader.load(Path("test.pl"))
+    return Program(book.definitions.values(), setup=loader.setup, **options)
 
 
 def ask(goal, text="", **options):
@@ -38,7 +42,9 @@ def swi_answers(tmp_path_factory):
         pytest.skip("SWI-Prolog is not installed")
     script = tmp_path_factory.mktemp("swi") / "goals.pl"
     goals = "".join(f"goal(X, ({goal})).\n" for goal in GOALS)
-    main = "main :- forall(goal(X, G), (catch(findall(X, G, L), E, L = E), writeq(L), nl))."
+    main = (
+        "main :- forall(goal(X, G), (catch(findall(X, G, L), E, L = E), writeq(L), nl, retractall(item(_))))."
+    )
     script.write_text(f":- encoding(utf8).\n:- style_check(-singleton).\n{goals}{main}", encoding="utf-8")
     start = "set_stream(user_output, encoding(utf8)), main"
     command = ["swipl", "-q", "-g", start, "-t", "halt", PROGRAMS, script]
@@ -51,8 +57,10 @@ def swi_answers(tmp_path_factory):
 @pytest.mark.parametrize("compiled", [False, True])
 def test_answers_as_swi_prolog_does(goal, compiled, swi_answers):
     text = PROGRAMS.read_text() + f"\nasked(X) :- {goal}.\n"
-    query = parse_goal(f"findall(X, ({'asked(X)' if compiled else goal}), L)")
-    found = [writeq(query.names["L"]) for _ in program(text).solve(query.term)]
+    loaded = program(text)
+    operators = loaded.setup.operators
+    query = parse_goal(f"findall(X, ({'asked(X)' if compiled else goal}), L)", "query", operators)
+    found = [writeq(query.names["L"], style=Style(operators)) for _ in loaded.solve(query.term)]
     assert found == [swi_answers[goal]]
 
 
@@ -114,12 +122,23 @@ def test_negation_through_a_tabled_cycle_is_refused(body):
         ("X is sqr(2)", "", 'Did you mean "sqrt"'),
         ("membr(X, [])", "", 'Did you mean "member"'),
         ("member(X)", "", "There is member/2"),
-        ("assertz(a)", "", "assertz/1 is left out"),
-        ("write(a)", "", "no I/O"),
-        ("true", ":- op(700, xfx, likes).", "test.pl:1: .*op/3 is left out"),
-        ("true", ":- use_module(library(clpfd)).", "no modules"),
-        ("true", "a --> b.", "grammar rules"),
-        ("true", ":- table p(_, min).", "Name/Arity"),
+        ("membr(X, [])", "", r"`:- dynamic membr/2\."),
+        ("p", "\np :- throw(oops).", r"test.pl:2: In throw\(oops\): nothing catches it"),
+        ("catch(throw(a), b, true)", "", r"throw\(a\)"),
+        ("assertz(p)", "p.", "Declare `:- dynamic p/0"),
+        ("read(X)", "", "read/1 is left out .*no streams"),
+        ("write(s, a)", "", "no streams"),
+        ("X #= 1 + 2", "", "syntax error: .*no constraint solvers"),
+        ("true", "p(X) :- X in 1..9.", "test.pl:1:.*no constraint solvers"),
+        ("true", ":- use_module(library(clpfd)).", "test.pl:1: .*no constraint solvers"),
+        ("true", ":- use_module(library(sgml)).", "sgml is left out"),
+        ("other:true", "", "no real modules"),
+        ("true", "other:a.", "no real modules"),
+        ("p", ":- table p/0. p :- tnot(p).", "no well-founded negation"),
+        ("true", ":- table p(_, sum).", "not a mode"),
+        ("true", ":- set_prolog_flag(occurs_check, true).", "occurs_check is left out"),
+        ("true", "\n:- nowhere.", "test.pl:2: There is no relation nowhere/0"),
+        ("true", ":- if(true).", "no `:- endif`"),
         ("true", "a.\nb :- c d.", "test.pl:2:8: syntax error"),
         ("true", "a('x).", "test.pl:1:3: .*never closed"),
         ("true", "a(1)", "full stop"),
@@ -139,6 +158,8 @@ def test_errors(goal, text, message):
         ("loop", "100,000 inferences"),
         ("X = [a|X], msort(X, Y)", "cyclic"),
         ("X = f(X)", "cyclic"),
+        ("X = f(X), catch(assertz(a(X)), _, true)", "cyclic"),
+        ("catch(loop, _, true)", "100,000 inferences"),
         ("X is 2 ** (10 ** 10)", "bits"),
         ("X is 1 << (10 ** 12)", "bits"),
         ("square(3)", "bits"),
@@ -220,7 +241,7 @@ def test_the_parser_survives_generated_text_and_reads_back_what_is_written():
         text = rng.choice(["", " "]).join(rng.choices(PIECES, k=rng.randint(1, 7))) + " ."
         try:
             sentences = parse(text, "fuzz")
-            read_prolog(text, "fuzz")
+            program(text)
         except Error:
             continue
         for term, _, _ in sentences:

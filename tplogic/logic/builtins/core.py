@@ -5,17 +5,22 @@ import operator
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from tplogic.errors import InputError, LimitError
+from tplogic.errors import LimitError
 from tplogic.logic.arithmetic import evaluate
-from tplogic.logic.engine.machine import Machine
+from tplogic.logic.engine.machine import Halt, Machine
+from tplogic.logic.faults import Thrown, out_of_domain, thrown, unbound, wrong_type
+from tplogic.logic.syntax.writer import blame, writeq
 from tplogic.logic.terms import (
+    NIL,
     TYPE_TESTS,
+    Inexact,
     Nil,
     Term,
     copy,
     deref,
     holds_itself,
     is_compound,
+    is_cyclic,
     list_items,
     make_list,
     order_key,
@@ -44,7 +49,21 @@ def builtin(name: str) -> Callable[[F], F]:
 
 def integer(term: Term) -> int:
     if type(term) is not int and type(term := deref(term)) is not int:
-        raise InputError("an argument is not yet bound" if type(term) is list else "a whole number is needed")
+        if type(term) is Inexact and term.denominator == 1:
+            return int(term)
+        raise wrong_type("integer", term)
+    return term
+
+
+def natural(term: Term) -> int:
+    if integer(term) < 0:
+        raise wrong_type("not_less_than_zero", deref(term))
+    return integer(term)
+
+
+def atom(term: Term) -> str:
+    if type(term := deref(term)) is not str:
+        raise wrong_type("atom", term)
     return term
 
 
@@ -90,6 +109,7 @@ BUILTINS.update(
             for prefix, key in (("", evaluate), ("@", order_key))
         },
         ("term_variables", 2): lambda m, term, found: unify(found, make_list(variables(term)), m.trail),
+        ("cyclic_term", 1): lambda m, term: is_cyclic(term),
         ("only_facts", 2): lambda m, name, arity: m.program.only_facts(str(deref(name)), integer(arity)),
     }
 )
@@ -120,6 +140,8 @@ def _copy_term(m: Machine, term: Term, result: Term) -> bool:
 
 @builtin("compare")
 def _compare(m: Machine, order: Term, left: Term, right: Term) -> bool:
+    if type(deref(order)) is not list and atom(order) not in ("<", "=", ">"):
+        raise out_of_domain("order", deref(order), "the order is one of <, = and >")
     left, right = order_key(left), order_key(right)
     return unify(order, "<" if left < right else ">" if left > right else "=", m.trail)
 
@@ -130,7 +152,9 @@ def _functor(m: Machine, term: Term, name: Term, arity: Term) -> bool:
     if type(term) is not list:
         parts = term if type(term) is tuple else (term,)
         return unify(name, parts[0], m.trail) and unify(arity, len(parts) - 1, m.trail)
-    if integer(arity) > MAX_ARITY:
+    if type(deref(name)) in (list, tuple):
+        raise wrong_type("atomic", deref(name))
+    if natural(arity) > MAX_ARITY:
         raise LimitError(f"a term may have at most {MAX_ARITY:,} arguments")
     return unify(term, _assembled([deref(name), *([None] for _ in range(integer(arity)))]), m.trail)
 
@@ -140,12 +164,16 @@ def _univ(m: Machine, term: Term, parts: Term) -> bool:
     term = deref(term)
     if type(term) is list:
         return unify(term, _assembled(list_items(parts)), m.trail)
+    if type(split_list(parts)[1]) not in (Nil, list):
+        raise wrong_type("list", deref(parts))
     return unify(parts, make_list(term if type(term) is tuple else [term]), m.trail)
 
 
 def _assembled(parts: list[Term]) -> Term:
-    if not parts or type(parts[0]) in (list, tuple) or (len(parts) > 1 and type(parts[0]) is not str):
-        raise InputError("an atom is needed as the name")
+    if not parts:
+        raise out_of_domain("non_empty_list", NIL)
+    if type(parts[0]) in (list, tuple) or (len(parts) > 1 and type(parts[0]) is not str):
+        raise wrong_type("atom", parts[0], "an atom is needed as the name")
     return tuple(parts) if len(parts) > 1 else parts[0]
 
 
@@ -153,9 +181,9 @@ def _assembled(parts: list[Term]) -> Term:
 def _arg(m: Machine, place: Term, term: Term, argument: Term) -> Iterator[bool]:
     term = deref(term)
     if type(term) is not tuple:
-        raise InputError("a compound term is needed")
+        raise wrong_type("compound", term)
     places = range(1, len(term))
-    for number in places if type(deref(place)) is list else [integer(place)]:
+    for number in places if type(deref(place)) is list else [natural(place)]:
         yield number in places and unify(place, number, m.trail) and unify(argument, term[number], m.trail)
 
 
@@ -163,7 +191,7 @@ def _arg(m: Machine, place: Term, term: Term, argument: Term) -> Iterator[bool]:
 def _between(m: Machine, low: Term, high: Term, number: Term) -> Iterator[bool]:
     endless = deref(high) in ("inf", "infinite", float("inf"))
     if type(deref(number)) is not list:
-        yield integer(low) <= integer(number) and (endless or integer(number) <= integer(high))
+        yield (endless or integer(number) <= integer(high)) & (integer(low) <= integer(number))
         return
     for value in itertools.count(integer(low)) if endless else range(integer(low), integer(high) + 1):
         yield unify(number, value, m.trail)
@@ -171,11 +199,12 @@ def _between(m: Machine, low: Term, high: Term, number: Term) -> Iterator[bool]:
 
 @builtin("sort")
 def _sort(m: Machine, place: Term, order: Term, items: Term, result: Term) -> bool:
-    place, order, items = integer(place), deref(order), list_items(items)
+    place, order, items = natural(place), atom(order), list_items(items)
     if order not in ("@<", "@>", "@=<", "@>="):
-        raise InputError("the order is one of @<, @>, @=< and @>=")
-    if place and not all(type(item) is tuple and 0 < place < len(item) for item in items):
-        raise InputError(f"each item must be a compound term with an argument {place}")
+        raise out_of_domain("order", order, "the order is one of @<, @>, @=< and @>=")
+    for item in items if place else ():
+        if type(item) is not tuple or place >= len(item):
+            raise wrong_type("compound", item, f"each item must be a compound term with an argument {place}")
     keyed = [(order_key(item[place] if place else item), item) for item in items]
     keyed.sort(key=operator.itemgetter(0), reverse=">" in order)
     if "=" not in order:
@@ -185,13 +214,15 @@ def _sort(m: Machine, place: Term, order: Term, items: Term, result: Term) -> bo
 
 BUILTINS["sort", 2] = lambda m, items, result: _sort(m, 0, "@<", items, result)
 BUILTINS["msort", 2] = lambda m, items, result: _sort(m, 0, "@=<", items, result)
+BUILTINS["$between", 3] = _between
 BUILTINS["$list", 1] = lambda m, items: list_items(items) is not None
 
 
 @builtin("keysort")
 def _keysort(m: Machine, pairs: Term, result: Term) -> bool:
-    if not all(is_compound(pair, "-", 2) for pair in list_items(pairs)):
-        raise InputError("each item must be a pair, Key-Value")
+    for pair in list_items(pairs):
+        if not is_compound(pair, "-", 2):
+            raise wrong_type("pair", pair)
     return _sort(m, 1, "@=<", pairs, result)
 
 
@@ -214,3 +245,49 @@ def _bags(m: Machine, pairs: Term, bags: Term) -> bool:
         unify(first, witness, m.trail)
         items.append(item)
     return unify(bags, make_list([("-", key, make_list(items)) for key, items in groups.values()]), m.trail)
+
+
+@builtin("throw")
+def _throw(m: Machine, ball: Term) -> bool:
+    if type(ball := deref(ball)) is list:
+        raise unbound()
+    error = Thrown("nothing catches it")
+    error.ball = ball
+    raise error
+
+
+@builtin("$refuse")
+def _refuse(m: Machine, formal: Term, goal: Term) -> bool:
+    """An ISO error from the library, told with the `goal` that the user called."""
+    formal = deref(formal)
+    if formal == "instantiation_error":
+        error = unbound()
+    elif is_compound(formal, "type_error", 2) or is_compound(formal, "domain_error", 2):
+        kind = wrong_type if formal[0] == "type_error" else out_of_domain
+        error = kind(writeq(formal[1]), deref(formal[2]))
+        error.ball = ("error", formal, [None])
+    else:
+        error = thrown(formal, writeq(formal, limit=80))
+    raise blame(error, deref(goal))
+
+
+@builtin("$halt")
+def _halt(m: Machine) -> bool:
+    raise Halt("A planning rule called halt/0.")
+
+
+@builtin("$list_end")
+def _list_end(m: Machine, term: Term, length: Term, end: Term) -> bool:
+    items, tail = split_list(term)
+    return unify(length, len(items), m.trail) and unify(end, tail, m.trail)
+
+
+@builtin("$counter")
+def _counter(m: Machine, counter: Term) -> bool:
+    """Backtracking does not wind it back."""
+    return unify(counter, itertools.count(1), m.trail)
+
+
+@builtin("$count_up")
+def _count_up(m: Machine, counter: Term, count: Term) -> bool:
+    return unify(count, next(deref(counter)), m.trail)

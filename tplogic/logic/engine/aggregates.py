@@ -2,8 +2,9 @@
 
 from itertools import groupby
 
-from tplogic.errors import Error, InputError
+from tplogic.errors import Error
 from tplogic.logic.arithmetic import evaluate, exact
+from tplogic.logic.faults import out_of_domain
 from tplogic.logic.syntax.writer import blame
 from tplogic.logic.terms import Term, deref, make_list, order_key
 
@@ -22,7 +23,11 @@ def aggregate(kind: Term, items: list[Term]) -> Term:
         if name == "count" and arity < 2:
             return len(items)
         if name not in ("sum", "bag", "set") or arity != 1:
-            raise InputError("it takes count, sum(X), max(X), min(X), max(X,W), min(X,W), bag(X) or set(X)")
+            raise out_of_domain(
+                "aggregate",
+                kind,
+                "it takes count, sum(X), max(X), min(X), max(X,W), min(X,W), bag(X) or set(X)",
+            )
         values = [item[1] for item in items]
         if name == "set":
             values = [next(same) for _, same in groupby(sorted(values, key=order_key), order_key)]

@@ -1,7 +1,8 @@
-"""Clauses and facts, as a program holds them before they are compiled."""
+"""Relations, clauses and facts, as a program holds them before they are compiled."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from tplogic.logic.terms import Ref, Term
 
@@ -17,3 +18,33 @@ class Clause(NamedTuple):
     line: int | None = None
     names: Mapping[str, Ref] = {}
     """What its variables were called."""
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    name: str
+    arity: int
+    clauses: Callable[[], Sequence[Clause | Fact]]
+    """Called when they are first needed."""
+    meaning: str = ""
+    file: str | None = None
+    line: int | None = None
+    tabled: bool = False
+    stored: bool = False
+    """All its answers are derived at the first call, and then looked up like facts."""
+    open: bool = False
+    """Other files may add clauses."""
+    function: Callable[..., Any] | None = None
+    """The Python function that works out its answers, if one does."""
+    is_shipped: bool = False
+    dynamic: bool = False
+    """A query may assert and retract its clauses."""
+    modes: tuple[Term, ...] = ()
+    """For each argument of a table: None if it tells answers apart, or else how two values are joined."""
+
+    @property
+    def key(self) -> tuple[str, int]:
+        return self.name, self.arity
+
+    def __str__(self) -> str:
+        return f"{self.name}/{self.arity}"

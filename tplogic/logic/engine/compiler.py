@@ -8,7 +8,7 @@ from typing import Any
 
 from tplogic.logic.arithmetic import COMPARISONS
 from tplogic.logic.engine.clauses import Clause
-from tplogic.logic.engine.control import CUT_TO, branches, committing
+from tplogic.logic.engine.control import CUT_TO, branches, committing, softened
 from tplogic.logic.engine.emitter import Emitter
 from tplogic.logic.engine.machine import Linker
 from tplogic.logic.terms import TYPE_TESTS, Term, chain, deref, fold, is_compound, operands, spine, variables
@@ -48,7 +48,8 @@ class _Compiler(Emitter):
         self.body(self.goals(clause.body), "then", 0)
 
     def goals(self, body: Term) -> list[Term]:
-        return [self.cutting(goal) for goal in operands(body, ",") if goal not in ("true", ("true",))]
+        goals = (part for goal in operands(body, ",") for part in operands(self.cutting(goal), ","))
+        return [goal for goal in goals if goal != ("true",)]
 
     def body(self, goals: list[Term], then: str, depth: int) -> None:
         """Write goals that end by going on to the frame `then`."""
@@ -106,6 +107,11 @@ class _Compiler(Emitter):
             return (CUT_TO, self.height) if goal == "!" else (goal,)
         if type(goal) is not tuple:
             return ("call", goal)
+        goal = softened(goal)
+        if is_compound(goal, ";", 2):
+            parts = spine(goal, ";")
+            soft = next((n for n, part in enumerate(parts[:-1]) if is_compound(part, "*->", 2)), None)
+            goal = goal if soft is None else chain(";", [*parts[:soft], softened(chain(";", parts[soft:]))])
         if is_compound(goal, "->", 2):
             return ("->", goal[1], self.cutting(deref(goal[2])))
         for operator in ",;":

@@ -4,16 +4,16 @@ from collections.abc import Callable
 from typing import Any
 from weakref import WeakSet
 
-from tplogic.errors import InputError
 from tplogic.logic.engine.aggregates import aggregate
-from tplogic.logic.engine.machine import Frame, Machine, Step
+from tplogic.logic.engine.machine import Frame, Machine, Procedure, Step, catching
+from tplogic.logic.faults import unbound, wrong_type
 from tplogic.logic.syntax.writer import writeq
 from tplogic.logic.terms import Term, chain, copy, deref, is_compound, make_list, spine, unify, variant
 
 CUT_TO = object()
 """The name of a compiled cut, whose argument is the height of the choice stack to go back to."""
 
-CONNECTIVES = ((",", 2), (";", 2), ("->", 2))
+CONNECTIVES = ((",", 2), (";", 2), ("->", 2), ("*->", 2))
 
 _COMMITTING: WeakSet[Step] = WeakSet()
 
@@ -31,6 +31,34 @@ def branches(goal: Term) -> list[Term] | None:
     return [_guarded(*part[1:]) if is_compound(part, "->", 2) else part for part in spine(goal, ";")]
 
 
+def softened(goal: Term) -> Term:
+    """`C *-> T ; E` as a plain disjunction, whose second branch fails once `C` has had an answer."""
+    if is_compound(goal, "*->", 2):
+        return (",", ("call", goal[1]), goal[2])
+    if not is_compound(goal, ";", 2) or not is_compound(left := deref(goal[1]), "*->", 2):
+        return goal
+    answers: Term = [None]
+    either = (";", (",", (_NOTING, answers, left[1]), left[2]), (",", (_IF_NONE, answers), goal[2]))
+    return (",", (_NEW_NOTES, answers), either)
+
+
+@committing
+def _note(frame: Frame, machine: Machine) -> Frame:
+    deref(frame[2]).add(True)
+    return frame[1]
+
+
+_NEW_NOTES = Procedure(lambda frame, m: frame[1] if unify(frame[2], _Notes(), m.trail) else None)
+_NOTING = Procedure(lambda frame, m: (call, (_note, frame[1], frame[2]), frame[3]))
+_IF_NONE = Procedure(lambda frame, m: None if deref(frame[2]) else frame[1])
+
+
+class _Notes(set[bool]):
+    """Backtracking does not empty it. As a term it is a constant, equal only to itself."""
+
+    __hash__, __eq__ = object.__hash__, object.__eq__  # type: ignore[assignment]
+
+
 def _guarded(condition: Term, then: Term) -> Term:
     return (",", ("call", condition) if has_cut(condition) else condition, (",", "!", then))
 
@@ -44,18 +72,18 @@ def call(frame: Frame, machine: Machine) -> Frame:
     if len(frame) > 3 and type(goal) in (str, tuple):
         goal = (goal if type(goal) is tuple else (goal,)) + frame[3:]
         return (machine.program.procedure(goal[0], len(goal) - 1).enter, frame[1]) + goal[1:]
-    return _run((_run, frame[1], _shielded(goal), len(machine.choices)), machine)
+    return run_body((run_body, frame[1], shielded(goal), len(machine.choices)), machine)
 
 
-def _shielded(goal: Term) -> Term:
+def shielded(goal: Term) -> Term:
     """A variable that stands as a goal is called, so a cut that it is bound to later stays local."""
     if type(goal) is tuple and (goal[0], len(goal) - 1) in CONNECTIVES:
         parts = spine(goal, goal[0])
-        return chain(goal[0], [("call", part) if type(part) is list else _shielded(part) for part in parts])
+        return chain(goal[0], [("call", part) if type(part) is list else shielded(part) for part in parts])
     return goal
 
 
-def _run(frame: Frame, machine: Machine) -> Frame:
+def run_body(frame: Frame, machine: Machine) -> Frame:
     """Run a goal that was not known when its clause was compiled."""
     _, then, goal, height = frame
     goal = deref(goal)
@@ -64,20 +92,23 @@ def _run(frame: Frame, machine: Machine) -> Frame:
             return (cut, then, height)
         goal = (goal,)
     elif type(goal) is not tuple:
-        what = "An unbound variable" if type(goal) is list else writeq(goal, limit=80)
-        raise InputError(f"{what} stands where a goal is needed.")
+        if type(goal) is list:
+            raise unbound("An unbound variable stands where a goal is needed.")
+        raise wrong_type("callable", goal, f"{writeq(goal, limit=80)} stands where a goal is needed.")
     name, arity = goal[0], len(goal) - 1
     if (name, arity) not in CONNECTIVES:
         return (machine.program.procedure(name, arity).enter, then, *goal[1:])
     if name == ",":
-        return (_run, (_run, then, goal[2], height), goal[1], height)
+        return (run_body, (run_body, then, goal[2], height), goal[1], height)
+    if (plain := softened(goal)) is not goal:
+        return (run_body, then, plain, height)
     here = len(machine.choices)
     if name == ";":
-        machine.choices.append((len(machine.trail), (_run, then, goal[2], height)))
+        machine.choices.append((len(machine.trail), (run_body, then, goal[2], height)))
         goal = deref(goal[1])
         if not is_compound(goal, "->", 2):
-            return (_run, then, goal, height)
-    return (call, (cut, (_run, then, goal[2], height), here), goal[1])
+            return (run_body, then, goal, height)
+    return (call, (cut, (run_body, then, goal[2], height), here), goal[1])
 
 
 @committing
@@ -111,6 +142,23 @@ def _collect(frame: Frame, machine: Machine) -> None:
     found.append(copy(template, {}))
 
 
+def catch(frame: Frame, machine: Machine) -> Frame:
+    _, then, goal, catcher, recovery = frame
+    exited: Term = [None]
+    depths = machine.evaluation.depths() if machine.evaluation else (0, 0)
+    machine.choices.append((len(machine.trail), (catching, (call, then, recovery), exited, catcher, depths)))
+    return (call, (_leave_catch, then, exited, len(machine.choices)), goal)
+
+
+def _leave_catch(frame: Frame, machine: Machine) -> Frame:
+    _, then, exited, height = frame
+    if len(machine.choices) == height:
+        machine.choices.pop()
+    else:
+        unify(exited, "true", machine.trail)
+    return then
+
+
 def distinct(frame: Frame, machine: Machine) -> Frame:
     """`distinct(Goal)` or `distinct(Witness, Goal)`: each answer the first time that it comes, lazily."""
     return call((call, (_if_new, frame[1], frame[2], set()), frame[-1]), machine)
@@ -125,7 +173,7 @@ def _if_new(frame: Frame, machine: Machine) -> Frame:
 
 def commits(frame: Frame) -> bool:
     """Whether a frame treats the answers that have reached it as all that there are."""
-    return frame[0] in _COMMITTING or (frame[0] is _run and has_cut(frame[2]))
+    return frame[0] in _COMMITTING or (frame[0] is run_body and has_cut(frame[2]))
 
 
 def _connective(name: str) -> Step:

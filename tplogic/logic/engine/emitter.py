@@ -10,7 +10,19 @@ from typing import Any
 from tplogic.errors import Error
 from tplogic.logic import arithmetic
 from tplogic.logic.syntax.writer import blame
-from tplogic.logic.terms import NUMBERS, Term, deref, fold, holds_itself, rebuild, undo, unify, variables
+from tplogic.logic.terms import (
+    CONS,
+    NUMBERS,
+    Term,
+    deref,
+    fold,
+    holds_itself,
+    rebuild,
+    undo,
+    unify,
+    variables,
+    variant,
+)
 
 _MAX_NESTING = 30
 _RUNTIME = {
@@ -33,7 +45,9 @@ class Emitter:
     def number(self, expression: Term) -> str:
         def leaf(term: Term) -> str:
             if type(term) in NUMBERS:
-                return self.constant(term)
+                return self.constant(arithmetic.evaluate(term))
+            if type(term) is tuple:
+                return self.assign(f"evaluate({self.build(term)})")
             name = self.dereferenced(term)
             self.emit(f"if type({name}) is not int: {name} = evaluate({name})")
             return name
@@ -48,7 +62,8 @@ class Emitter:
             self.emit(f"if type({name}) is not int: {name} = exact({name})")
             return name
 
-        return fold(expression, leaf, node)
+        has_list = (CONS, 3) in variant([expression])[0]
+        return leaf(deref(expression)) if has_list else fold(expression, leaf, node)
 
     def match(self, name: str, pattern: Term, opens: bool = True) -> None:
         """Unify a local with a pattern. The outermost compound is taken apart, not built."""

@@ -4,15 +4,17 @@ What remains to be done is a frame, `(step, next frame, *arguments)`. A step doe
 the frame to run next, or None to fail, so Python's stack never grows.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from time import monotonic, thread_time
 from typing import Any, Protocol, TypeAlias
 
 from tplogic.errors import InputError, LimitError
-from tplogic.logic.engine.clauses import Clause
+from tplogic.logic.engine.clauses import Clause, Definition
 from tplogic.logic.engine.tables import Evaluation
-from tplogic.logic.terms import Ref, Term, unifier, variables
+from tplogic.logic.engine.workspace import Workspace
+from tplogic.logic.faults import Thrown
+from tplogic.logic.terms import Ref, Term, copy, undo, unifier, unify, variables
 
 Frame: TypeAlias = Any
 Step: TypeAlias = Callable[[Frame, "Machine"], Frame]
@@ -32,6 +34,14 @@ def _fail(frame: Frame, machine: "Machine") -> None:
 SUCCESS = (_fail, None)
 
 
+def catching(frame: Frame, machine: "Machine") -> None:
+    """Marks a `catch/3` among the choices, with its recovery, a variable bound on exit, and its catcher."""
+
+
+class Halt(LimitError):
+    """`halt/0` ends the query or the directive. It is an error only in a planning rule."""
+
+
 @dataclass(slots=True, eq=False)
 class Procedure:
     enter: Step
@@ -49,6 +59,17 @@ class Linker(Protocol):
 
     max_inferences: int
     traces: bool
+    definitions: dict[tuple[str, int], Definition]
+    workspace: Workspace
+    """For work that is no query. Nothing in it may change."""
+
+    def definition(self, name: Any, arity: int) -> Definition | None: ...
+
+    def is_built_in(self, name: str, arity: int) -> bool: ...
+
+    def seen_by_planning(self) -> Container[str]: ...
+
+    def abolish_tables(self) -> None: ...
 
     def procedure(self, name: Any, arity: int) -> Procedure: ...
 
@@ -77,10 +98,21 @@ class _Restore:
 class Machine:
     """The state of one query."""
 
-    __slots__ = ("choices", "difs", "evaluation", "events", "excused", "program", "trail")
+    __slots__ = (
+        "choices",
+        "difs",
+        "evaluation",
+        "events",
+        "excused",
+        "output",
+        "program",
+        "trail",
+        "workspace",
+    )
 
-    def __init__(self, program: Linker) -> None:
-        self.program = program
+    def __init__(self, program: Linker, workspace: Workspace | None = None) -> None:
+        self.program, self.workspace = program, workspace or program.workspace
+        self.output = self.workspace.output
         self.trail: list[Any] = []
         self.choices: list[tuple[int, Frame]] = []
         """Each is the length of the trail, and the frame to run on coming back to it."""
@@ -99,7 +131,11 @@ class Machine:
         weigh_at, least_memory, began = monotonic() + _SECONDS_BETWEEN_WEIGHINGS, None, 0.0
         while True:
             for _ in _BLOCK:
-                frame = frame[0](frame, self)
+                try:
+                    frame = frame[0](frame, self)
+                except InputError as error:
+                    if (frame := self._recovery(error)) is None:
+                        raise
                 if frame is None or (self.difs and not self.difs_hold()):
                     if not choices:
                         return
@@ -121,6 +157,38 @@ class Machine:
                 if thread_time() - self.excused - began > seconds:
                     raise self._no_answer(f"{seconds:.0f} seconds")
                 weigh_at = monotonic() + _SECONDS_BETWEEN_WEIGHINGS
+
+    def _recovery(self, error: InputError) -> Frame:
+        """Go back to the newest `catch/3` that is still running and matches. None if there is none."""
+        running = [
+            (height, mark, frame)
+            for height, (mark, frame) in enumerate(self.choices)
+            if frame[0] is catching and frame[2][0] is None
+        ]
+        if not running:
+            return None
+        ball = (
+            copy(error.ball, {})
+            if isinstance(error, Thrown)
+            else ("error", ("system_error", error.message), [None])
+        )
+        for height, mark, (_, recovery, _, catcher, depths) in reversed(running):
+            undo(self.trail, mark)
+            if unify(catcher, ball, self.trail):
+                del self.choices[height:]
+                if self.evaluation:
+                    self.evaluation.abandon(*depths)
+                return recovery
+        if isinstance(error, Thrown):
+            undo(self.trail, mark)
+            error.ball = ball
+        return None
+
+    def note_read(self, key: Any) -> None:
+        """A table that is being filled now depends on this part of the workspace."""
+        if self.evaluation and self.evaluation.running:
+            self.workspace.uses += 1
+            self.workspace.tabled_reads.add(key)
 
     def _no_answer(self, limit: str) -> LimitError:
         return LimitError(

@@ -1,40 +1,12 @@
-"""A relation as it is written down, and as it is ready to be called."""
+"""A Python function as a procedure."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from inspect import isgeneratorfunction
 from typing import Any
 
 from tplogic.errors import Error
-from tplogic.logic.engine.clauses import Clause, Fact
 from tplogic.logic.engine.machine import Frame, Machine, Procedure, each
 from tplogic.logic.syntax.writer import blame
-
-
-@dataclass(frozen=True, eq=False)
-class Definition:
-    name: str
-    arity: int
-    clauses: Callable[[], Sequence[Clause | Fact]]
-    """Called when they are first needed."""
-    meaning: str = ""
-    file: str | None = None
-    line: int | None = None
-    tabled: bool = False
-    stored: bool = False
-    """All its answers are derived at the first call, and then looked up like facts."""
-    open: bool = False
-    """Other files may add clauses."""
-    function: Callable[..., Any] | None = None
-    """The Python function that works out its answers, if one does."""
-    is_shipped: bool = False
-
-    @property
-    def key(self) -> tuple[str, int]:
-        return self.name, self.arity
-
-    def __str__(self) -> str:
-        return f"{self.name}/{self.arity}"
 
 
 def native(name: str, function: Callable[..., Any]) -> Procedure:

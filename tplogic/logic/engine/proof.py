@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from tplogic.logic.engine.clauses import Clause, Fact
+from tplogic.logic.engine.clauses import Clause, Definition, Fact
 from tplogic.logic.engine.machine import Frame, Machine, Procedure, Step
-from tplogic.logic.engine.procedures import Definition
 from tplogic.logic.syntax.writer import writeq
 from tplogic.logic.terms import copy
 

@@ -9,9 +9,15 @@ class AnswerTable:
     name: str
     finished: dict[Any, list[Any]]
     key: Any
+    modes: tuple[Any, ...]
     answers: list[Any] = field(default_factory=list)
     """Each gives a value to every variable of the call."""
     seen: set[Any] = field(default_factory=set)
+    kept_in: dict[Any, list[Any]] | None = None
+    uses: int = 0
+    """The workspace's tables and its count of uses, when this table was begun."""
+    places: dict[Any, int] | None = None
+    """Where answers are joined: the place in `answers` of the one for each set of other arguments."""
     number: int = 0
     """When its present round began; 0 when it is due for another."""
     oldest: int = 0
@@ -28,3 +34,12 @@ class Evaluation:
     """Those that have had their round, and depend on one that is running."""
     rounds: int = 0
     answers: int = 0
+
+    def depths(self) -> tuple[int, int]:
+        return len(self.running), len(self.waiting)
+
+    def abandon(self, running: int, waiting: int) -> None:
+        """Drop the tables that an error has cut short, back to these depths."""
+        for table in (*self.running[running:], *self.waiting[waiting:]):
+            self.tables.pop(table.key, None)
+        del self.running[running:], self.waiting[waiting:]

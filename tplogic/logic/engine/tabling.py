@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from tplogic.errors import InputError
-from tplogic.logic.engine.control import commits
+from tplogic.logic.engine.control import call, commits
 from tplogic.logic.engine.machine import Frame, Machine, Step
 from tplogic.logic.engine.tables import AnswerTable, Evaluation
-from tplogic.logic.terms import Ref, Term, copy, variant
+from tplogic.logic.terms import Ref, Term, chain, copy, variant
 
 
 class _Unusual:
@@ -21,8 +21,8 @@ class _Unusual:
         self.values, self.events = values, events
 
 
-def tabled(name: str, derive: Step) -> Step:
-    finished: dict[Any, list[Any]] = {}
+def tabled(name: str, derive: Step, finished: dict[Any, list[Any]], modes: tuple[Term, ...] = ()) -> Step:
+    """`finished` keeps the answers of each call. With `modes`, answers that differ only there are joined."""
 
     def enter(frame: Frame, machine: Machine) -> Frame:
         key, refs = _flat_variant(frame[2:])
@@ -36,15 +36,26 @@ def tabled(name: str, derive: Step) -> Step:
                 place += 1  # noqa: SIM113 (zip and enumerate are slower, on the engine's hottest path)
             machine.trail += refs
             return frame[1]
+        workspace = machine.workspace
+        if workspace.tables and (answers := workspace.tables.get((derive, key))) is not None:
+            workspace.uses += 1
+            return (_answer, frame[1], refs, answers, 0, True)
         evaluation = machine.evaluation = machine.evaluation or Evaluation()
         table = evaluation.tables.get((derive, key))
         if table is None:
-            table = evaluation.tables[derive, key] = AnswerTable(name, finished, (derive, key))
+            table = evaluation.tables[derive, key] = AnswerTable(
+                name, finished, (derive, key), modes, kept_in=workspace.tables, uses=workspace.uses
+            )
         elif table.number:
             return _read_unfinished(table, frame[1], refs, evaluation)
         return _round(table, frame, refs, machine, evaluation)
 
-    return enter
+    def enter_freed(frame: Frame, machine: Machine) -> Frame:
+        """The joined arguments are worked out first, whatever the caller has bound them to."""
+        freed = [argument if mode is None else [None] for argument, mode in zip(frame[2:], modes)]
+        return (enter, (call, frame[1], ("=", ("", *freed), ("", *frame[2:]))), *freed)
+
+    return enter_freed if modes else enter
 
 
 def _flat_variant(arguments: Sequence[Term]) -> tuple[tuple[Any, ...], list[Ref]]:
@@ -81,6 +92,8 @@ def _round(
         machine.set("difs", ())
     if machine.events is not None:
         machine.set("events", ())
+    if table.modes:
+        return (table.key[0], (_join, None, table, refs, evaluation, frame[2:]), *frame[2:])
     return (table.key[0], (_record, None, table, refs, evaluation), *frame[2:])
 
 
@@ -106,6 +119,41 @@ def _record(frame: Frame, machine: Machine) -> None:
         evaluation.answers += 1
 
 
+def _join(frame: Frame, machine: Machine) -> Frame:
+    """Join a new answer with the one that the table holds for the same other arguments."""
+    _, _, table, refs, evaluation, arguments = frame
+    if (key := variant(refs)[0]) in table.seen:
+        return None
+    table.seen.add(key)
+    modes = {id(argument): mode for argument, mode in zip(arguments, table.modes) if mode is not None}
+    table.places = table.places or {}
+    place = table.places.setdefault(
+        variant([ref for ref in refs if id(ref) not in modes])[0], len(table.answers)
+    )
+    if place == len(table.answers):
+        return (_replace, None, table, refs, evaluation, place)
+    held = table.answers[place]
+    olds = held if type(held) is tuple else copy(("", *held.values), {})[1:]
+    joined = [[None] if id(ref) in modes else ref for ref in refs]
+    joins = [
+        ("$join", modes[id(ref)], old, ref, new)
+        for ref, old, new in zip(refs, olds, joined)
+        if id(ref) in modes
+    ]
+    return (call, (_replace, None, table, joined, evaluation, place), chain(",", joins))
+
+
+def _replace(frame: Frame, machine: Machine) -> None:
+    _, _, table, terms, evaluation, place = frame
+    key, values, is_ground = snapshot(terms)
+    held = table.answers[place] if place < len(table.answers) else None
+    if held is None or snapshot(held if type(held) is tuple else held.values)[0] != key:
+        table.answers[place : place + 1] = [
+            values if is_ground and not machine.events else _Unusual(values, machine.events)
+        ]
+        evaluation.answers += 1
+
+
 def _end_round(end: Frame, machine: Machine) -> Frame:
     _, then, table, frame, refs, evaluation, waiting_before, answers_before = end
     evaluation.running.pop()
@@ -118,8 +166,12 @@ def _end_round(end: Frame, machine: Machine) -> Frame:
         for member in together:
             member.number = 0
         return _round(table, frame, refs, machine, evaluation)
+    is_pure = machine.workspace.uses == table.uses
     for member in together:
-        member.finished[member.key[1]] = member.answers
+        if is_pure:
+            member.finished[member.key[1]] = member.answers
+        else:
+            table.kept_in[member.key] = member.answers
         del evaluation.tables[member.key]
     return _answer((_answer, then, refs, table.answers, 0, True), machine)
 
@@ -132,7 +184,8 @@ def _read_unfinished(table: AnswerTable, then: Frame, refs: list[Ref], evaluatio
         if commits(frame):
             raise InputError(
                 f"The tabled relation {table.name} depends on itself through a negation, a cut, a condition "
-                "or an aggregate, which would act before all answers are known. Move that out of the cycle."
+                "or an aggregate, which would act before all answers are known. There is no well-founded "
+                "negation, so move that out of the cycle."
             )
         frame = frame[1]
     return (_answer, then, refs, table.answers, 0, False)

@@ -4,8 +4,7 @@ import inspect
 from hashlib import sha256
 from typing import Any
 
-from tplogic.logic.engine.clauses import Clause
-from tplogic.logic.engine.procedures import Definition
+from tplogic.logic.engine.clauses import Clause, Definition
 from tplogic.logic.kanren.relations import Relation
 from tplogic.logic.terms import variant
 

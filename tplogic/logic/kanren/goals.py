@@ -8,11 +8,12 @@ from types import FrameType
 from typing import Any
 
 from tplogic.logic.engine.control import call
-from tplogic.logic.engine.machine import SUCCESS, Machine
+from tplogic.logic.engine.machine import SUCCESS, Frame, Machine, Procedure
 from tplogic.logic.engine.procedures import native
-from tplogic.logic.kanren.substitutions import Environment, run_stock_goal
+from tplogic.logic.engine.workspace import Workspace
+from tplogic.logic.kanren.substitutions import Environment, Rewind, entered, run_stock_goal
 from tplogic.logic.programs.program import LIBRARY, RUNNING
-from tplogic.logic.terms import NIL
+from tplogic.logic.terms import NIL, Term, deref
 from tplogic.logic.values import Boxed, Cell, Compound, Variable, to_term
 
 _STOCK = native("a stock goal", run_stock_goal)
@@ -30,9 +31,8 @@ class Goal(Compound):
 
     def __call__(self, substitution: Any) -> Iterator[Any]:
         scope = Environment(substitution)
-        context = dict(zip(CONTEXT, (NIL, NIL, scope)))
-        goal = to_term(self, lambda v: Cell(context[v]) if v in context else scope.meaning(v))
-        machine = Machine(self._program() or RUNNING.get() or LIBRARY)
+        goal, program = _in_scope(self, scope), self._program() or RUNNING.get() or LIBRARY
+        machine = Machine(program, Workspace.starting(program.setup))
         if scope.constrain(substitution, machine):
             for _ in machine.solutions((call, SUCCESS, goal)):
                 known = dict(scope.cells)
@@ -60,7 +60,34 @@ def own(goal: AnyGoal) -> Goal:
         return goal
     if not callable(goal):
         raise TypeError(f"{goal!r} is not a goal")
-    return Goal(_STOCK, Cell(Boxed(goal)), *CONTEXT)
+    # kanren's `Zzz` keeps what it delays in its closure. Running that here, not nested, lets it recur to any
+    # depth.
+    is_delayed = getattr(goal, "__qualname__", "") == "Zzz.<locals>.Zzz_goal"
+    return Goal(_DELAYED if is_delayed else _STOCK, Cell(Boxed(goal)), *CONTEXT)
+
+
+def _in_scope(goal: Goal, scope: Environment) -> Term:
+    context = dict(zip(CONTEXT, (NIL, NIL, scope)))
+    return to_term(goal, lambda v: Cell(context[v]) if v in context else scope.meaning(v))
+
+
+def _run_delayed(frame: Frame, machine: Machine) -> Frame:
+    _, then, goal, *context = frame
+    scope, held = entered(machine, *context), _closure(deref(goal).value)
+    machine.trail.append(Rewind(scope))
+    if scope.first_private is None:
+        scope.first_private = len(scope.cells)
+    made = own(held["gctor"](*held["args"], **held["kwargs"]))
+    return (call, then, _in_scope(made, scope))
+
+
+def _closure(function: Any) -> dict[str, Any]:
+    return {
+        name: cell.cell_contents for name, cell in zip(function.__code__.co_freevars, function.__closure__)
+    }
+
+
+_DELAYED = Procedure(_run_delayed, name="a stock goal")
 
 
 def _joined(operator: str, goals: Sequence[Goal], empty: str) -> Goal:

@@ -10,9 +10,9 @@ from time import thread_time
 from typing import Any
 
 from tplogic.errors import Error, InputError
-from tplogic.logic.engine.clauses import Clause
+from tplogic.logic.engine.clauses import Clause, Definition
 from tplogic.logic.engine.machine import Machine
-from tplogic.logic.engine.procedures import Definition, native
+from tplogic.logic.engine.procedures import native
 from tplogic.logic.kanren.goals import CONTEXT, AnyGoal, Goal, callers_of_fresh, own
 from tplogic.logic.kanren.substitutions import Environment
 from tplogic.logic.programs.program import LIBRARY, Program
@@ -211,7 +211,7 @@ def _arity(code: Callable[..., Any]) -> int:
 def _values(arguments: tuple[Term, ...]) -> list[Any]:
     if variables(*arguments):
         raise InputError("an argument is not yet bound; put this goal after the one that binds it")
-    return [from_term(argument) for argument in arguments]
+    return [from_term(argument, as_given=True) for argument in arguments]
 
 
 def _calling(name: str, code: Callable[..., Any], arity: int, results: Callable[..., Any]) -> Definition:

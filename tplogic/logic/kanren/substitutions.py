@@ -10,7 +10,7 @@ from tplogic.logic.terms import Ref, deref, list_items, unify
 from tplogic.logic.values import Cell, Variable, from_term, to_term
 
 
-class _Rewind:
+class Rewind:
     """A trail entry that takes a scope back to what it knew."""
 
     def __init__(self, scope: "Environment") -> None:
@@ -29,8 +29,8 @@ class Environment:
         self.is_clause = outer is None
         self.outer = getattr(outer, "data", outer) or {}
         self.cells: dict[Any, Cell] = {}
-        self.spellings: dict[Any, float] = {}
-        """The floats and truths that stock goals bound, which they would not know again as terms."""
+        self.first_private: int | None = None
+        """Where in `cells` the variables begin that delayed goals brought in."""
         self.stores: dict[str, Any] = {}
         """Stock constraints other than `neq`, which are checked on the way out."""
 
@@ -56,13 +56,25 @@ class Environment:
             return named[id(ref)]
 
         bindings = dict(self.outer)
-        for variable, cell in list(self.cells.items()):
-            value = from_term(cell.term, name)
-            if variable in self.spellings and to_term(self.spellings[variable]) == value:
-                value = self.spellings[variable]
-            if value is not variable:
-                bindings[variable] = value
-        pairs = [(from_term(left, name), from_term(right, name)) for _, _, left, right in difs]
+        cells = list(self.cells.items())
+        public = len(cells) if self.first_private is None else self.first_private
+        values = [(variable, from_term(cell.term, name, True)) for variable, cell in cells[:public]]
+        # A recursion's variables each hold most of the next. Bound to one another, they are converted only
+        # once.
+        held = [
+            (variable, cell.term, cell.term[0])
+            for variable, cell in cells[public:]
+            if cell.term[0] is not None
+        ]
+        try:
+            for variable, ref, _ in held:
+                named[id(ref)], ref[0] = variable, None
+            values += [(variable, from_term(term, name, True)) for variable, _, term in held]
+        finally:
+            for _, ref, term in held:
+                ref[0] = term
+        bindings.update((variable, value) for variable, value in values if value is not variable)
+        pairs = [(from_term(left, name, True), from_term(right, name, True)) for _, _, left, right in difs]
         return _constraints().state_of(bindings, pairs, self.stores) if pairs or self.stores else bindings
 
 
@@ -71,13 +83,18 @@ def _constraints() -> Any:
     return import_module("tplogic.logic.kanren.constraints")
 
 
-def run_stock_goal(machine: Machine, goal: Any, known: Any, refs: Any, scope: Any) -> Iterator[bool]:
+def entered(machine: Machine, known: Any, refs: Any, scope: Any) -> Environment:
     """`scope` is unbound until the first stock goal of a clause, whose `known` variables are `refs`."""
     if type(deref(scope)) is list:
         unify(scope, Environment(), machine.trail)
         deref(scope).cells.update(zip(deref(known).value, (Cell([ref]) for ref in list_items(refs))))
-    shared, scope = scope, deref(scope)
-    rewind = _Rewind(scope)
+    found: Environment = deref(scope)
+    return found
+
+
+def run_stock_goal(machine: Machine, goal: Any, known: Any, refs: Any, shared: Any) -> Iterator[bool]:
+    scope = entered(machine, known, refs, shared)
+    rewind = Rewind(scope)
     before = scope.substitution()
     names = list(scope.cells.items())[rewind.size :]
     given = set(before or ())
@@ -85,7 +102,6 @@ def run_stock_goal(machine: Machine, goal: Any, known: Any, refs: Any, scope: An
         machine.trail.append(rewind)
         scope.cells.update(names)
         pairs = [(key, value) for key, value in getattr(state, "data", state).items() if key not in given]
-        scope.spellings.update((key, value) for key, value in pairs if isinstance(value, float | bool))
         yield (
             unify(shared, scope, machine.trail)
             and all(

@@ -9,10 +9,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tplogic.errors import InputError
-from tplogic.logic.engine.clauses import Clause
+from tplogic.logic.engine.clauses import Clause, Definition
 from tplogic.logic.engine.control import call, cut, has_cut
 from tplogic.logic.engine.machine import Frame, Machine
-from tplogic.logic.engine.procedures import Definition
 from tplogic.logic.terms import Ref, Term, chain, copy, deref, is_compound, operands, variables
 
 _MANY_TRIES = 1_000_000
@@ -29,22 +28,20 @@ _INPUTS = {
 """Once these arguments are known, a built-in gives the same answers whether or not the others are."""
 _TESTS = {"==", "\\==", "\\=", "@<", "@>", "@=<", "@>="}
 
-Lookup = Callable[[Term, int], Definition | None]
 
-
-def among(lookup: Lookup, frame: Frame, machine: Machine) -> Frame:
+def among(frame: Frame, machine: Machine) -> Frame:
     _, then, domain, goal = frame
     domain, goal = deref(domain), deref(goal)
     if type(goal) is not tuple or len(goal) < 2:
         raise InputError("among/2 takes a goal with arguments, as in among(task, conflict(A, B)).")
-    inquiry = _Inquiry(lookup, domain, goal, variables(goal), {})
+    inquiry = _Inquiry(machine.program.definition, domain, goal, variables(goal), {})
     checks = chain(",", [("call", domain, argument) for argument in goal[1:]])
     return (inquiry.solve, (call, then, checks), goal, ())
 
 
 @dataclass
 class _Inquiry:
-    lookup: Lookup
+    lookup: Callable[[Term, int], Definition | None]
     domain: Term
     goal: Term
     unknowns: list[Ref]
@@ -135,7 +132,9 @@ class _Inquiry:
     def _kind(self, definition: Definition) -> str:
         if definition not in self.kinds:
             bodies = [c.body for c in definition.clauses() if isinstance(c, Clause) and c.body != "true"]
-            is_opaque = definition.tabled or definition.function or any(map(has_cut, bodies))
+            is_opaque = (
+                definition.tabled or definition.dynamic or definition.function or any(map(has_cut, bodies))
+            )
             self.kinds[definition] = (
                 "facts" if definition.stored or not bodies else "opaque" if is_opaque else "rules"
             )

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from tplogic.logic.engine.clauses import Clause
-from tplogic.logic.engine.procedures import Definition
+from tplogic.logic.engine.clauses import Clause, Definition
 from tplogic.logic.terms import variant
 
 

@@ -1,26 +1,28 @@
 """A set of relations, bound by name. It never changes, so its tables never go stale."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextvars import ContextVar, copy_context
-from functools import cache, partial
+from functools import partial
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 from tplogic.errors import InputError, suggestion
-from tplogic.logic.builtins import atoms, ordered_map  # noqa: F401 (they add built-ins)
+from tplogic.logic.builtins import atoms, database, ordered_map, output  # noqa: F401 (they add built-ins)
 from tplogic.logic.builtins.core import BUILTINS
+from tplogic.logic.builtins.library import library_definitions, paragraphs
 from tplogic.logic.engine import proof
-from tplogic.logic.engine.clauses import Clause, Fact
-from tplogic.logic.engine.control import CONNECTIVES, CONTROL, call, distinct
+from tplogic.logic.engine.clauses import Clause, Definition, Fact
+from tplogic.logic.engine.control import CONNECTIVES, CONTROL, call, catch, distinct
+from tplogic.logic.engine.dynamic import changeable
 from tplogic.logic.engine.indexing import try_clauses
 from tplogic.logic.engine.machine import MAX_INFERENCES, SUCCESS, Frame, Machine, Procedure, Step
-from tplogic.logic.engine.procedures import Definition, native
+from tplogic.logic.engine.procedures import native
 from tplogic.logic.engine.tabling import snapshot, tabled
+from tplogic.logic.engine.workspace import Setup, Workspace
+from tplogic.logic.faults import thrown
+from tplogic.logic.left_out import LEFT_OUT
 from tplogic.logic.programs.among import among
-from tplogic.logic.programs.call_graph import recursive
-from tplogic.logic.programs.prolog import LEFT_OUT, read_prolog
+from tplogic.logic.programs.call_graph import reachable, recursive
 from tplogic.logic.syntax.writer import writeq
 from tplogic.logic.terms import Term, copy, unify
 from tplogic.logic.values import from_term, to_term
@@ -29,31 +31,70 @@ RUNNING: "ContextVar[Program | None]" = ContextVar("program", default=None)
 _UNTRACED = ("call", "true", "fail", "unify_with_occurs_check")
 
 
+def _no_original(frame: Frame, machine: Machine) -> Frame:
+    raise InputError(
+        f"original({writeq(frame[2], limit=80)}) has nothing to call. In a file that overrides or extends "
+        "a relation, write its goal out in full, as in original(due(Task, Time))."
+    )
+
+
+_YIELDING: dict[tuple[str, int], Step] = {
+    ("among", 2): among,
+    ("catch", 3): catch,
+    ("distinct", 1): distinct,
+    ("distinct", 2): distinct,
+    ("original", 1): _no_original,
+}
+"""Goals that take goals, whose names a program may use for relations of its own."""
+_NO_SETUP = Setup()
+
+
 class Program:
     def __init__(
         self,
         definitions: Iterable[Definition] = (),
         max_inferences: int = MAX_INFERENCES,
         traces: bool = False,
+        setup: Setup = _NO_SETUP,
+        planning: Iterable[tuple[str, int]] = (),
     ) -> None:
+        """`planning` names the shipped relations that users have changed. What they can see cannot change."""
         self.definitions = {definition.key: definition for definition in definitions}
         self.max_inferences = max_inferences
         self.traces = traces
         """Whether queries keep their derivations."""
         self._procedures: dict[tuple[Any, int], Procedure] = {}
-        self._control: dict[tuple[str, int], Step] = {
-            ("among", 2): partial(among, self.definition),
-            ("distinct", 1): distinct,
-            ("distinct", 2): distinct,
-            ("original", 1): _no_original,
-        }
-        """Goals that take goals, whose names a program may use for relations of its own."""
+        self.setup, self.planning = setup, tuple(planning)
+        self.workspace = Workspace.starting(setup, is_query=False)
+        self.workspace.is_read_only = True
+        self._tables: list[dict[Any, Any]] = []
+        self._seen: set[str] | None = None
 
-    def solve(self, goal: Term) -> Iterator[Machine]:
-        """Pause at each solution, with the goal's variables bound."""
-        machine = Machine(self)
+    def solve(self, goal: Term, workspace: Workspace | None = None) -> Iterator[Machine]:
+        """Pause at each solution, with the goal's variables bound. By default its changes end with it."""
+        machine = Machine(self, workspace or Workspace.starting(self.setup))
         machine.events = () if self.traces else None
         return (machine for _ in machine.solutions((call, SUCCESS, goal)))
+
+    def tracing(self) -> "Program":
+        """The same program, but that its queries keep their derivations."""
+        return Program(self.definitions.values(), self.max_inferences, True, self.setup, self.planning)
+
+    def seen_by_planning(self) -> set[str]:
+        """The names that the planning rules may come to, by way of users' rules."""
+        if self._seen is None:
+            own = {key: d for key, d in self.definitions.items() if not d.is_shipped}
+            self._seen = {key[0] for key in self.planning}
+            self._seen.update(*(reachable(own, self.definitions[key]) for key in self.planning))
+        return self._seen
+
+    def abolish_tables(self) -> None:
+        for finished in self._tables:
+            finished.clear()
+
+    def is_built_in(self, name: str, arity: int) -> bool:
+        key = name, arity
+        return key in BUILTINS or key in CONTROL or key in _YIELDING or arity in library_definitions(name)
 
     def ask(self, name: str, *values: Any) -> Iterator[list[Any]]:
         """Call a relation on Python values. Each answer holds the arguments that were given as `...`."""
@@ -92,10 +133,8 @@ class Program:
 
     def names(self) -> list[str]:
         """The name of every relation that can be called."""
-        known = (*self.definitions, *BUILTINS, *CONTROL, *self._control)
-        return sorted(
-            name for name in {name for name, _ in known} | set(_library_paragraphs()) if name[:1] != "$"
-        )
+        known = (*self.definitions, *BUILTINS, *CONTROL, *_YIELDING)
+        return sorted(name for name in {name for name, _ in known} | set(paragraphs()) if name[:1] != "$")
 
     def definition(self, name: Any, arity: int) -> Definition | None:
         """What a name stands for here. A shipped rule that a user's relation hides is kept under `$name`."""
@@ -122,13 +161,13 @@ class Program:
         return procedure
 
     def _built_in(self, name: str, arity: int) -> Procedure:
-        if step := CONTROL.get((name, arity)) or self._control.get((name, arity)):
+        if step := CONTROL.get((name, arity)) or _YIELDING.get((name, arity)):
             return Procedure(step)
         if (name, arity) in BUILTINS:
             return native(name, BUILTINS[name, arity])
-        definition = _library(name).get(arity)
+        definition = library_definitions(name).get(arity)
         if definition is None:
-            return Procedure(lambda frame, machine: self._unknown(name, arity))
+            return Procedure(changeable((name, arity), lambda frame, machine: self._unknown(name, arity)))
         return self._prepare(definition) if self is LIBRARY else LIBRARY.procedure(name, arity)
 
     def _prepare(self, definition: Definition) -> Procedure:
@@ -146,8 +185,13 @@ class Program:
     def _step(self, definition: Definition, procedure: Procedure) -> Step:
         clauses = definition.clauses()
         step = try_clauses(proof.marked(clauses) if self.traces else clauses, definition.arity, self)
+        if definition.dynamic and definition.name not in self.seen_by_planning():
+            step = changeable(definition.key, step)
         if definition.tabled or (definition.stored and self.traces):
-            return tabled(str(definition), step)
+            finished: dict[Any, Any] = {}
+            if not definition.is_shipped:
+                self._tables.append(finished)
+            return tabled(str(definition), step, finished, definition.modes)
         if not definition.stored:
             return step
 
@@ -166,44 +210,29 @@ class Program:
         return try_clauses(list(rows.values()), definition.arity, self)
 
     def _unknown(self, name: str, arity: int) -> Frame:
+        missing = ("existence_error", "procedure", ("/", name, arity))
         if name in LEFT_OUT:
-            raise InputError(f"{name}/{arity} is left out of tplogic: {LEFT_OUT[name]}.")
-        known = (*self.definitions, *BUILTINS, *CONTROL, *((name, n) for n in _library(name)))
+            raise thrown(missing, f"The relation {name}/{arity} is left out of tplogic: {LEFT_OUT[name]}.")
+        known = (
+            *self.definitions,
+            *BUILTINS,
+            *CONTROL,
+            *_YIELDING,
+            *((name, n) for n in library_definitions(name)),
+        )
         others = " and ".join(f"{name}/{n}" for other, n in known if other == name)
         hint = f" There is {others}." if others else suggestion(name, self.names())
-        remedy = hint or f" Define it in a rule file, or declare `:- dynamic {name}/{arity}.`"
-        raise InputError(f"There is no relation {name}/{arity}.{remedy}")
-
-
-def _no_original(frame: Frame, machine: Machine) -> Frame:
-    raise InputError(
-        f"original({writeq(frame[2], limit=80)}) has nothing to call. In a file that overrides or extends "
-        "a relation, write its goal out in full, as in original(due(Task, Time))."
-    )
+        remedy = (
+            f"{'Otherwise define' if hint else 'Define'} it in a rule file, or declare `:- dynamic "
+            f"{name}/{arity}.`"
+        )
+        raise thrown(missing, f"There is no relation {name}/{arity}.{hint} {remedy}")
 
 
 def _ask_elsewhere(program: Program, name: str, machine: Machine, *arguments: Term) -> Iterator[bool]:
     goal = copy((name, *arguments), {})
     for _ in program.solve(goal):
         yield unify((name, *arguments), copy(goal, {}), machine.trail)
-
-
-@cache
-def _library_paragraphs() -> dict[str, str]:
-    paragraphs = Path(atoms.__file__).with_name("library.pl").read_text(encoding="utf-8").split("\n\n")
-    heads = re.compile(r"^(?:([a-z]\w*)|'(.+?)')", re.MULTILINE)
-    return {plain or quoted: text for text in paragraphs for plain, quoted in heads.findall(text)}
-
-
-@cache
-def _library(name: str) -> dict[int, Definition]:
-    text = _library_paragraphs().get(name)
-    return {d.arity: d for d in _parsed(text) if d.name == name} if text else {}
-
-
-@cache
-def _parsed(paragraph: str) -> list[Definition]:
-    return read_prolog(paragraph, None).definitions
 
 
 LIBRARY = Program()

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from tplogic.logic.engine.machine import Machine
+from tplogic.logic.engine.machine import Halt, Machine
 from tplogic.logic.engine.proof import Proof, proofs
+from tplogic.logic.engine.workspace import Workspace
 from tplogic.logic.programs.program import Program
 from tplogic.logic.syntax.parser import Sentence
 from tplogic.logic.terms import Ref, copy, deref
@@ -22,7 +23,12 @@ class Answer(dict[str, Any]):
     """The derivation of each goal of the query, if it was asked for."""
 
 
-def answers(program: Program, query: Sentence, given: Mapping[str, Any] | None = None) -> Iterator[Answer]:
+def answers(
+    program: Program,
+    query: Sentence,
+    given: Mapping[str, Any] | None = None,
+    workspace: Workspace | None = None,
+) -> Iterator[Answer]:
     renamed: dict[int, Ref] = {}
     goal = copy(query.term, renamed)
     refs = {name: renamed[id(ref)] for name, ref in query.names.items()}
@@ -30,8 +36,11 @@ def answers(program: Program, query: Sentence, given: Mapping[str, Any] | None =
         if name in refs:
             refs.pop(name)[0] = to_term(value)
     shown = {name: ref for name, ref in refs.items() if not name.startswith("_")}
-    for machine in program.solve(goal):
-        yield _answer(shown, machine)
+    try:
+        for machine in program.solve(goal, workspace):
+            yield _answer(shown, machine)
+    except Halt:
+        yield _answer(shown, Machine(program, workspace))
 
 
 def _answer(shown: dict[str, Ref], machine: Machine) -> Answer:

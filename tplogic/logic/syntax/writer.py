@@ -4,10 +4,13 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 from tplogic.errors import Error, LimitError
-from tplogic.logic.syntax.operators import ESCAPES, INFIX, PREFIX, SYMBOLS
-from tplogic.logic.terms import CONS, MAX_CELLS, NUMBERS, Nil, Term, deref, split_list, too_large
+from tplogic.logic.faults import Thrown
+from tplogic.logic.syntax.operators import STANDARD, Operators
+from tplogic.logic.syntax.spelling import ESCAPES, SYMBOLS
+from tplogic.logic.terms import CONS, NUMBERS, SUSPECT_CELLS, Nil, Term, deref, raised_limit, split_list
 
 _BARE = re.compile(rf"[^\W\d_]\w*|(?!/\*|\.\Z){SYMBOLS}+|[!;]|\{{\}}")
 _GLUED = re.compile(rf"\w\w|{SYMBOLS}{SYMBOLS}")
@@ -19,28 +22,39 @@ class _Open(str):
     """An operator that a bracket right after it would turn into a name, or a digit into a sign."""
 
 
+class Style(NamedTuple):
+    operators: Operators = STANDARD
+    quoted: bool = True
+    spaced: bool = False
+    """As in source code, with spaces after commas."""
+    airy: bool = False
+    """With spaces around operators too."""
+    numbered: bool = False
+    """Whether '$VAR'(0) is written as the variable A."""
+
+
+PLAIN = Style()
+
+
 def writeq(
     term: Term,
     names: Mapping[int, str] | None = None,
     limit: int | None = None,
-    spaced: bool = False,
+    style: Style = PLAIN,
     priority: int = 1200,
 ) -> str:
-    """`names` gives variables their names, by `id`. Past `limit` characters the text ends in `...`.
-
-    `spaced` is for source code: it puts spaces after commas and around operators.
-    """
+    """`names` gives variables their names, by `id`. Past `limit` characters the text ends in `...`."""
     written: list[str] = []
-    length = 0
+    length, most = 0, SUSPECT_CELLS
     stack: list[_Piece] = [(term, priority)]
     while stack:
         piece = stack.pop()
         if not isinstance(piece, str):
-            stack += reversed(_pieces(deref(piece[0]), piece[1], names or {}, spaced))
-            if len(stack) + len(written) > 2 * MAX_CELLS:
-                raise too_large()
+            stack += reversed(_pieces(deref(piece[0]), piece[1], names or {}, style))
+            if len(stack) + len(written) > 2 * most:
+                most = raised_limit(most, term)
             continue
-        if written and _would_merge(written[-1], piece):
+        if piece and written and _would_merge(written[-1], piece):
             written.append(" ")
         written.append(piece)
         length += len(piece)
@@ -63,7 +77,10 @@ def blame(error: Error, goal: Term, file: str | None = None, line: int | None = 
     except LimitError:
         text = f"{goal[0]}/{len(goal) - 1}"
     stop = "" if error.message.endswith((".", "?")) else "."
-    return type(error)(f"In {text}: {error.message}{stop}", file, line)
+    blamed = type(error)(f"In {text}: {error.message}{stop}", file, line)
+    if isinstance(error, Thrown) and isinstance(blamed, Thrown):
+        blamed.ball = error.ball
+    return blamed
 
 
 def number_text(number: int | Fraction | float) -> str:
@@ -88,38 +105,56 @@ def atom_text(atom: str) -> str:
     return "'" + re.sub(r"[\x00-\x1f\x7f]", lambda match: f"\\x{ord(match[0]):X}\\", text) + "'"
 
 
-def _pieces(term: Term, priority: int, names: Mapping[int, str], spaced: bool) -> list[_Piece]:
+def _pieces(term: Term, priority: int, names: Mapping[int, str], style: Style) -> list[_Piece]:
+    spelled = atom_text if style.quoted else str
     if type(term) is list:
         return [names.get(id(term), "_")]
     if type(term) is str:
-        is_operand = priority < 999 and (term in INFIX or term in PREFIX)
-        return ["(", atom_text(term), ")"] if is_operand else [atom_text(term)]
+        return ["(", spelled(term), ")"] if priority < 999 and style.operators.has(term) else [spelled(term)]
     if type(term) in NUMBERS:
-        return [number_text(term).replace("inf", "1.0Inf") if spaced else number_text(term)]
+        return [number_text(term).replace("inf", "1.0Inf") if style.spaced else number_text(term)]
     if type(term) is not tuple:
         return ["[]" if type(term) is Nil else str(term)]
     name, arguments = str(term[0]), term[1:]
+    if not arguments:
+        return [spelled(name)]
     if name == CONS and len(arguments) == 2:
         items, tail = split_list(term)
         end: list[_Piece] = [] if type(tail) is Nil else ["|", (tail, 999)]
-        return ["[", *_listed(items, spaced), *end, "]"]
+        return ["[", *_listed(items, style), *end, "]"]
     if name == "{}" and len(arguments) == 1:
         return ["{", (arguments[0], 1200), "}"]
-    operator = {1: PREFIX, 2: INFIX}.get(len(arguments), {}).get(name)
-    if not arguments:
-        return [atom_text(name)]
-    if operator is None:
-        return [atom_text(name) + "(", *_listed(arguments, spaced), ")"]
+    if (
+        name == "$VAR"
+        and style.numbered
+        and len(arguments) == 1
+        and type(place := deref(arguments[0])) is int
+        and place >= 0
+    ):
+        return [chr(ord("A") + place % 26) + str(place // 26 or "")]
+    prefix, infix, postfix = style.operators
+    text = name if name in (",", "|") else spelled(name)
     pieces: list[_Piece]
-    if len(arguments) == 2:
-        spelling = _Open(name) if name.isalpha() else name
-        if spaced and name not in ("/", ":", "^"):
-            spelling = ", " if name == "," else f" {name} "
-        pieces = [(arguments[0], operator.left), spelling, (arguments[1], operator.right)]
+    if len(arguments) == 2 and (operator := infix.get(name)):
+        if (style.spaced and name == ",") or (style.airy and name not in ("/", ":", "^")):
+            text = ", " if name == "," else f" {text} "
+        pieces = [
+            (arguments[0], operator.left),
+            _Open(text) if text[0].isalpha() else text,
+            (arguments[1], operator.right),
+        ]
+    elif len(arguments) == 1 and (operator := prefix.get(name)):
+        pieces = [_Open(text), (arguments[0], operator.right)]
+    elif len(arguments) == 1 and (operator := postfix.get(name)):
+        pieces = [(arguments[0], operator.left), text]
     else:
-        pieces = [_Open(name), (arguments[0], operator.right)]
+        return [spelled(name) + "(", *_listed(arguments, style), ")"]
+    # An operand that is itself an operator gets brackets, as it would at a low priority.
+    pieces = [
+        (piece[0], 0) if type(piece) is tuple and type(deref(piece[0])) is str else piece for piece in pieces
+    ]
     return ["(", *pieces, ")"] if operator.priority > priority else pieces
 
 
-def _listed(terms: list[Term] | tuple[Term, ...], spaced: bool) -> list[_Piece]:
-    return [piece for term in terms for piece in (", " if spaced else ",", (term, 999))][1:]
+def _listed(terms: list[Term] | tuple[Term, ...], style: Style) -> list[_Piece]:
+    return [piece for term in terms for piece in (", " if style.spaced else ",", (term, 999))][1:]

@@ -52,7 +52,7 @@ def _source(knowledge: Knowledge, goal: Compound) -> str:
         return "in the model"
     if goal.args == ("expected_cost", knowledge.max_cost):
         return "by --max-cost"
-    for answer in knowledge.query("call(Goal)", proof=True, Goal=goal):
+    for answer in knowledge.query("call(Goal)", True, knowledge.program.workspace, Goal=goal):
         (proof,) = answer.proof
         while proof.because and proof.because[0].goal.startswith("'$original") and proof.source is None:
             proof = proof.because[0]

@@ -11,14 +11,15 @@ from typing import Any
 
 from tplogic.errors import InputError, suggestion
 from tplogic.formats.text import decode, read_bytes
-from tplogic.logic.engine.clauses import Clause, Fact
+from tplogic.logic.arithmetic import CHANCE
+from tplogic.logic.engine.clauses import Clause, Definition, Fact
 from tplogic.logic.engine.machine import MAX_INFERENCES
-from tplogic.logic.engine.procedures import Definition
+from tplogic.logic.engine.workspace import Setup, Workspace
 from tplogic.logic.kanren.relations import Relation, computed
+from tplogic.logic.loading.loader import Loader
+from tplogic.logic.loading.rulebook import Rulebook
 from tplogic.logic.programs.program import Program
 from tplogic.logic.programs.query import Answer, answers
-from tplogic.logic.rule_files import read_rules
-from tplogic.logic.rulebook import Rulebook
 from tplogic.logic.syntax.parser import parse_goal
 from tplogic.logic.syntax.writer import number_text
 from tplogic.logic.terms import NUMBERS, Term
@@ -65,15 +66,16 @@ class Knowledge:
         functions: Mapping[str, Callable[..., Any]] | None = None,
         max_inferences: int = MAX_INFERENCES,
         max_cost: Number | None = None,
+        setup: Setup | None = None,
     ) -> None:
         self.model, self.max_cost = model, max_cost
         self._strangers: set[str] = set()
         self.book = Rulebook({} if model is None else self._shipped(model, functions or {}), released_rules())
+        loader = Loader(self.book, self._read, max_inferences, setup or Setup())
+        self._is_loading = True
         for path in rules:
-            files = read_rules(Path(path), self._read)
-            if not any(file.definitions for file in files):
-                self.book.notices.append(f"{path} defines no relation.")
-            self.book.add(files)
+            loader.load(Path(path))
+        self._is_loading = False
         self.changed = {name for name, _ in self.book.changed}
         """The shipped relations that users have replaced or added to."""
         self.unbounded_by = sorted(self.changed - KEEP_BOUNDS)
@@ -90,7 +92,10 @@ class Knowledge:
             for kind in ("feasible", "admissible", "safe"):
                 self.book.narrow((kind, 2), lambda head: ("\\+", (broken, head[1], [None])))
         own_work = _INFERENCES_A_TASK * len(model.tasks) if model else 0
-        self.program = Program(self.book.definitions.values(), max_inferences + own_work)
+        planning = map(self.book.place, self.book.changed)
+        self.program = Program(
+            self.book.definitions.values(), max_inferences + own_work, False, loader.setup, planning
+        )
 
     def rule(self, name: str) -> Definition:
         """What the shipped rules call by a name of theirs."""
@@ -109,9 +114,7 @@ class Knowledge:
             "plan_steps": lambda plan: [
                 [task, list(way)] for task, way in reversed(list(as_plan(plan).ways.items()))
             ],
-            "steps_plan": lambda steps: Plan(
-                tuple(t for t, _ in steps), tuple(tuple(w) for _, w in steps), self.legend
-            ),
+            "steps_plan": self._steps_plan,
             "branch_order": branch_order,
             "way_in": self._way_in,
             **functions,
@@ -141,6 +144,13 @@ class Knowledge:
                 definitions[key] = replace(d, clauses=supplied[d.name], open=is_open, file=None, line=None)
         return definitions
 
+    def _steps_plan(self, steps: list[list[Any]]) -> Plan:
+        if self._is_loading:
+            raise InputError(
+                "A directive cannot ask for plans, since the rules are still being loaded. Use a query."
+            )
+        return Plan(tuple(task for task, _ in steps), tuple(tuple(way) for _, way in steps), self.legend)
+
     def _way_in(self, plan: Any, task: Any) -> list[str] | None:
         if type(task) in NUMBERS:
             raise InputError(unquoted_task(task))
@@ -155,11 +165,18 @@ class Knowledge:
         """Call a shipped relation, as the rules in force have it."""
         return self.program.ask(self.book.place((name, len(values)))[0], *values)
 
-    def query(self, goal: str, proof: bool = False, **given: Any) -> Iterator[Answer]:
-        program = self.program
-        if proof:
-            program = Program(program.definitions.values(), program.max_inferences, traces=True)
-        return answers(program, parse_goal(goal), given)
+    def query(
+        self, goal: str, proof: bool = False, workspace: Workspace | None = None, **given: Any
+    ) -> Iterator[Answer]:
+        """What it asserts lasts as long as the `workspace`, or without one, for this query."""
+        if workspace is None:
+            workspace = self.workspace()
+        program = self.program.tracing() if proof else self.program
+        return answers(program, parse_goal(goal, "query", workspace.operators), given, workspace)
+
+    def workspace(self) -> Workspace:
+        CHANCE.seed(0)
+        return Workspace.starting(self.program.setup)
 
     def supposing(self, **facts: Sequence[Clause | Fact]) -> "Knowledge":
         """The same rules, with these rows in place of some relations."""
@@ -173,6 +190,9 @@ class Knowledge:
                 for key, d in self.program.definitions.items()
             ),
             self.program.max_inferences,
+            False,
+            self.program.setup,
+            self.program.planning,
         )
         other._definitions = other.program.definitions
         return other

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, Literal, TypedDict, get_args
 
 from tplogic.errors import InputError
+from tplogic.logic.engine.workspace import Workspace
 from tplogic.logic.programs.query import answers
 from tplogic.logic.syntax.parser import parse_goal
 from tplogic.model import Model
@@ -60,7 +61,10 @@ class Space:
         kind, where = filters.get("kind", "admissible"), filters.get("where")
         if kind not in KINDS:
             raise InputError(f'The kind is feasible, admissible or safe, not "{kind}".')
-        if where is not None and "Plan" not in parse_goal(where, "--where").names:
+        if (
+            where is not None
+            and "Plan" not in parse_goal(where, "--where", knowledge.program.setup.operators).names
+        ):
             raise InputError('A --where goal speaks of the variable Plan, as in "uses(Plan, drill)".')
         choose = {
             tasks(task)[0]: tuple(sorted(tasks(way))) for task, way in filters.get("choose", {}).items()
@@ -153,8 +157,11 @@ class Space:
 
     @cached_property
     def _where(self) -> Callable[[Plan], Iterator[object]]:
-        goal = parse_goal(self.where or "", "--where")
-        return lambda plan: answers(self.knowledge.program, goal, {"Plan": plan})
+        program = self.knowledge.program
+        goal = parse_goal(self.where or "", "--where", program.setup.operators)
+        return lambda plan: answers(
+            program, goal, {"Plan": plan}, Workspace.starting(program.setup, is_query=False)
+        )
 
     def _derived(self) -> Iterator[Plan]:
         """A user's rule may derive one plan twice."""

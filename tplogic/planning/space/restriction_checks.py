@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tplogic.errors import InputError, suggestion
-from tplogic.logic.engine.clauses import Clause
-from tplogic.logic.engine.procedures import Definition
+from tplogic.logic.engine.clauses import Clause, Definition
 from tplogic.logic.terms import NUMBERS, Term, variant
 from tplogic.logic.values import show
 from tplogic.planning.space.knowledge import Knowledge, unquoted_task

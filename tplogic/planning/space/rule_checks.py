@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tplogic.errors import InputError, suggestion
-from tplogic.logic.engine.procedures import Definition
+from tplogic.logic.engine.clauses import Definition
 from tplogic.logic.programs.call_graph import reachable
 from tplogic.logic.terms import NUMBERS, variables
 from tplogic.logic.values import show, to_term

@@ -4,8 +4,8 @@ from functools import cache
 from pathlib import Path
 
 from tplogic.formats.text import read_text
-from tplogic.logic.engine.procedures import Definition
-from tplogic.logic.rule_files import read_rules
+from tplogic.logic.engine.clauses import Definition
+from tplogic.logic.loading.python_files import read_python
 
 _PACKAGE = Path(__file__).parents[2]
 SHIPPED = _PACKAGE / "rules" if (_PACKAGE / "rules").is_dir() else _PACKAGE.parent / "rules"
@@ -43,7 +43,8 @@ KEEP_BOUNDS = {
 
 @cache
 def shipped_rules() -> dict[tuple[str, int], Definition]:
-    return {d.key: d for file in read_rules(SHIPPED, read_text, is_shipped=True) for d in file.definitions}
+    files = read_python(sorted(SHIPPED.glob("*.py")), read_text, is_shipped=True).values()
+    return {d.key: d for file in files for d in file.definitions}
 
 
 @cache

@@ -1,6 +1,7 @@
 """Users' rule files, laid over the shipped rules in order."""
 
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cache
@@ -8,16 +9,29 @@ from typing import Any
 
 from tplogic.errors import InputError, suggestion
 from tplogic.logic.builtins.core import BUILTINS
-from tplogic.logic.engine.clauses import Clause, Fact
+from tplogic.logic.engine.clauses import Clause, Definition, Fact
 from tplogic.logic.engine.control import CONTROL, has_cut
-from tplogic.logic.engine.procedures import Definition
 from tplogic.logic.kanren.fingerprints import fingerprint
-from tplogic.logic.programs.prolog import RuleFile
 from tplogic.logic.terms import TYPE_TESTS, Term, deref, fold, is_compound, operands, rebuild, variant
 
 Key = tuple[str, int]
 
 _CORE = {"true", "fail", "is", "dif", "unify_with_occurs_check", *TYPE_TESTS}
+
+
+@dataclass
+class RuleFile:
+    definitions: list[Definition] = field(default_factory=list)
+    overrides: set[tuple[str, int]] = field(default_factory=set)
+    extensions: set[tuple[str, int]] = field(default_factory=set)
+    private: list[Any] = field(default_factory=list)
+    """The Python relations that only this file can call."""
+    copy_format: int = 0
+    """Not 0 for a file of `rules --copy`: every shipped relation that it defines is overridden."""
+
+    @property
+    def is_copy(self) -> bool:
+        return self.copy_format > 0
 
 
 @dataclass
@@ -38,6 +52,26 @@ class Rulebook:
     def add(self, files: Iterable[RuleFile]) -> None:
         for file in files:
             self._add_file(file)
+
+    def trial(self, files: Iterable[RuleFile]) -> "Rulebook":
+        """A copy with files that are only partly read, less what they have yet to declare an override."""
+        other = copy(self)
+        other.definitions, other.changed, other.replaced = (
+            dict(self.definitions),
+            dict(self.changed),
+            dict(self.replaced),
+        )
+        other.notices = []
+        for file in files:
+            kept = [
+                d for d in file.definitions if d.key not in self._shipped or self.takes_clauses(d.key, file)
+            ]
+            other.add([replace(file, definitions=kept)])
+        return other
+
+    def takes_clauses(self, key: Key, file: RuleFile) -> bool:
+        """Whether the file may give clauses to this shipped relation."""
+        return key in self._shipped and (self._shipped[key].open or key in file.overrides | file.extensions)
 
     def place(self, key: Key) -> Key:
         """Where the rule is that the shipped rules call by this key."""
@@ -191,11 +225,18 @@ class Rulebook:
 
     def _define(self, new: Definition) -> None:
         if present := self.definitions.get(new.key):
-            self.notices.append(f"{new} has clauses in both {present.file} and {new.file}; all are used.")
+            if new.clauses() and present.clauses() and not (new.dynamic or present.dynamic):
+                self.notices.append(f"{new} has clauses in both {present.file} and {new.file}; all are used.")
             earlier, later, tabled = present.clauses, new.clauses, new.tabled or present.tabled
             meaning = new.meaning or present.meaning
             new = replace(
-                new, clauses=lambda: [*earlier(), *later()], tabled=tabled, meaning=meaning, function=None
+                new,
+                clauses=lambda: [*earlier(), *later()],
+                tabled=tabled,
+                meaning=meaning,
+                function=None,
+                dynamic=new.dynamic or present.dynamic,
+                modes=new.modes or present.modes,
             )
         self.definitions[new.key] = replace(new, open=False)
 

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator, Mapping
 
-from tplogic.logic.engine.clauses import Clause
-from tplogic.logic.engine.procedures import Definition
+from tplogic.logic.engine.clauses import Clause, Definition
 from tplogic.logic.syntax.layout import clause_text
+from tplogic.logic.syntax.writer import Style
 from tplogic.logic.terms import Term, deref, fold, operands
 
 _IN_PROLOG = {"unify_with_occurs_check": "=", "_member": "member", "_fold": "foldl"}
 
 
-def clause_texts(definition: Definition, known: Mapping[tuple[str, int], Definition]) -> Iterator[str]:
+def clause_texts(
+    definition: Definition, known: Mapping[tuple[str, int], Definition], style: Style
+) -> Iterator[str]:
     """Its clauses, and then those of the private Python relations and the replaced rules that they call."""
     listed = [(definition.name, definition)]
 
@@ -40,4 +42,4 @@ def clause_texts(definition: Definition, known: Mapping[tuple[str, int], Definit
             ):
                 yield "% This clause holds a stock miniKanren goal, which Prolog cannot spell."
             head = (name, *clause.head) if clause.head else name
-            yield clause_text(head, fold(clause.body, leaf, spelled), clause.names)
+            yield clause_text(head, fold(clause.body, leaf, spelled), clause.names, style)

@@ -1,4 +1,4 @@
-"""Reading `.pl` and `.py` rule files."""
+"""Python rule files as definitions."""
 
 import sys
 from collections.abc import Callable
@@ -9,34 +9,19 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from tplogic.errors import InputError
 from tplogic.logic.kanren.relations import Relation, users_code
-from tplogic.logic.programs.prolog import RuleFile, read_prolog
+from tplogic.logic.loading.rulebook import RuleFile
 
 Reader = Callable[[Path], str]
 
 _packages = count()
 
 
-def read_rules(path: Path, read: Reader, is_shipped: bool = False) -> list[RuleFile]:
-    """A rule file, or every one in a folder. `read` gives a file's text.
+def read_python(paths: list[Path], read: Reader, is_shipped: bool = False) -> dict[Path, RuleFile]:
+    """Run the files afresh, as a package of their own so that they can import each other.
 
     Python's cached bytecode can miss a quick edit, so only shipped files are read from it.
     """
-    paths = (
-        sorted(p for p in path.iterdir() if p.suffix.lower() in (".pl", ".py")) if path.is_dir() else [path]
-    )
-    if not paths:
-        raise InputError("This folder holds no .pl or .py rule file.", str(path))
-    python = _read_python([p for p in paths if p.suffix.lower() == ".py"], read, is_shipped)
-    for other in paths:
-        if other.suffix.lower() not in (".pl", ".py"):
-            raise InputError("A rule file ends in .pl (Prolog) or .py (Python).", str(other))
-    return [python.get(p) or read_prolog(read(p), str(p)) for p in paths]
-
-
-def _read_python(paths: list[Path], read: Reader, is_shipped: bool) -> dict[Path, RuleFile]:
-    """Run the files afresh, as a package of their own so that they can import each other."""
 
     class Loader(SourceFileLoader):
         def get_code(self, fullname: str) -> Any:

@@ -1,0 +1,239 @@
+"""Loading rule files in order. A Prolog file's directives run as they are read."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+from tplogic.errors import Error, InputError
+from tplogic.logic.arithmetic import CHANCE
+from tplogic.logic.engine.clauses import Clause, Definition
+from tplogic.logic.engine.machine import Halt
+from tplogic.logic.engine.workspace import Setup, Workspace
+from tplogic.logic.left_out import LEFT_OUT, LIBRARIES
+from tplogic.logic.loading.prolog_files import DECLARATIONS, PrologFile
+from tplogic.logic.loading.python_files import Reader, read_python
+from tplogic.logic.loading.rulebook import Key, Rulebook
+from tplogic.logic.programs.program import LIBRARY, Program
+from tplogic.logic.syntax.parser import Parser
+from tplogic.logic.syntax.writer import writeq
+from tplogic.logic.terms import NIL, Term, copy, is_compound, split_list
+
+_IDLE = {
+    "mode",
+    "encoding",
+    "style_check",
+    "meta_predicate",
+    "module_transparent",
+    "public",
+    "det",
+    "license",
+}
+"""Directives that say something of a program and change none of its answers."""
+_UNHONOURED_FLAGS = {
+    ("occurs_check", "true"),
+    ("occurs_check", "error"),
+    ("unknown", "fail"),
+    ("unknown", "warning"),
+}
+
+
+class Loader:
+    def __init__(self, book: Rulebook, read: Reader, max_inferences: int, setup: Setup) -> None:
+        self._book, self._read, self._max_inferences, self._setup = book, read, max_inferences, setup
+        self._workspace = Workspace.starting(setup, is_query=False)
+        self._workspace.adopt = self._adopt
+        self._loaded: set[Path] = set()
+        self._neighbours: set[Path] = set()
+        """Those that a directive loaded."""
+        self._open: list[PrologFile] = []
+        self._goals: list[tuple[Term, str, int]] = []
+        """What `initialization` has put off until the file is read."""
+        self._program: Program | None = None
+        self._root = Path()
+        self._place = "", 0
+        """Of the directive that is running."""
+        CHANCE.seed(0)
+
+    @property
+    def setup(self) -> Setup:
+        """What the directives have left."""
+        return self._setup._replace(operators=self._workspace.operators, values=self._workspace.values)
+
+    def load(self, path: Path) -> None:
+        """A rule file, or every one in a folder."""
+        paths = (
+            sorted(p for p in path.iterdir() if p.suffix.lower() in (".pl", ".py"))
+            if path.is_dir()
+            else [path]
+        )
+        if not paths:
+            raise InputError("This folder holds no .pl or .py rule file.", str(path))
+        if paths[0].suffix.lower() not in (".pl", ".py"):
+            raise InputError("A rule file ends in .pl (Prolog) or .py (Python).", str(path))
+        python = read_python([p for p in paths if p.suffix.lower() == ".py"], self._read)
+        before = dict(self._book.definitions), self._place, len(self._neighbours)
+        for each in paths:
+            if each in python:
+                self._book.add([python[each]])
+                self._program = None
+            elif each.resolve() not in self._neighbours:
+                self._root = each.absolute().parent.resolve()
+                self._consult(each)
+                self._keep_changes(str(each))
+        if before == (self._book.definitions, self._place, 0) and not any(
+            f.definitions for f in python.values()
+        ):
+            self._book.notices.append(f"{path} defines no relation.")
+
+    def _consult(self, path: Path) -> None:
+        outer_goals, self._goals = self._goals, []
+        self._open.append(PrologFile())
+        self._include(path)
+        for goal, file, line in self._goals:
+            self._run(goal, file, line)
+        self._book.add([self._open.pop().rule_file()])
+        self._goals, self._program = outer_goals, None
+
+    def _include(self, path: Path) -> None:
+        self._loaded.add(path.resolve())
+        text, file, workspace = self._read(path), str(path), self._workspace
+        parser, rows = Parser(text, file, workspace.operators), text.split("\n")
+        branches: list[str] = []
+        for sentence in parser.sentences():
+            term, _, line = sentence
+            with _placed(file, line):
+                if is_compound(term, ":-", 1) or is_compound(term, "?-", 1):
+                    if not self._branch(term[1], branches, file, line) and _is_taken(branches):
+                        self._directive(term[1], parser, path, line, rows)
+                        parser.operators = workspace.operators
+                elif _is_taken(branches):
+                    key, clause = self._open[-1].read_clause(sentence, file, rows)
+                    self._program = None
+                    workspace.views.pop(key, None)
+                    if key in workspace.stores:
+                        workspace.stores[key].add(clause)
+                    if key in (("term_expansion", 2), ("goal_expansion", 2)):
+                        self._book.notices.append(
+                            f"{file}:{line}: {key[0]}/2 is left out, and is never called."
+                        )
+        if branches:
+            raise InputError("An `:- if` has no `:- endif`.", file)
+
+    def _branch(self, goal: Term, branches: list[str], file: str, line: int) -> bool:
+        """Follow `:- if`, `elif`, `else` and `endif`. Each open one is `taken`, `waiting` or `over`."""
+        if is_compound(goal, "if", 1):
+            branches.append("waiting" if _is_taken(branches) else "over")
+        elif not (goal in ("else", "endif") or is_compound(goal, "elif", 1)):
+            return False
+        elif not branches:
+            raise InputError(f"`:- {writeq(goal)}` has no `:- if` before it.")
+        if goal == "endif":
+            branches.pop()
+        elif branches[-1] != "waiting":
+            branches[-1] = "over"
+        elif goal == "else" or self._holds(("catch", goal[1], [None], "fail")):
+            branches[-1] = "taken"
+        return True
+
+    def _directive(self, goal: Term, parser: Parser, path: Path, line: int, rows: list[str]) -> None:
+        name, *arguments = goal if type(goal) is tuple else (goal,)
+        if type(name) is not str:
+            raise InputError("A directive is a goal, not a variable, a number or an empty list.")
+        if name in _IDLE and arguments:
+            return None
+        if name in DECLARATIONS and arguments:
+            self._program = None
+            return self._open[-1].declare(name, tuple(arguments), str(path), line, rows)
+        if name == "initialization" and arguments:
+            return self._goals.append((arguments[0], str(path), line))
+        if name == "module" and len(arguments) == 2:
+            self._workspace.values["module", writeq(arguments[0])] = "true"
+            for exported in split_list(arguments[1])[0]:
+                if is_compound(exported, "op", 3):
+                    self._run(exported, str(path), line)
+        elif name == "set_prolog_flag" and len(arguments) == 2:
+            flag, value = map(writeq, arguments)
+            if (flag, value) in _UNHONOURED_FLAGS:
+                raise InputError(f"The flag {flag} is left out of tplogic, so it cannot be {value}.")
+            parser.double_quotes = value if flag == "double_quotes" else parser.double_quotes
+        elif (
+            name in ("include", "consult", "ensure_loaded", "use_module", "reexport", "autoload", "[|]")
+            and arguments
+        ):
+            items, tail = split_list(goal if name == "[|]" else arguments[0])
+            for wanted in items if tail == NIL else [arguments[0]]:
+                self._load_neighbour(wanted, path, is_textual=name == "include")
+        else:
+            self._run(goal, str(path), line)
+        return None
+
+    def _load_neighbour(self, wanted: Term, beside: Path, is_textual: bool) -> None:
+        """Each file is loaded once, however many others ask for it."""
+        if is_compound(wanted, "library", 1):
+            if (name := writeq(wanted[1])) not in LIBRARIES:
+                reason = LEFT_OUT.get(name) or f"the libraries are {', '.join(sorted(LIBRARIES))}"
+                raise InputError(f"The library {name} is left out of tplogic: {reason}.")
+            return
+        name = wanted if type(wanted) is str else writeq(wanted)
+        path = beside.parent / (name if name.lower().endswith(".pl") else name + ".pl")
+        if (
+            "\0" in name
+            or not path.resolve().is_relative_to(self._root)
+            or path.resolve().suffix.lower() != ".pl"
+        ):
+            raise InputError(
+                f"A rule file can load only .pl files in its own folder or below, not {writeq(wanted)}. "
+                "Give any other with --rules."
+            )
+        if not path.is_file():
+            raise InputError(f"There is no file {path} to load.")
+        if path.resolve() not in self._loaded:
+            self._neighbours.add(path.resolve())
+            (self._include if is_textual else self._consult)(path)
+
+    def _run(self, goal: Term, file: str, line: int) -> None:
+        self._place = file, line
+        with _placed(file, line), suppress(Halt):
+            if not self._holds(goal):
+                self._book.notices.append(f"{file}:{line}: the directive {writeq(goal, limit=80)} failed.")
+
+    def _holds(self, goal: Term) -> bool:
+        if self._program is None and not is_compound(goal, "op", 3):
+            book = self._book.trial(file.rule_file() for file in self._open)
+            self._program = Program(book.definitions.values(), self._max_inferences, setup=self.setup)
+            self._workspace.tables = {}
+        return next((self._program or LIBRARY).solve(copy(goal, {}), self._workspace), None) is not None
+
+    def _adopt(self, key: Key, clause: Clause) -> bool:
+        """A clause asserted for a shipped relation is as if it stood in the file."""
+        if not self._book.takes_clauses(key, self._open[-1].declarations()):
+            return False
+        self._open[-1].add(key, clause._replace(file=self._place[0], line=self._place[1]))
+        self._program = None
+        return True
+
+    def _keep_changes(self, file: str) -> None:
+        """What directives asserted and retracted becomes part of the program."""
+        definitions = self._book.definitions
+        for key, store in self._workspace.stores.items():
+            clauses = [entry.clause for entry in store.matching()].copy
+            definitions[key] = replace(
+                definitions.get(key) or Definition(*key, clauses, file=file), clauses=clauses, dynamic=True
+            )
+        self._workspace.stores.clear()
+        self._workspace.views.clear()
+
+
+def _is_taken(branches: list[str]) -> bool:
+    return all(branch == "taken" for branch in branches)
+
+
+@contextmanager
+def _placed(file: str, line: int) -> Iterator[None]:
+    try:
+        yield
+    except Error as error:
+        if error.file is None:
+            error.file, error.line = file, line
+        raise
