@@ -5,6 +5,7 @@ from typing import Any
 from tplogic.cli.command import command
 from tplogic.cli.options import BY, RANKING, option, pair
 from tplogic.cli.output import notice, paragraph, say, say_json, table
+from tplogic.cli.plan_text import say_choices
 from tplogic.cli.session import Session
 from tplogic.errors import InputError
 from tplogic.model import Number, number
@@ -47,7 +48,7 @@ def formula(session: Session) -> None:
         return say_json(
             texts | {"fixed": fixed, "choices": plan.choices} | ({"derivatives": slopes} if slopes else {})
         )
-    paragraph(f"Plan: {plan.describe()}")
+    say_choices(plan)
     rows = [[name, "=", text] for name, text in texts.items()]
     for name, by_parameter in slopes.items():
         rows += [

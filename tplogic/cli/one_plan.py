@@ -7,6 +7,7 @@ from tplogic.cli.charts import gantt, histogram
 from tplogic.cli.command import command
 from tplogic.cli.options import BUDGET, RANKING, option
 from tplogic.cli.output import notice, paragraph, say, say_json, table
+from tplogic.cli.plan_text import NAMED_TASKS, say_choices
 from tplogic.cli.session import Session
 from tplogic.model import number
 from tplogic.numeric import Distribution, Estimate, Swing, TaskRisk
@@ -14,13 +15,12 @@ from tplogic.planning.assessment import NUMBERS, PERCENTILES
 from tplogic.planning.figures import amount, figure, moment, plain, tidy
 from tplogic.planning.plan import Plan
 
-_NAMED_TASKS = 40
 _RISKY_TASKS = 25
 
 
 def introduce(plan: Plan) -> None:
-    paragraph(f"Plan: {plan.describe()}")
-    paragraph(f"Tasks: {plan.legend.names(plan.tasks, _NAMED_TASKS)}")
+    say_choices(plan)
+    paragraph(f"Tasks: {plan.legend.names(plan.tasks, NAMED_TASKS)}")
     say("")
 
 
@@ -64,7 +64,7 @@ def schedule(session: Session) -> None:
     chance = figure(
         Estimate(found.probability if session.options.fractions else float(found.probability)), True
     )
-    paragraph(f"Plan: {plan.describe()}")
+    say_choices(plan)
     if found.utility is None:
         say(f"The most likely on-time run, with probability {chance}:", "")
     else:
@@ -104,7 +104,7 @@ def risk(session: Session) -> None:
         }
         data = {"tasks": tasks, "cost": cost, "choices": plan.to_json()["choices"], **whole}
         return say_json(data | {"method": "sampled" if _has_errors(data) else "exact"})
-    paragraph(f"Plan: {plan.describe()}")
+    say_choices(plan)
     rows = [["probability", figure(found.probability, True)], ["time", figure(found.time)]]
     rows.append(
         ["cost", f"{figure(found.cost.mean)} ({', '.join(f'P{q} {figure(c)}' for q, c in costs.items())})"]

@@ -95,3 +95,11 @@ def table(rows: Sequence[Sequence[str]], align: str, wrap: bool = True) -> None:
         if len(row[-1]) > room:
             padded[-1] = ("\n" + " " * indent).join(textwrap.wrap(row[-1], int(room), break_on_hyphens=False))
         say("  ".join(padded).rstrip())
+
+
+def in_columns(items: Sequence[str]) -> None:
+    """Indented, and read down each column in turn."""
+    across = max(1, (columns() - 2) // (max(map(width, items)) + 3))
+    down = -(-len(items) // across)
+    cells = [*items, *[""] * (down * across - len(items))]
+    table([["", *cells[row::down]] for row in range(down)], "<" * (across + 1), wrap=False)

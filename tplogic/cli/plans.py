@@ -1,6 +1,6 @@
 """Commands on all the plans of a model."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cmp_to_key, partial
 from itertools import islice
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 from tplogic.cli.command import command
 from tplogic.cli.options import BY, LIMIT, RANKING, TIME_LIMIT, TOP, option, repeated, whole
 from tplogic.cli.output import notice, paragraph, say, say_json, table
+from tplogic.cli.plan_text import NAMED_TASKS, plan_table
 from tplogic.cli.session import Session
 from tplogic.errors import InputError
 from tplogic.planning.assessment import Assessment, Criterion, table_rows
@@ -17,7 +18,6 @@ from tplogic.planning.space.plan_space import KINDS
 
 _USUAL_LIMIT = 20
 _PAGE = 500
-_NAMED_TASKS = 40
 
 
 @command("check examples/rover.yaml")
@@ -35,8 +35,8 @@ def check(session: Session) -> None:
     facts = {
         "tasks": f"{len(tasks):,}",
         "uncertain": f"{sum(len(task.outcomes) > 1 or task.reliability != 1 for task in tasks):,}",
-        "choices at": legend.names(legend.forks, _NAMED_TASKS // 4) or "no task",
-        "goals": legend.names(goals, _NAMED_TASKS // 4),
+        "choices at": legend.names(legend.forks, NAMED_TASKS // 4) or "no task",
+        "goals": legend.names(goals, NAMED_TASKS // 4),
         "start": moment(model.start, model, end=False),
         "deadline": "none" if planner.deadline is None else moment(planner.deadline, model),
         "parameters": ", ".join(f"{name} = {amount(value)}" for name, value in model.parameters.items()),
@@ -97,13 +97,6 @@ def _order(by: Criterion, one: Assessment, other: Assessment) -> int:
     return (gap > 0) - (gap < 0)
 
 
-def plan_table(assessments: Sequence[Assessment], first: int = 1, apart: bool = True) -> None:
-    header, *rows = table_rows(assessments, apart)
-    table([["#", *header], *([str(number), *row] for number, row in enumerate(rows, first))], ">>>>>><")
-    if any(one.method == "sampled" for one in assessments):
-        say("Numbers with ± are sampled estimates, with their 99% half-width.")
-
-
 @command("count examples/rover.yaml --deadline 24")
 def count(session: Session) -> None:
     """How many plans are there?
@@ -130,7 +123,7 @@ def best(session: Session) -> None:
         return say_json(ranking.to_json())
     paragraph(ranking.verdict())
     plan_table(ranking.plans)
-    return paragraph(f"Tasks of plan 1: {ranking.plan.legend.names(ranking.plan.tasks, _NAMED_TASKS)}")
+    return paragraph(f"Tasks of plan 1: {ranking.plan.legend.names(ranking.plan.tasks, NAMED_TASKS)}")
 
 
 @command("trade-off examples/emergency.yaml", TIME_LIMIT)

@@ -17,6 +17,7 @@ _NEEDS = {
     "positive_integer": "a whole number from 1 up",
     "pair": "a pair, Key-Value,",
     "predicate_indicator": "Name/Arity",
+    "write_option": "one of the options quoted, ignore_ops and numbervars",
     "order": "an order",
 }
 

@@ -221,6 +221,10 @@ def copy(term: Term, renamed: dict[int, Ref]) -> Term:
         parts = [*map(deref, term)]
         if {tuple, list}.isdisjoint(map(type, parts)):
             return tuple(parts)
+        if len(term) == 3 and term[0] == CONS:
+            items, tail = split_list(term)
+            if type(tail) is Nil and {tuple, list}.isdisjoint(map(type, items)):
+                return make_list(items, tail)
     return fold(term, lambda t: renamed.setdefault(id(t), [None]) if type(t) is list else t, rebuild)
 
 

@@ -167,7 +167,7 @@ def _constant(value: Any) -> Term:
         return exact(Fraction(value))
     if isinstance(value, Decimal | numbers.Real):
         if not math.isfinite(value):
-            return exact(float(value))
+            return Boxed(value) if math.isnan(value) else float(value)
         number = Inexact(value if isinstance(value, Decimal) else Decimal(repr(float(value))))
         number.source = value
         return number
@@ -183,12 +183,10 @@ def from_term(
     atoms.
     """
     term = deref(term)
-    if not as_given:
-        if type(term) in _ALIKE or type(term) is float:
-            return term
-        items, tail = split_list(term)
-        if tail is NIL and _ALIKE.issuperset(map(type, items)):
-            return items
+    if type(term) in _ALIKE or type(term) in (float, Fraction):
+        return term is _TRUE if as_given and (term is _TRUE or term is _FALSE) else term
+    if (items := _plain_list(term, as_given)) is not None:
+        return items
 
     def leaf(term: Term) -> Any:
         if type(term) is Inexact:
@@ -199,6 +197,8 @@ def from_term(
 
     def expand(term: Term) -> _Expansion:
         term = deref(term)
+        if (plain := _plain_list(term, as_given)) is not None:
+            return (), lambda _: plain
         if type(term) is Nil or is_compound(term, CONS, 2):
             items, tail = split_list(term)
             return (
@@ -213,6 +213,13 @@ def from_term(
         return (), lambda _: leaf(term)
 
     return _convert(term, expand, term)
+
+
+def _plain_list(term: Term, as_given: bool) -> list[Any] | None:
+    """A list whose items need no converting."""
+    items, tail = split_list(term)
+    is_plain = tail is NIL and _ALIKE.issuperset(map(type, items))
+    return items if is_plain and not (as_given and ("true" in items or "false" in items)) else None
 
 
 def _sequence(end: Nil, items: list[Any]) -> Any:

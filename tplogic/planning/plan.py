@@ -15,7 +15,7 @@ class Legend:
     """What the plans of one model share."""
 
     forks: Mapping[str, frozenset[str]]
-    """The tasks that have several ways, each with the predecessors that go without saying."""
+    """The tasks with several ways, in the file's order, each with the predecessors that go without saying."""
     labels: Mapping[str, str]
     helpers: frozenset[str]
     """Milestones that a reader added, which people need not see."""
@@ -45,21 +45,26 @@ class Plan:
     (('wake', 'valley'), ('valley',))
     """
 
-    __slots__ = ("_backwards", "_by_task", "_hash", "_ways", "legend")
+    __slots__ = ("_by_task", "_early", "_hash", "_late")
 
     def __init__(self, backwards: tuple[str, ...], ways: tuple[Way, ...], legend: Legend) -> None:
-        self._backwards, self._ways, self.legend = backwards, ways, legend
+        self._early: tuple[tuple[str, ...], tuple[Way, ...]] = (), ()
+        self._late = backwards[::-1], ways[::-1], legend
+
+    @property
+    def legend(self) -> Legend:
+        return self._late[2]
 
     @property
     def tasks(self) -> tuple[str, ...]:
         """Each comes after its predecessors."""
-        return self._backwards[::-1]
+        return self._early[0] + self._late[0]
 
     @property
     def ways(self) -> Mapping[str, Way]:
         """The predecessors of every task."""
         if not hasattr(self, "_by_task"):
-            self._by_task = dict(zip(self.tasks, self._ways[::-1]))
+            self._by_task = dict(zip(self.tasks, self._early[1] + self._late[1]))
         return self._by_task
 
     @property
@@ -69,10 +74,16 @@ class Plan:
 
     def describe(self, apart_from: Iterable["Plan"] = ()) -> str:
         """Its choices in words: only those that set it apart from some other plans, if any are given."""
-        others, choices = [other for other in apart_from if other != self], self.choices
-        if others:
-            choices = {t: way for t, way in choices.items() if any(o.ways.get(t) != way for o in others)}
-        return "; ".join(self.legend.choice(*choice) for choice in choices.items()) or "no choices"
+        return "; ".join(self.described_choices(apart_from)) or "no choices"
+
+    def described_choices(self, apart_from: Iterable["Plan"] = ()) -> list[str]:
+        """The same, one by one, in the order of the model's file."""
+        others, ways = [other for other in apart_from if other != self], self.ways
+        return [
+            self.legend.choice(task, ways[task])
+            for task in self.legend.forks
+            if task in ways and (not others or any(other.ways.get(task) != ways[task] for other in others))
+        ]
 
     def to_json(self) -> dict[str, Any]:
         return {"tasks": list(self.tasks), "choices": {task: list(way) for task, way in self.choices.items()}}
@@ -82,11 +93,11 @@ class Plan:
 
     def __hash__(self) -> int:
         if not hasattr(self, "_hash"):
-            self._hash = hash(frozenset(zip(self._backwards, self._ways)))
+            self._hash = hash(frozenset(zip(self.tasks, self._early[1] + self._late[1])))
         return self._hash
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Plan, (self._backwards, self._ways, self.legend)
+        return Plan, (self.tasks[::-1], tuple(self.ways.values())[::-1], self.legend)
 
     def __repr__(self) -> str:
         choices = f" | {self.describe()}" if self.choices else ""
@@ -95,3 +106,13 @@ class Plan:
     def _repr_html_(self) -> str:
         tasks = self.legend.names(self.tasks, 5 * _NAMED_TASKS)
         return f"<p><b>Plan:</b> {escape(self.describe())}<br><small>{escape(tasks)}</small></p>"
+
+
+class JoinedPlan(Plan):
+    """Made of two halves that other plans share, so that listing a plan copies nothing."""
+
+    __slots__ = ()
+
+    def __init__(self, early: Any, late: Any) -> None:
+        self._early = early
+        self._late = late

@@ -425,14 +425,14 @@ class Planner:
     def _search(self, space: Space, judge: Judge, seconds: float | None) -> tuple[Bound | None, Stop | None]:
         search = Search(space, self._networks, judge, bounded=not self.paper)
         try:
-            with self._watch.limited(seconds, judge.progress):
+            with self._watch.limited(seconds, lambda: judge.progress(search.frontier)):
                 search.run()
         except Stop as stop:
-            return search.frontier, stop
+            return search.frontier, search.stopped(str(stop))
         except KeyboardInterrupt:
-            if not judge.progress():
+            if not judge.progress(None):
                 raise
-            return search.frontier, Stop("an interruption")
+            return search.frontier, search.stopped("an interruption")
         return None, None
 
     def _nothing(self, space: Space, stop: Stop | None) -> Error:

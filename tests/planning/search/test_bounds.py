@@ -1,5 +1,6 @@
 """Each branch's bounds hold for every plan beneath it, however coarse they are made."""
 
+import math
 import random
 from fractions import Fraction
 from functools import cache
@@ -7,10 +8,13 @@ from functools import cache
 import pytest
 
 from tests import oracle
+from tests.planning.search.test_search import stages
 from tplogic import Model, Planner
 from tplogic.numeric import time_floor
-from tplogic.planning.search import probability_bound, utility_bound
+from tplogic.planning.search import branch_and_bound, cuts, probability_bound, utility_bound
 from tplogic.planning.search.branches import Tree
+from tplogic.planning.search.choices import Choices
+from tplogic.planning.search.series import series_bounds
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
 
@@ -103,6 +107,109 @@ def test_bounds_hold_for_every_plan_beneath(seed, monkeypatch):
             monkeypatch.setattr(utility_bound, "_COLUMNS", rng.choice([1, 2, 24]))
             monkeypatch.setattr(utility_bound, "_FINEST_SCALE", rng.choice([0, 2**36]))
         check_every_branch(planner, goals, rng.choice([1, 2]) if is_coarse else 64, rng.randrange(3))
+
+
+def with_modes(seed):
+    """Most jobs have true modes here, beside other choices."""
+    data, rng = tangled(seed), random.Random(seed)
+    for job in range(5):
+        if rng.random() < 0.8:
+            for key in ("after", "delays", "earliest"):
+                data["tasks"][f"b{job}"].pop(key, None)
+                data["tasks"][f"b{job}"] |= {k: v for k, v in data["tasks"][f"a{job}"].items() if k == key}
+    data = oracle.restricted(data, seed) if seed % 3 == 0 else data
+    return Planner(Model.from_dict(data), fractions=True), data["goals"]
+
+
+def relaxed(planner, goals):
+    space = Space.asked(planner.knowledge, planner.model, lambda: None, goals, {})
+    graph = space.unlimited("feasible")
+    nodes = graph.explore()
+    return space, nodes, Tree(space, Networks(planner.knowledge), graph, nodes, ALPHAS, 4)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_each_cut_holds_for_every_plan(seed, monkeypatch):
+    planner, goals = with_modes(seed) if seed % 4 else question(seed)
+    monkeypatch.setattr(cuts, "_MOST_DRAWS", [1, 2, 5][seed % 3])
+    times = {
+        tuple(plan.ways.items()): planner.assess(plan).time for plan in planner.plans(goals, kind="feasible")
+    }
+    if times:
+        space, _, tree = relaxed(planner, goals)
+        choices = Choices(space, tree.activities)
+        made = cuts.Cuts(choices.jobs, tree.activities, choices.goals, planner.model.start)
+        for steps in random.Random(seed).sample(list(times), min(4, len(times))):
+            for rows in (1, 4, 1000):
+                cut = made.cut(steps, most_rows=rows)
+                assert all(cut.at(other) <= time for other, time in times.items())
+            assert seed % 3 < 2 or cut.at(steps) > 0.99 * times[steps]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_integer_programs_floor_holds_for_every_plan_left(seed):
+    planner, goals = with_modes(seed) if seed % 4 else question(seed)
+    alpha = [0, Fraction(3, 10)][seed % 2]
+    left = {plan: planner.assess(plan, alpha).utility for plan in planner.plans(goals)}
+    if left:
+        space, _, tree = relaxed(planner, goals)
+        for needs_one in (True, False):
+            seen = []
+            for floor, steps in cuts.CutSearch(
+                space, tree.activities, planner.model.start, alpha, needs_one
+            ).proposals():
+                assert floor <= min(left.values(), default=math.inf) or (
+                    needs_one and min(left.values()) in seen
+                )
+                if steps and (plan := space.graph.plan_of(steps[::-1])):
+                    seen.append(left[plan] if needs_one else left.pop(plan))
+                if len(seen) > 5:
+                    break
+
+
+def series(seed):
+    rng, (data, _) = random.Random(seed), stages(5, seed)
+    for name, task in data["tasks"].items():
+        if name[0] != "j":
+            short, late = task.pop("duration"), Fraction(rng.choice([1, 2]), 4)
+            task["outcomes"] = [
+                {"duration": short, "probability": 1 - late},
+                {"duration": short + rng.choice([1, 3]), "probability": late},
+            ]
+            task |= rng.choice(
+                [{}] * 6
+                + [{"reliability": 0.9}, {"earliest": 9}, {"delays": {task["after"]: rng.randint(-2, 2)}}]
+            )
+    return Planner(
+        Model.from_dict(data | {"deadline": rng.randint(20, 34), "start": seed % 2}), fractions=True
+    )
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_each_plan_in_series_is_within_the_bound_of_some_path(seed):
+    planner = series(seed)
+    _, nodes, tree = relaxed(planner, None)
+    bounds = [
+        bound
+        for bound, _ in series_bounds(
+            nodes, tree.activities, planner.model.start, Fraction(1, 2), lambda: None
+        )
+    ]
+    for plan in planner.assess_all(planner.plans(kind="feasible")):
+        assert any(
+            b.floors[0].value <= plan.utility and b.probability.most.value >= plan.probability for b in bounds
+        )
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_searches_that_end_by_cuts_or_in_series_agree_with_assessing_every_plan(seed, monkeypatch):
+    monkeypatch.setattr(branch_and_bound, "_ROUNDS", ((0, 0, 1, 0), (99, 99, 4, None)))
+    planner = series(seed) if seed % 3 == 1 else with_modes(seed)[0]
+    every = list(planner.assess_all(planner.plans()))
+    for by, top in (("score", 1), ("utility", 1), ("time", 3)) if every else ():
+        best = planner.best(by=by, top=top)
+        assert best.status == "optimal"
+        assert [getattr(one, by) for one in best] == sorted(getattr(one, by) for one in every)[:top]
 
 
 def test_the_models_have_plans_to_check():

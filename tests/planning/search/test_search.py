@@ -1,8 +1,10 @@
 """The search on models too large to list, and what it says when it cannot prove."""
 
 import itertools
+import json
 import random
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -159,3 +161,22 @@ def test_a_long_chain():
     assert len(next(planner.query("admissible(t1999, P)"))["P"].tasks) == 2000
     with pytest.raises(tplogic.NoPlanError, match="t1999"):
         Planner(planner.model.with_options(deadline=1999)).best()
+
+
+def test_without_the_solver_an_unproved_answer_names_it(monkeypatch):
+    monkeypatch.setattr(branch_and_bound, "has_solver", lambda: False)
+    monkeypatch.setattr(branch_and_bound, "_ROUNDS", ((0, 0, 1, 0), (0, 0, 1, None)))
+    monkeypatch.setattr(watch, "monotonic", itertools.count().__next__)
+    lines = []
+    found = Planner(modes(3, jobs=12), progress=lines.append).best(by="utility", time_limit=400)
+    assert 'pip install ".[solver]"' in found.verdict()
+    assert "%; Ctrl-C gives the best so far" in lines[-1]
+
+
+def test_many_choices_print_in_columns_in_the_files_order(cli):
+    data, _ = stages(12)
+    Path("m.json").write_text(json.dumps({"tasks": dict(reversed(data["tasks"].items()))}))
+    lines = cli("best", "m.json", "--top", 2).out.splitlines()
+    first = lines.index("Choices of plan 1:") + 1
+    assert [line.split()[0] for line in lines[first : first + 2]] == ["j12", "j11"]
+    assert lines[first + 2] == "Choices of plan 2 that differ from plan 1:"

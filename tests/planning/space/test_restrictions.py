@@ -95,12 +95,14 @@ def test_a_cut_in_one_file_does_not_lift_what_another_says(ruled):
     assert ruled(["banned(ridge) :- !, fail.", "banned(ridge)."]).count() == 2
 
 
-@pytest.mark.parametrize("edited", [False, True])
+@pytest.mark.parametrize(
+    "edited", ["", "facts.plan_steps(plan, steps), derivation", "viable_agenda(kind, following),\n"]
+)
 def test_restrictions_hold_under_an_old_copy(workplace, edited):
     plans = shutil.copytree(ROOT / "tests/released/17b6583/rules", workplace / "old") / "plans.py"
     if edited:
-        text = plans.read_text().replace("first_agenda(goals, [], [],", 'first_agenda(goals, ["wake"], [],')
-        plans.write_text(text)
+        assert edited in plans.read_text()
+        plans.write_text(plans.read_text().replace(edited, "lall(), " + edited))
     Path("x.pl").write_text("required_task(ridge). rejected_plan(P) :- uses(P, scoop).")
     planner = Planner(tplogic.load(ROVER), ["old", "x.pl"])
     assert described(planner) == ["arrive via ridge; analyse via drill"]
@@ -153,6 +155,8 @@ def test_why_names_a_limit_that_leaves_only_late_plans():
         ("task_amount(f, ridge, 1 + 1). amount_limit(f, 9).", "a number from 0 up"),
         ("amount_limit(fuel, lots).", "a number is needed"),
         ("amount_limit(_, 3).", "must be named"),
+        ("required_task([drill, ridge]).", "a clause of its own"),
+        ("task_requires(drill, T) :- member(T, [valey]).", 'Did you mean "valley"'),
         ("required_task(rigde).", 'Did you mean "ridge"'),
         ("task_requires(drill, 7).", "'7' in quotes"),
         ("risky(P) :- \\+ safe(transmit, P).\nrejected_plan(P) :- risky(P).", "mine.pl:2: .*cannot ask"),

@@ -62,6 +62,8 @@ def test_two_files_that_narrow_feasible(ruled):
     ("files", "notice"),
     [
         ([":- override(due/2). due(drill, 20)."], "hides the model's deadline"),
+        ([":- extend(due/2). due(dril, 9)."], 'Did you mean "drill"'),
+        ([":- override(hold_task/3)."], "which the commands do not run"),
         ([":- override(tag/2). tag(wake, x)."], "hides the model's tags"),
         ([":- override(way/2). way(_, [])."], "hides the model's precedence"),
         ([SOONER, ":- override(due/2). due(_, D) :- deadline(D)."], "drops what 0mine.pl says"),

@@ -212,7 +212,14 @@ def _sort(m: Machine, place: Term, order: Term, items: Term, result: Term) -> bo
     return unify(result, make_list([item for _, item in keyed]), m.trail)
 
 
-BUILTINS["sort", 2] = lambda m, items, result: _sort(m, 0, "@<", items, result)
+@builtin("sort")
+def _sort_set(m: Machine, items: Term, result: Term) -> bool:
+    listed = list_items(items)
+    if {str}.issuperset(map(type, listed)):
+        return unify(result, make_list(sorted(set(listed))), m.trail)
+    return _sort(m, 0, "@<", items, result)
+
+
 BUILTINS["msort", 2] = lambda m, items, result: _sort(m, 0, "@=<", items, result)
 BUILTINS["$between", 3] = _between
 BUILTINS["$list", 1] = lambda m, items: list_items(items) is not None

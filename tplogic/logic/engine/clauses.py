@@ -18,6 +18,8 @@ class Clause(NamedTuple):
     line: int | None = None
     names: Mapping[str, Ref] = {}
     """What its variables were called."""
+    is_shared: bool = False
+    """Whether many programs may hold it, so that its compiled form is worth keeping."""
 
 
 @dataclass(frozen=True, eq=False)

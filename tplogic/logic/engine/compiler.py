@@ -4,24 +4,68 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from types import CodeType
-from typing import Any
+from typing import Any, NamedTuple
 
 from tplogic.logic.arithmetic import COMPARISONS
 from tplogic.logic.engine.clauses import Clause
 from tplogic.logic.engine.control import CUT_TO, branches, committing, softened
 from tplogic.logic.engine.emitter import Emitter
-from tplogic.logic.engine.machine import Linker
+from tplogic.logic.engine.machine import Linker, never
 from tplogic.logic.terms import TYPE_TESTS, Term, chain, deref, fold, is_compound, operands, spine, variables
 
 _MAX_DEPTH = 8
 """Of conditions written in line. Python allows few nested blocks."""
 
 
+_COLLECTORS = ("findall", "aggregate_all")
+
+
+class _Code(str):
+    """The name in the generated code of a procedure that stands as a goal."""
+
+
+class _Template(NamedTuple):
+    """A compiled clause, not yet linked to a program. Planners share those of the shipped rules."""
+
+    clause: Clause
+    code: CodeType
+    constants: dict[str, Any]
+    calls: dict[str, Any]
+    """What each name in the code calls: a name and an arity, or the clauses of a nameless relation."""
+    tests: dict[tuple[Any, int], Any]
+    """What it assumed of each goal: the built-in that it wrote in line, or None."""
+    traces: bool
+
+
+_TEMPLATES: dict[int, _Template] = {}
+_MOST_TEMPLATES = 4096
+
+
 def compile_clause(clause: Clause, program: Linker) -> Callable[..., Any]:
-    """A function of a frame, the machine, and the height of the choice stack that a cut goes back to."""
-    compiler = _Compiler(clause, program)
-    exec(_bytecode("\n".join(line for lines in compiler.functions for line in lines)), compiler.namespace)
-    function: Callable[..., Any] = compiler.namespace["clause"]
+    """A function of a frame, the machine, and the height of the choice stack that a cut goes back to.
+
+    Without a height it is a step, which serves a relation that has no other clause.
+    """
+    known = _TEMPLATES.get(id(clause))
+    fits = (
+        known
+        and known.traces == program.traces
+        and all(program.procedure(*k).test is t for k, t in known.tests.items())
+    )
+    if known is None or not fits:
+        compiler = _Compiler(clause, program)
+        code = _bytecode("\n".join(line for lines in compiler.functions for line in lines))
+        known = _Template(clause, code, compiler.namespace, compiler.calls, compiler.tests, program.traces)
+        if clause.is_shared:
+            if len(_TEMPLATES) > _MOST_TEMPLATES:
+                _TEMPLATES.clear()
+            _TEMPLATES[id(clause)] = known
+    namespace: dict[str, Any] = known.constants | {
+        name: program.nameless(callee) if type(callee) is list else program.procedure(*callee)
+        for name, callee in known.calls.items()
+    }
+    exec(known.code, namespace)
+    function: Callable[..., Any] = namespace["clause"]
     return function
 
 
@@ -38,14 +82,19 @@ class _Compiler(Emitter):
     def __init__(self, clause: Clause, program: Linker) -> None:
         super().__init__()
         self.clause, self.program = clause, program
+        self.calls: dict[str, Any] = {}
+        self.tests: dict[tuple[Any, int], Any] = {}
         self.functions: list[list[str]] = []
         self.height: Term = [None]
         self.names[id(self.height)] = "height"
         arguments = [self.local() for _ in clause.head]
-        self.begin("def clause(frame, m, height):", arguments)
+        self.begin("def clause(frame, m, height=None):", arguments)
+        goals = self.goals(clause.body)
+        if any(map(_cuts, goals)):
+            self.emit("if height is None: height = len(m.choices)")
         for argument, pattern in zip(arguments, clause.head):
             self.match(argument, pattern)
-        self.body(self.goals(clause.body), "then", 0)
+        self.body(goals, "then", 0)
 
     def goals(self, body: Term) -> list[Term]:
         goals = (part for goal in operands(body, ",") for part in operands(self.cutting(goal), ","))
@@ -82,9 +131,15 @@ class _Compiler(Emitter):
             self.conditional(tests, self.goals(consequence), then, depth + 1)
             if not is_compound(goal := deref(goal[2]), ";", 2):
                 return self.body(self.goals(goal), then, depth + 1)
-        goal = self.lifted(goal)
-        built = "".join(f"{self.build(argument)}," for argument in goal[1:])
-        procedure = self.constant(self.program.procedure(goal[0], len(goal) - 1))
+        procedure, arguments = self.callee(goal)
+        # The goal of a collector is compiled too, as a relation of its variables. A proof shows it as
+        # written.
+        is_collector = str(goal[0]) in _COLLECTORS and len(arguments) == 3 and not self.program.traces
+        if is_collector and type(inner := deref(arguments[1])) is tuple:
+            own = tuple(variables(inner))
+            name = self.link([self.clause._replace(head=own, body=inner)])
+            arguments = (arguments[0], (_Code(name), *own), arguments[2])
+        built = "".join(f"{self.argument(argument)}," for argument in arguments)
         return self.emit(f"return ({procedure}.enter, {then}, {built})")
 
     def conditional(self, tests: list[Term], consequence: list[Term], then: str, depth: int) -> None:
@@ -119,16 +174,29 @@ class _Compiler(Emitter):
                 return chain(operator, [self.cutting(part) for part in spine(goal, operator)])
         return goal
 
-    def lifted(self, goal: Term) -> Term:
-        """A disjunction or if-then-else as a call to a nameless relation, with a clause for each branch."""
+    def callee(self, goal: Term) -> tuple[str, tuple[Term, ...]]:
+        """What to call, and on what. A disjunction is a nameless relation, with a clause for each branch."""
         bodies = branches(goal)
         if bodies is None:
-            return goal
+            return self.link((goal[0], len(goal) - 1)), goal[1:]
         shared = tuple(ref for ref in variables(goal) if id(ref) in self.names)
-        return (self.program.nameless([self.clause._replace(head=shared, body=b) for b in bodies]), *shared)
+        return self.link([self.clause._replace(head=shared, body=body) for body in bodies]), shared
+
+    def link(self, callee: Any) -> str:
+        name = f"p{len(self.calls)}"
+        self.calls[name] = callee
+        return name
+
+    def argument(self, term: Term) -> str:
+        if type(term) is tuple and type(term[0]) is _Code:
+            return f"({term[0]}, {''.join(self.build(part) + ',' for part in term[1:])})"
+        return self.build(term)
 
     def is_test(self, goal: Term) -> bool:
-        return goal[0] is CUT_TO or self.program.procedure(goal[0], len(goal) - 1).test is not None
+        if goal[0] is CUT_TO:
+            return True
+        key = goal[0], len(goal) - 1
+        return self.tests.setdefault(key, self.program.procedure(*key).test) is not None
 
     def test(self, goal: Term) -> None:
         """Write out a goal that has at most one answer."""
@@ -137,6 +205,9 @@ class _Compiler(Emitter):
         if goal[0] is CUT_TO:
             self.emit("if m.difs and not m.difs_hold(): return")
             self.emit(f"del m.choices[{self.build(arguments[0])}:]")
+        elif self.program.procedure(goal[0], len(arguments)).test is never:
+            self.declare(goal)
+            self.emit(self.fail)
         elif name in ("=", "unify_with_occurs_check"):
             known, pattern = arguments if id(arguments[0]) in self.names else arguments[::-1]
             mark = name != "=" and not has_constant and self.assign("len(m.trail)")

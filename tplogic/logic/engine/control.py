@@ -1,6 +1,7 @@
 """Goals that take goals: conjunction, disjunction, if-then-else, negation, cut, `call/N`, all answers."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 from weakref import WeakSet
 
@@ -15,6 +16,8 @@ CUT_TO = object()
 
 CONNECTIVES = ((",", 2), (";", 2), ("->", 2), ("*->", 2))
 
+_EXTREMES = {"min": min, "max": max}
+_PLAIN = {int, Fraction, float}
 _COMMITTING: WeakSet[Step] = WeakSet()
 
 
@@ -68,7 +71,10 @@ def has_cut(goal: Term) -> bool:
 
 
 def call(frame: Frame, machine: Machine) -> Frame:
-    goal = deref(frame[2])
+    goal = frame[2]
+    if type(goal) is tuple and type(goal[0]) is Procedure:
+        return (goal[0].enter, frame[1]) + goal[1:] + frame[3:]
+    goal = deref(goal)
     if len(frame) > 3 and type(goal) in (str, tuple):
         goal = (goal if type(goal) is tuple else (goal,)) + frame[3:]
         return (machine.program.procedure(goal[0], len(goal) - 1).enter, frame[1]) + goal[1:]
@@ -123,6 +129,15 @@ def _collecting(summary: Callable[[Term, list[Term]], Term]) -> Step:
     def start(frame: Frame, machine: Machine) -> Frame:
         _, then, template, goal, result = frame
         found: list[Term] = []
+        if (
+            summary is aggregate
+            and type(template) is tuple
+            and len(template) == 2
+            and template[0] in _EXTREMES
+        ):
+            # The rules ask for many a least or greatest number, and a number needs no copy.
+            machine.choices.append((len(machine.trail), (_give_extreme, then, template, found, result)))
+            return call((call, (_collect, None, template[1], found, machine.difs), goal), machine)
         machine.choices.append((len(machine.trail), (finish, then, template, found, result)))
         return call((call, (_collect, None, template, found, machine.difs), goal), machine)
 
@@ -132,6 +147,15 @@ def _collecting(summary: Callable[[Term, list[Term]], Term]) -> Step:
         return then if value is not None and unify(result, value, machine.trail) else None
 
     return start
+
+
+def _give_extreme(frame: Frame, machine: Machine) -> Frame:
+    _, then, template, found, result = frame
+    if not found:
+        return None
+    is_plain = _PLAIN.issuperset(map(type, found))
+    value = _EXTREMES[template[0]](found) if is_plain else aggregate(template, [("", each) for each in found])
+    return then if unify(result, value, machine.trail) else None
 
 
 @committing

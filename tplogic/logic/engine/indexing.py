@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from heapq import merge
-from typing import Any
+from typing import Any, cast
 
 from tplogic.logic.engine.clauses import Clause, Fact
 from tplogic.logic.engine.compiler import compile_clause
@@ -37,8 +37,13 @@ class _Index:
         self.place = 0
         """Where in a frame the next telling argument is; 0 when there is none."""
         if len(clauses) > 1:
-            telling = (p for p in range(place, arity + 2) if any(_key(c, p) is not _UNBOUND for c in clauses))
-            self.place = next(telling, 0)
+            while (
+                place < arity + 2
+                and type(clauses[0]) is not tuple
+                and all(_key(c, place) is _UNBOUND for c in clauses)
+            ):
+                place += 1
+            self.place = place if place < arity + 2 else 0
             self.children: dict[Any, _Index] = {}
             self.by_key: dict[Any, list[int]] | None = None
 
@@ -46,16 +51,19 @@ class _Index:
         clauses = self.clauses
         if key is not _UNBOUND:
             if self.by_key is None:
-                self.by_key = {}
+                self.by_key, at = {}, self.place - 2
                 for number, clause in enumerate(clauses):
-                    self.by_key.setdefault(_key(clause, self.place), []).append(number)
+                    is_plain = type(clause) is tuple and type(clause[at]) is str
+                    self.by_key.setdefault(clause[at] if is_plain else _key(clause, self.place), []).append(
+                        number
+                    )
                 self.unkeyed = self.by_key.pop(_UNBOUND, [])
             if key not in self.by_key:
                 key = None
                 if key in self.children:
                     return self.children[key]
             keyed = self.by_key.get(key, [])
-            clauses = [clauses[n] for n in (merge(keyed, self.unkeyed) if self.unkeyed else keyed)]
+            clauses = [*map(clauses.__getitem__, merge(keyed, self.unkeyed) if self.unkeyed else keyed)]
         child = self.children[key] = _Index(clauses, self.place + 1, arity)
         return child
 
@@ -73,6 +81,10 @@ def try_clauses(clauses: Sequence[Clause | Fact], arity: int, program: Linker) -
         return clause.head if is_row else _Rule(clause, program)
 
     root = _Index([prepared(c) if isinstance(c, Clause) else c for c in clauses], 2, arity)
+    if len(root.clauses) == 1 and type(root.clauses[0]) is _Rule:
+        return compile_clause(cast(Clause, clauses[0]), program)
+    if not root.clauses:
+        return lambda frame, machine: None
 
     def enter(frame: Frame, machine: Machine) -> Frame:
         index = root

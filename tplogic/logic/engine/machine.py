@@ -34,6 +34,11 @@ def _fail(frame: Frame, machine: "Machine") -> None:
 SUCCESS = (_fail, None)
 
 
+def never(machine: "Machine", *arguments: Term) -> bool:
+    """The test of a relation without clauses. A model that does not use a feature so pays nothing for it."""
+    return False
+
+
 def catching(frame: Frame, machine: "Machine") -> None:
     """Marks a `catch/3` among the choices, with its recovery, a variable bound on exit, and its catcher."""
 

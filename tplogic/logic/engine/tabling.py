@@ -11,7 +11,7 @@ from tplogic.errors import InputError
 from tplogic.logic.engine.control import call, commits
 from tplogic.logic.engine.machine import Frame, Machine, Step
 from tplogic.logic.engine.tables import AnswerTable, Evaluation
-from tplogic.logic.terms import Ref, Term, chain, copy, variant
+from tplogic.logic.terms import Nil, Ref, Term, chain, copy, deref, make_list, split_list, variant
 
 
 class _Unusual:
@@ -99,13 +99,18 @@ def _round(
 
 def snapshot(terms: Sequence[Term]) -> tuple[Any, tuple[Term, ...], bool]:
     """A key for the terms as they stand, a copy of them, and whether they hold no variable."""
-    key, unbound = _flat_variant(terms)
-    renamed: dict[int, Ref] = {}
-    return (
-        key,
-        tuple([copy(term, renamed) for term in terms]) if tuple in map(type, key) else key,
-        not unbound,
-    )
+    values = [*map(deref, terms)]
+    parts: list[Any] = [*values]
+    for place, term in enumerate(values):
+        if type(term) is list or type(term) is tuple:
+            # The usual answer holds constants and lists of them.
+            items, tail = split_list(term)
+            if type(tail) is not Nil or not {tuple, list}.isdisjoint(map(type, items)):
+                key, unbound = variant(terms)
+                renamed: dict[int, Ref] = {}
+                return (None, key), tuple([copy(term, renamed) for term in terms]), not unbound
+            values[place], parts[place] = make_list(items, tail), tuple(items)
+    return tuple(parts), tuple(values), True
 
 
 def _record(frame: Frame, machine: Machine) -> None:

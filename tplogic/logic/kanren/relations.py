@@ -257,7 +257,7 @@ def _trace(rule: Callable[..., AnyGoal]) -> list[Clause]:
         for name, value in local.items()
         if isinstance(value, Variable) and value in scope.cells
     }
-    return [Clause(head, body, *_place(rule), names)]
+    return [Clause(head, body, *_place(rule), names, True)]
 
 
 def _called(rule: Callable[..., AnyGoal], parameters: list[Variable]) -> tuple[AnyGoal, dict[str, Any]]:

@@ -1,6 +1,6 @@
 """A set of relations, bound by name. It never changes, so its tables never go stale."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextvars import ContextVar, copy_context
 from functools import partial
 from itertools import islice
@@ -15,7 +15,7 @@ from tplogic.logic.engine.clauses import Clause, Definition, Fact
 from tplogic.logic.engine.control import CONNECTIVES, CONTROL, call, catch, distinct
 from tplogic.logic.engine.dynamic import changeable
 from tplogic.logic.engine.indexing import try_clauses
-from tplogic.logic.engine.machine import MAX_INFERENCES, SUCCESS, Frame, Machine, Procedure, Step
+from tplogic.logic.engine.machine import MAX_INFERENCES, SUCCESS, Frame, Machine, Procedure, Step, never
 from tplogic.logic.engine.procedures import native
 from tplogic.logic.engine.tabling import snapshot, tabled
 from tplogic.logic.engine.workspace import Setup, Workspace
@@ -118,7 +118,7 @@ class Program:
         return found
 
     def nameless(self, clauses: Sequence[Clause]) -> Procedure:
-        return Procedure(try_clauses(clauses, len(clauses[0].head), self))
+        return _lazy(lambda _: try_clauses(clauses, len(clauses[0].head), self))
 
     def only_facts(self, name: str, arity: int) -> bool:
         """Whether a relation of the program has no rules, and so can be called with nothing bound."""
@@ -171,15 +171,13 @@ class Program:
         return self._prepare(definition) if self is LIBRARY else LIBRARY.procedure(name, arity)
 
     def _prepare(self, definition: Definition) -> Procedure:
-        step: Step | None = None
-
-        def first_call(frame: Frame, machine: Machine) -> Frame:
-            nonlocal step
-            if step is None:
-                step = procedure.enter = self._step(definition, procedure)
-            return step(frame, machine)
-
-        procedure = Procedure(first_call)
+        procedure = _lazy(partial(self._step, definition))
+        if (
+            definition.is_shipped
+            and (definition.open or definition.file is None)
+            and not definition.clauses()
+        ):
+            procedure.test = never
         return procedure
 
     def _step(self, definition: Definition, procedure: Procedure) -> Step:
@@ -227,6 +225,20 @@ class Program:
             f"{name}/{arity}.`"
         )
         raise thrown(missing, f"There is no relation {name}/{arity}.{hint} {remedy}")
+
+
+def _lazy(make: Callable[[Procedure], Step]) -> Procedure:
+    """A procedure whose step is made when it is first called."""
+    step: Step | None = None
+
+    def first_call(frame: Frame, machine: Machine) -> Frame:
+        nonlocal step
+        if step is None:
+            step = procedure.enter = make(procedure)
+        return step(frame, machine)
+
+    procedure = Procedure(first_call)
+    return procedure
 
 
 def _ask_elsewhere(program: Program, name: str, machine: Machine, *arguments: Term) -> Iterator[bool]:

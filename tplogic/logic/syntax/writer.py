@@ -1,5 +1,6 @@
 """Terms as text, as `writeq` gives them."""
 
+import math
 import re
 from collections.abc import Mapping
 from decimal import Decimal
@@ -20,6 +21,10 @@ _Piece = str | tuple[Term, int]
 
 class _Open(str):
     """An operator that a bracket right after it would turn into a name, or a digit into a sign."""
+
+
+class _Infix(_Open):
+    """An operator that is a word."""
 
 
 class Style(NamedTuple):
@@ -50,11 +55,20 @@ def writeq(
     while stack:
         piece = stack.pop()
         if not isinstance(piece, str):
+            if (
+                limit
+                and type(large := deref(piece[0])) in NUMBERS[:3]
+                and max(abs(large.numerator), large.denominator) >> 4 * limit
+            ):
+                stack.append("...")
+                continue
             stack += reversed(_pieces(deref(piece[0]), piece[1], names or {}, style))
             if len(stack) + len(written) > 2 * most:
                 most = raised_limit(most, term)
             continue
         if piece and written and _would_merge(written[-1], piece):
+            # A word that needs a space before it gets one after it too.
+            piece = piece + " " if type(piece) is _Infix else piece
             written.append(" ")
         written.append(piece)
         length += len(piece)
@@ -65,7 +79,7 @@ def writeq(
 
 def _would_merge(left: str, right: str) -> bool:
     is_operand = right[:1] in "({" or (left in ("-", "+") and right[:1].isdigit())
-    return (type(left) is _Open and is_operand) or bool(_GLUED.match(left[-1:] + right[:1]))
+    return (isinstance(left, _Open) and is_operand) or bool(_GLUED.match(left[-1:] + right[:1]))
 
 
 def blame(error: Error, goal: Term, file: str | None = None, line: int | None = None) -> Error:
@@ -87,14 +101,13 @@ def number_text(number: int | Fraction | float) -> str:
     """A decimal where one is exact, otherwise a rational such as `1r3`."""
     if isinstance(number, float):
         return repr(number)
-    rest, places = number.denominator, 0
-    while rest % 2 == 0 or rest % 5 == 0:
-        rest //= 10 if rest % 10 == 0 else 2 if rest % 2 == 0 else 5
-        places += 1
+    twos = (number.denominator & -number.denominator).bit_length() - 1
+    fives = round(math.log(number.denominator >> twos, 5))
+    places = max(twos, fives)
     # Decimal, unlike str, has no limit on digits.
-    if rest > 1:
+    if 5**fives << twos != number.denominator:
         return f"{Decimal(number.numerator)}r{Decimal(number.denominator)}"
-    sign, digits, _ = Decimal(number.numerator * 10**places // number.denominator).as_tuple()
+    sign, digits, _ = Decimal((number.numerator << places - twos) * 5 ** (places - fives)).as_tuple()
     return f"{Decimal((sign, digits, -places)):f}"
 
 
@@ -140,7 +153,7 @@ def _pieces(term: Term, priority: int, names: Mapping[int, str], style: Style) -
             text = ", " if name == "," else f" {text} "
         pieces = [
             (arguments[0], operator.left),
-            _Open(text) if text[0].isalpha() else text,
+            _Infix(text) if text[0].isalpha() else text,
             (arguments[1], operator.right),
         ]
     elif len(arguments) == 1 and (operator := prefix.get(name)):

@@ -26,6 +26,11 @@ class Bound(NamedTuple):
 
 class Judge(Protocol):
     alphas: list[Number]
+    needs_one: bool
+    """Whether a plan can be passed over if another is as good in every way."""
+
+    def is_held_by_time(self, ceiling: Known) -> bool:
+        """Whether a better floor on time alone could end the search, if no probability passes `ceiling`."""
 
     def key(self, bound: Bound) -> Key:
         """Branches with lesser keys go first."""
@@ -35,8 +40,8 @@ class Judge(Protocol):
 
     def offer(self, plan: Plan, bound: Bound) -> None: ...
 
-    def progress(self) -> str:
-        """What has been found, or nothing."""
+    def progress(self, frontier: Bound | None) -> str:
+        """What has been found, and how far it may be from the best. Empty while nothing has."""
 
 
 class Stop(Exception):

@@ -34,10 +34,17 @@ class Branch:
     on_time: float
     tails: Tails
     prospects: Prospects
+    whole_trees: float
+    forest: Prospects
+    """These two are the chance of the trees that are whole, and the prospects of the others."""
 
     @property
     def bytes(self) -> int:
-        return 1_200 + 50 * len(self.tails) + sum(cells.nbytes for cells in self.prospects.values())
+        return (
+            1_200
+            + 50 * len(self.tails)
+            + sum(cells.nbytes for cells in (*self.prospects.values(), *self.forest.values()))
+        )
 
 
 class Tree:
@@ -58,7 +65,7 @@ class Tree:
         steps = sorted(
             {s: None for edges in self._edges.values() for s, _ in edges}, key=lambda s: ranks[s[0]]
         )
-        activities = {step: networks.activity(*step) for step in steps}
+        activities = self.activities = {step: networks.activity(*step) for step in steps}
         goals = [*space.goals, *(task for (task,) in space.knowledge.ask("given", ...))]
         self._paths = Paths(nodes, activities, networks.start, goals)
         labels = max(
@@ -68,11 +75,15 @@ class Tree:
         limits = () if graph is space.graph else limited_measures(space, steps)
         self._measures = [Measure({step: a.expected_cost for step, a in activities.items()}), *limits]
         self._amounts = {step: [measure.amounts[step] for measure in self._measures] for step in steps}
-        self.root = Branch(graph.root, space.graph.root, None, [0] * len(self._measures), 1, 1.0, {}, {})
+        self.root = Branch(
+            graph.root, space.graph.root, None, [0] * len(self._measures), 1, 1.0, {}, {}, 1.0, {}
+        )
         self._utilities = [self._utility(alpha, labels) for alpha in alphas]
         self._priced = [self._within_limits(alpha, labels) if limits else None for alpha in alphas]
         self.is_timed = any(activity.due is not None for activity in activities.values())
         self._chances = ProbabilityBound(activities) if self.is_timed else None
+        self.is_series = len(set(goals)) == 1 and all(len(way) < 2 for _, way in steps)
+        """Whether every plan is one path."""
         self._works = {step: activity.reliability for step, activity in activities.items()}
         self._may_work: dict[Node, Number] = {}
         for node, edges in self._edges.items():
@@ -90,9 +101,12 @@ class Tree:
                 max(floor, p.floor(*state).least) if p else floor for floor, p in zip(floors, self._priced)
             ]
         works = branch.works * self._may_work[branch.node]
-        if branch.on_time > 1 - self._noise:
+        on_time = branch.on_time
+        if self._chances and not self.is_series:
+            on_time = min(on_time, branch.whole_trees * self._chances.open_trees(branch.forest))
+        if on_time > 1 - self._noise:
             return Bound(Known(works), floors)
-        ceiling = Fraction(branch.on_time) if works == 1 else Fraction(branch.on_time) * works
+        ceiling = Fraction(on_time) if works == 1 else Fraction(on_time) * works
         return Bound(Known(ceiling, self._noise * float(ceiling)), floors)
 
     def children(self, branch: Branch) -> Iterator[Branch]:
@@ -107,6 +121,8 @@ class Tree:
                 branch.on_time,
                 dict(branch.tails),
                 dict(branch.prospects),
+                branch.whole_trees,
+                dict(branch.forest),
             )
             while self._take(child, *edge):
                 if len(self._edges[child.node]) != 1:
@@ -157,4 +173,6 @@ class Tree:
         self._paths.narrow(branch.tails, following)
         if self._chances:
             branch.on_time = min(branch.on_time, self._chances.take(branch.prospects, step))
+            if not self.is_series:
+                branch.whole_trees *= self._chances.take_in_forest(branch.forest, step)
         return True

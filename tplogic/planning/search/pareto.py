@@ -65,12 +65,16 @@ class ParetoFront:
     def __init__(self, assess: Callable[[Plan], Assessment], effort: float | None) -> None:
         self._assess = assess
         self.alphas: list[Number] = [1, 0, Fraction(1, 2)]
+        self.needs_one = True
         self._kept: list[_Candidate] = []
         self._near_ties = NearTies()
         self._branches_left = math.inf if effort is None else effort * _BRANCHES_A_SECOND
 
     def key(self, bound: Bound) -> Key:
         return (rounded(float(bound.floors[2].value) / max(float(bound.probability.value), 1e-300)),)
+
+    def is_held_by_time(self, ceiling: Known) -> bool:
+        return False
 
     def wants(self, key: Key, bound: Bound) -> bool:
         self._branches_left -= 1 + len(self._kept) / 500
@@ -107,8 +111,8 @@ class ParetoFront:
             if own_cost <= cost and own_time <= time and own_miss <= miss and _covers(worst, point):
                 yield worst
 
-    def progress(self) -> str:
-        return f"{len(self._kept)} plans unbeaten so far" if self._kept else ""
+    def progress(self, frontier: Bound | None) -> str:
+        return f"{len(self._kept)} plans unbeaten so far; Ctrl-C gives them" if self._kept else ""
 
     def trade_off(self, stop: Stop | None) -> TradeOff | None:
         reason = f"the search stopped at {stop}" if stop else self._near_ties.doubt

@@ -5,6 +5,10 @@ that any way gives. After it, the steps taken give the chance of keeping the lat
 which it might end. Times are rounded down to a grid, which can only raise the ceiling. Paths that meet
 share tasks, so the lesser of their chances is taken, never the product.
 
+A second ceiling keeps only one arc into each task, and puts its other predecessors at their soonest ends.
+That leaves a forest, whose branches share no task once their root has ended. There the chances do multiply,
+which is far tighter where many windows are each hard to keep.
+
 It assumes that tasks' outcomes are independent, and that each step comes before those of its predecessors.
 """
 
@@ -64,6 +68,24 @@ class ProbabilityBound:
             )
             ended[activity.name] = np.maximum(ended.get(activity.name, 0), self._ended_by(cells, ended))
         self._ends = {task: np.diff(by, prepend=0) for task, by in ended.items()}
+        self._soonest: dict[str, int] = {}
+        self._trunks: dict[Step, tuple[int, tuple[str, int] | None]] = {}
+        """Each step's least start, and the one arc that the forest keeps."""
+        alone: dict[str, Any] = {}
+        for step, (durations, release, _, after) in self._cells.items():
+            start = min(last, max([release, *(self._soonest[before] + delay for before, delay in after)]))
+            self._trunks[step] = start, max(after, key=lambda arc: self._lateness(*arc), default=None)
+            by = np.cumsum(
+                np.bincount(np.minimum(start + np.arange(len(durations)), last), durations, last + 1)
+            )
+            alone[step[0]] = np.maximum(alone.get(step[0], 0), by)
+            self._soonest[step[0]] = int(np.argmax(alone[step[0]] > 0))
+        self._ends_alone = {task: np.diff(by, prepend=0) for task, by in alone.items()}
+        """The kindest distribution of each task's end that depends on its own outcome alone."""
+
+    def _lateness(self, task: str, delay: int) -> float:
+        ends = self._ends[task]
+        return float(ends @ np.arange(len(ends)) / (ends.sum() or 1)) + delay
 
     def _ended_by(self, cells: _Cells, ended: dict[str, Any]) -> Any:
         started = np.ones(self._last + 1)
@@ -80,14 +102,10 @@ class ProbabilityBound:
 
     def take(self, prospects: Prospects, step: Step) -> float:
         """Pass the prospects of the step's task back to its predecessors. The result is a ceiling."""
-        durations, release, due, after = self._cells[step]
-        own = prospects.pop(step[0], None)
-        if own is None and due == self._last:
+        _, release, _, after = self._cells[step]
+        by_start = self._by_start(prospects, step)
+        if by_start is None:
             return 1.0
-        by_end = np.zeros(self._last + len(durations))
-        by_end[: due + 1] = 1 if own is None else own[: due + 1]
-        by_end[self._last :] = by_end[self._last]
-        by_start = np.correlate(by_end, durations)
         ceiling = by_start[release]
         for before, delay in after:
             passed = by_start[self._starts(delay, release)]
@@ -97,3 +115,28 @@ class ProbabilityBound:
                 prospects[before] = passed
             ceiling = min(ceiling, passed @ self._ends[before])
         return float(ceiling)
+
+    def take_in_forest(self, prospects: Prospects, step: Step) -> float:
+        """The same in the forest. The result is the chance of a tree that is now whole, or else 1."""
+        (start, arc), by_start = self._trunks[step], self._by_start(prospects, step)
+        if by_start is None:
+            return 1.0
+        if arc is None or (arc[0] not in prospects and len(prospects) >= _FOLLOWED):
+            return float(by_start[start])
+        prospects[arc[0]] = by_start[self._starts(arc[1], start)] * prospects.get(arc[0], 1)
+        return 1.0
+
+    def open_trees(self, prospects: Prospects) -> float:
+        """A ceiling on the chance of the trees whose roots are still to be chosen."""
+        return float(math.prod(by_end @ self._ends_alone[task] for task, by_end in prospects.items()))
+
+    def _by_start(self, prospects: Prospects, step: Step) -> Any:
+        """The chance that the task and those after it are on time, by its start. None where it is sure."""
+        durations, _, due, _ = self._cells[step]
+        own = prospects.pop(step[0], None)
+        if own is None and due == self._last:
+            return None
+        by_end = np.zeros(self._last + len(durations))
+        by_end[: due + 1] = 1 if own is None else own[: due + 1]
+        by_end[self._last :] = by_end[self._last]
+        return np.correlate(by_end, durations)

@@ -16,6 +16,7 @@ from tplogic.planning.plan import Plan
 from tplogic.planning.precision import Known, as_float, gap, score_gap
 from tplogic.planning.search.bound import Bound, Key, NearTies, Stop
 
+_NEARLY = Fraction(99, 100)
 _CLEARLY = 1e-9
 """Keys that differ by this share need no closer look."""
 _SCREENING_RUNS = 8_192
@@ -91,6 +92,7 @@ class Ranker:
         self._assess, self._by, self._top, self._least_chance = assess, by, top, Known(least_chance)
         self._measure: Criterion = by if by in ("cost", "time") else "utility"
         self.alphas = [{"cost": 1, "time": 0}.get(by, alpha)]
+        self.needs_one = top == 1
         self._kept: list[Assessment] = []
         self._bar: _Standing | None = None
         """What a plan must beat: the worst that the last of the top plans may truly be."""
@@ -112,6 +114,11 @@ class Ranker:
         if self._by == "score":
             return float(floor) / likely if likely > 0 else math.inf, -likely, floor
         return float(floor), floor, -likely
+
+    def is_held_by_time(self, ceiling: Known) -> bool:
+        if self._by == "probability" or self.alphas[0] == 1 or self._bar is None:
+            return False
+        return self._by != "score" or self._bar.chance.value >= _NEARLY * ceiling.value
 
     def wants(self, key: Key, bound: Bound) -> bool:
         if self._is_too_unlikely(bound.probability):
@@ -217,8 +224,12 @@ class Ranker:
                 self._bar = _Standing(worst, self._bar.chance.moved(-(last.chance.error or 0)))
             self._bar_key = self.key(Bound(self._bar.chance, [self._bar.value]))[0]
 
-    def progress(self) -> str:
-        return f"best {self._by} so far {self._kept[0].shown(self._by)}" if self._kept else ""
+    def progress(self, frontier: Bound | None) -> str:
+        if not self._kept:
+            return ""
+        best, least = as_float(self._signed(self._kept[0])[0]), self.key(frontier)[0] if frontier else 0
+        gap = f", gap {max(0, best - least) / abs(best):.2%}" if least and 0 < abs(best) < math.inf else ""
+        return f"best {self._by} {self._kept[0].shown(self._by)}{gap}; Ctrl-C gives the best so far"
 
     def ranking(self, frontier: Bound | None, stop: Stop | None) -> Ranking | None:
         """`frontier` bounds the plans that a search cut short by `stop` has left."""

@@ -33,7 +33,7 @@ class Watch:
             raise Stop("the time limit")
         if self._progress and now > self._report_at:
             self._report_at = now + _SECONDS_BETWEEN_REPORTS
-            self._progress(", ".join(filter(None, [f"{self._ticks:,} steps", self._detail()])))
+            self._progress(self._detail() or f"{self._ticks:,} steps")
 
     @contextmanager
     def limited(self, seconds: float | None, detail: Callable[[], str]) -> Iterator[None]:

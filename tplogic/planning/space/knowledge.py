@@ -25,6 +25,7 @@ from tplogic.logic.syntax.writer import number_text
 from tplogic.logic.terms import NUMBERS, Term
 from tplogic.model import Model, Number
 from tplogic.planning.plan import Legend, Plan, Way
+from tplogic.planning.space.collector import rare_collections
 from tplogic.planning.space.facts import model_facts
 from tplogic.planning.space.order import branch_order
 from tplogic.planning.space.shipped import (
@@ -88,6 +89,10 @@ class Knowledge:
 
         self._definitions = self.book.definitions
         if self.changed & CLOSURE and any(self.rule(name).clauses() for name in RESTRICTIONS):
+            if self.changed & {"steps_from", "viable_agenda"}:
+                # They may know nothing of the ledger, so the filter below must do all the work.
+                limits = self.rule("numbered_limit")
+                self._definitions[limits.key] = replace(limits, clauses=list)
             broken = self.rule("broken_restriction").name
             for kind in ("feasible", "admissible", "safe"):
                 self.book.narrow((kind, 2), lambda head: ("\\+", (broken, head[1], [None])))
@@ -198,18 +203,23 @@ class Knowledge:
         return other
 
     @cached_property
+    @rare_collections()
     def ranks(self) -> dict[str, int]:
         """Every task, each after its predecessors."""
         return dict(map(tuple, self.ask("task_rank", ..., ...)))
 
     @cached_property
+    @rare_collections()
     def ways(self) -> dict[str, list[Way]]:
         return {task: [tuple(way) for (way,) in self.ask("distinct_way", task, ...)] for task in self.ranks}
 
     @cached_property
     def legend(self) -> Legend:
         tasks = self.model.tasks.values() if self.model else ()
-        forks = {task: _shared(ways) for task, ways in self.ways.items() if len(ways) > 1}
+        listed = (
+            (task for (task,) in self.ask("task", ...)) if any(len(w) > 1 for w in self.ways.values()) else ()
+        )
+        forks = {task: _shared(self.ways[task]) for task in listed if len(self.ways[task]) > 1}
         labels = {task.name: task.label for task in tasks if task.label}
         repeated = {label for label, times in Counter(labels.values()).items() if times > 1}
         return Legend(

@@ -1,6 +1,8 @@
 """Plans as the numeric side sees them. Every figure is read from the rules, so it follows users' changes."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +11,7 @@ from tplogic.logic.terms import NUMBERS
 from tplogic.model import Number
 from tplogic.numeric import Activity, Network, Outcome
 from tplogic.planning.plan import Plan, Way
+from tplogic.planning.space.collector import rare_collections
 from tplogic.planning.space.knowledge import Knowledge
 
 
@@ -16,6 +19,7 @@ class Networks:
     def __init__(self, knowledge: Knowledge) -> None:
         self._knowledge = knowledge
         self._activities: dict[tuple[str, Way], Activity] = {}
+        self._facts: dict[str, dict[Any, list[Any]]] = {}
         self._tasks: dict[str, tuple[Any, ...]] = {}
 
     @cached_property
@@ -23,6 +27,7 @@ class Networks:
         start: Number = max((time for (time,) in self._knowledge.ask("start", ...)), default=0)
         return start
 
+    @rare_collections()
     def of(self, plan: Plan) -> Network:
         if self._knowledge.unbounded_by:
             _check_order(plan)
@@ -33,15 +38,33 @@ class Networks:
         if found is None:
             outcomes, *rest = self._tasks.get(task) or self._tasks.setdefault(task, self._read(task))
             after = tuple(
-                (before, next(self._knowledge.ask("arc_delay", before, task, ...))[0]) for before in way
+                (
+                    before,
+                    next(self._knowledge.ask("arc_delay", before, task, ...))[0] if self._has_delays else 0,
+                )
+                for before in way
             )
             found = self._activities[task, way] = Activity(task, outcomes, after, *rest)
         return found
 
+    @cached_property
+    def _has_delays(self) -> bool:
+        return "arc_delay" in self._knowledge.changed or bool(self._knowledge.rule("delay").clauses())
+
+    def _answers(self, name: str, task: str, count: int) -> Iterable[Sequence[Any]]:
+        """Where no rule has a say in a relation, its facts are read all at once."""
+        if name in self._knowledge.changed:
+            return self._knowledge.ask(name, task, *[...] * count)
+        if name not in self._facts:
+            self._facts[name] = defaultdict(list)
+            for row in self._knowledge.rule(name).clauses():
+                self._facts[name][row[0]].append(row[1:])
+        return self._facts[name][task]
+
     def _read(self, task: str) -> tuple[Any, ...]:
         ask = self._knowledge.ask
-        outcomes = [Outcome(*row) for row in ask("outcome", task, ..., ..., ...)]
-        chances = [chance for (chance,) in ask("reliability", task, ...)]
+        outcomes = [Outcome(*row) for row in self._answers("outcome", task, 3)]
+        chances = [chance for (chance,) in self._answers("reliability", task, 1)]
         if task not in self._knowledge.ranks:
             raise InputError(f'The plan holds "{task}", which is not a task of this model.')
         if self._knowledge.changed & {"outcome", "reliability"}:

@@ -12,7 +12,7 @@ from tplogic.model import Model
 from tplogic.planning.space.facts import model_facts
 from tplogic.planning.space.knowledge import Knowledge, unquoted_task
 from tplogic.planning.space.restriction_checks import check_restrictions
-from tplogic.planning.space.shipped import shipped_rules
+from tplogic.planning.space.shipped import DEFINITION, shipped_rules
 
 _COMPUTED = ("probability", "expected_cost", "expected_time", "utility", "score")
 _GIVES = {
@@ -58,6 +58,13 @@ def check_rules(knowledge: Knowledge) -> None:
             for value, kind in _values(knowledge, name, kinds, tasks):
                 _check(rules[name], value, kind, tasks)
     check_restrictions(knowledge, rules, tasks)
+    for name in sorted(rules.keys() & DEFINITION):
+        knowledge.book.notices.append(
+            f"{rules[name].file}: {rules[name]} belongs to the definition of a plan, which the "
+            "commands do not run. "
+            "To change which plans there are, use a restriction, or override feasible/2, "
+            "admissible/2 or safe/2."
+        )
     if rules and knowledge.model:
         knowledge.book.notices += _hidden_facts(knowledge, knowledge.model)
 
@@ -70,6 +77,8 @@ def _hidden_facts(knowledge: Knowledge, model: Model) -> Iterator[str]:
         "after": lambda: any(isinstance(task.after, str) or task.after.parts for task in tasks),
     }
     for key, rule in knowledge.book.replaced.items():
+        if key[0] in DEFINITION:
+            continue
         read_before = reachable(shipped_rules(), shipped_rules()[key]) | {key[0]}
         lost = read_before - reachable(knowledge.program.definitions, knowledge.rule(key[0]))
         hidden = [

@@ -24,6 +24,14 @@ CLOSURE = {
 """While these are as shipped, the plans are the paths of the step graph, and need not be listed."""
 RESTRICTIONS = ("required_task", "task_requires", "amount_limit", "rejected_plan")
 """Those that a rule file from before they existed knows nothing of."""
+DEFINITION = {
+    "feasible_by_definition",
+    "admissible_by_definition",
+    "safe_by_definition",
+    "hold_task",
+    "late_in_run",
+    "end_in_run",
+}
 KEEP_BOUNDS = {
     # These give numbers and ways, which the bounds read just as an assessment does.
     *("task", "goal", "given", "start", "deadline", "after", "delay", "earliest", "latest", "outcome"),
@@ -35,8 +43,7 @@ KEEP_BOUNDS = {
     *("tag", "task_label", "precedes", "ancestor_task", "descendant_task", "uses", "chooses", "way_in"),
     *("interval", "dropped_interval", "any_interval", "start_times", "end_times", "starts_after"),
     *("starts_with", "ends_after", "interval_probability", "plan_schedule", "schedule_task"),
-    *("feasible_by_definition", "admissible_by_definition", "safe_by_definition", "hold_task"),
-    *("broken_restriction", "plan_amount", "late_in_run", "end_in_run"),
+    *(*DEFINITION, "broken_restriction", "plan_amount"),
 }
 """The shipped relations that may be changed in any way, and leave the bounds of the search true."""
 

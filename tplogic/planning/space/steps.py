@@ -1,15 +1,24 @@
 """The graph that `plan_step` derives. Its paths are the plans: listing is a walk, and counting is a sum."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, repeat
 from typing import Any
 
 from tplogic.errors import LimitError
-from tplogic.planning.plan import Plan, Way
+from tplogic.planning.plan import JoinedPlan, Plan, Way
+from tplogic.planning.space.collector import rare_collections
 from tplogic.planning.space.knowledge import Knowledge
 
 Step = tuple[str, Way]
 
+_Run = tuple[tuple[str, ...], tuple[Way, ...], "Node"]
+_Endings = list[tuple[tuple[str, ...], tuple[Way, ...]]]
+"""The tasks and the ways of each path from a node to the end, with predecessors first."""
+
 MAX_AGENDAS = 1_000_000
+_END: _Endings = [((), ())]
+_MOST_ENDINGS = 256
+_ROOM_FOR_ENDINGS = 2_000_000
 
 
 def hashable(agenda: Any) -> Any:
@@ -18,7 +27,7 @@ def hashable(agenda: Any) -> Any:
 
 
 class Node:
-    __slots__ = ("agenda", "count", "dead", "edges", "is_end", "runs")
+    __slots__ = ("agenda", "count", "dead", "edges", "endings", "is_end", "runs")
 
     def __init__(self, agenda: Any) -> None:
         self.agenda = agenda
@@ -26,7 +35,8 @@ class Node:
         self.dead = agenda is None
         self.edges: dict[Step, Node] | None = {} if self.is_end or self.dead else None
         self.count: int | None = None
-        self.runs: list[tuple[tuple[str, ...], tuple[Way, ...], Node]] | None = None
+        self.runs: list[_Run] | None = None
+        self.endings: _Endings | None = _END if self.is_end else None
 
 
 class StepGraph:
@@ -45,6 +55,7 @@ class StepGraph:
         is_plain = type(agenda) is not tuple and "restricted_step" not in knowledge.changed
         self._step = "plan_step" if is_plain else "restricted_step"
         self.root = Node(agenda)
+        self._room = _ROOM_FOR_ENDINGS
         self._nodes = {agenda: self.root}
 
     def edges(self, node: Node) -> dict[Step, Node]:
@@ -65,6 +76,7 @@ class StepGraph:
             node.edges = edges
         return node.edges
 
+    @rare_collections()
     def explore(self, most: int | None = None) -> list[Node] | None:
         """The nodes that lie on some plan, each after those that follow it. None if there are over `most`."""
         order, seen = [], {self.root}
@@ -84,6 +96,14 @@ class StepGraph:
                 stack.append((child, iter(self.edges(child).values())))
         return [node for node in order if node.count]
 
+    def plan_of(self, steps: Sequence[Step]) -> Plan | None:
+        """The plan that these steps make, from the goals back, if they are a path of the graph."""
+        node: Node | None = self.root
+        for step in steps:
+            node = node and self.edges(node).get(step)
+        tasks, ways = zip(*steps)
+        return Plan(tasks, ways, self._knowledge.legend) if node and node.is_end else None
+
     def count(self) -> int:
         if self.root.count is None:
             self.explore()
@@ -91,41 +111,61 @@ class StepGraph:
 
     def plans(self, preference: Callable[[Step], Any] | None = None) -> Iterator[Plan]:
         """Each plan once, in the rules' order, or else trying the steps of least `preference` first."""
-        legend = self._knowledge.legend
-        tasks: list[str] = []
-        ways: list[Way] = []
-        found = 0
+        return chain.from_iterable(self._batches(preference))
 
-        def runs(node: Node) -> Iterator[Any]:
+    def _batches(self, preference: Callable[[Step], Any] | None) -> Iterator[Iterable[Plan]]:
+        """A node with few paths below it keeps them once they are known, and then gives them as one batch."""
+        legend = self._knowledge.legend
+
+        def runs(node: Node) -> Iterator[_Run]:
             listed = node.runs or self._runs(node)
             return iter(
                 sorted(listed, key=lambda r: preference((r[0][0], r[1][0]))) if preference else listed
             )
 
+        def batch(endings: _Endings) -> Iterable[Plan]:
+            return map(JoinedPlan, endings, repeat((tuple(tasks[::-1]), tuple(ways[::-1]), legend)))
+
+        tasks: list[str] = []
+        ways: list[Way] = []
         if self.root.is_end:
-            yield Plan((), (), legend)
-        stack = [(self.root, runs(self.root), 0, 0)]
+            yield [Plan((), (), legend)]
+            return
+        found, stack = 0, [(self.root, runs(self.root), 0, 0)]
         while stack:
             node, choices, length, found_before = stack[-1]
             for more_tasks, more_ways, following in choices:
                 tasks[length:], ways[length:] = more_tasks, more_ways
-                if following.is_end:
-                    found += 1
-                    yield Plan(tuple(tasks), tuple(ways), legend)
+                if following.endings and (following.is_end or not preference):
+                    found += len(following.endings)
+                    yield batch(following.endings)
                 elif not following.dead:
                     stack.append((following, runs(following), len(tasks), found))
                     break
             else:
-                node.dead = found == found_before and not node.is_end
+                node.dead = found == found_before
+                if 0 < found - found_before <= _MOST_ENDINGS and self._room > 0:
+                    self._keep_endings(node)
                 stack.pop()
 
-    def _runs(self, node: Node) -> list[tuple[tuple[str, ...], tuple[Way, ...], Node]]:
+    def _keep_endings(self, node: Node) -> None:
+        live = [run for run in node.runs or () if not run[2].dead]
+        if all(following.endings for _, _, following in live):
+            node.endings = [
+                (tasks + last_tasks[::-1], ways + last_ways[::-1])
+                for last_tasks, last_ways, following in live
+                for tasks, ways in following.endings or ()
+            ]
+            self._room -= sum(len(tasks) for tasks, _ in node.endings)
+
+    @rare_collections()
+    def _runs(self, node: Node) -> list[_Run]:
         """Each edge, with the steps after it that leave no choice."""
         runs = []
         for step, following in self.edges(node).items():
             steps = [step]
-            while len(self.edges(following)) == 1:
-                ((step, following),) = self.edges(following).items()
+            while len(edges := self.edges(following)) == 1:
+                ((step, following),) = edges.items()
                 steps.append(step)
             tasks, ways = zip(*steps)
             runs.append((tasks, ways, following))

@@ -36,9 +36,13 @@ ttyflush.
 
 write_term(Term, Options) :- write_term(current_output, Term, Options).
 write_term(Stream, Term, Options) :-
-    must_be(list, Options),
+    must_be(list, Options), maplist('$write_option', Options),
     ( memberchk(ignore_ops(true), Options) -> Template = '~k' ; memberchk(quoted(true), Options) -> Template = '~q' ; Template = '~w' ),
     '$on'(Stream, Template, [Term]).
+'$write_option'(Option) :-
+    (   memberchk(Option, [quoted(_), ignore_ops(_), numbervars(_), portray(_), max_depth(0)]) -> true
+    ;   '$refuse'(domain_error(write_option, Option), write_term(_, [Option]))
+    ).
 
 print_message(Kind, Message) :-
     (   Kind == silent -> true
@@ -48,5 +52,5 @@ print_message(Kind, Message) :-
 
 listing(Which) :-
     must_be(nonvar, Which), ( Which = Name/Arity -> true ; Which = Name//Shown -> Arity is Shown + 2 ; Name = Which ),
-    ( current_predicate(Name/Arity) *-> '$listing'(Name, Arity), fail ; existence_error(procedure, Which) ).
+    ( current_predicate(Name/Arity) *-> '$listing'(Name, Arity), fail ; '$refuse'(existence_error(procedure, Which), listing(Which)) ).
 listing(_).

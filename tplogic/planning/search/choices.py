@@ -1,0 +1,167 @@
+"""The choices of a step graph as an integer program, for OR-Tools to propose plans from.
+
+It holds every plan of the graph, and perhaps more. So each proposal is put to the rules.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from importlib.util import find_spec
+from typing import Any, NamedTuple
+
+from tplogic.model import Number
+from tplogic.numeric import Activity
+from tplogic.planning.space.plan_space import Space
+from tplogic.planning.space.steps import Step
+
+EXTRA = 'In the source folder, run: pip install ".[solver]"'
+
+
+def has_solver() -> bool:
+    return find_spec("ortools") is not None
+
+
+class Alternatives(NamedTuple):
+    """A task, or a milestone together with its modes: alternatives that differ only in how they turn out."""
+
+    name: str
+    modes: list[Step]
+    """Empty for a plain task."""
+    steps: list[Step]
+
+
+class Choices:
+    def __init__(self, space: Space, activities: Mapping[Step, Activity]) -> None:
+        """`activities` holds every step that some plan takes, predecessors first."""
+        from ortools.sat.python import cp_model
+
+        self.space, self.activities, self._cp = space, activities, cp_model
+        self.model: Any = cp_model.CpModel()
+        self.steps: dict[str, list[Step]] = defaultdict(list)
+        self.needers: dict[str, list[Step]] = defaultdict(list)
+        for step in activities:
+            self.steps[step[0]].append(step)
+            for before in step[1]:
+                self.needers[before].append(step)
+        self.goals = {*space.goals, *(task for (task,) in space.knowledge.ask("given", ...))}
+        self.takes = {step: self.model.new_bool_var("") for step in activities}
+        self.holds = {task: self._holds(steps) for task, steps in self.steps.items()}
+        for task, held in self.holds.items():
+            needers = [self.takes[step] for step in self.needers[task]]
+            self.model.add_bool_or([held] if task in self.goals else [~held, *needers])
+            for needer in needers:
+                self.model.add_implication(needer, held)
+        self._restrict()
+        self.jobs = self._jobs()
+
+    def _holds(self, steps: list[Step]) -> Any:
+        if len(steps) == 1:
+            return self.takes[steps[0]]
+        held = self.model.new_bool_var("")
+        self.model.add_exactly_one([~held, *(self.takes[step] for step in steps)])
+        return held
+
+    def _restrict(self) -> None:
+        ask, holds = self.space.knowledge.ask, self.holds
+        self.wanted = {
+            *self.space.using,
+            *self.space.choose,
+            *(t for t in holds for _ in ask("required_task", t)),
+        }
+        self.rivals = [(a, b) for a, b in ask("rival_tasks", ..., ...) if a in holds and b in holds]
+        self.model.add_bool_and([holds[task] for task in holds if task in self.wanted])
+        for one, other in self.rivals:
+            self.model.add_bool_or([~holds[one], ~holds[other]])
+        self.charges: dict[str, dict[int, Number]] = defaultdict(dict)
+        for number, _, most in ask("numbered_limit", ..., ..., ...):
+            amounts = {
+                task: amount for task, amount in ask("limit_amount", ..., number, ...) if task in holds
+            }
+            scale = min(
+                math.lcm(*(n.denominator for n in (most, *amounts.values()))),
+                2**40 / max(1, abs(most), *amounts.values()),
+            )
+            self.model.add(
+                sum(math.floor(n * scale) * holds[t] for t, n in amounts.items()) <= math.ceil(most * scale)
+            )
+            for task, amount in amounts.items():
+                self.charges[task][number] = amount
+
+    def _jobs(self) -> list[Alternatives]:
+        jobs = {
+            task: Alternatives(task, self._modes(task, steps), steps) for task, steps in self.steps.items()
+        }
+        inside = {mode[0] for job in jobs.values() for mode in job.modes}
+        return [job for job in jobs.values() if job.name not in inside]
+
+    def _modes(self, task: str, steps: list[Step]) -> list[Step]:
+        if len(steps) < 2 or any(len(way) != 1 or len(self.steps[way[0]]) != 1 for _, way in steps):
+            return []
+        modes = [self.steps[way[0]][0] for _, way in steps]
+        first, joins = self.activities[modes[0]], [self.activities[step] for step in steps]
+        are_modes = all(
+            (mode.after, mode.release) == (first.after, first.release)
+            and len(self.needers[mode.name]) == 1
+            and mode.name not in self.goals
+            and (list(join.chances), join.after[0][1]) == ([0], 0)
+            and join.release <= mode.release
+            for mode, join in zip(map(self.activities.__getitem__, modes), joins)
+        )
+        return modes if are_modes else []
+
+    def ends(
+        self, duration: Callable[[Step], Number | float], start: Number, scale: Number | float
+    ) -> dict[str, Any]:
+        """For each job, a variable no less than its end, in 1/`scale` from `start`, rounded down."""
+
+        def ticks(time: Number | float) -> int:
+            return max(-(2**50), math.floor(time * scale))
+
+        every = self.activities
+        waits = sum(ticks(delay) for a in every.values() for _, delay in a.after if delay > 0)
+        horizon = (
+            max(ticks(a.release - start) for a in every.values())
+            + waits
+            + sum(ticks(duration(s)) for s in every)
+        )
+        ends = {job.name: self.model.new_int_var(0, horizon, "") for job in self.jobs}
+        for job in self.jobs:
+            # As one sum, a job's modes give the linear relaxation far more to go on than one by one.
+            ways = (
+                [(job.modes[0], self.holds[job.name])]
+                if job.modes
+                else [(s, self.takes[s]) for s in job.steps]
+            )
+            for step, is_taken in ways:
+                takes = (
+                    sum(ticks(duration(m)) * self.takes[m] for m in job.modes)
+                    if job.modes
+                    else ticks(duration(step))
+                )
+                readies = [ends[before] + ticks(delay) for before, delay in every[step].after]
+                for ready in (ticks(every[step].release - start), *readies):
+                    self.model.add(ends[job.name] >= ready + takes).only_enforce_if(is_taken)
+        return ends
+
+    def exclude(self, steps: Iterable[Step]) -> None:
+        self.model.add_bool_or([~self.takes[step] for step in steps])
+
+    def solved(self, **parameters: Any) -> tuple[Any, str]:
+        """The solver after its search, and its status. This thread keeps the time limit meanwhile."""
+        solver = self._cp.CpSolver()
+        for name, value in {"num_workers": 1, "catch_sigint_signal": False, **parameters}.items():
+            setattr(solver.parameters, name, value)
+        with ThreadPoolExecutor(1) as pool:
+            running = pool.submit(solver.solve, self.model)
+            try:
+                while not wait([running], 0.1).done:
+                    self.space.tick()
+            finally:
+                while not running.done():
+                    solver.stop_search()
+                    wait([running], 0.01)
+        return solver, solver.status_name(running.result())
+
+    def taken(self, solver: Any) -> list[Step]:
+        return [step for step, is_taken in self.takes.items() if solver.value(is_taken)]
