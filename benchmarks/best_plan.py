@@ -6,17 +6,18 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
+from statistics import median
 
-from instances import large_model, psplib
-from measure import beside, best_of, duration, folders, print_table
+from instances import SPREAD, large_model, sample
+from measure import beside, best_of, duration, folders, in_child, median_and_worst, memory, print_table
 from ortools.sat.python import cp_model
 from paper_experiment import at_paper_size
 from sampling import plain_durations, plain_ends
 
-from tplogic import Assessment, Model, Plan, Planner, Ranking
+from tplogic import Assessment, Model, Plan, Planner, Ranking, load
 
 SAMPLE = 300
-TIME_LIMITS = {"j102_2": 60, "j1030_1": 60, "j2010_1": 60, "j2030_1": 60, "j3030_1": 20}
+TIME_LIMIT = 60
 ALPHA = Fraction(1, 5)
 RUNS = 400_000
 
@@ -30,14 +31,19 @@ def least_score(planner: Planner, plans: list[Plan]) -> float:
 
 
 def every_plan_rows(models: Path | None) -> Iterator[list[object]]:
-    for name, model in large_model(models, "paper-scale"), ("generated, seed 1", at_paper_size(seed=1)):
-        planner = Planner(model)
-        plans, found = list(planner.plans()), best_of(1, partial(ours, model, time_limit=40))
-        sample = best_of(1, least_score, planner, random.Random(0).sample(plans, SAMPLE))
-        assert found.answer.bound <= sample.answer, name
-        every = sample._replace(seconds=sample.seconds * len(plans) / SAMPLE)
-        cells = [name, f"{len(plans):,}", found.answer.status, f"{found.answer[0].score:.5g}"]
-        yield [*cells, duration(found.seconds), *beside(found, every)]
+    title, hundred = large_model(models, "hundred-choices")
+    for name, model in (
+        large_model(models, "paper-scale"),
+        ("generated, tight windows", at_paper_size(seed=1)),
+        (f"{title}, deadline 700", hundred.with_options(deadline=700)),
+    ):
+        planner, found = Planner(model), best_of(1, partial(ours, model, time_limit=TIME_LIMIT))
+        count, compared = planner.count(), ("too many", "")
+        if count < 10**6:
+            some = best_of(1, least_score, planner, random.Random(0).sample(list(planner.plans()), SAMPLE))
+            assert found.answer.bound <= some.answer, name
+            compared = beside(found, some._replace(seconds=some.seconds * count / SAMPLE))
+        yield [name, f"{count:,.6g}", found.answer.status, duration(found.seconds), *compared]
 
 
 def cp_sat(model: Model, ways: dict[str, list[tuple[str, ...]]]) -> tuple[float, list[str]]:
@@ -74,40 +80,35 @@ def check_by_simulation(model: Model, found: Assessment) -> None:
     assert abs(ALPHA * cost + (1 - ALPHA) * finish.mean() - found.utility) <= doubt
 
 
+def searched(model: Model) -> tuple[bool, float, Assessment]:
+    ranking = ours(model, alpha=ALPHA, time_limit=TIME_LIMIT)
+    return ranking.status == "optimal", ranking.bound, ranking[0].detached()
+
+
 def mode_rows(data: Path) -> Iterator[list[object]]:
-    for name, limit in TIME_LIMITS.items():
-        model = psplib(data, name)
-        planner = Planner(model, alpha=ALPHA)
-        found = best_of(1, partial(ours, model, alpha=ALPHA, time_limit=limit))
-        peer = best_of(1, cp_sat, model, planner.ways())
-        ranking, (on_means, modes) = found.answer, peer.answer
-        mine, theirs = ranking[0], planner.assess(next(planner.plans(using=modes)))
-        check_by_simulation(model, mine)
-        # By Jensen's inequality no plan is below the optimum on means, and none may be below our bound.
-        assert max(on_means, ranking.bound) <= min(mine.utility, theirs.utility) + 1e-9, name
-        cells = [name, len(modes) - 2, ranking.status, f"{mine.utility:.3f}", f"{ranking.bound:.3f}"]
-        loss = f"{theirs.utility / mine.utility - 1:.2%}"
-        yield [
-            *cells,
-            duration(found.seconds),
-            duration(peer.seconds),
-            f"{on_means:.3f}",
-            f"{theirs.utility:.3f}",
-            loss,
-        ]
+    for jobs, paths in sample(data, ".mm").items():
+        runs, gaps, losses = [], [], []
+        for path in paths:
+            model = load(path, spread=SPREAD)
+            runs.append(in_child(3 * TIME_LIMIT, searched, model))
+            planner, (_, bound, mine) = Planner(model, alpha=ALPHA), runs[-1].answer
+            on_means, modes = cp_sat(model, planner.ways())
+            theirs = planner.assess(next(planner.plans(using=modes)))
+            check_by_simulation(model, mine)
+            # By Jensen's inequality no plan is below the optimum on means, and none may be below our bound.
+            assert on_means <= mine.utility + 1e-9, path
+            assert bound <= theirs.utility + theirs.errors.get("utility", 1e-9), path
+            gaps.append(max(mine.utility / bound - 1, 0))
+            losses.append(theirs.utility / mine.utility - 1)
+        proved = f"{sum(run.answer[0] for run in runs)} of {len(runs)}"
+        times = median_and_worst([run.seconds for run in runs])
+        peak = memory(max(runs, key=lambda run: run.megabytes))
+        yield [jobs, proved, *times, f"{max(gaps):.2%}", peak, f"{median(losses):.2%}", f"{max(losses):.2%}"]
 
 
 if __name__ == "__main__":
     given = folders(__doc__)
-    header = [
-        "model",
-        "admissible plans",
-        "status",
-        "score",
-        "tplogic",
-        "assessing all, extrapolated",
-        "ratio",
-    ]
+    header = ["model", "admissible plans", "status", "tplogic", "assessing all, extrapolated", "ratio"]
     print_table(header, every_plan_rows(given.models))
-    header = ["network", "jobs", "status", "utility", "bound", "tplogic", "CP-SAT", "its optimum on means"]
-    print_table([*header, "its plan's true utility", "its loss"], mode_rows(given.data))
+    header = ["jobs", "proved", "median", "worst", "worst gap", "peak memory"]
+    print_table([*header, "loss on means, median", "worst"], mode_rows(given.data))

@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 from pathlib import Path
+from statistics import median
 
-from instances import DEADLINES, only_plan, psplib
-from measure import beside, duration, folders, in_child, memory, print_table
+from instances import SPREAD, only_plan, sample
+from measure import duration, folders, in_child, median_and_worst, memory, print_table
 
-from tplogic import Model, Planner
+from tplogic import Model, Planner, load, numeric
 
-TIMEOUTS = {"j301_1": 40, "j3019_1": 40, "j3037_1": 40, "j601_1": 12, "j1201_1": 12}
-"""For ProbLog. Time-outs are slow to wait for, so it gets only two of the larger networks."""
+TIMEOUT = 12
+"""For ProbLog, which gets only the 30-job networks, since time-outs are slow to wait for."""
+SLACK = Fraction(6, 5)
+"""The deadline is this many times the finish on the file's own durations."""
 
 # Asking whether a job ends after T keeps the ground program small: no combination of ends is listed.
 PROGRAM = """
@@ -20,10 +24,8 @@ starts_after(Job, T) :- T >= 0, follows(Job, Before), ends_after(Before, T).
 """
 
 
-def ours(model: Model) -> float:
-    found = only_plan(model).estimate("probability")
-    assert found.error is None, "The default method did not find this probability exactly."
-    return float(found.value)
+def ours(model: Model) -> numeric.Estimate:
+    return only_plan(model).estimate("probability")
 
 
 def as_problog(model: Model) -> str:
@@ -46,16 +48,33 @@ def problog(program: str) -> float:
 
 
 def rows(data: Path) -> Iterator[list[object]]:
-    for name, deadline in DEADLINES.items():
-        model = psplib(data, name)
-        found = in_child(60, ours, model, repeats=5)
-        peer = in_child(TIMEOUTS[name], problog, as_problog(model)) if name in TIMEOUTS else None
-        assert found and (peer is None or math.isclose(found.answer, peer.answer, rel_tol=1e-9)), name
-        cells = [name, len(model.tasks) - 2, deadline, f"{found.answer:.9f}", duration(found.seconds)]
-        compared = beside(found, peer, TIMEOUTS[name]) if name in TIMEOUTS else ("not run", "")
-        yield [*cells, memory(found), *compared]
+    for jobs, paths in sample(data, ".sm").items():
+        runs, peers, ratios = [], [], []
+        for path in paths:
+            model = load(path, spread=SPREAD, deadline=int(SLACK * only_plan(load(path)).percentiles[50]))
+            runs.append(found := in_child(60, ours, model, repeats=5))
+            if jobs == 30:
+                peers.append(peer := in_child(TIMEOUT, problog, as_problog(model)))
+                assert peer is None or math.isclose(found.answer.value, peer.answer, rel_tol=1e-9), path
+                ratios.append((peer.seconds if peer else TIMEOUT) / found.seconds)
+        exact = f"{sum(run.answer.error is None for run in runs)} of {len(runs)}"
+        cells = [jobs, exact, *median_and_worst([run.seconds for run in runs])]
+        cells.append(memory(max(runs, key=lambda run: run.megabytes)))
+        solved = f"{sum(map(bool, peers))} of {len(peers)} in {duration(TIMEOUT)}"
+        yield cells + (
+            [solved, f"{median(ratios):,.0f}×", f"{min(ratios):,.0f}×"] if peers else ["not run", "", ""]
+        )
 
 
 if __name__ == "__main__":
-    header = ["network", "jobs", "deadline", "probability", "tplogic", "peak memory", "ProbLog", "ratio"]
+    header = [
+        "jobs",
+        "exact",
+        "median",
+        "worst",
+        "peak memory",
+        "ProbLog solved",
+        "median ratio",
+        "least ratio",
+    ]
     print_table(header, rows(folders(__doc__).data))

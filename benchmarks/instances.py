@@ -29,6 +29,15 @@ def psplib(data: Path, name: str) -> Model:
     return load(data / "psplib" / (name + suffix), spread=SPREAD, deadline=DEADLINES.get(name))
 
 
+def sample(data: Path, suffix: str) -> dict[int, list[Path]]:
+    """Every file of the random sample that has this suffix, by its number of jobs."""
+    files: dict[int, list[Path]] = {}
+    for path in sorted((data / "sample" / "psplib").glob("*" + suffix)):
+        jobs = sum("." not in name for name in load(path).tasks) - 2
+        files.setdefault(jobs, []).append(path)
+    return dict(sorted(files.items()))
+
+
 def only_plan(model: Model, **options: Any) -> Assessment:
     planner = Planner(model, **options)
     return planner.assess(next(planner.plans()))

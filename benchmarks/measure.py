@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import resource
 import signal
+import statistics
 import sys
 import time
 import traceback
@@ -91,6 +92,10 @@ def beside(ours: Measured, peer: Measured | None, timeout: float = 0) -> tuple[s
     seconds, over = (timeout, "over ") if peer is None else (peer.seconds, "")
     ratio = seconds / ours.seconds
     return over + duration(seconds), over + (f"{ratio:,.0f}×" if ratio >= 10 else f"{ratio:.2g}×")
+
+
+def median_and_worst(seconds: Sequence[float]) -> tuple[str, str]:
+    return duration(statistics.median(seconds)), duration(max(seconds))
 
 
 def memory(measured: Measured) -> str:

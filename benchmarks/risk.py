@@ -6,15 +6,15 @@ tplogic takes when it samples 120 jobs.
 
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 
 import numpy as np
-from instances import only_plan, psplib
-from measure import beside, best_of, duration, folders, print_table
+from instances import SPREAD, only_plan, sample
+from measure import best_of, folders, median_and_worst, print_table
 from sampling import plain_durations, plain_ends
 
-from tplogic import Model, Planner, numeric
+from tplogic import Model, Planner, load, numeric
 
-NETWORKS = "j301_1", "j3037_1", "j601_1", "j901_1", "j1201_1", "j12016_1"
 RUNS = 2**17
 
 
@@ -41,31 +41,26 @@ def plain(network: numeric.Network) -> dict[str, list[tuple[float, float]]]:
 
 
 def rows(data: Path) -> Iterator[list[object]]:
-    for name in NETWORKS:
-        model = psplib(data, name)
-        found, peer = best_of(1, ours, model), best_of(1, plain, only_plan(model).network)
-        for job, task in found.answer.tasks.items():
-            estimates = task.criticality, task.shortest.time, task.longest.time
-            for estimate, (mean, doubt) in zip(estimates, peer.answer[job]):
-                assert abs(estimate.value - mean) <= 5 * doubt + 2 * (estimate.error or 0) + 10 / RUNS, job
-        tasks = found.answer.tasks.values()
-        kinds = {
-            "criticality": [task.criticality for task in tasks],
-            "ends": [figure for task in tasks for figure in (task.late, task.p50, task.p80)],
-            "tornado of probability": [task.longest.probability for task in tasks],
-            "tornado of time": [task.longest.time for task in tasks],
-        }
-        sampled = [kind for kind, figures in kinds.items() if any(f.error is not None for f in figures)]
-        yield [
-            name,
-            len(tasks) - 2,
-            ", ".join(sampled) or "none",
-            duration(found.seconds),
-            *beside(found, peer),
-        ]
+    for jobs, paths in sample(data, ".sm").items():
+        seconds, ratios, exact = [], [], 0
+        for path in paths:
+            model = load(path, spread=SPREAD)
+            found, peer = best_of(1, ours, model), best_of(1, plain, only_plan(model).network)
+            errors = []
+            for job, task in found.answer.tasks.items():
+                estimates = task.criticality, task.shortest.time, task.longest.time
+                for estimate, (mean, doubt) in zip(estimates, peer.answer[job]):
+                    assert abs(estimate.value - mean) <= 5 * doubt + 2 * (estimate.error or 0) + 10 / RUNS, (
+                        job
+                    )
+                errors += [estimate.error for estimate in (*estimates, task.p80)]
+            exact += all(error is None for error in errors)
+            seconds.append(found.seconds)
+            ratios.append(peer.seconds / found.seconds)
+        compared = f"{median(ratios):.2g}×", f"{min(ratios):.2g}×"
+        yield [jobs, f"{exact} of {len(paths)}", *median_and_worst(seconds), *compared]
 
 
 if __name__ == "__main__":
-    print_table(
-        ["network", "jobs", "sampled figures", "tplogic", "NumPy", "ratio"], rows(folders(__doc__).data)
-    )
+    header = ["jobs", "wholly exact", "median", "worst", "median ratio to NumPy", "least ratio"]
+    print_table(header, rows(folders(__doc__).data))

@@ -27,9 +27,9 @@ from tplogic.logic import (
 
 from . import facts
 from .exclusion import banned, rival_tasks
-from .language import aggregate_all, among, fold, greatest, is_list, least, member, once
+from .language import among, fold, greatest, is_list, least, member
 from .plans import chooses, uses
-from .restrictions import amount_limit, implied_task, rejected_plan, required_task, task_amount
+from .restrictions import amount_limit, implied_task, plan_amount, rejected_plan, required_task
 from .structure import distinct_way
 from .windows import arc_delay, may_take, task_window
 
@@ -92,15 +92,6 @@ def broken_restriction(plan: Any, broken: Any) -> Goal:
             eq(broken, Compound("amount_limit", measure, most)),
         ],
         [rejected_plan(plan), eq(broken, Compound("rejected_plan", plan))],
-    )
-
-
-@relation
-def plan_amount(plan: Any, measure: Any, total: Any) -> Goal:
-    """The amounts of the tasks of `plan` in `measure` sum to `total`."""
-    task, amount = fresh(2)
-    return aggregate_all(
-        Compound("sum", amount), lall(uses(plan, task), once(task_amount(measure, task, amount))), total
     )
 
 

@@ -118,3 +118,28 @@ def utility(plan: Any, value: Any) -> None:
 @declared
 def score(plan: Any, value: Any) -> None:
     """`value` is utility / probability. A plan that cannot succeed has none."""
+
+
+@declared
+def risk_outcome(risk: Any, probability: Any, factor: Any, delay: Any, cost: Any) -> None:
+    """With that `probability`, `risk` multiplies its tasks' durations, adds a `delay`, and costs `cost`."""
+
+
+@declared
+def risk_task(risk: Any, task: Any) -> None:
+    """`risk` names `task`."""
+
+
+@declared
+def task_cost_rate(task: Any, rate: Any) -> None:
+    """`task` costs `rate` more for each unit of time that risks add to it."""
+
+
+@declared
+def task_correlation(share: Any) -> None:
+    """The tasks' own outcomes are tied together by this `share`, from 0 to 1."""
+
+
+@declared
+def duration_under_risks(which: Any, task: Any, duration: Any) -> None:
+    """The shortest, longest or mean of `struck_outcome`, found without listing every joint draw."""

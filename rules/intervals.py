@@ -23,6 +23,7 @@ from tplogic.logic import (
 from . import facts
 from .language import aggregate_all, fold, fold_two, later, maplist, member, once, reverse, set_of
 from .plans import chooses
+from .risks import struck_outcome
 from .windows import arc_delay, may_take, task_window
 
 
@@ -102,12 +103,12 @@ def ends_after(task: Any, starts: Any, ends: Any) -> Goal:
 @relation
 def interval_probability(task: Any, start: Any, end: Any, previous_end: Any, chance: Any) -> Goal:
     """`chance` is Pr([start, end] | a predecessor ended at `previous_end`) (§5.2)."""
-    duration, each, cost = fresh(3)
+    duration, each = fresh(2)
     return when(
         at_most(previous_end, start),
         lall(
             is_(duration, end - start),
-            aggregate_all(Compound("sum", each), facts.outcome(task, duration, each, cost), chance),
+            aggregate_all(Compound("sum", each), struck_outcome(task, duration, each), chance),
         ),
         eq(chance, 0),
     )

@@ -9,7 +9,7 @@ from tplogic.logic import Goal, conde, eq, fresh, lall, lany, no, relation, tabl
 from . import facts
 from .language import is_list, map_empty, member, nonvar, once
 from .ledger import restricted_agenda, restricted_step
-from .restrictions import rejected_plan
+from .restrictions import overspent_on_risks, rejected_plan
 
 
 @relation
@@ -44,6 +44,7 @@ def derived_plan(kind: Any, goal: Any, plan: Any) -> Goal:
             lall(derivation, facts.steps_plan(steps, plan)),
         ),
         no(rejected_plan(plan)),
+        no(overspent_on_risks(plan)),
     )
 
 

@@ -9,6 +9,7 @@ from tplogic.logic import Goal, at_most, below, conde, eq, fresh, is_, lall, lan
 
 from . import facts
 from .language import NEVER, fold, greatest, later, least, same, sooner
+from .risks import struck_outcome
 from .structure import distinct_way
 
 
@@ -52,18 +53,30 @@ def arc_delay(before: Any, task: Any, time: Any) -> Goal:
 @relation
 def may_take(task: Any, duration: Any) -> Goal:
     """`duration` is that of an outcome which can happen."""
-    chance, cost = fresh(2)
-    return lall(facts.outcome(task, duration, chance, cost), below(0, chance))
+    risk, chance, cost = fresh(3)
+    own, struck = facts.outcome(task, duration, chance, cost), struck_outcome(task, duration, chance)
+    return lall(when(facts.risk_task(risk, task), struck, own), below(0, chance))
+
+
+@relation
+def extreme_duration(which: Any, task: Any, duration: Any) -> Goal:
+    """The shortest or the longest `duration` that `task` may take."""
+    risk, each = fresh(2)
+    takes = may_take(task, each)
+    return when(
+        lall(facts.risk_task(risk, task), facts.duration_under_risks(which, task, duration)),
+        lall(),
+        when(same(which, "shortest"), least(each, takes, duration), greatest(each, takes, duration)),
+    )
 
 
 @tabled
 def task_limits(kind: Any, task: Any, opens: Any, closes: Any, duration: Any) -> Goal:
     """In a plan of this `kind`, `task` must fit `duration` between `opens` and `closes` (§4.2)."""
-    (each,) = fresh(1)
     window = task_window(task, opens, closes)
     return conde(
-        [eq(kind, "admissible"), window, least(each, may_take(task, each), duration)],
-        [eq(kind, "safe"), window, greatest(each, may_take(task, each), duration)],
+        [eq(kind, "admissible"), window, extreme_duration("shortest", task, duration)],
+        [eq(kind, "safe"), window, extreme_duration("longest", task, duration)],
     )
 
 

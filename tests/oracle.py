@@ -59,6 +59,29 @@ def restricted(model, seed):
     }
 
 
+def risky(model, seed):
+    """The model with two or three shared risks, and some cost rates."""
+    rng, model = random.Random(seed), copy.deepcopy(model)
+    names, risks = list(model["tasks"]), {}
+    for index in range(rng.randint(2, 3)):
+        tasks = rng.sample(names, rng.choice([0, 1, 2, 3, 4]))
+        risks[f"r{index}"] = {
+            "tasks": tasks,
+            "outcomes": [
+                {
+                    "probability": Fraction(tenths, 10),
+                    "factor": rng.choice([1, 1, Fraction(1, 2), Fraction(11, 10), 2]) if tasks else 1,
+                    "delay": rng.choice([0, 0, -2, 1, 3]) if tasks else 0,
+                    "cost": rng.choice([0, 4, 9]),
+                }
+                for tenths in rng.choice([[3, 7], [5, 5], [1, 3, 6]])
+            ],
+        }
+    for name in rng.sample(names, 3):
+        model["tasks"][name]["cost_rate"] = Fraction(3, 2)
+    return model | {"risks": risks}
+
+
 def keeps_restrictions(model, plan):
     tasks = [model["tasks"][name] for name in plan]
     return all(other in plan for task in tasks for other in task.get("requires", ())) and all(
@@ -126,15 +149,30 @@ def reliability(model, plan):
     return math.prod(model["tasks"][name].get("reliability", 1) for name in plan)
 
 
+def draws(model, plan):
+    """Each joint outcome of the plan's tasks and risks, as its probability and each task's outcome."""
+    risks = [r for r in model.get("risks", {}).values() if not r["tasks"] or plan.keys() & set(r["tasks"])]
+    for effects in itertools.product(*(risk["outcomes"] for risk in risks)):
+        for picks in itertools.product(*(outcomes(model, name) for name in plan)):
+            picked = {}
+            for name, own in zip(plan, picks):
+                mine = [effect for risk, effect in zip(risks, effects) if name in risk["tasks"]]
+                took = own["duration"] * math.prod(e["factor"] for e in mine) + sum(e["delay"] for e in mine)
+                took, rate = max(0, took), model["tasks"][name].get("cost_rate", 0)
+                cost = own["cost"] + rate * took + (0 if picked else sum(e["cost"] for e in effects))
+                picked[name] = own | {"duration": took, "cost": cost}
+            yield math.prod(each["probability"] for each in (*effects, *picks)), picked
+
+
 def runs(model, plan):
     """Each run as (probability, outcome by task, start by task, end by task, on time)."""
-    for picks in itertools.product(*(outcomes(model, name) for name in plan)):
-        picked, starts, ends = dict(zip(plan, picks)), {}, {}
+    for chance, picked in draws(model, plan):
+        starts, ends = {}, {}
         for name, way in plan.items():
             starts[name] = max([release(model, name), *(ends[p] + delay(model, p, name) for p in way)])
             ends[name] = starts[name] + picked[name]["duration"]
         on_time = all(ends[name] <= due(model, name) for name in plan)
-        yield math.prod(outcome["probability"] for outcome in picks), picked, starts, ends, on_time
+        yield chance, picked, starts, ends, on_time
 
 
 def numbers(model, plan, alpha=Fraction(1, 2)):

@@ -108,7 +108,7 @@ def _suffix(session: Session, *allowed: str) -> str:
     output = session.options.output
     if output is None:
         return allowed[0]
-    inputs = [*session.chosen("model").values(), *getattr(session.options, "rules", ())]
+    inputs = [*session.chosen("model", "risks", "estimates").values(), *getattr(session.options, "rules", ())]
     if os.path.exists(output) and any(
         os.path.exists(path) and os.path.samefile(path, output) for path in inputs
     ):

@@ -86,6 +86,9 @@ SHARED: dict[str, Options] = {
         "--set": repeated("give a parameter a value", "NAME=VALUE", type=pair),
         "--given": repeated("the task has run, and took this long", "TASK=DURATION", type=_last_pair),
         "--spread": option("make fixed durations uncertain, as 0.75:0.25,1:0.5,1.5:0.25", "FACTOR:P,..."),
+        "--estimates": option("lay three-point estimates over the model: a table, or a sheet's name", "FILE"),
+        "--risks": option("lay a risk register over the model: a table, or a sheet's name", "FILE"),
+        "--correlation": option("tie the tasks' outcomes together, from 0 to 1", "R"),
         "--resolution": option("the grid for three-point estimates and --spread", "STEP"),
     },
     "numbers": {

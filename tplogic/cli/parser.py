@@ -10,7 +10,7 @@ from tplogic.cli.command import COMMANDS, Command
 from tplogic.cli.options import JSON, SHARED, Options
 from tplogic.errors import suggestion
 
-_MODULES = ("plans", "one_plan", "queries", "formulas", "files")
+_MODULES = ("plans", "one_plan", "risk", "queries", "formulas", "files")
 """In the order in which the help lists their commands."""
 
 

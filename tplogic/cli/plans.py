@@ -11,6 +11,7 @@ from tplogic.cli.output import notice, paragraph, say, say_json, table
 from tplogic.cli.plan_text import NAMED_TASKS, plan_table
 from tplogic.cli.session import Session
 from tplogic.errors import InputError
+from tplogic.formats.notices import some
 from tplogic.planning.assessment import Assessment, Criterion, table_rows
 from tplogic.planning.figures import amount, moment
 from tplogic.planning.plan import Plan
@@ -37,6 +38,7 @@ def check(session: Session) -> None:
         "uncertain": f"{sum(len(task.outcomes) > 1 or task.reliability != 1 for task in tasks):,}",
         "choices at": legend.names(legend.forks, NAMED_TASKS // 4) or "no task",
         "goals": legend.names(goals, NAMED_TASKS // 4),
+        "risks": some(risk.name for risk in session.knowledge.register.tasks),
         "start": moment(model.start, model, end=False),
         "deadline": "none" if planner.deadline is None else moment(planner.deadline, model),
         "parameters": ", ".join(f"{name} = {amount(value)}" for name, value in model.parameters.items()),

@@ -39,7 +39,16 @@ class Session(ExitStack):
             parameters=dict(options.set),
             given=dict(options.given),
             columns=dict(options.column) or None,
-            **self.chosen("deadline", "spread", "resolution", "sheet", *READER_OPTIONS),
+            **self.chosen(
+                "deadline",
+                "spread",
+                "resolution",
+                "correlation",
+                "risks",
+                "estimates",
+                "sheet",
+                *READER_OPTIONS,
+            ),
         )
         for line in model.notices:
             notice(line)

@@ -18,7 +18,7 @@ class Options:
     sheet: str | None = None
     columns: Mapping[str, str] | None = None
     uncertain: bool = False
-    """Whether fixed durations will be spread."""
+    """Whether fixed durations will be made uncertain."""
     encoding: str | None = _option("the file's encoding, such as cp1251, if it is not found by itself")
     decimal: str | None = _option("a table's decimal mark: point or comma")
     date_order: str | None = _option("how a table writes 03/04/2027: dmy or mdy")

@@ -18,6 +18,9 @@ _MARKS = (
 )
 _STRAY = re.compile("[\udc80-\udcff]")
 
+ZIP = b"PK\x03\x04"
+"""How a workbook begins."""
+
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
     """The content of a file that is within the size limit."""

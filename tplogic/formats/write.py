@@ -14,8 +14,8 @@ from tplogic.model.build import FORMAT, MODEL_KEYS, TASK_KEYS
 from tplogic.model.numbers import literal, written
 from tplogic.model.spec import Spec
 
-_NAMING = {"name", "label", "after", "goals", "exclusive", "tags", "spread"}
-_BY_NAME = {"parameters", "delays", "given", "special_hours"}
+_NAMING = {"name", "label", "after", "goals", "exclusive", "tags", "spread", "requires", "tasks"}
+_BY_NAME = {"parameters", "delays", "given", "special_hours", "uses"}
 _PLAIN = re.compile(r"[^\W\d_][\w./()' -]*(?<! )")
 _OTHER_TYPES = {"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
 _WIDTH = 110
@@ -70,6 +70,8 @@ def _ordered(spec: Spec, keys: tuple[str, ...]) -> Spec:
 def _typed(value: Any, key: str) -> Any:
     """Numbers as numbers and names as text, so that other programs read the file as we do."""
     if isinstance(value, dict):
+        if key in ("risks", "resources"):
+            return {name: _typed(item, "") for name, item in value.items()}
         inherited = key in _NAMING or key in _BY_NAME
         return {
             name: _typed(item, key if inherited else name) for name, item in value.items() if item is not None

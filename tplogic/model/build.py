@@ -7,9 +7,11 @@ from typing import Any
 from tplogic.errors import LimitError, suggestion
 from tplogic.model import forms, gates, limits
 from tplogic.model.calendar import read_calendar
+from tplogic.model.estimates import NEVER
 from tplogic.model.numbers import literal
 from tplogic.model.outcomes import Grid, read_draft, sunk
 from tplogic.model.resources import read_stocks, read_uses
+from tplogic.model.risks import read_risk
 from tplogic.model.scope import Scope
 from tplogic.model.spec import (
     Fault,
@@ -23,12 +25,12 @@ from tplogic.model.spec import (
     task_name,
     text,
 )
-from tplogic.model.task import NOTHING, Outcome, Task
+from tplogic.model.task import NOTHING, Form, Outcome, Task
 
 FORMAT = 1
 MODEL_KEYS = (
     *("format", "name", "start", "deadline", "calendar", "goals", "parameters", "exclusive"),
-    *("resources", "resolution", "spread", "given", "tasks"),
+    *("resources", "resolution", "spread", "correlation", "risks", "given", "tasks"),
 )
 TASK_KEYS = (
     *("label", "after", "delays", "duration", "outcomes", "cost", "cost_rate", "reliability"),
@@ -52,7 +54,15 @@ def build(spec: Spec) -> dict[str, Any]:
     drafts = {name: read_draft(body, ("tasks", name), scope) for name, body in bodies.items()}
     grid = Grid(spec, drafts, scope)
     tasks = {
-        name: _task(name, body, grid.outcomes(drafts[name], ("tasks", name)), bodies, stocks, scope)
+        name: _task(
+            name,
+            body,
+            grid.outcomes(drafts[name], ("tasks", name)),
+            drafts[name].cost_rate,
+            bodies,
+            stocks,
+            scope,
+        )
         for name, body in bodies.items()
     }
     finals = gates.final_tasks(tasks)
@@ -60,7 +70,15 @@ def build(spec: Spec) -> dict[str, Any]:
         raise Fault("goals is empty; name some, or leave it out to mean all final tasks", ("goals",))
     goals = _names(spec.get("goals"), ("goals",), tasks, "the goal is") or finals
     given = _sink(spec.get("given"), tasks, scope)
+    register = mapping(spec.get("risks"), ("risks",))
+    risks = {name: read_risk(name, body, tasks, scope) for name, body in register.items()}
+    if spec.get("spread") == NEVER and any(risk.tasks for risk in risks.values()):
+        remedy = "lay the risks over the original file with --risks"
+        raise Fault(f"this model holds only for fixed durations (`spread: never`); {remedy}", ("risks",))
+    correlation = scope.span(spec.get("correlation") or 0, ("correlation",), 0, 1)
     return {
+        "risks": FrozenDict(risks),
+        "correlation": correlation,
         "name": None if spec.get("name") in (None, "") else text(spec["name"], ("name",)),
         "start": start,
         "deadline": deadline,
@@ -94,6 +112,7 @@ def _task(
     name: str,
     body: Spec,
     outcomes: tuple[Outcome, ...],
+    cost_rate: Form,
     names: Collection[str],
     resources: Collection[str],
     scope: Scope,
@@ -135,6 +154,8 @@ def _task(
             dict.fromkeys(_names(body.get("requires"), (*path, "requires"), names, f'task "{name}" requires'))
         ),
         uses=read_uses(body.get("uses"), (*path, "uses"), resources, scope),
+        cost_rate=scope.value(cost_rate),
+        cost_rate_form=forms.symbolic(cost_rate),
     )
 
 

@@ -10,6 +10,7 @@ from tplogic.model.build import build
 from tplogic.model.calendar import Calendar
 from tplogic.model.estimates import NEVER
 from tplogic.model.numbers import number
+from tplogic.model.risks import RegisteredRisk
 from tplogic.model.spec import Fault, Path, Spec, copied, mapping, quoted
 from tplogic.model.task import Number, Task
 
@@ -52,6 +53,9 @@ class Model:
     _spec: Spec = field(compare=False)
     stocks: Mapping[str, Number] = field(default_factory=dict, hash=False)
     """The total of each resource that is used up."""
+    risks: Mapping[str, RegisteredRisk] = field(default_factory=dict, hash=False)
+    correlation: Number = 0
+    """How far the tasks' own outcomes are tied together, from 0 to 1."""
 
     def __repr__(self) -> str:
         return f"<Model {self.name or self.file or 'without a name'}: {len(self.tasks)} tasks>"
@@ -105,6 +109,7 @@ class Model:
         spread: object = None,
         given: Mapping[str, object] | None = None,
         resolution: object = None,
+        correlation: object = None,
     ) -> "Model":
         """This model with some settings replaced. Values may be text, as typed on a command line.
 
@@ -113,6 +118,7 @@ class Model:
         spread: makes fixed durations uncertain, as `0.75:0.25,1:0.5,1.5:0.25`.
         given: how long each task that has run took.
         resolution: the grid for three-point estimates and the spread.
+        correlation: ties the tasks' outcomes together, from 0 to 1.
 
         >>> planner.model.with_options(given={"ridge": 5}).given
         ('ridge',)
@@ -125,6 +131,7 @@ class Model:
             spread=spread,
             given=given,
             resolution=resolution,
+            correlation=correlation,
         )
 
 

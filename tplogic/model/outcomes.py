@@ -38,27 +38,35 @@ def read_draft(task: Spec, path: Path, scope: Scope) -> Draft:
     where = (*path, "outcomes")
     if task.get("duration") is not None:
         raise Fault(f"{subject(path)} has both `duration` and `outcomes`; keep one", where)
+    example = "[{duration: 2, probability: 0.7}, {duration: 5, probability: 0.3}]"
+    rows = []
+    for outcome, at, chance in read_chances(listing, path, OUTCOME_KEYS, example, scope):
+        both = forms.combine("+", _cost(outcome, "cost", at, scope), cost)
+        rows.append(Row(_duration(outcome, at, scope), chance, both))
+    return Draft(tuple(rows), rate)
+
+
+def read_chances(
+    listing: object, path: Path, keys: tuple[str, ...], example: str, scope: Scope
+) -> list[tuple[Spec, Path, Form]]:
+    """Each of the outcomes of the task or risk at `path`, with its place and its probability."""
+    where = (*path, "outcomes")
     if not isinstance(listing, list) or not listing:
-        example = "[{duration: 2, probability: 0.7}, {duration: 5, probability: 0.3}]"
         raise Fault(f"{subject(where)} must be a list such as {example}", where)
     if len(listing) > limits.OUTCOMES:
         raise Fault(
             f"{subject(path)} has more outcomes than the limit of {limits.OUTCOMES:,}", where, LimitError
         )
-    rows = []
+    needed = ["duration"] * ("duration" in keys) + ["probability"] * (len(listing) > 1)
+    rows: list[tuple[Spec, Path, Form]] = []
     for index, item in enumerate(listing):
-        at = (*where, index)
-        outcome = mapping(item, at, OUTCOME_KEYS)
-        for key in OUTCOME_KEYS[: 2 if len(listing) > 1 else 1]:
+        outcome = mapping(item, at := (*where, index), keys)
+        for key in needed:
             if outcome.get(key) is None:
                 raise Fault(f"{subject(at)} needs a {key}", at)
-        chance = scope.form(outcome.get("probability", 1), (*at, "probability"), 0, 1)
-        both = forms.combine("+", _cost(outcome, "cost", at, scope), cost)
-        rows.append(Row(_duration(outcome, at, scope), chance, both))
-    total = estimates.unit_total([scope.value(row.probability) for row in rows], path)
-    if total != 1:
-        rows = [row._replace(probability=forms.combine("/", row.probability, total)) for row in rows]
-    return Draft(tuple(rows), rate)
+        rows.append((outcome, at, scope.form(outcome.get("probability", 1), (*at, "probability"), 0, 1)))
+    total = estimates.unit_total([scope.value(chance) for *_, chance in rows], path)
+    return rows if total == 1 else [(row, at, forms.combine("/", chance, total)) for row, at, chance in rows]
 
 
 def _cost(owner: Spec, key: str, path: Path, scope: Scope) -> Form:

@@ -69,6 +69,17 @@ def json_schema() -> Schema:
             "helper": {"type": "boolean", "description": "A milestone that only expresses a link."},
         }
     ) | {"type": ["object", "null"]}
+    effect = {
+        "probability": _ref("chance"),
+        "factor": _ref("duration", "Multiplies each task's duration."),
+        "delay": {"anyOf": [_ref("number"), {"type": "object"}], "description": "Added to each duration."},
+        "cost": _ref("duration", "Paid once, by a plan that holds any of the tasks."),
+    }
+    risk = {
+        "tasks": _some(name, 'The tasks that it strikes, or "*" for all.'),
+        "tags": _some(name, "It strikes the tasks with these tags too."),
+        "outcomes": {"type": "array", "items": _object(effect), "minItems": 1},
+    }
     calendar = {
         "working_days": _some(text, "By default mon, tue, wed, thu and fri."),
         "holidays": _some(text, "Dates without work."),
@@ -96,6 +107,8 @@ def json_schema() -> Schema:
             "type": ["string", "object"],
             "description": "Factors for fixed durations, as for --spread; `never` refuses that option.",
         },
+        "correlation": _ref("chance", "How far the tasks' own outcomes are tied together."),
+        "risks": _map(_object(risk | effect), "Events whose one draw acts on several tasks."),
         "given": _map(_ref("amount"), "Tasks that have run, and how long each took."),
         "tasks": _map(task, "The tasks, by name.") | {"minProperties": 1},
     }

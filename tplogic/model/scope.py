@@ -51,9 +51,9 @@ class Scope:
             raise Fault(f"{subject(path)} is {shown}, but {allowed}", path)
         return form
 
-    def span(self, value: object, path: Path, least: Number | None = 0) -> Number:
+    def span(self, value: object, path: Path, least: Number | None = 0, most: Number | None = None) -> Number:
         """A length of time. A parameter in it takes its value."""
-        form = self.form(value, path, least)
+        form = self.form(value, path, least, most)
         self.time_parameters |= forms.names(form)
         return self.value(form)
 

@@ -57,3 +57,6 @@ class Task:
     """A plan that holds this task must hold these too."""
     uses: Mapping[str, Number] = field(default_factory=lambda: NOTHING)
     """How much of each resource it takes."""
+    cost_rate: Number = 0
+    """Its outcomes' costs already hold this. It is also paid on the time that a risk adds."""
+    cost_rate_form: "Form | None" = field(default=None, repr=False)

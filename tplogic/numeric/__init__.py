@@ -7,11 +7,14 @@ from tplogic.numeric.exact.schedules import Run, most_likely_run, paper_run
 from tplogic.numeric.floor import time_floor
 from tplogic.numeric.network import Activity, Network, Outcome, expected_cost
 from tplogic.numeric.settings import Settings
+from tplogic.numeric.shared_risks import Effect, SharedRisk
 from tplogic.numeric.timetable import longest_run, shortest_run, timetable
 
 __all__ = [
     "Activity",
     "Distribution",
+    "Effect",
+    "SharedRisk",
     "Estimate",
     "Finish",
     "Network",

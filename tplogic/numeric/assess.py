@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import partial, reduce
 from operator import iand
@@ -13,10 +13,20 @@ import numpy as np
 
 from tplogic.numeric.estimates import Distribution, Estimate, Finish, possible, sampled_share
 from tplogic.numeric.exact import questions as exact
-from tplogic.numeric.network import Network
-from tplogic.numeric.sampling.runs import Sampler, most_waiting, sample, simulate
+from tplogic.numeric.network import Network, Weight
+from tplogic.numeric.sampling.independent import IndependentRuns
+from tplogic.numeric.sampling.joint import Runs, runs_of
+from tplogic.numeric.sampling.runs import most_waiting, sample, simulate
 from tplogic.numeric.sampling.tally import Tally
-from tplogic.numeric.settings import AUTO_WORK, WORK_PER_TASK, Settings, WorkLimit, exact_or_sampled
+from tplogic.numeric.scenarios import mixed, mixed_distribution, scenarios
+from tplogic.numeric.settings import (
+    AUTO_WORK,
+    MIXTURE_WORK,
+    WORK_PER_TASK,
+    Settings,
+    WorkLimit,
+    exact_or_sampled,
+)
 from tplogic.numeric.ticks import Array, Scale, Ticks, in_ticks, integer_type
 
 T = TypeVar("T")
@@ -30,25 +40,34 @@ def probability(network: Network, settings: Settings) -> Estimate:
     >>> probability(network, Settings())
     Estimate(value=0.9375, error=None)
     """
-    ticks, _ = in_ticks(network)
-    if not ticks.admissible or not all(activity.reliability for activity in network.activities):
+    runs = runs_of(network)
+    if not runs.ticks.admissible or not all(activity.reliability for activity in network.activities):
         return Estimate(Fraction(0) if settings.fractions else 0.0)
 
-    def by_sweep(work_limit: WorkLimit) -> Estimate:
-        return Estimate(exact.on_time(ticks, settings.fractions, work_limit))
+    by_sweep = partial(exact_on_time, runs, settings.fractions)
 
     def by_sampling() -> Estimate:
-        if not ticks.dues:
-            return Estimate(1.0)
-        return sampled_share(*_sampled(_count_on_time, ticks, settings))
+        return sampled_share(*_sampled(_count_on_time, runs, settings)) if runs.ticks.dues else Estimate(1.0)
 
-    chance = exact_or_sampled(settings, _auto_work(ticks), by_sweep, by_sampling)
-    chance = possible(chance, reliability(network, settings.fractions))
-    if chance.value == 1 and (
-        ticks.dues or any(activity.reliability != 1 for activity in network.activities)
-    ):
+    chance = exact_or_sampled(settings, auto_work(network), by_sweep, by_sampling)
+    chance = possible(chance, reliability(network, settings.fractions)) if chance.value else chance
+    if chance.value == 1 and any(activity.reliability != 1 for activity in network.activities):
         return Estimate(math.nextafter(1, 0), chance.error)
     return chance
+
+
+def exact_on_time(runs: Runs, fractions: bool, work_limit: WorkLimit) -> Estimate:
+    if not runs.ticks.dues or not runs.ticks.admissible:
+        return on_time(runs.ticks, fractions, work_limit)
+    weights, parts = _each_scenario(runs, work_limit)
+    return mixed(weights, [on_time(ticks, fractions, limit) for (ticks, _), limit in parts])
+
+
+def on_time(ticks: Ticks, fractions: bool, work_limit: WorkLimit) -> Estimate:
+    """The exact chance that no task is late. It is 0 or 1 only when that is sure."""
+    chance = Estimate(exact.on_time(ticks, fractions, work_limit))
+    chance = possible(chance, 1) if ticks.admissible else chance
+    return Estimate(math.nextafter(1, 0)) if chance.value == 1 and ticks.dues else chance
 
 
 def reliability(network: Network, fractions: bool) -> float | Fraction:
@@ -65,54 +84,77 @@ def finish(network: Network, settings: Settings) -> Finish:
     >>> finish(network, Settings()).points
     ((2, 0.5625), (4, 0.375), (6, 0.0625))
     """
-    ticks, scale = in_ticks(network)
-    from_start = Scale(scale.origin - network.start, scale.unit)
-    low, high = max(ticks.soonest, default=0), max(ticks.latest, default=0)
-
-    def by_sweep(work_limit: WorkLimit) -> tuple[Distribution, Estimate]:
-        mass = exact.last_end(ticks, settings.fractions, work_limit)
-        time = Estimate(exact.mean(mass, from_start, settings.fractions))
-        return exact.distribution(mass, scale, settings.fractions, work_limit), time
+    runs = runs_of(network)
+    low, high = max(runs.ticks.soonest, default=0), max(runs.ticks.latest, default=0)
+    by_sweep = partial(exact_finish, runs, settings.fractions)
 
     def by_sampling() -> tuple[Distribution, Estimate]:
         if low == high:
             return by_sweep(WorkLimit(AUTO_WORK))
-        tally, _ = _sampled(_tally_finishes, ticks, settings)
-        return tally.distribution(scale, low, high), tally.mean(from_start, low, high)
+        tally, scale = _sampled(_tally_finishes, runs, settings)[0], runs.scale
+        return tally.distribution(scale, low, high), tally.mean(scale.since(network.start), low, high)
 
-    found, time = exact_or_sampled(settings, _auto_work(ticks), by_sweep, by_sampling)
+    found, time = exact_or_sampled(settings, auto_work(network), by_sweep, by_sampling)
     return Finish(found.points, found.mean, found.runs, found.rounding, time=time)
 
 
-def _auto_work(ticks: Ticks) -> int:
-    return AUTO_WORK + WORK_PER_TASK * len(ticks.tasks)
+def exact_finish(runs: Runs, fractions: bool, work_limit: WorkLimit) -> tuple[Distribution, Estimate]:
+    """The distribution of the finish, and the expected time."""
+
+    def swept(ticks: Ticks, scale: Scale, work_limit: WorkLimit) -> tuple[Distribution, Estimate]:
+        mass = exact.last_end(ticks, fractions, work_limit)
+        time = Estimate(exact.mean(mass, scale.since(runs.network.start), fractions))
+        return exact.distribution(mass, scale, fractions, work_limit), time
+
+    if max(runs.ticks.soonest, default=0) == max(runs.ticks.latest, default=0):
+        return swept(runs.ticks, runs.scale, work_limit)
+    weights, parts = _each_scenario(runs, work_limit)
+    finishes, times = zip(*(swept(*part, limit) for part, limit in parts))
+    return mixed_distribution(weights, finishes), mixed(weights, times)
 
 
-def _sampled(read: Callable[[Ticks, Iterator[Array]], T], ticks: Ticks, settings: Settings) -> tuple[T, int]:
+def auto_work(network: Network) -> int:
+    return (AUTO_WORK + WORK_PER_TASK * len(network.activities)) * (MIXTURE_WORK if network.risks else 1)
+
+
+def _each_scenario(
+    runs: Runs, work_limit: WorkLimit
+) -> tuple[list[Weight], Iterable[tuple[tuple[Ticks, Scale], WorkLimit]]]:
+    """Each scenario's probability, and its ticks with its share of the work."""
+    if isinstance(runs, IndependentRuns):
+        return [1], [((runs.ticks, runs.scale), work_limit)]
+    found = scenarios(runs.network, work_limit)
+    parts = ((in_ticks(one.network), limit) for one, limit in work_limit.shared(found))
+    return [one.probability for one in found], parts
+
+
+def _sampled(read: Callable[[Ticks, Iterator[Array]], T], runs: Runs, settings: Settings) -> tuple[T, int]:
     """The sum of what `read` makes of the tasks' ends in each block of runs, and the number of runs."""
-    kind = integer_type(2 * ticks.reach)
-    samplers = [Sampler(task.durations, task.chances, kind) for task in ticks.tasks]
-    slow = 50 if kind.hasobject else 1
-    return sample(
-        partial(_block, read, ticks, samplers), settings, slow * len(samplers), slow * most_waiting(ticks)
-    )
+    slow = 50 if integer_type(2 * runs.ticks.reach).hasobject else 1
+    effort, held = len(runs.ticks.tasks), most_waiting(runs.ticks) + 2 * len(runs.network.risks)
+    return sample(partial(_block, read, runs), settings, slow * effort, slow * held)
 
 
 def _block(
-    read: Callable[[Ticks, Iterator[Array]], T],
-    ticks: Ticks,
-    samplers: list[Sampler],
-    random: np.random.Generator,
-    size: int,
+    read: Callable[[Ticks, Iterator[Array]], T], runs: Runs, random: np.random.Generator, size: int
 ) -> T:
-    return read(ticks, simulate(ticks, (sampler.draw(random, size) for sampler in samplers)))
+    return read(runs.ticks, simulate(runs.ticks, runs.durations(random, size)))
+
+
+def runs_on_time(ticks: Ticks, ends: Iterable[Array]) -> Array:
+    """Which runs keep every due, of which there is one."""
+    verdicts = (end <= ticks.dues[index] for index, end in enumerate(ends) if index in ticks.lateness)
+    return reduce(iand, verdicts)
+
+
+def run_finishes(ticks: Ticks, ends: Iterable[Array]) -> Array:
+    last = (end for end, later in zip(ends, ticks.successors) if all(delay < 0 for _, delay in later))
+    return reduce(np.maximum, last)
 
 
 def _count_on_time(ticks: Ticks, ends: Iterator[Array]) -> int:
-    verdicts = (end <= ticks.dues[index] for index, end in enumerate(ends) if index in ticks.lateness)
-    return int(np.count_nonzero(reduce(iand, verdicts)))
+    return int(np.count_nonzero(runs_on_time(ticks, ends)))
 
 
 def _tally_finishes(ticks: Ticks, ends: Iterator[Array]) -> Tally:
-    last = (end for end, later in zip(ends, ticks.successors) if all(delay < 0 for _, delay in later))
-    return Tally.of(reduce(np.maximum, last))
+    return Tally.of(run_finishes(ticks, ends))

@@ -36,7 +36,7 @@ def time_floor(network: Network, enough: float = math.inf) -> float:
     >>> round(time_floor(network), 6)
     3.0
     """
-    tasks = {activity.name: _halves(activity) for activity in network.activities}
+    tasks = {activity.name: _halves(activity.on_average) for activity in network.activities}
     releases = {activity.name: float(activity.release - network.start) for activity in network.activities}
     ends = forward_pass((name, releases[name], task.after, task.mean) for name, task in tasks.items())
     finish = max(ends.values(), default=0.0)

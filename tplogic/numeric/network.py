@@ -1,17 +1,17 @@
 """One plan as the numeric side sees it: activities and arcs, with no choice left."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, reduce
 from itertools import groupby
 from operator import add, itemgetter
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
-Number: TypeAlias = int | Fraction
-
-Weight: TypeAlias = Any
-"""A probability or cost: an exact number, or a sympy expression when formulas are wanted."""
+from tplogic.numeric.shared_risks import Effect, SharedRisk, extreme_effects, joint_effects, together
+from tplogic.numeric.shared_risks import Number as Number
+from tplogic.numeric.shared_risks import Weight as Weight
 
 
 class Outcome(NamedTuple):
@@ -38,6 +38,12 @@ class Activity:
     release: Number
     due: Number | None
     reliability: Weight = 1
+    risks: tuple[SharedRisk, ...] = ()
+    """Those that change its duration. `outcomes` and `chances` are its own, before they do."""
+    cost_rate: Weight = 0
+    """Paid on the time that risks add. The outcomes' costs already hold it for their own durations."""
+    correlation: Number = 0
+    """The share of its luck that is common to all the tasks."""
 
     @cached_property
     def chances(self) -> dict[Number, Weight]:
@@ -45,14 +51,57 @@ class Activity:
         groups = groupby(sorted(self.outcomes, key=itemgetter(0)), key=itemgetter(0))
         return {duration: reduce(add, map(itemgetter(1), same)) for duration, same in groups}
 
+    @property
+    def shortest(self) -> Number:
+        own = next(iter(self.chances))
+        return min(e.on(own) for e in extreme_effects(self.risks, False)) if self.risks else own
+
+    @property
+    def longest(self) -> Number:
+        own = next(reversed(self.chances))
+        return max(e.on(own) for e in extreme_effects(self.risks, True)) if self.risks else own
+
     @cached_property
     def mean(self) -> Weight:
         """The expected duration."""
-        return sum(duration * chance for duration, chance in self.chances.items())
+        own = sum(duration * chance for duration, chance in self.chances.items())
+        if not self.risks:
+            return own
+        least = next(iter(self.chances))
+        if all(least * e.factor + e.delay >= 0 for e in extreme_effects(self.risks, False)):
+            mean = together(risk.mean for risk in self.risks)
+            return own * mean.factor + mean.delay
+        effects = joint_effects(self.risks)
+        return sum(e.probability * p * e.on(d) for e in effects for d, p in self.chances.items())
 
     @cached_property
     def expected_cost(self) -> Weight:
-        return sum(probability * cost for _, probability, cost in self.outcomes if cost)
+        """Without the risks' own costs, which a plan pays once."""
+        cost = sum(probability * cost for _, probability, cost in self.outcomes if cost)
+        if self.risks and self.cost_rate:
+            cost += self.cost_rate * (self.mean - replace(self, risks=()).mean)
+        return cost
+
+    def struck(self, effects: Iterable[Effect]) -> "Activity":
+        """With its risks replaced by one of these effects, drawn for it alone."""
+        outcomes = tuple(
+            Outcome(plain(took), chance * e.probability, cost + e.cost + self.cost_rate * (took - own))
+            for e in effects
+            for own, chance, cost in self.outcomes
+            for took in [e.on(own)]
+        )
+        return replace(self, outcomes=outcomes, risks=())
+
+    @cached_property
+    def on_average(self) -> "Activity":
+        """An independent activity in its place can only lower a plan's expected finish.
+
+        The finish is convex in the durations, so averaging over what tasks share lowers it (Jensen).
+        """
+        averaged = self.struck([together(risk.mean for risk in self.risks)]) if self.risks else self
+        if self.correlation:
+            return replace(averaged, outcomes=(Outcome(averaged.mean, 1, 0),), correlation=0)
+        return averaged
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,6 +117,23 @@ class Network:
 
     activities: tuple[Activity, ...]
     start: Number = 0
+    risks: tuple[SharedRisk, ...] = ()
+    """Those whose cost it pays, among which are all that act on its activities."""
+
+    @property
+    def is_correlated(self) -> bool:
+        return sum(len(a.outcomes) > 1 for a in self.activities if a.correlation) > 1
+
+    @property
+    def is_independent(self) -> bool:
+        return not self.risks and not self.is_correlated
+
+    def without(self, risk: SharedRisk) -> "Network":
+        def others(risks: tuple[SharedRisk, ...]) -> tuple[SharedRisk, ...]:
+            return tuple(other for other in risks if other is not risk)
+
+        spared = (replace(a, risks=others(a.risks)) if risk in a.risks else a for a in self.activities)
+        return Network(tuple(spared), self.start, others(self.risks))
 
 
 def plain(number: Number) -> Number:
@@ -81,6 +147,6 @@ def expected_cost(network: Network) -> Number:
     >>> expected_cost(network)
     30
     """
-    costs = [activity.expected_cost for activity in network.activities]
+    costs = [each.expected_cost for part in (network.activities, network.risks) for each in part]
     whole = math.lcm(*(cost.denominator for cost in costs))
     return plain(Fraction(sum(cost.numerator * (whole // cost.denominator) for cost in costs), whole))

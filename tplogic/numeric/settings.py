@@ -1,6 +1,6 @@
 """How numbers are to be found, and how much may be spent on finding them exactly."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Literal, TypeVar
@@ -14,11 +14,15 @@ MEMORY = 1_500_000_000
 AUTO_WORK = 50_000_000
 """Rows that `auto` handles before it samples, besides `WORK_PER_TASK`."""
 WORK_PER_TASK = 1_000
+MIXTURE_WORK = 3
+"""How many times as much a plan with shared risks may take, over all their draws."""
 RISK_WORK = 40_000_000
 """The same for each kind of risk figure, over all the tasks."""
 SEARCH_WORK = 400_000_000
 """For a schedule or a formula, which cannot be sampled."""
 EXACT_WORK = 2_000_000_000
+HEAD_START = 6
+"""How many shares of the work the first of a series of sweeps may take ahead."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +61,17 @@ class WorkLimit:
         self.work -= work
         if self.work < to_follow or memory > MEMORY:
             raise LimitError("This plan has too many joint outcomes to work through exactly.")
+
+    def shared(self, items: Sequence[T]) -> Iterator[tuple[T, "WorkLimit"]]:
+        """Each item with its limit. It may run only a little ahead, so a hopeless series ends early."""
+        head_start = min(HEAD_START, len(items) - 1)
+        share = self.work / (len(items) + head_start) if items else 0
+        paced = WorkLimit(head_start * share)
+        for item in items:
+            paced.work += share
+            before = paced.work
+            yield item, paced
+            self.work -= before - paced.work
 
 
 def exact_or_sampled(

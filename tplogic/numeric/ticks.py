@@ -21,8 +21,11 @@ class Scale(NamedTuple):
     origin: Number
     unit: Number
 
-    def value(self, tick: int) -> Number:
+    def value(self, tick: Number) -> Number:
         return plain(self.origin + tick * self.unit)
+
+    def since(self, time: Number) -> "Scale":
+        return Scale(self.origin - time, self.unit)
 
 
 AS_TICKS = Scale(0, 1)
@@ -56,7 +59,8 @@ def integer_type(reach: int) -> np.dtype[Any]:
     return np.dtype(np.int16 if bits < 16 else np.int32 if bits < 32 else np.int64 if bits < 64 else object)
 
 
-def in_ticks(network: Network) -> tuple["Ticks", Scale]:
+def in_ticks(network: Network, unit: Number | None = None) -> tuple["Ticks", Scale]:
+    """On the activities' own outcomes. By default the `unit` is the largest that divides every time."""
     activities = network.activities
     origin = min((activity.release for activity in activities if not activity.after), default=network.start)
     # A release at or before the origin cannot bind unless there are leads, so it need not refine the unit.
@@ -64,7 +68,9 @@ def in_ticks(network: Network) -> tuple["Ticks", Scale]:
         origin = min(activity.release for activity in activities)
     releases = [activity.release - origin if activity.release > origin else 0 for activity in activities]
     delays = [delay for activity in activities for _, delay in activity.after if delay]
-    unit = common_unit([*releases, *delays, *(d for activity in activities for d in activity.chances)])
+    unit = unit or common_unit(
+        [*releases, *delays, *(d for activity in activities for d in activity.chances)]
+    )
     position = {activity.name: index for index, activity in enumerate(activities)}
     tasks = [
         TickTask(

@@ -46,7 +46,7 @@ def shortest_run(network: Network) -> Times:
     >>> shortest_run(network)["pour"]
     (1, 2)
     """
-    return timetable(network, {activity.name: min(activity.chances) for activity in network.activities})
+    return timetable(network, {activity.name: activity.shortest for activity in network.activities})
 
 
 def longest_run(network: Network) -> Times:
@@ -55,4 +55,4 @@ def longest_run(network: Network) -> Times:
     >>> longest_run(network)["pour"]
     (3, 6)
     """
-    return timetable(network, {activity.name: max(activity.chances) for activity in network.activities})
+    return timetable(network, {activity.name: activity.longest for activity in network.activities})

@@ -13,7 +13,7 @@ import sympy
 from tplogic import symbolic
 from tplogic.errors import InputError, LimitError, NoPlanError, suggestion
 from tplogic.model import Form, Model, Number, number
-from tplogic.numeric import Activity, Outcome
+from tplogic.numeric import Activity, Effect, Network, Outcome, SharedRisk
 from tplogic.numeric.parallel import map_in_order
 from tplogic.planning.assessment import NUMBERS, Assessment, Criterion
 from tplogic.planning.plan import Plan
@@ -78,8 +78,9 @@ class Analysis:
         names = [fixed] if isinstance(fixed, str) else fixed
         values = {name: self._value(name) for name in (*names, *self._model.time_parameters)}
         network = self._planner.assess(plan).network
-        activities = tuple(self._in_symbols(activity, values) for activity in network.activities)
-        return symbolic.formulas(replace(network, activities=activities))
+        risks = {risk: self._risk_in_symbols(risk, values) for risk in network.risks}
+        activities = tuple(self._in_symbols(activity, risks, values) for activity in network.activities)
+        return symbolic.formulas(Network(activities, network.start, tuple(risks.values())))
 
     def overtakes(
         self,
@@ -138,7 +139,7 @@ class Analysis:
             raise InputError(f"{low} to {high} is not a range of {parameter}.")
         if parameter in self._model.time_parameters:
             raise InputError(
-                f'"{parameter}" is in a duration, delay, window or resource, so it has no formula. '
+                f'"{parameter}" is in a duration, factor, delay, window or resource, so it has no formula. '
                 "Use a sweep."
             )
         for value in ends if parameter != "alpha" else ():
@@ -178,28 +179,48 @@ class Analysis:
             "Narrow them with --choose or --without, or use a sweep."
         )
 
-    def _in_symbols(self, activity: Activity, values: dict[str, Number]) -> Activity:
-        def either(form: "Form | None", value: Number) -> Any:
-            return value if form is None else symbolic.expression(form, values)
-
-        task = self._model.tasks.get(activity.name)
-        if task is None:
+    def _in_symbols(
+        self, activity: Activity, risks: dict[SharedRisk, SharedRisk], values: dict[str, Number]
+    ) -> Activity:
+        either, task = partial(_either, values), self._model.tasks.get(activity.name)
+        striking = self._planner.knowledge.register.names_striking(activity.name) if risks else ()
+        activity = replace(activity, risks=tuple(new for old, new in risks.items() if old.name in striking))
+        if task is None or self._is_replaced({"outcome", "reliability", "task_cost_rate"}, values):
             return activity
         outcomes = [
             Outcome(o.duration, either(o.probability_form, o.probability), either(o.cost_form, o.cost))
             for o in task.outcomes
         ]
-        reliability = either(task.reliability_form, task.reliability)
-        if self._planner.knowledge.changed & {"outcome", "reliability"}:
-            if self._model.parameters.keys() - values.keys():
-                raise InputError(
-                    "The rules replace outcome/4 or reliability/2, and rules work on numbers, not symbols. "
-                    "Fix every parameter with --set, or use a sweep."
-                )
-            return activity
         return replace(
-            activity, outcomes=tuple(o for o in outcomes if o.probability != 0), reliability=reliability
+            activity,
+            outcomes=tuple(o for o in outcomes if o.probability != 0),
+            reliability=either(task.reliability_form, task.reliability),
+            cost_rate=either(task.cost_rate_form, task.cost_rate),
         )
+
+    def _risk_in_symbols(self, risk: SharedRisk, values: dict[str, Number]) -> SharedRisk:
+        if self._is_replaced({"risk_outcome"}, values):
+            return risk
+        either = partial(_either, values)
+        effects = [
+            Effect(either(o.probability_form, o.probability), o.factor, o.delay, either(o.cost_form, o.cost))
+            for o in self._model.risks[risk.name].outcomes
+        ]
+        return SharedRisk(risk.name, tuple(effect for effect in effects if effect.probability != 0))
+
+    def _is_replaced(self, relations: set[str], values: dict[str, Number]) -> bool:
+        """Whether rules give these numbers. Then no parameter can stay a symbol."""
+        changed = sorted(self._planner.knowledge.changed & relations)
+        if changed and self._model.parameters.keys() - values.keys():
+            raise InputError(
+                f"The rules replace {self._planner.knowledge.rule(changed[0])}, and rules work on numbers, "
+                "not symbols. Fix every parameter with --set, or use a sweep."
+            )
+        return bool(changed)
+
+
+def _either(values: dict[str, Number], form: "Form | None", value: Number) -> Any:
+    return value if form is None else symbolic.expression(form, values)
 
 
 def _best(goal: Names | None, options: dict[str, Any], make: Callable[[], Planning]) -> Ranking | None:

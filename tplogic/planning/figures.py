@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from tplogic.model import Model, Number
 from tplogic.numeric import Estimate, Settings
+from tplogic.numeric.drivers.removals import Removal
 
 
 def tidy(value: float | Fraction) -> float | Fraction:
@@ -50,3 +51,16 @@ def figure(estimate: Estimate, is_chance: bool = False) -> str:
     if error >= 10:
         return f"{text} ±{error:,.0f}"
     return f"{text} ±{max(error, 0.0001) if error and value >= 0.001 else error:.2g}"
+
+
+def gains(removal: Removal) -> list[str]:
+    """What removing a risk adds to the probability, and takes from the time, the P80 and the cost."""
+
+    def change(gain: Estimate, sign: int, is_chance: bool) -> str:
+        size = max(gain.value, -gain.value)
+        if size < 1e-12 and gain.error is None:
+            return "0"
+        return ("+" if sign * gain.value >= 0 else "-") + figure(Estimate(size, gain.error), is_chance)
+
+    chance, *others = removal.gain
+    return [change(chance, 1, True), *(change(gain, -1, False) for gain in others)]

@@ -120,6 +120,15 @@ class Planner:
         self._networks = Networks(self.knowledge)
         self._paper_sums = PaperSums(self.knowledge) if paper else None
         check_rules(self.knowledge)
+        register = self.knowledge.register
+        if paper and (register.tasks or register.correlation):
+            what = "shared risks" if register.tasks else "correlation"
+            raise InputError(f"The published sums know no {what}. Leave out --paper.")
+        if register.correlation and (fractions or method == "exact"):
+            flag = "--fractions" if fractions else "--method exact"
+            raise InputError(
+                f"Numbers under a correlation are sampled. Leave out {flag}, or give --correlation 0."
+            )
         if paper and budget is not None:
             self.knowledge.book.notices.append(
                 "--max-cost limits the expected cost, not the published sum shown."
@@ -362,7 +371,7 @@ class Planner:
             yield {task: (start, end) for task, start, end in rows}
 
     def risk(self, plan: Plan, budget: object = None) -> numeric.Risk:
-        """Criticality, lateness, the tornado, the cost distribution, and the chance of keeping a budget.
+        """Criticality, lateness, the tornado, the cost, the chance of keeping a budget, and shared risks.
 
         `budget` is a total cost.
 

@@ -6,7 +6,7 @@ try:
     from tplogic.report.gantt import plot_gantt
     from tplogic.report.graph import draw
     from tplogic.report.page import Page, report
-    from tplogic.report.plots import plot_s_curves, plot_tornado, plot_trade_off
+    from tplogic.report.plots import plot_risks, plot_s_curves, plot_tornado, plot_trade_off
 except ModuleNotFoundError as error:
     if (_package := (error.name or "").partition(".")[0]) not in (
         "jinja2",
@@ -19,4 +19,13 @@ except ModuleNotFoundError as error:
         f'Reports and pictures need {_package}. In the source folder, run: pip install ".[report]"'
     ) from None
 
-__all__ = ["Page", "draw", "plot_gantt", "plot_s_curves", "plot_tornado", "plot_trade_off", "report"]
+__all__ = [
+    "Page",
+    "draw",
+    "plot_gantt",
+    "plot_risks",
+    "plot_s_curves",
+    "plot_tornado",
+    "plot_trade_off",
+    "report",
+]

@@ -1,6 +1,7 @@
 """A plan's timetable, with its windows and its uncertainty."""
 
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -8,6 +9,7 @@ from matplotlib.axes import Axes
 from tplogic import numeric
 from tplogic.model import Number
 from tplogic.model.calendar import Calendar
+from tplogic.numeric.shared_risks import together
 from tplogic.numeric.timetable import Times
 from tplogic.planning.assessment import Assessment
 from tplogic.planning.figures import amount
@@ -18,8 +20,14 @@ NAME_WIDTH = 36
 
 
 def likely_run(network: numeric.Network) -> Times:
-    """Each task at its most likely duration, whether or not that is on time."""
+    """Each task and each risk at its most likely outcome, whether or not that is on time."""
+    usual = {risk: max(risk.strikes.values(), key=itemgetter(0)) for risk in network.risks}
     durations = {a.name: max(a.chances, key=a.chances.__getitem__) for a in network.activities}
+    durations |= {
+        a.name: together(map(usual.__getitem__, a.risks)).on(durations[a.name])
+        for a in network.activities
+        if a.risks
+    }
     return numeric.timetable(network, durations)
 
 

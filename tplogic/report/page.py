@@ -9,7 +9,7 @@ import jinja2
 from tplogic import numeric
 from tplogic.planning.assessment import NUMBERS, PERCENTILES, Criterion
 from tplogic.planning.explain.why import Explanation
-from tplogic.planning.figures import amount, figure, moment
+from tplogic.planning.figures import amount, figure, gains, moment
 from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
 from tplogic.planning.space.plan_space import Filters, Names
@@ -29,6 +29,7 @@ _TEMPLATES = jinja2.Environment(
 _TEMPLATES.globals |= {
     "amount": amount,
     "figure": figure,
+    "gains": gains,
     "moment": moment,
     "say": wording,
     "NUMBERS": NUMBERS,
@@ -95,9 +96,10 @@ def _recommending(planner: Planner, found: Findings) -> dict[str, Any]:
         "tasks": tasks,
         "graphs": pictures.graphs(planner, best.plan.legend, best.plan, leading),
         "trade_off": found.trade_off and pictures.trade_off(found, labels),
-        "is_fixed": all(len(a.chances) == 1 for a in best.network.activities),
+        "is_fixed": all(a.shortest == a.longest for a in best.network.activities),
         "s_curves": pictures.s_curves(planner, found.ranking.plans[:_CURVES]),
         "gantts": pictures.gantts(planner, best, tasks, risk=risk),
+        "risks": risk.risks and pictures.risks(risk),
         "tornadoes": pictures.tornadoes(found),
     }
 

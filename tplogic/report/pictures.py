@@ -11,6 +11,7 @@ import matplotlib.style
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from tplogic.numeric import Risk
 from tplogic.planning.assessment import Assessment, Criterion
 from tplogic.planning.figures import rounded
 from tplogic.planning.plan import Legend, Plan
@@ -120,6 +121,15 @@ def tornadoes(found: Findings) -> list[Markup]:
         for of in measures
         if (rows := min(len(plots.swinging(plan, found.risk, of)), most))
     ]
+
+
+def risks(risk: Risk) -> Markup:
+    """A panel for each number that some risk moves."""
+    moved = [
+        of for of in plots.GAINS if any(abs(getattr(r.gain, of).value) > 1e-12 for r in risk.risks.values())
+    ]
+    panels = [partial(plots.plot_risks, risk, of=of, named=of == moved[0]) for of in moved]
+    return _picture("Risks", 0.75 + 0.24 * min(len(risk.risks), 12), *panels) if moved else Markup()
 
 
 def _picture(title: str, height: float, *panels: Callable[..., object], left: float | None = None) -> Markup:

@@ -19,6 +19,12 @@ from tplogic.report.style import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, VERB
 Measure = Literal["probability", "time"]
 
 _LINES = ((BLUE, "-"), (RED, "--"), (GREEN, "-."), (PINK, ":"), (ORANGE, (0, (6, 2, 1, 2, 1, 2))))
+GAINS = {
+    "probability": "probability gained",
+    "time": "time saved",
+    "p80": "P80 sooner by",
+    "cost": "cost saved",
+}
 _TITLES = {"probability": "probability of success", "cost": "expected cost", "time": "expected time"}
 
 
@@ -165,4 +171,33 @@ def plot_tornado(
     ax.ticklabel_format(axis="x", useOffset=False)
     ax.grid(False, axis="y")
     style.legend_above(ax, 2)
+    return ax
+
+
+def plot_risks(
+    risk: Risk, ax: Axes | None = None, *, of: str = "time", most: int = 12, named: bool = True
+) -> Axes:
+    """What a plan would gain without each shared risk. Sampling errors are bars.
+
+    `of` is probability, time, p80 or cost, `most` is how many risks to show, and `named` whether to label
+    them. It draws on `ax`, or on pyplot's current axes, and gives them back.
+
+    >>> axes = plot_risks(planner.risk(plan), Figure().subplots(), of="cost")
+    """
+    ax, names = style.prepared(ax), list(risk.risks)[:most]
+    gains = [getattr(risk.risks[name].gain, of) for name in names]
+    errors = [gain.error or 0 for gain in gains]
+    ax.barh(
+        range(len(names)),
+        [float(g.value) for g in gains],
+        0.62,
+        xerr=errors if any(errors) else None,
+        color=BLUE,
+    )
+    ax.axvline(0, color=INK, linewidth=1)
+    ax.set_yticks(range(len(names)), [style.clipped(name, 32) * named for name in names], **VERBATIM)
+    ax.set_ylim(max(len(names), 1) - 0.4, -0.6)
+    ax.set_xlabel(GAINS[of] + " (sampled)" * any(errors))
+    ax.locator_params(axis="x", nbins=4)
+    ax.grid(False, axis="y")
     return ax

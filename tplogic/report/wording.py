@@ -111,7 +111,12 @@ def assumptions(planner: Planner, asked: Question, found: Findings | None) -> It
     if model.parameters:
         yield "Parameters", ", ".join(f"{name} = {amount(value)}" for name, value in model.parameters.items())
     if isinstance(spread := model.to_dict().get("spread"), str):
-        yield "Spread", f"Each fixed duration is multiplied by a factor, as factor:probability: {spread}."
+        form = (
+            "the least, likely and greatest factor"
+            if spread.count(":") < 2 and spread.count(",") == 2
+            else "factor:probability"
+        )
+        yield "Spread", f"Each fixed duration is multiplied by a factor, given as {form}: {spread}."
     if model.grid is not None:
         yield (
             "Grid",
@@ -139,7 +144,11 @@ def _method(planner: Planner, found: Findings) -> Iterator[tuple[str, str]]:
     if found.trade_off:
         yield "Trade-off", "Complete." if found.trade_off.complete else found.trade_off.verdict()
     yield "Numbers", _sampling(found)
-    yield "Chance", "Tasks turn out independently and never wait for resources. A late run is still paid for."
+    register = planner.knowledge.register
+    ties = [f"a correlation of {amount(register.correlation)}"] * bool(register.correlation)
+    ties += ["the shared risks"] * bool(register.tasks)
+    independence = f"Tasks turn out independently{' but for ' + _listed(ties) + ',' if ties else ''}"
+    yield "Chance", f"{independence} and never wait for resources. A late run is still paid for."
 
 
 def _sampling(found: Findings) -> str:
@@ -153,6 +162,7 @@ def _sampling(found: Findings) -> str:
         "tasks' ends": [end.error for task in risk.tasks.values() for end in (task.p50, task.p80)],
         "the tornado's probabilities": [risk.probability.error],
         "the tornado's times": [risk.time.error],
+        "the risks' gains": [gain.error for one in risk.risks.values() for gain in one.gain],
         "the cost percentiles": [risk.cost.percentile_error(q) for q in (0.5, 0.8, 0.95)],
         "the chance within budget": [risk.within_budget.error if risk.within_budget else None],
     }

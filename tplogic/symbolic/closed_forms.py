@@ -7,16 +7,18 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr
 
-from tplogic.errors import LimitError
+from tplogic.errors import InputError, LimitError
 from tplogic.model import Form
 from tplogic.numeric.exact.graph import Graph, end_to_end, graph_of, least_length, pruned, side_by_side
 from tplogic.numeric.exact.masses import Mass
 from tplogic.numeric.network import Network, Number, Weight
+from tplogic.numeric.scenarios import scenarios
 from tplogic.numeric.settings import SEARCH_WORK, WorkLimit
 from tplogic.numeric.ticks import Ticks, in_ticks
 from tplogic.symbolic.polynomials import chance_within, mean_excess
 
 ALPHA = sympy.Symbol("alpha")
+_WORK_A_SCENARIO = 400_000
 OPERATORS = {
     "+": operator.add,
     "-": operator.sub,
@@ -76,19 +78,28 @@ class Formulas:
 
 def formulas(network: Network) -> Formulas:
     """The formulas of a network whose probabilities, reliabilities and costs may be sympy expressions."""
-    ticks, scale = in_ticks(network)
-    work_limit = WorkLimit(SEARCH_WORK)
+    if network.is_correlated:
+        raise InputError("Correlated tasks have no formula. Give --correlation 0, or use a sweep.")
+    work_limit, chances, times = WorkLimit(SEARCH_WORK), [], []
     try:
-        on_time, finish = _on_time(ticks, work_limit), _mean_finish(ticks, work_limit)
+        for weight, scenario in scenarios(network, work_limit):
+            work_limit.spend(_WORK_A_SCENARIO if network.risks else 0)
+            ticks, scale = in_ticks(scenario)
+            chances.append(weight * _on_time(ticks, work_limit))
+            finish = _mean_finish(ticks, work_limit) * scale.unit + (scale.origin - network.start)
+            times.append(weight * finish)
     except LimitError as error:
         raise LimitError(
             f"The formula is too large to build. {error.message} "
             "Fix some parameters with --set NAME=VALUE, or give tasks fewer outcomes."
         ) from None
+    on_time = _shortest(sympy.Add(*chances)) if len(chances) > 1 else chances[0]
     return Formulas(
         sympy.Mul(on_time, *(activity.reliability for activity in network.activities)),
-        _shortest(sympy.Add(*(activity.expected_cost for activity in network.activities))),
-        _shortest(finish * scale.unit + (scale.origin - network.start)),
+        _shortest(
+            sympy.Add(*(each.expected_cost for part in (network.activities, network.risks) for each in part))
+        ),
+        _shortest(sympy.Add(*times)),
     )
 
 

@@ -66,6 +66,8 @@ def question(seed):
     if seed % 5 < 2:
         data = oracle.restricted(data, seed)
         max_cost = rng.choice([None, rng.randint(10, 30)])
+    if seed % 4 == 1:
+        data, max_cost = oracle.risky(data, seed), None
     return Planner(Model.from_dict(data), fractions=True, max_cost=max_cost), goals
 
 
@@ -109,6 +111,43 @@ def test_bounds_hold_for_every_plan_beneath(seed, monkeypatch):
         check_every_branch(planner, goals, rng.choice([1, 2]) if is_coarse else 64, rng.randrange(3))
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_bounds_hold_under_a_correlation_of_one(seed):
+    """Then every task is quick or every task is slow, and each of the two has exact numbers."""
+    rng, data = random.Random(seed), tangled(seed)
+    for task in (task for task in data["tasks"].values() if "outcomes" in task):
+        task["outcomes"] = [{"duration": d, "probability": 0.5} for d in sorted(rng.sample(range(9), 2))]
+    planner = Planner(Model.from_dict(data | {"correlation": 1}))
+    twin = Model.from_dict(data).to_dict() | {"risks": {}}
+    for task in twin["tasks"].values():
+        task["outcomes"] = task.get("outcomes") or [{"duration": 0, "probability": 0.5}] * 2
+    halves = [
+        Planner(
+            Model.from_dict(
+                twin
+                | {
+                    "tasks": {
+                        n: t | {"outcomes": [{"duration": t["outcomes"][i]["duration"]}]}
+                        for n, t in twin["tasks"].items()
+                    }
+                }
+            ),
+            fractions=True,
+        )
+        for i in (0, 1)
+    ]
+    _, _, tree = relaxed(planner, None)
+    branches = [(tree.root, [])]
+    while branches:
+        branch, bounds = branches.pop()
+        bounds = [*bounds, tree.bound(branch)]
+        branches += [(child, bounds) for child in tree.children(branch)]
+        if branch.node.is_end:
+            both = [half.assess(tree.plan(branch)) for half in halves]
+            assert all(sum(one.probability for one in both) / 2 <= b.probability.most.value for b in bounds)
+            assert all(sum(one.time for one in both) / 2 >= b.floors[0].least.value for b in bounds)
+
+
 def with_modes(seed):
     """Most jobs have true modes here, beside other choices."""
     data, rng = tangled(seed), random.Random(seed)
@@ -118,6 +157,7 @@ def with_modes(seed):
                 data["tasks"][f"b{job}"].pop(key, None)
                 data["tasks"][f"b{job}"] |= {k: v for k, v in data["tasks"][f"a{job}"].items() if k == key}
     data = oracle.restricted(data, seed) if seed % 3 == 0 else data
+    data = oracle.risky(data, seed) if seed % 5 == 1 else data
     return Planner(Model.from_dict(data), fractions=True), data["goals"]
 
 
@@ -143,7 +183,7 @@ def test_each_cut_holds_for_every_plan(seed, monkeypatch):
             for rows in (1, 4, 1000):
                 cut = made.cut(steps, most_rows=rows)
                 assert all(cut.at(other) <= time for other, time in times.items())
-            assert seed % 3 < 2 or cut.at(steps) > 0.99 * times[steps]
+            assert seed % 3 < 2 or planner.model.risks or cut.at(steps) > 0.99 * times[steps]
 
 
 @pytest.mark.parametrize("seed", range(30))

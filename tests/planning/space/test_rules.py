@@ -97,7 +97,7 @@ def test_an_edited_copy_of_the_rules(cli):
     assert cli("rules", "--copy", "mine").status == 2
     assert counts() == [4, 4, 3]
     assert Planner(tplogic.generate(120, seed=1), rules=["mine"]).count(kind="feasible") > 10**8
-    edit("mine/windows.py", "window, least(each", "window, greatest(each")
+    edit("mine/windows.py", 'window, extreme_duration("shortest"', 'window, extreme_duration("longest"')
     assert counts() == [4, 3, 3]
     edit("mine/plans.py", '"feasible", goal, plan)', '"safe", goal, plan)')
     assert counts() == [3, 3, 3]

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import zip_longest
@@ -88,6 +88,10 @@ _BEARING = re.compile(
 )
 HEADER_ROWS = 50
 
+Score = tuple[bool, bool, int]
+Scorer = Callable[[Sequence[str]], Score]
+"""How much a row looks like the header of some kind of table."""
+
 
 class Column(NamedTuple):
     place: int
@@ -113,7 +117,9 @@ class Layout:
     def missed(self) -> list[str]:
         """The ignored columns that seem to bear on the schedule."""
         return [
-            column.header for column in self.ignored() if _BEARING.fullmatch("".join(_words(column.header)))
+            column.header
+            for column in self.ignored()
+            if _BEARING.fullmatch("".join(header_words(column.header)))
         ]
 
     def describe(self) -> str:
@@ -126,17 +132,17 @@ class Layout:
         )
 
 
-def _words(header: str) -> list[str]:
+def header_words(header: str) -> list[str]:
     plain = unicodedata.normalize("NFKD", header.replace("°", "o")).encode("ascii", "ignore").decode()
     return re.findall(r"[a-z0-9#%]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower())
 
 
 @lru_cache(maxsize=4096)
-def _meanings(header: str) -> dict[str, int]:
+def meanings(header: str) -> dict[str, int]:
     """The roles that a header can have, each with its rank: 0 for a usual name."""
     if len(header) > 80:
         return {}
-    words = _words(re.sub(r"[(\[].*?[)\]]", " ", header))
+    words = header_words(re.sub(r"[(\[].*?[)\]]", " ", header))
     whole = "".join(words)
     if len(words) > 1 and (words[-1] in UNITS or words[-1] in ("%", "usd", "eur", "gbp", "chf")):
         words = [word for word in words[:-1] if word not in ("in", "working", "work", "business")]
@@ -152,7 +158,9 @@ def _meanings(header: str) -> dict[str, int]:
         return {"cost_rate": 0}
     if found.get("duration") == 0:
         # `Duration (max)` is an estimate. So is `Duration (min)`, or else it is in minutes.
-        points = {role: rank for role, rank in _matches("".join(_words(header))).items() if role in ESTIMATES}
+        points = {
+            role: rank for role, rank in _matches("".join(header_words(header))).items() if role in ESTIMATES
+        }
         return points | found if points in ({}, {"optimistic": 1}) else points
     return found
 
@@ -164,8 +172,8 @@ def _matches(key: str) -> dict[str, int]:
     return {}
 
 
-def _column(place: int, header: str, role: str) -> Column:
-    words = [{"daily": "day"}.get(word, word.removesuffix("ly")) for word in _words(header)]
+def column_of(place: int, header: str, role: str) -> Column:
+    words = [{"daily": "day"}.get(word, word.removesuffix("ly")) for word in header_words(header)]
     words = [word for word in words if (word, role) != ("min", "optimistic")]
     unit = next((UNITS.get(word, word) for word in words if word == "%" or word in CLEAR_UNITS), None)
     if unit and {"calendar", "elapsed"} & set(words):
@@ -177,9 +185,9 @@ def _same(header: str, wanted: str) -> bool:
     return " ".join(header.casefold().split()) == " ".join(wanted.casefold().split())
 
 
-def header_score(cells: Sequence[str], chosen: Mapping[str, str]) -> tuple[bool, bool, int]:
+def header_score(chosen: Mapping[str, str], cells: Sequence[str]) -> Score:
     """How much a row looks like a header: whether it has durations, and links, and how many roles."""
-    roles = {role for cell in cells[:1000] if cell for role in _meanings(cell)}
+    roles = {role for cell in cells[:1000] if cell for role in meanings(cell)}
     roles |= {
         role for role, wanted in chosen.items() if wanted and any(_same(cell, wanted) for cell in cells)
     }
@@ -189,19 +197,17 @@ def header_score(cells: Sequence[str], chosen: Mapping[str, str]) -> tuple[bool,
     return timed, bool(roles & set(LINKS)), len(roles)
 
 
-def find_header(
-    rows: Sequence[Sequence[str]], chosen: Mapping[str, str]
-) -> tuple[tuple[bool, bool, int], int]:
+def find_header(rows: Sequence[Sequence[str]], score: Scorer) -> tuple[Score, int]:
     """The best score among the first rows, and the first row that has it."""
-    scores = [header_score(cells, chosen) for cells in rows[:HEADER_ROWS]] or [(False, False, 0)]
+    scores = [score(cells) for cells in rows[:HEADER_ROWS]] or [(False, False, 0)]
     return max(scores), scores.index(max(scores))
 
 
 def joined(upper: Sequence[str], lower: Sequence[str]) -> list[str] | None:
     """One header for two rows, if the lower only splits a column of the upper into three estimates."""
     pairs = list(zip_longest(upper, lower, fillvalue=""))[:1000]
-    below = {role for _, cell in pairs for role in _meanings(cell)}
-    above = {role for cell, under in pairs if not under for role in _meanings(cell)}
+    below = {role for _, cell in pairs for role in meanings(cell)}
+    above = {role for cell, under in pairs if not under for role in meanings(cell)}
     if below >= set(ESTIMATES) and not below & {"id", "name"} and above & {"id", "name"}:
         return [f"{under} ({cell})" if cell and under else cell or under for cell, under in pairs]
     return None
@@ -215,10 +221,10 @@ def lay_out(rows: Sequence[Sequence[str]], row: int, chosen: Mapping[str, str]) 
     taken |= _worked_out(headers)
     candidates: dict[str, dict[int, list[Column]]] = defaultdict(lambda: defaultdict(list))
     for place, header in enumerate(headers):
-        for role, rank in _meanings(header).items() if place not in taken else ():
+        for role, rank in meanings(header).items() if place not in taken else ():
             cells = (cell for below in rows[row + 1 :] for cell in below[place : place + 1] if cell != header)
             if role not in chosen and (rank < 1 or _holds(role, cells)):
-                candidates[role][rank].append(_column(place, header, role))
+                candidates[role][rank].append(column_of(place, header, role))
     _settle_estimates(candidates, roles)
     for role, ranked in candidates.items():
         columns = ranked[min(ranked)]
@@ -250,7 +256,7 @@ def _holds(role: str, cells: Iterable[str]) -> bool:
 
 def _worked_out(headers: list[str]) -> set[int]:
     """The places of earliest starts and latest finishes that are a critical-path table's results."""
-    keys = ["".join(_words(header)) for header in headers]
+    keys = ["".join(header_words(header)) for header in headers]
     if not any(re.match("(total|free)?(slack|float)", key) for key in keys) and not all(
         any(re.match(result, key) for key in keys) for result in ("earliest(finish|end)", "lateststart")
     ):
@@ -265,7 +271,7 @@ def _named(role: str, wanted: str, headers: list[str]) -> Column:
         )
     for place, header in enumerate(headers):
         if _same(header, wanted):
-            return _column(place, header, role)
+            return column_of(place, header, role)
     remedy = suggestion(wanted, headers) or f" The columns are {some(filter(None, headers), 30)}."
     raise InputError(f"--column names {quoted(wanted)}, which is not in the header.{remedy}")
 
@@ -304,8 +310,8 @@ def _complete(
     # `Unique ID Predecessors` and `WBS Predecessors` say which column they refer to.
     keys = [c for role in ("id", "wbs") for columns in candidates.get(role, {}).values() for c in columns]
     for links in (roles[role][0] for role in LINKS if role in roles and "id" not in chosen):
-        wanted = _LINK_WORD.sub("", "".join(_words(links.header)))
-        if named := [column for column in keys if "".join(_words(column.header)) == wanted]:
+        wanted = _LINK_WORD.sub("", "".join(header_words(links.header)))
+        if named := [column for column in keys if "".join(header_words(column.header)) == wanted]:
             roles["id"] = named[:1]
     if "id" not in roles and "id" not in chosen:
         # `Activity, Description` is a short id and its name.
@@ -317,7 +323,7 @@ def _complete(
         roles["likely"] = roles.pop("duration")
     if roles.keys() & set(ESTIMATES) == {"likely"}:
         roles.setdefault("duration", roles.pop("likely"))
-    if "cost" in roles and "cost_rate" not in chosen and "total" in _words(roles["cost"][0].header):
+    if "cost" in roles and "cost_rate" not in chosen and "total" in header_words(roles["cost"][0].header):
         roles.pop("cost_rate", None)
     missing = [role for role in ESTIMATES if role not in roles]
     if len(missing) == 3:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from tplogic.errors import InputError, LimitError
-from tplogic.formats.tables.columns import HEADER_ROWS, find_header, joined
+from tplogic.formats.tables.columns import HEADER_ROWS, Scorer, find_header, joined
 from tplogic.model import limits
 
 _PLAINER = str.maketrans(
@@ -23,6 +23,8 @@ class Sheet(NamedTuple):
     lines: list[int]
     delimiter: str | None = None
     name: str | None = None
+    others: Mapping[str, list[list[str]]] = {}
+    """The first rows of the workbook's other sheets."""
 
 
 class Indented(str):
@@ -63,17 +65,17 @@ def gather(numbered: Iterable[tuple[int, list[str]]], most: int | None = None) -
     return sheet
 
 
-def with_header(sheet: Sheet, columns: Mapping[str, str]) -> tuple[Sheet, int]:
+def with_header(sheet: Sheet, scorer: Scorer) -> tuple[Sheet, int]:
     """The sheet with its header on one row, and that row."""
     rows, lines = sheet.rows, sheet.lines
-    header = find_header(rows, columns)[1]
+    header = find_header(rows, scorer)[1]
     for at in range(max(header - 1, 0), min(header + 1, len(rows) - 1)):
         if both := joined(rows[at], rows[at + 1]):
             return sheet._replace(rows=[both, *rows[at + 2 :]], lines=lines[at + 1 :]), 0
     return sheet, header
 
 
-def delimited(text: str, columns: Mapping[str, str]) -> Sheet:
+def delimited(text: str, scorer: Scorer) -> Sheet:
     """The cells of CSV or TSV text, split by whichever delimiter gives the best header."""
     stated = re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text)
     if stated:
@@ -82,7 +84,7 @@ def delimited(text: str, columns: Mapping[str, str]) -> Sheet:
 
     def score(delimiter: str) -> tuple[tuple[bool, bool, int], int]:
         rows = gather(_split(head, delimiter, strict=False), HEADER_ROWS).rows
-        found, row = find_header(rows, columns)
+        found, row = find_header(rows, scorer)
         return found, len(rows[row]) if rows else 0
 
     delimiter = stated[1] if stated and stated[1] not in '" ' else max(",;\t|", key=score)

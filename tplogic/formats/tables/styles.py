@@ -31,6 +31,12 @@ def styled_cells(archive: zipfile.ZipFile, sheet: str) -> Iterator[tuple[int, in
         for each in elements("/styles.xml", "{*}numFmts/*")
         if (word := re.search(r'" *(\w+)\.? *"', each.get("formatCode", "")))
     }
+    units |= dict.fromkeys(["9", "10"], "%")  # The built-in formats for percentages
+    units |= {
+        e.get("numFmtId"): "%"
+        for e in elements("/styles.xml", "{*}numFmts/*")
+        if e.get("formatCode", "").endswith("0%")
+    }
     styles = {
         index: (sum(int(each.get("indent", 0)) for each in style), units.get(style.get("numFmtId")))
         for index, style in enumerate(elements("/styles.xml", "{*}cellXfs/*"))

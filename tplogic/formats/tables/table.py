@@ -11,7 +11,7 @@ from tplogic.formats.activities import Group, Link, TaskRow, each_link, without_
 from tplogic.formats.links import LinkedTasks
 from tplogic.formats.notices import Notices
 from tplogic.formats.options import Options
-from tplogic.formats.tables.columns import ESTIMATES, LINKS, lay_out
+from tplogic.formats.tables.columns import ESTIMATES, LINKS, header_score, lay_out
 from tplogic.formats.tables.dates import Dates, is_date
 from tplogic.formats.tables.outline import outline
 from tplogic.formats.tables.records import PER_OUTCOME, Record, read_records
@@ -40,7 +40,7 @@ def read_table(sheet: Sheet, options: Options) -> Source:
 class _Table:
     def __init__(self, sheet: Sheet, options: Options) -> None:
         self._options, self._notices = options, Notices()
-        sheet, header = with_header(sheet, options.columns or {})
+        sheet, header = with_header(sheet, partial(header_score, options.columns or {}))
         try:
             layout = lay_out(sheet.rows, header, options.columns or {})
         except InputError as error:

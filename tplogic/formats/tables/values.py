@@ -27,7 +27,7 @@ class Stored(str):
     """A cell that a workbook holds as a number, so that its point is surely a decimal one."""
 
     unit: str | None = None
-    """The time unit that its number format shows."""
+    """The time unit or `%` that its number format shows."""
 
 
 class CellError(Exception):

@@ -6,13 +6,12 @@ import re
 import unicodedata
 import zipfile
 import zlib
-from collections.abc import Mapping
 
 import python_calamine as calamine
 
 from tplogic.errors import InputError, LimitError, suggestion
 from tplogic.formats.notices import some
-from tplogic.formats.tables.columns import HEADER_ROWS, find_header
+from tplogic.formats.tables.columns import HEADER_ROWS, Scorer, find_header
 from tplogic.formats.tables.sheets import Sheet, gather, indented, tidy
 from tplogic.formats.tables.styles import column_number, styled_cells
 from tplogic.formats.tables.values import Stored
@@ -27,13 +26,19 @@ _UNCALCULATED = re.compile(
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError)
 
 
-def read_sheet(data: bytes, wanted: str | None, columns: Mapping[str, str]) -> Sheet:
-    """The sheet called `wanted`, or else the only one that holds tasks."""
+def read_sheet(
+    data: bytes,
+    wanted: str | None,
+    scorer: Scorer,
+    advice: str = "choose the sheet that holds the tasks with --sheet",
+) -> Sheet:
+    """The sheet called `wanted`, or else the one with the best header. `advice` is for a tie."""
     try:
         checked = _checked(data)
         book = calamine.CalamineWorkbook.from_filelike(checked)
-        name = _choose(book, wanted, columns)
-        sheet = _rows(book, name)._replace(name=name)
+        name = _choose(book, wanted, scorer, advice)
+        others = {other: _rows(book, other, HEADER_ROWS).rows for other in _worksheets(book) if other != name}
+        sheet = _rows(book, name)._replace(name=name, others=others)
         _add_styles(sheet, zipfile.ZipFile(checked), name)
         return sheet
     except BaseException as error:
@@ -88,9 +93,14 @@ def _check_extent(content: bytes) -> None:
         raise LimitError(f"{message}, past the limit of {limits.CELLS:,} cells; clear the far cells")
 
 
-def _choose(book: calamine.CalamineWorkbook, wanted: str | None, columns: Mapping[str, str]) -> str:
-    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == calamine.SheetTypeEnum.WorkSheet]
-    names = [sheet.name for sheet in sheets]
+def _worksheets(book: calamine.CalamineWorkbook) -> dict[str, bool]:
+    """Each sheet of cells, and whether it is visible."""
+    sheets = (sheet for sheet in book.sheets_metadata if sheet.typ == calamine.SheetTypeEnum.WorkSheet)
+    return {sheet.name: sheet.visible == calamine.SheetVisibleEnum.Visible for sheet in sheets}
+
+
+def _choose(book: calamine.CalamineWorkbook, wanted: str | None, scorer: Scorer, advice: str) -> str:
+    names = _worksheets(book)
     if wanted is not None:
         for name in names:
             if name.strip().casefold() == wanted.strip().casefold():
@@ -98,14 +108,14 @@ def _choose(book: calamine.CalamineWorkbook, wanted: str | None, columns: Mappin
         raise InputError(
             f"there is no sheet {quoted(wanted)}.{suggestion(wanted, names)} Sheets: {some(names, 30)}"
         )
-    shown = [sheet.name for sheet in sheets if sheet.visible == calamine.SheetVisibleEnum.Visible] or names
+    shown = [name for name, is_visible in names.items() if is_visible] or list(names)
     if len(shown) == 1:
         return shown[0]
-    scores = {name: find_header(_rows(book, name, HEADER_ROWS).rows, columns)[0] for name in shown}
+    scores = {name: find_header(_rows(book, name, HEADER_ROWS).rows, scorer)[0] for name in shown}
     kinds = {name: (timed, linked, roles > 1) for name, (timed, linked, roles) in scores.items()}
     best = [name for name in shown if kinds[name] == max(kinds.values())]
     if len(best) != 1:
-        raise InputError(f"choose the sheet that holds the tasks with --sheet: {some(map(quoted, best), 30)}")
+        raise InputError(f"{advice}: {some(map(quoted, best), 30)}")
     return best[0]
 
 

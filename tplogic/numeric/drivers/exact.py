@@ -1,42 +1,57 @@
 """The risk figures, exactly: each is one more sweep of a slightly changed plan."""
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from itertools import accumulate
 from typing import TypeVar
 
 import numpy as np
 
-from tplogic.numeric.drivers.costs import Costs
-from tplogic.numeric.estimates import Distribution, Estimate, possible
+from tplogic.numeric.assess import on_time
+from tplogic.numeric.costs import Costs, allowance
+from tplogic.numeric.estimates import Distribution, Estimate
 from tplogic.numeric.exact import questions as exact
 from tplogic.numeric.exact.lockstep import Lockstep, layer
 from tplogic.numeric.exact.masses import Mass, product_work, total, weighed
 from tplogic.numeric.exact.rows import merged
+from tplogic.numeric.network import Network, Number, plain
 from tplogic.numeric.settings import WorkLimit
-from tplogic.numeric.ticks import AS_TICKS, Scale, Ticks, TickTask, integer_type
+from tplogic.numeric.ticks import (
+    Scale,
+    Ticks,
+    TickTask,
+    common_unit,
+    in_ticks,
+    in_units,
+    integer_type,
+)
 
 T = TypeVar("T")
 
 SETUP = 300
 """The work of preparing a sweep, for each task."""
-HEAD_START = 6
-"""How many shares of the work the first sweep of a series may take."""
 
 
 class ExactRisk:
     """A tornado is a list: the plan as it is, then with each task at its shortest and at its longest."""
 
-    def __init__(self, ticks: Ticks, costs: Costs, fractions: bool) -> None:
-        self.ticks, self.costs, self.fractions = ticks, costs, fractions
+    def __init__(self, network: Network, whole: Network, fractions: bool) -> None:
+        """`network` is one scenario of the `whole` plan, whose tasks' extremes the tornado takes."""
+        self.fractions, self.start = fractions, network.start
+        self.ticks, self.scale = in_ticks(network)
+        extremes = [(activity.shortest, activity.longest) for activity in whole.activities]
+        if whole.risks:
+            unit = common_unit([self.scale.unit, *(duration for pair in extremes for duration in pair)])
+            self.ticks, self.scale = in_ticks(network, unit)
+        self.extremes = [[in_units(duration, self.scale.unit) for duration in pair] for pair in extremes]
+        self.costs = Costs(network, self.scale)
 
     def chances(self, work_limit: WorkLimit) -> list[Estimate]:
-        def chance(ticks: Ticks, work_limit: WorkLimit) -> Estimate:
-            found = Estimate(exact.on_time(ticks, self.fractions, work_limit))
-            return possible(found, 1) if ticks.admissible else found
+        return self._tornado(lambda ticks, limit: on_time(ticks, self.fractions, limit), work_limit)
 
-        return self._tornado(chance, work_limit)
+    def times(self, work_limit: WorkLimit) -> list[Estimate]:
+        scale = self.scale.since(self.start)
 
-    def times(self, scale: Scale, work_limit: WorkLimit) -> list[Estimate]:
         def time(ticks: Ticks, work_limit: WorkLimit) -> Estimate:
             return Estimate(
                 exact.mean(exact.last_end(ticks, self.fractions, work_limit), scale, self.fractions)
@@ -58,27 +73,28 @@ class ExactRisk:
             mass = exact.last_end(_changed(doubled, index, longer), self.fractions, work_limit)
             return self._share(mass, lambda finish: finish % 2 == 1)
 
-        return self._each(odd, range(len(doubled)), work_limit)
+        return self._each(odd, range(len(self.extremes)), work_limit)
 
-    def ends(self, work_limit: WorkLimit) -> list[tuple[Estimate, Distribution]]:
-        """Each task's chance of being late, and the distribution of its end in ticks."""
+    def ends(self, unit: Number, work_limit: WorkLimit) -> list[tuple[Estimate, Distribution]]:
+        """Each task's chance of being late, and the distribution of its end in ticks of this `unit`."""
+        scale = Scale(0, plain(Fraction(self.scale.unit) / unit))
 
         def end(index: int, work_limit: WorkLimit) -> tuple[Estimate, Distribution]:
             mass = exact.last_end(self.ticks, self.fractions, work_limit, [index])
             due = self.ticks.dues.get(index, self.ticks.latest[index])
-            return self._share(mass, due.__lt__), exact.distribution(
-                mass, AS_TICKS, self.fractions, work_limit
-            )
+            return self._share(mass, due.__lt__), exact.distribution(mass, scale, self.fractions, work_limit)
 
-        return self._each(end, range(len(self.ticks.tasks)), work_limit)
+        return self._each(end, range(len(self.extremes)), work_limit)
 
     def cost(self, work_limit: WorkLimit) -> Distribution:
         mass = self._total_cost(range(len(self.ticks.tasks)), work_limit)
         return exact.distribution(mass, self.costs.scale, self.fractions, work_limit)
 
-    def within(self, allowed: int, work_limit: WorkLimit) -> Estimate:
-        """The chance of being on time at a cost of at most `allowed`: the sweep, with a column for cost."""
-        costs = self.costs
+    def within(self, budget: Number, work_limit: WorkLimit) -> Estimate:
+        """The chance of being on time at a cost of at most `budget`: the sweep, with a column for cost."""
+        costs, allowed = self.costs, allowance(budget, self.costs.scale, self.costs.most)
+        if allowed < 0 or not self.ticks.admissible:
+            return Estimate(Fraction(0) if self.fractions else 0.0)
         tasks = [task._replace(durations=own) for task, own in zip(self.ticks.tasks, costs.durations)]
         lockstep = Lockstep([layer(tasks, self.ticks.lateness, 0)], work_limit)
         rest = self._total_cost(sorted(set(range(len(tasks))) - set(lockstep.tasks)), work_limit)
@@ -131,24 +147,19 @@ class ExactRisk:
             if not number:
                 return measure(self.ticks, work_limit)
             index, longest = divmod(number - 1, 2)
-            fixed = tasks[index]._replace(durations=[tasks[index].durations[-longest]], chances=[1])
+            fixed = tasks[index]._replace(durations=[self.extremes[index][longest]], chances=[1])
             return measure(_changed(tasks, index, fixed), work_limit)
 
-        numbers = [0, *(n + 1 for n in range(2 * len(tasks)) if len(tasks[n // 2].durations) > 1)]
+        count = 2 * len(self.extremes)
+        numbers = [0, *(n + 1 for n in range(count) if len(set(self.extremes[n // 2])) > 1)]
         bars = dict(zip(numbers, self._each(bar, numbers, work_limit)))
-        return [bars.get(number, bars[0]) for number in range(2 * len(tasks) + 1)]
+        return [bars.get(number, bars[0]) for number in range(count + 1)]
 
     def _each(
         self, sweep: Callable[[int, WorkLimit], T], items: Sequence[int], work_limit: WorkLimit
     ) -> list[T]:
-        """The sweeps may run only a little ahead of their share, so a hopeless series is given up early."""
         work_limit.spend(SETUP * len(self.ticks.tasks) * len(items))
-        share = work_limit.work / (len(items) + HEAD_START)
-        paced, results = WorkLimit(HEAD_START * share), []
-        for item in items:
-            paced.work += share
-            results.append(sweep(item, paced))
-        return results
+        return [sweep(item, limit) for item, limit in work_limit.shared(items)]
 
 
 def _changed(tasks: Sequence[TickTask], index: int, task: TickTask) -> Ticks:

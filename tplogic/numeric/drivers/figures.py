@@ -1,19 +1,21 @@
 """What drives a plan's risk: criticality, lateness, the tornado, and cost."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from typing import TypeVar
 
 from tplogic.numeric.assess import reliability
-from tplogic.numeric.drivers.costs import Costs
+from tplogic.numeric.costs import allowance
 from tplogic.numeric.drivers.exact import ExactRisk
+from tplogic.numeric.drivers.mixture import MixedRisk
+from tplogic.numeric.drivers.removals import Removal, removals
 from tplogic.numeric.drivers.sampled import SampledRisk
 from tplogic.numeric.estimates import Distribution, Estimate, possible
 from tplogic.numeric.network import Network, Number
+from tplogic.numeric.sampling.joint import runs_of
 from tplogic.numeric.settings import RISK_WORK, Settings, WorkLimit, exact_or_sampled
-from tplogic.numeric.ticks import Scale, in_ticks, in_units
 
 T = TypeVar("T")
 
@@ -51,6 +53,8 @@ class Risk:
     cost: Distribution
     within_budget: Estimate | None
     """The chance of success at a total cost within the budget, if one was given."""
+    risks: dict[str, Removal] = field(default_factory=dict)
+    """The shared risks, with what removing each would gain, the greatest first."""
 
 
 def risk(network: Network, budget: Number | None, settings: Settings) -> Risk:
@@ -61,13 +65,10 @@ def risk(network: Network, budget: Number | None, settings: Settings) -> Risk:
     >>> risk(network, 20, Settings()).within_budget.value
     0.5625
     """
-    ticks, scale = in_ticks(network)
-    from_start = Scale(scale.origin - network.start, scale.unit)
-    costs = Costs(network, scale)
-    allowed = costs.most
-    if budget is not None:
-        allowed = min(max(in_units(budget - costs.scale.origin, costs.scale.unit), -1), allowed)
-    exact, sampled = ExactRisk(ticks, costs, settings.fractions), SampledRisk(ticks, costs, allowed, settings)
+    runs = runs_of(network)
+    scale, (cost_scale, most) = runs.scale, runs.cost_range
+    allowed = most if budget is None else allowance(budget, cost_scale, most)
+    exact, sampled = MixedRisk(network, settings.fractions), SampledRisk(runs, allowed, settings)
     number = Fraction if settings.fractions else float
 
     def either(by_sweep: Callable[[WorkLimit], T], by_sampling: Callable[[], T]) -> T:
@@ -82,29 +83,31 @@ def risk(network: Network, budget: Number | None, settings: Settings) -> Risk:
 
     def percentile(end: Distribution, q: Fraction) -> Estimate:
         error = end.percentile_error(q)
-        return Estimate(number(scale.value(int(end.percentile(q)))), error and error * scale.unit)
+        return Estimate(number(scale.value(end.percentile(q))), error and error * scale.unit)
 
-    chances = [success(chance) for chance in either(exact.chances, sampled.chances)]
-    times = either(partial(exact.times, from_start), partial(sampled.times, from_start))
-    criticality = either(exact.criticality, sampled.criticality)
-    ends = either(exact.ends, sampled.ends)
+    chances = [success(chance) for chance in either(partial(exact.each, ExactRisk.chances), sampled.chances)]
+    times = either(partial(exact.each, ExactRisk.times), partial(sampled.times, scale.since(network.start)))
+    criticality = either(partial(exact.each, ExactRisk.criticality), sampled.criticality)
+    ends = either(partial(exact.ends, scale.unit), sampled.ends)
     tasks = {
         activity.name: TaskRisk(
             criticality[index],
             late,
             percentile(end, Fraction(1, 2)),
             percentile(end, Fraction(4, 5)),
-            Swing(min(activity.chances), chances[2 * index + 1], times[2 * index + 1]),
-            Swing(max(activity.chances), chances[2 * index + 2], times[2 * index + 2]),
+            Swing(activity.shortest, chances[2 * index + 1], times[2 * index + 1]),
+            Swing(activity.longest, chances[2 * index + 2], times[2 * index + 2]),
         )
         for index, (activity, (late, end)) in enumerate(zip(network.activities, ends))
     }
     if budget is None:
         within = None
-    elif allowed < 0 or not ticks.admissible:
+    elif allowed < 0 or not runs.ticks.admissible:
         within = Estimate(number(0))
-    elif allowed == costs.most:
+    elif allowed == most:
         within = chances[0]
     else:
-        within = success(either(partial(exact.within, allowed), sampled.within))
-    return Risk(tasks, chances[0], times[0], either(exact.cost, sampled.cost), within)
+        within = success(either(partial(exact.within, budget), sampled.within))
+    return Risk(
+        tasks, chances[0], times[0], either(exact.cost, sampled.cost), within, removals(network, settings)
+    )

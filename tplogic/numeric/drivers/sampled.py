@@ -13,12 +13,12 @@ from functools import cached_property
 
 import numpy as np
 
-from tplogic.numeric.drivers.costs import Costs
 from tplogic.numeric.estimates import Distribution, Estimate, mean_error, sampled_share, share_error
-from tplogic.numeric.sampling.runs import Sampler, sample, simulate
+from tplogic.numeric.sampling.joint import Runs
+from tplogic.numeric.sampling.runs import sample, simulate
 from tplogic.numeric.sampling.tally import Tally
 from tplogic.numeric.settings import Settings
-from tplogic.numeric.ticks import AS_TICKS, Array, Scale, Ticks, integer_type
+from tplogic.numeric.ticks import AS_TICKS, Array, Scale, integer_type
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,16 +41,16 @@ class _Sums:
 class SampledRisk:
     """The same questions as `ExactRisk`. Nothing is sampled until one is asked."""
 
-    def __init__(self, ticks: Ticks, costs: Costs, allowed: int, settings: Settings) -> None:
-        self.ticks, self.costs, self.allowed, self.settings = ticks, costs, allowed, settings
+    def __init__(self, runs: Runs, allowed: int, settings: Settings) -> None:
+        self.runs, self.ticks, self.allowed, self.settings = runs, runs.ticks, allowed, settings
 
     @cached_property
     def _block(self) -> _Block:
-        return _Block(self.ticks, self.costs, self.allowed)
+        return _Block(self.runs, self.allowed)
 
     @cached_property
     def _sample(self) -> tuple[_Sums, int]:
-        slow = self._block.kind.hasobject or self._block.cost_kind.hasobject
+        slow = self._block.kind.hasobject or integer_type(self.runs.cost_range[1]).hasobject
         effort = len(self.ticks.tasks) * (200 if slow else 16)
         return sample(self._block, self.settings, effort, effort)
 
@@ -89,7 +89,8 @@ class SampledRisk:
         return ends
 
     def cost(self) -> Distribution:
-        return self._sample[0].cost.distribution(self.costs.scale, 0, self.costs.most)
+        scale, most = self.runs.cost_range
+        return self._sample[0].cost.distribution(scale, 0, most)
 
     def within(self) -> Estimate:
         return self._share(self._sample[0].within)
@@ -102,20 +103,14 @@ class SampledRisk:
 class _Block:
     """Sums a block of runs. Its tables have a row for each task and a column for each run."""
 
-    def __init__(self, ticks: Ticks, costs: Costs, allowed: int) -> None:
-        self.ticks, self.costs, self.allowed = ticks, costs, allowed
-        self.reach = max([ticks.reach, *(abs(due) for due in ticks.dues.values())])
-        self.kind, self.cost_kind = integer_type(6 * self.reach + 1), integer_type(costs.most)
-        self.samplers = [Sampler(range(len(own)), own, integer_type(len(own))) for own in costs.chances]
+    def __init__(self, runs: Runs, allowed: int) -> None:
+        self.runs, self.ticks, self.allowed = runs, runs.ticks, allowed
+        self.reach = max([self.ticks.reach, *(abs(due) for due in self.ticks.dues.values())])
+        self.kind = integer_type(6 * self.reach + 1)
 
     def __call__(self, random: np.random.Generator, size: int) -> _Sums:
         ticks = self.ticks
-        durations, cost = np.empty((len(self.samplers), size), self.kind), np.zeros(size, self.cost_kind)
-        for index, sampler in enumerate(self.samplers):
-            picks = sampler.draw(random, size).astype(np.intp)
-            durations[index] = np.array(self.costs.durations[index], self.kind).take(picks)
-            if any(extras := self.costs.extras[index]):
-                cost += np.array(extras, self.cost_kind).take(picks)
+        durations, cost = self.runs.priced(random, size, self.kind)
         ends = np.array(list(simulate(ticks, durations)))
         through, finishes = self._tornado(durations, ends, dict.fromkeys(range(len(ends)), 0))
         low, sums, squares = max(ticks.soonest), [], []

@@ -7,19 +7,22 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from heapq import heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
 
-from tplogic.errors import LimitError
+from tplogic.errors import InputError, LimitError
 from tplogic.numeric.exact.lockstep import Lockstep, layer
 from tplogic.numeric.exact.rows import cheapest
 from tplogic.numeric.network import Network, Number, Outcome, plain
 from tplogic.numeric.settings import SEARCH_WORK, WorkLimit
+from tplogic.numeric.shared_risks import Effect, SharedRisk, together
 from tplogic.numeric.ticks import Array, Ticks, TickTask, common_unit, in_ticks, in_units, integer_type
 from tplogic.numeric.timetable import Times, heaviest_path, timetable
 
 BEAM = 200
+MOST_DRAWS = 2_000
 LOG_STEPS = 2**40
 """Likelihoods are compared as whole-number logarithms, with this many steps to a factor of e."""
 
@@ -51,6 +54,50 @@ def most_likely_run(network: Network) -> Run | None:
     >>> most_likely_run(network).probability
     Fraction(9, 16)
     """
+    if network.is_correlated:
+        raise InputError(
+            "Correlated tasks have no exact chance of one run. For a schedule, give --correlation 0."
+        )
+    return _most_likely_under_risks(network) if network.risks else _most_likely(network)
+
+
+def _most_likely_under_risks(network: Network) -> Run | None:
+    """The risks' draws are tried from the most likely down, until none could beat the best run so far."""
+    choices = [_unbeaten_effects(risk) for risk in network.risks]
+    at_most = math.prod(a.reliability * max(o.probability for o in a.outcomes) for a in network.activities)
+    first = (0,) * len(choices)
+    heap, best = [(-math.prod(own[0].probability for own in choices), first, 0)], None
+    for _ in range(MOST_DRAWS):
+        if not heap or (best and -heap[0][0] * at_most <= best.probability):
+            return best
+        unlikely, places, moved = heappop(heap)
+        drawn = {risk: own[place] for risk, own, place in zip(network.risks, choices, places)}
+        struck = (
+            a.struck([together(drawn[risk] for risk in a.risks)._replace(probability=1)]) if a.risks else a
+            for a in network.activities
+        )
+        run = _most_likely(Network(tuple(struck), network.start))
+        if run and (best is None or -unlikely * run.probability > best.probability):
+            best = replace(run, probability=-unlikely * run.probability)
+        for at in range(moved, len(choices)):
+            if (place := places[at] + 1) < len(choices[at]):
+                ratio = Fraction(choices[at][place].probability) / choices[at][place - 1].probability
+                heappush(heap, (unlikely * ratio, (*places[:at], place, *places[at + 1 :]), at))
+    raise LimitError(
+        "The risks have too many draws to find the most likely on-time run. Loosen the deadline."
+    )
+
+
+def _unbeaten_effects(risk: SharedRisk) -> list[Effect]:
+    """The most likely first. Each later one has a lesser factor or delay than each before it."""
+    kept: list[Effect] = []
+    for effect in sorted(risk.effects, key=lambda e: (-e.probability, e.factor, e.delay)):
+        if all(effect.factor < other.factor or effect.delay < other.delay for other in kept):
+            kept.append(effect)
+    return kept
+
+
+def _most_likely(network: Network) -> Run | None:
     prices = [
         [(round(LOG_STEPS * (math.log(p.denominator) - math.log(p.numerator))), 0) for _, p, _ in a.outcomes]
         for a in network.activities
@@ -67,6 +114,8 @@ def paper_run(network: Network, alpha: Number) -> Run | None:
     >>> paper_run(network, alpha=0).time
     Fraction(3, 2)
     """
+    if not network.is_independent:
+        raise InputError("The paper's sums know no shared risks or correlation.")
     alpha = plain(Fraction(alpha))
     counts = [max(1, len(activity.after)) for activity in network.activities]
     prices = [

@@ -13,7 +13,7 @@ import numpy as np
 from tplogic.numeric.network import Weight
 from tplogic.numeric.parallel import map_in_order
 from tplogic.numeric.settings import Settings
-from tplogic.numeric.ticks import Array, Ticks
+from tplogic.numeric.ticks import Array, Ticks, integer_type
 
 T = TypeVar("T")
 
@@ -44,6 +44,11 @@ class Sampler:
         self.edges = list(accumulate(count for count, _ in shares))
         self.counts = np.diff([0, *self.edges[:-1], self.slots])
         self.remainders = np.cumsum([rest / p.denominator for (_, rest), p in zip(shares, chances)])
+
+    @staticmethod
+    def of_places(chances: Sequence[Weight]) -> Sampler:
+        """It draws a position in `chances`."""
+        return Sampler(range(len(chances)), chances, integer_type(len(chances)))
 
     def draw(self, random: np.random.Generator, size: int) -> Array:
         values = self.values

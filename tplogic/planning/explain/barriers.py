@@ -81,7 +81,9 @@ def _moved(space: Space, noun: str, measure: Any, limit: Number) -> str | None:
     """The least limit that admits a plan, with every other restriction in force."""
     ask = space.knowledge.ask
     others = [(to_term(other), most) for other, most in ask("amount_limit", ..., ...) if other != measure]
-    unit = common_unit(n for task in space.knowledge.ranks for (n,) in ask("task_amount", measure, task, ...))
+    amounts = [n for task in space.knowledge.ranks for (n,) in ask("task_amount", measure, task, ...)]
+    risks = space.knowledge.register.tasks if measure == "expected_cost" else ()
+    unit = common_unit([*amounts, *(risk.expected_cost for risk in risks)])
 
     def total_within(*most: Number) -> Any:
         limits = [*others, *((to_term(measure), each) for each in most)]

@@ -93,7 +93,11 @@ def easings(space: Space, networks: Networks, nearest: Miss) -> tuple[list[Easin
         for name in ("latest", "earliest")
     }
     facts["deadline"] = list(map(tuple, ask("deadline", ...)))
-    durations = [duration for task in tasks for duration, _, _ in ask("outcome", task, ..., ..., ...)]
+    durations: list[Any] = [
+        duration for task in tasks for duration, _, _ in ask("outcome", task, ..., ..., ...)
+    ]
+    if space.knowledge.register.tasks:
+        durations = [row[-1] for task in tasks for row in ask("task_limits", space.kind, task, ..., ..., ...)]
     delays = [delay for task in tasks for _, delay in ask("delay", ..., task, ...)]
     bounds = [row[-1] - networks.start for rows in facts.values() for row in rows]
     unit = common_unit([*durations, *delays, *bounds, nearest.by])

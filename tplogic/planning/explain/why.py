@@ -94,7 +94,12 @@ def _against(plan: Assessment, best: Assessment, subject: str = "It") -> str:
             return f"the same {name}"
         return f"{name} {plan.shown(name)} ({plan.shown_gap(best, name)} {'more' if gap > 0 else 'less'})"
 
-    return f"{subject} has {', '.join(map(change, NUMBERS))}."
+    def exposed(one: Assessment, other: Assessment) -> str:
+        return ", ".join(f'"{risk.name}"' for risk in one.network.risks if risk not in other.network.risks)
+
+    more, fewer = exposed(plan, best), exposed(best, plan)
+    risks = (more and f" Unlike the best, it is exposed to {more}.") + (fewer and f" It avoids {fewer}.")
+    return f"{subject} has {', '.join(map(change, NUMBERS))}.{risks}"
 
 
 def why_none(space: Space, networks: Networks, model: Model, in_full: bool) -> Explanation:

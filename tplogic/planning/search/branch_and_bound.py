@@ -83,6 +83,8 @@ class Search:
         judge, space = self._judge, self._space
         if not tree.is_series or not tree.is_timed or len(judge.alphas) > 1:
             return False
+        if space.knowledge.register.tasks or space.knowledge.register.correlation:
+            return False
         paths = series_bounds(nodes, tree.activities, self._networks.start, judge.alphas[0], space.tick) or []
         wanted = [path for path in paths if judge.wants(judge.key(path[0]), path[0])]
         for bound, steps in nsmallest(_SERIES_PLANS, wanted, key=lambda path: judge.key(path[0])):
@@ -94,7 +96,9 @@ class Search:
         """Where the floor on time is what is weak, let the integer program propose plans. True when done."""
         judge, space = self._judge, self._space
         ceiling = tree.bound(tree.root).probability
-        if not judge.is_held_by_time(ceiling) or all(len(a.chances) == 1 for a in tree.activities.values()):
+        if not judge.is_held_by_time(ceiling) or all(
+            len(a.on_average.chances) == 1 for a in tree.activities.values()
+        ):
             return False
         if not has_solver():
             self._lacks_solver = True

@@ -10,9 +10,9 @@ from tplogic.model import Number
 from tplogic.planning.plan import Plan
 from tplogic.planning.precision import Known, relative_noise
 from tplogic.planning.search.bound import Bound
+from tplogic.planning.search.ceilings import Ceiling, first_ceilings
 from tplogic.planning.search.multipliers import best_multipliers, limited_measures
-from tplogic.planning.search.probability_bound import ProbabilityBound, Prospects
-from tplogic.planning.search.utility_bound import Measure, Paths, Tails, UtilityBound, live_edges
+from tplogic.planning.search.utility_bound import Measure, Paths, Tails, UtilityBound, live_edges, step_costs
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
 from tplogic.planning.space.steps import Node, Step, StepGraph
@@ -31,20 +31,12 @@ class Branch:
     totals: list[int]
     """In each measure: the cost, and then those that have a limit."""
     works: Number
-    on_time: float
     tails: Tails
-    prospects: Prospects
-    whole_trees: float
-    forest: Prospects
-    """These two are the chance of the trees that are whole, and the prospects of the others."""
+    ceilings: list[Ceiling]
 
     @property
     def bytes(self) -> int:
-        return (
-            1_200
-            + 50 * len(self.tails)
-            + sum(cells.nbytes for cells in (*self.prospects.values(), *self.forest.values()))
-        )
+        return 1_200 + 50 * len(self.tails) + sum(ceiling.bytes for ceiling in self.ceilings)
 
 
 class Tree:
@@ -67,23 +59,23 @@ class Tree:
         )
         activities = self.activities = {step: networks.activity(*step) for step in steps}
         goals = [*space.goals, *(task for (task,) in space.knowledge.ask("given", ...))]
-        self._paths = Paths(nodes, activities, networks.start, goals)
+        self._paths = Paths(
+            nodes, {step: a.on_average for step, a in activities.items()}, networks.start, goals
+        )
         labels = max(
             1, min(labels, _LABEL_WORK // (1 + sum(len(edges) > 1 for edges in self._edges.values())))
         )
         # A graph that carries the ledger holds no path past a limit, so it needs no multipliers.
         limits = () if graph is space.graph else limited_measures(space, steps)
-        self._measures = [Measure({step: a.expected_cost for step, a in activities.items()}), *limits]
+        self._measures = [Measure(step_costs(space, activities)), *limits]
         self._amounts = {step: [measure.amounts[step] for measure in self._measures] for step in steps}
-        self.root = Branch(
-            graph.root, space.graph.root, None, [0] * len(self._measures), 1, 1.0, {}, {}, 1.0, {}
-        )
-        self._utilities = [self._utility(alpha, labels) for alpha in alphas]
-        self._priced = [self._within_limits(alpha, labels) if limits else None for alpha in alphas]
         self.is_timed = any(activity.due is not None for activity in activities.values())
-        self._chances = ProbabilityBound(activities) if self.is_timed else None
         self.is_series = len(set(goals)) == 1 and all(len(way) < 2 for _, way in steps)
         """Whether every plan is one path."""
+        ceilings = first_ceilings(activities, self.is_series) if self.is_timed else []
+        self.root = Branch(graph.root, space.graph.root, None, [0] * len(self._measures), 1, {}, ceilings)
+        self._utilities = [self._utility(alpha, labels) for alpha in alphas]
+        self._priced = [self._within_limits(alpha, labels) if limits else None for alpha in alphas]
         self._works = {step: activity.reliability for step, activity in activities.items()}
         self._may_work: dict[Node, Number] = {}
         for node, edges in self._edges.items():
@@ -101,9 +93,7 @@ class Tree:
                 max(floor, p.floor(*state).least) if p else floor for floor, p in zip(floors, self._priced)
             ]
         works = branch.works * self._may_work[branch.node]
-        on_time = branch.on_time
-        if self._chances and not self.is_series:
-            on_time = min(on_time, branch.whole_trees * self._chances.open_trees(branch.forest))
+        on_time = sum([ceiling.share for ceiling in branch.ceilings]) if branch.ceilings else 1.0
         if on_time > 1 - self._noise:
             return Bound(Known(works), floors)
         ceiling = Fraction(on_time) if works == 1 else Fraction(on_time) * works
@@ -118,11 +108,8 @@ class Tree:
                 branch.steps,
                 branch.totals,
                 branch.works,
-                branch.on_time,
                 dict(branch.tails),
-                dict(branch.prospects),
-                branch.whole_trees,
-                dict(branch.forest),
+                [ceiling.copy() for ceiling in branch.ceilings],
             )
             while self._take(child, *edge):
                 if len(self._edges[child.node]) != 1:
@@ -171,8 +158,6 @@ class Tree:
         branch.works *= self._works[step]
         self._paths.take(branch.tails, step)
         self._paths.narrow(branch.tails, following)
-        if self._chances:
-            branch.on_time = min(branch.on_time, self._chances.take(branch.prospects, step))
-            if not self.is_series:
-                branch.whole_trees *= self._chances.take_in_forest(branch.forest, step)
+        for ceiling in branch.ceilings:
+            ceiling.take(step)
         return True

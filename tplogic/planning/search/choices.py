@@ -104,7 +104,7 @@ class Choices:
             (mode.after, mode.release) == (first.after, first.release)
             and len(self.needers[mode.name]) == 1
             and mode.name not in self.goals
-            and (list(join.chances), join.after[0][1]) == ([0], 0)
+            and (join.longest, join.after[0][1]) == (0, 0)
             and join.release <= mode.release
             for mode, join in zip(map(self.activities.__getitem__, modes), joins)
         )

@@ -5,7 +5,7 @@ A job's modes share one draw, its quantile. A chain that is picked from the draw
 the modes change, so its expected length is a floor (`numeric/chains.py`). Where another plan lacks a step of
 the chain, the runs that passed that step are only credited with the least finish of any plan.
 
-It assumes that a plan is a path of the step graph, and that the tasks' outcomes are independent.
+It assumes that a plan is a path of the step graph. What tasks share is averaged out (`Activity.on_average`).
 """
 
 import math
@@ -21,6 +21,7 @@ from tplogic.numeric import Activity
 from tplogic.numeric.chains import Job, chain_frequencies
 from tplogic.numeric.ticks import Array
 from tplogic.planning.search.choices import Alternatives, Choices
+from tplogic.planning.search.utility_bound import step_costs
 from tplogic.planning.space.plan_space import Space
 from tplogic.planning.space.steps import Step
 
@@ -47,6 +48,7 @@ class Cuts:
     def __init__(
         self, jobs: list[Alternatives], activities: Mapping[Step, Activity], goals: set[str], start: Number
     ) -> None:
+        activities = {step: activity.on_average for step, activity in activities.items()}
         self._jobs, self._activities, self._start = jobs, activities, start
         self._chances: dict[str, Array] = {}
         self._durations: dict[Step, Array] = {}
@@ -124,14 +126,13 @@ class CutSearch:
         model, self._scale = choices.model, _TIME_STEPS / max(self._cuts.most, 1e-9)
         self._time = model.new_int_var(0, 2 * _TIME_STEPS, "")
         for name, end in choices.ends(
-            lambda step: activities[step].mean, start, Fraction(self._scale)
+            lambda step: activities[step].on_average.mean, start, Fraction(self._scale)
         ).items():
             model.add(self._time >= end).only_enforce_if(choices.holds[name])
         # A cost that every plan pays would only take digits from those that differ.
-        self._shared = {
-            task: min(activities[s].expected_cost for s in choices.steps[task]) for task in choices.goals
-        }
-        self._costs = {s: a.expected_cost - self._shared.get(s[0], 0) for s, a in activities.items()}
+        costs = step_costs(space, activities)
+        self._shared = {task: min(costs[step] for step in choices.steps[task]) for task in choices.goals}
+        self._costs = {step: cost - self._shared.get(step[0], 0) for step, cost in costs.items()}
         per_step = (1 - alpha) / Fraction(self._scale)
         self._unit = max(per_step / 2**10, alpha * sum(self._costs.values()) / Fraction(2**50))
         paid = sum(
@@ -184,8 +185,8 @@ class CutSearch:
             return
         if space.knowledge.changed & {"task_limits", "may_take"}:
             return
-        extreme, scale = min if space.kind == "admissible" else max, Fraction(self._scale)
-        ends = choices.ends(lambda step: extreme(choices.activities[step].chances), start, scale)
+        extreme, scale = "shortest" if space.kind == "admissible" else "longest", Fraction(self._scale)
+        ends = choices.ends(lambda step: getattr(choices.activities[step], extreme), start, scale)
         for job in choices.jobs:
             for step in (*job.modes, *job.steps):
                 if (due := choices.activities[step].due) is not None and due - start < self._cuts.most + 1:
@@ -214,6 +215,10 @@ class CutSearch:
             one.expected_cost <= other.expected_cost
             and one.reliability >= other.reliability
             and one.due == other.due
+            and not any(
+                {one.name, other.name} & named
+                for named in self._choices.space.knowledge.register.tasks.values()
+            )
             and all(mine.get(limit, 0) <= theirs.get(limit, 0) for limit in (*mine, *theirs))
             and all(ended(one, time) >= ended(other, time) for time in other.chances)
         )

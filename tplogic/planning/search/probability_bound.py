@@ -10,6 +10,7 @@ That leaves a forest, whose branches share no task once their root has ended. Th
 which is far tighter where many windows are each hard to keep.
 
 It assumes that tasks' outcomes are independent, and that each step comes before those of its predecessors.
+`ceilings.py` makes that so under shared risks and correlation.
 """
 
 import math

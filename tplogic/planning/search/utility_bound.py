@@ -24,6 +24,7 @@ import numpy as np
 from tplogic.model import Number
 from tplogic.numeric import Activity
 from tplogic.planning.precision import Known, relative_noise
+from tplogic.planning.space.plan_space import Space
 from tplogic.planning.space.steps import Node, Step
 
 Tails = dict[str | None, float]
@@ -115,6 +116,12 @@ class Paths:
 
 def live_edges(node: Node) -> list[tuple[Step, Node]]:
     return [(step, following) for step, following in (node.edges or {}).items() if following.count]
+
+
+def step_costs(space: Space, activities: Mapping[Step, Activity]) -> dict[Step, Number]:
+    """No plan costs less than these add up to."""
+    shares = space.knowledge.register.shares(list(space.goals))
+    return {step: a.expected_cost + shares.get(step[0], 0) for step, a in activities.items()}
 
 
 class Measure:

@@ -34,6 +34,14 @@ def model_facts(model: Model) -> dict[str, Callable[[], list[Fact]]]:
         ],
         "amount_limit": lambda: list(model.stocks.items()),
         "outcome": lambda: [(t.name, o.duration, o.probability, o.cost) for t in tasks for o in t.outcomes],
+        "risk_outcome": lambda: [
+            (name, o.probability, o.factor, o.delay, o.cost)
+            for name, r in model.risks.items()
+            for o in r.outcomes
+        ],
+        "risk_task": lambda: [(name, task) for name, risk in model.risks.items() for task in risk.tasks],
+        "task_cost_rate": lambda: [(t.name, t.cost_rate) for t in tasks if t.cost_rate],
+        "task_correlation": lambda: [(model.correlation,)] if model.correlation else [],
     }
 
 

@@ -24,10 +24,12 @@ from tplogic.logic.syntax.parser import parse_goal
 from tplogic.logic.syntax.writer import number_text
 from tplogic.logic.terms import NUMBERS, Term
 from tplogic.model import Model, Number
+from tplogic.numeric import Activity, Outcome
 from tplogic.planning.plan import Legend, Plan, Way
 from tplogic.planning.space.collector import rare_collections
 from tplogic.planning.space.facts import model_facts
 from tplogic.planning.space.order import branch_order
+from tplogic.planning.space.register import Register
 from tplogic.planning.space.shipped import (
     CLOSURE,
     KEEP_BOUNDS,
@@ -71,6 +73,7 @@ class Knowledge:
     ) -> None:
         self.model, self.max_cost = model, max_cost
         self._strangers: set[str] = set()
+        self._durations: dict[tuple[str, str], Number] = {}
         self.book = Rulebook({} if model is None else self._shipped(model, functions or {}), released_rules())
         loader = Loader(self.book, self._read, max_inferences, setup or Setup())
         self._is_loading = True
@@ -122,6 +125,7 @@ class Knowledge:
             "steps_plan": self._steps_plan,
             "branch_order": branch_order,
             "way_in": self._way_in,
+            "duration_under_risks": self._duration_under_risks,
             **functions,
         }
         facts = model_facts(model)
@@ -155,6 +159,16 @@ class Knowledge:
                 "A directive cannot ask for plans, since the rules are still being loaded. Use a query."
             )
         return Plan(tuple(task for task, _ in steps), tuple(tuple(way) for _, way in steps), self.legend)
+
+    def _duration_under_risks(self, which: str, task: str) -> Number | None:
+        if self._is_loading or (which != "mean" and "may_take" in self.changed):
+            return None
+        if (task, which) not in self._durations:
+            rows = self.ask("outcome", task, ..., ..., ...)
+            outcomes = tuple(Outcome(*row) for row in rows if row[1])
+            activity = Activity(task, outcomes, (), 0, None, **self.register.striking(task))
+            self._durations[task, which] = getattr(activity, which)
+        return self._durations[task, which]
 
     def _way_in(self, plan: Any, task: Any) -> list[str] | None:
         if type(task) in NUMBERS:
@@ -212,6 +226,10 @@ class Knowledge:
     @rare_collections()
     def ways(self) -> dict[str, list[Way]]:
         return {task: [tuple(way) for (way,) in self.ask("distinct_way", task, ...)] for task in self.ranks}
+
+    @cached_property
+    def register(self) -> Register:
+        return Register(self.ask)
 
     @cached_property
     def legend(self) -> Legend:

@@ -31,7 +31,8 @@ class Networks:
     def of(self, plan: Plan) -> Network:
         if self._knowledge.unbounded_by:
             _check_order(plan)
-        return Network(tuple(self.activity(task, way) for task, way in plan.ways.items()), self.start)
+        activities = tuple(self.activity(task, way) for task, way in plan.ways.items())
+        return Network(activities, self.start, self._knowledge.register.paid(plan.ways))
 
     def activity(self, task: str, way: Way) -> Activity:
         found = self._activities.get((task, way))
@@ -44,7 +45,8 @@ class Networks:
                 )
                 for before in way
             )
-            found = self._activities[task, way] = Activity(task, outcomes, after, *rest)
+            struck = self._knowledge.register.striking(task)
+            found = self._activities[task, way] = Activity(task, outcomes, after, *rest, **struck)
         return found
 
     @cached_property

@@ -93,12 +93,18 @@ class Space:
         return not self._is_filtered and not self.is_redefined
 
     @cached_property
-    def _rejects(self) -> bool:
-        return bool(self.knowledge.rule("rejected_plan").clauses())
+    def _rejecting(self) -> list[str]:
+        """The relations that must be asked of each whole plan."""
+        knowledge = self.knowledge
+        costly = any(risk.expected_cost for risk in knowledge.register.tasks)
+        is_limited = costly and any(knowledge.ask("amount_limit", "expected_cost", ...))
+        return ["rejected_plan"] * bool(knowledge.rule("rejected_plan").clauses()) + [
+            "overspent_on_risks"
+        ] * is_limited
 
     @property
     def _is_filtered(self) -> bool:
-        return self.where is not None or self._rejects
+        return self.where is not None or bool(self._rejecting)
 
     @property
     def is_redefined(self) -> bool:
@@ -149,9 +155,9 @@ class Space:
         return is_derived and self._fits(own) and self.passes(own)
 
     def passes(self, plan: Plan) -> bool:
-        """Whether the `where` goal holds, and `rejected_plan/1` does not."""
+        """Whether the `where` goal holds, and no rule rejects the plan."""
         self.tick()
-        if self._rejects and next(self.knowledge.ask("rejected_plan", plan), None) is not None:
+        if any(next(self.knowledge.ask(name, plan), None) is not None for name in self._rejecting):
             return False
         return self.where is None or next(self._where(plan), None) is not None
 

@@ -9,12 +9,13 @@ from tplogic.logic.programs.call_graph import reachable
 from tplogic.logic.terms import NUMBERS, variables
 from tplogic.logic.values import show, to_term
 from tplogic.model import Model
+from tplogic.model.estimates import NEVER
 from tplogic.planning.space.facts import model_facts
 from tplogic.planning.space.knowledge import Knowledge, unquoted_task
 from tplogic.planning.space.restriction_checks import check_restrictions
 from tplogic.planning.space.shipped import DEFINITION, shipped_rules
 
-_COMPUTED = ("probability", "expected_cost", "expected_time", "utility", "score")
+_COMPUTED = ("duration_under_risks", "probability", "expected_cost", "expected_time", "utility", "score")
 _GIVES = {
     "task": ("name",),
     "goal": ("task",),
@@ -23,6 +24,9 @@ _GIVES = {
     "deadline": ("number",),
     "exclusive": ("tasks",),
     "amount_limit": ("measure", "number"),
+    "risk_task": ("anything", "task"),
+    "task_correlation": ("number",),
+    "task_cost_rate": (None, "number"),
     "way": (None, "tasks"),
     "delay": ("anything", None, "number"),
     "outcome": (None, "number", "number", "number"),
@@ -40,6 +44,7 @@ _STATED = {
     "tag": "tags",
     "exclusive": "exclusive groups",
     "given": "given tasks",
+    "risk_task": "risks",
 }
 
 
@@ -58,6 +63,9 @@ def check_rules(knowledge: Knowledge) -> None:
             for value, kind in _values(knowledge, name, kinds, tasks):
                 _check(rules[name], value, kind, tasks)
     check_restrictions(knowledge, rules, tasks)
+    if "risk_task" in rules and knowledge.model and knowledge.model.to_dict().get("spread") == NEVER:
+        message = "This model holds only for fixed durations, so rules cannot add risks to it. Use --risks."
+        raise InputError(message, rules["risk_task"].file, rules["risk_task"].line)
     for name in sorted(rules.keys() & DEFINITION):
         knowledge.book.notices.append(
             f"{rules[name].file}: {rules[name]} belongs to the definition of a plan, which the "

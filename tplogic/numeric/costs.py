@@ -1,6 +1,6 @@
 """A network's outcomes with their costs, in whole numbers."""
 
-from tplogic.numeric.network import Network
+from tplogic.numeric.network import Network, Number
 from tplogic.numeric.ticks import Scale, common_unit, in_units
 
 
@@ -17,3 +17,8 @@ class Costs:
         self.durations = [[in_units(outcome.duration, time.unit) for outcome in task] for task in tasks]
         self.chances = [[outcome.probability for outcome in task] for task in tasks]
         self.most = sum(map(max, self.extras))
+
+
+def allowance(budget: Number, scale: Scale, most: int) -> int:
+    """The budget in ticks of the cost `scale`, from -1, which no run keeps, to `most`, which all do."""
+    return min(max(in_units(budget - scale.origin, scale.unit), -1), most)

@@ -1,0 +1,97 @@
+"""Risk registers and tables of estimates, laid over a model."""
+
+from fractions import Fraction
+
+import openpyxl
+import pytest
+
+from tplogic import InputError, load
+
+WORKS = 'ID,Name,Duration,Tags,Predecessors\n1,Dig,10,wet,\n2,"Pour, cure",4,wet,1\n3,Order,12,,\n'
+
+
+@pytest.fixture
+def laid(tmp_path):
+    def lay(option, text):
+        (tmp_path / "works.csv").write_text(WORKS)
+        (tmp_path / "side.csv").write_text(text)
+        return load(tmp_path / "works.csv", **{option: tmp_path / "side.csv"})
+
+    return lay
+
+
+@pytest.mark.parametrize(
+    ("text", "tasks", "effect"),
+    [
+        ('Risk;Probability;Tasks;Factor\nRain;30%;"dig; Pour, cure";1,5', "12", (1.5, 0, 0)),
+        (
+            "Our register\n\nID,Risk name,Likelihood (%),Affected activities,Delay (weeks)\nR1,Rain,30,wet,1",
+            "12",
+            (1, 5, 0),
+        ),
+        ("Name\tChance\tTasks\tFactor\tCost impact\nRain\t0.3\t*\t+20%\t$1,000", "123", (1.2, 0, 1000)),
+        ("Risk,Probability,Tasks,Min delay,Likely delay,Max delay\nRain,0.3,3,1,2,9", "3", (1, 3, 0)),
+        ("Risk,Probability,Cost (min),Cost (likely),Cost (max)\nRain,0.3,1,2,9", "", (1, 0, 3)),
+    ],
+)
+def test_a_register_is_read_as_people_write_it(laid, text, tasks, effect):
+    risk = laid("risks", text).risks["Rain"]
+    *happens, nothing = risk.outcomes
+    assert (risk.tasks, nothing.probability) == (tuple(tasks), Fraction(7, 10))
+    means = [
+        sum(o.probability * getattr(o, key) for o in happens) / 0.3 for key in ("factor", "delay", "cost")
+    ]
+    assert means == pytest.approx(effect)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ID,Optimistic,Most likely,Pessimistic\n1,8,10,15",
+        "Task,Min,Max\nDig,80%,150%",
+        "ID;Optimistic (%);Most likely (%);Pessimistic (%)\n1;80;100;150\n3;;;",
+        "ID,Best case,Worst case\n1,-20%,+50%",
+        "ID,Description,Optimistic,Most Probable,Pessimistic\n1,absolute,64,80,120",
+        "ID,Description,Optimistic,Most Probable,Pessimistic\n1,standard - skewed right,80,100,150",
+    ],
+)
+def test_estimates_may_be_times_or_percentages(laid, text):
+    assert laid("estimates", text).to_dict()["tasks"]["1"]["duration"] == {"min": 8, "likely": 10, "max": 15}
+
+
+@pytest.mark.parametrize(
+    ("option", "text", "words"),
+    [
+        ("risks", "Risk,Probability,Tasks,Delay\nRain,0.3,Digg,2", 'side.csv:2: risk "Rain".*"Digg".*"Dig"'),
+        ("risks", "Risk,Probability,Tasks,Delay\nRain,High,1,2", 'side.csv:2: risk "Rain".*"High"'),
+        ("risks", "Risk,Probability,Tasks,Delay\nRain,30,1,2", 'side.csv:2: risk "Rain".*between 0 and 1'),
+        ("risks", "Risk,Probability,Tasks,Factor\nRain,0.3,1,-2", 'side.csv:2: risk "Rain".*negative'),
+        ("risks", "Risk,Probability,Tasks,Delay\nRain,0.3,,2", 'side.csv:2: risk "Rain".*no task'),
+        ("risks", "Risk,Probability,Tasks,Delay\nRain,0.3,1,2\nRain,0.3,2,2", "side.csv:3: .*another risk"),
+        ("risks", "Risk,Probability,Tasks,Delay,Delay\nRain,0.3,1,2,3", "could each give the delay"),
+        ("risks", "Risk,Tasks,Delay\nRain,1,2", "side.csv:1: --risks needs a column headed probability"),
+        ("estimates", "ID,Min,Likely,Max\n9,1,2,3", 'side.csv:2: there is an estimate for "9"'),
+        ("estimates", "ID,Min,Likely,Max\n1,3,2,1", 'side.csv:2: task "1": its estimate is out of order'),
+        ("estimates", "ID,Min,Likely,Max\n1,3,4,", 'side.csv:2: task "1": its estimate is incomplete'),
+    ],
+)
+def test_a_bad_row_is_named_with_its_file_and_line(laid, option, text, words):
+    with pytest.raises(InputError, match=words):
+        laid(option, text)
+
+
+def test_a_workbooks_own_sheet_is_pointed_out_and_can_be_named(tmp_path):
+    book = openpyxl.Workbook()
+    for row in ["ID", "Duration", "Predecessors"], [1, 10, None]:
+        book.active.append(row)
+    ranges = book.create_sheet("Ranges")
+    for row in ["ID", "Optimistic", "Pessimistic"], [1, 0.8, 1.5]:
+        ranges.append(row)
+    ranges["B2"].number_format = ranges["C2"].number_format = "0%"
+    book.save(path := tmp_path / "book.xlsx")
+    assert '--estimates "Ranges"' in load(path).notices[-1]
+    assert load(path, estimates="ranges").to_dict()["tasks"]["1"]["duration"] == {
+        "min": 8,
+        "likely": 10,
+        "max": 15,
+    }

@@ -1,0 +1,86 @@
+"""Three-point estimates by task, in units of time or as percentages of each task's duration."""
+
+import re
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import partial
+
+from tplogic.formats.overlays.side_table import Directory, Kind, Row, SideTable
+from tplogic.formats.tables.columns import ESTIMATES, Column, column_of, find_header, header_words, meanings
+from tplogic.formats.tables.values import Stored, Values, clear_unit
+from tplogic.model import Model, Number
+from tplogic.model.estimates import estimate
+from tplogic.model.numbers import exact
+from tplogic.model.outcomes import ESTIMATE_KEYS
+from tplogic.model.scope import Scope
+from tplogic.model.spec import Fault, Spec, mapping, quoted
+
+_PROFILES = {"standard": "%", "absolute": "hour"}
+"""ProTrack's workbooks say in a description whether a row is in percent or in hours."""
+
+
+def _roles(headers: Sequence[str]) -> dict[str, list[Column]]:
+    found: dict[str, tuple[int, Column]] = {}
+    for place, header in enumerate(headers):
+        ranks = {"profile": 0} if header_words(header) == ["description"] else meanings(header)
+        for role, rank in ranks.items():
+            if role in ("id", "name", "profile", "unit", *ESTIMATES) and rank < found.get(role, (9,))[0]:
+                found[role] = rank, column_of(place, header, role)
+    return {role: [column] for role, (_, column) in found.items()}
+
+
+RANGES = Kind("--estimates", _roles, (("id", "name"), ("optimistic",), ("pessimistic",)))
+
+
+def sheets_of_estimates(sheets: Mapping[str, list[list[str]]]) -> list[str]:
+    return [name for name, rows in sheets.items() if find_header(rows, RANGES.score)[0][0]]
+
+
+def with_estimates(spec: Spec, model: Model, table: SideTable, shape: str | None) -> Spec:
+    """`spec`, of which `model` is made, with the table's estimates in place of those tasks' durations."""
+    directory, tasks, lines = Directory(model.tasks), dict(spec["tasks"]), dict[str, int]()
+    values = table.values(row.cells[role] for row in table.rows for role in ESTIMATES if role in row.cells)
+    for row in (row for row in table.rows if row.cells.keys() & ESTIMATES):
+        key = next((role for role in ("id", "name") if role in row.cells), None)
+        if key is None:
+            raise row.fault("this row names no task; give it an id, or remove it")
+        if (name := row.read(key, directory.task)) is None:
+            text = row.cells[key]
+            remedy = directory.nearest(text) or " A summary takes no estimate: give those of its rows."
+            raise row.fault(f"there is an estimate for {quoted(text)}, which is not a task.{remedy}")
+        row, body = row._replace(subject=f'task "{name}"'), mapping(tasks[name], ("tasks", name))
+        if lines.setdefault(name, row.line) != row.line:
+            raise row.fault(f"line {lines[name]} has an estimate for it too; keep one")
+        if body.get("outcomes") is not None:
+            raise row.fault("the model gives it a list of outcomes, which an estimate cannot replace")
+        stated = body.get("duration", 0)
+        usual = Scope(model.parameters, None).span(
+            stated["likely"] if isinstance(stated, dict) else stated, ()
+        )
+        if model.tasks[name].helper:
+            table.notices.add("Summaries are not work, so their estimates are left out", name)
+            continue
+        low, likely, high = (row.read(role, partial(_point, row, role, usual, values)) for role in ESTIMATES)
+        if low is None or high is None:
+            raise row.fault(
+                "its estimate is incomplete; give both the optimistic and the pessimistic duration"
+            )
+        try:
+            guess = estimate(low, usual if likely is None else likely, high, shape or "pert", ("estimate",))
+        except Fault as fault:
+            raise row.fault(f"its {fault.message}") from None
+        tasks[name] = body | {"duration": dict(zip(ESTIMATE_KEYS, guess[: 3 + bool(shape)]))}
+    table.notices.add(f"{len(lines):,} tasks take their estimates from it")
+    return spec | {"tasks": tasks}
+
+
+def _point(row: Row, role: str, usual: Number, values: Values, text: str) -> Number:
+    """A percentage with a sign is a change: -10% and 90% are the same."""
+    profile = re.match(r"(?:manual - )?(\w*)", row.cells.get("profile", "").lower())
+    unit = row.layout.roles[role][0].unit or _PROFILES.get(profile[1] if profile else "")
+    if not text.endswith("%") and unit != "%" and getattr(text, "unit", None) != "%":
+        return values.span(text, row.read("unit", clear_unit) or unit)
+    is_fraction = isinstance(text, Stored) and text.unit == "%"
+    share = values.share(text, percent=not is_fraction)
+    is_change = any(row.cells.get(each, "")[:1] in ("-", "−", "+") for each in ESTIMATES)
+    return exact(Fraction(usual) * (share + is_change))

@@ -1,0 +1,174 @@
+"""A risk register: a row for each risk."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from tplogic.errors import InputError
+from tplogic.formats.overlays.side_table import Directory, Kind, Row, SideTable
+from tplogic.formats.tables.columns import Column, column_of, header_words
+from tplogic.formats.tables.units import UNITS
+from tplogic.formats.tables.values import CellError, Values
+from tplogic.model import Model, Number
+from tplogic.model.risks import EVERY_TASK, read_risk
+from tplogic.model.scope import Scope
+from tplogic.model.spec import Fault, Spec, quoted
+
+# For each role, its headers from the most usual down.
+_ROLES = {
+    "risk": (
+        "(risk|event|threat|driver)(name|title|event)?",
+        "name|title",
+        "(risk)?description",
+        "(risk)?(id|no|#|ref)",
+    ),
+    "probability": ("(risk)?(probability|prob|likelihood|chance)(ofoccurr?ence)?", "p|odds|occurr?ence"),
+    "tasks": (
+        "(affected|impacted)?(tasks?|activity|activities|jobs?)(ids?|names?|affected|impacted)?|affects|appliesto",
+    ),
+    "tags": ("tags?",),
+}
+_EFFECTS = {
+    "factor": "(duration|time|schedule)?(factor|multiplier)",
+    "delay": "(schedule)?delay|(schedule|time|duration)impact|impact(time|duration)|extra(time|days)",
+    "cost": "(extra|added|risk)?costs?(impact)?|impactcost",
+}
+_POINTS = {
+    "min": "min|minimum|low|optimistic|best(case)?",
+    "likely": "(most)?(likely|probable)|mode|ml",
+    "max": "max|maximum|high|pessimistic|worst(case)?",
+}
+_BEARING = re.compile("impact|delay|factor|cost|duration|min|max|likely")
+
+
+def _roles(headers: Sequence[str]) -> dict[str, list[Column]]:
+    found: dict[str, tuple[int, Column]] = {}
+    for place, header in enumerate(headers):
+        words = [
+            w
+            for w in header_words(header[:80])
+            if w in ("min", "t") or w not in (*UNITS, "%", "in", "usd", "eur", "gbp")
+        ]
+        for role, rank in _meanings("".join(words)):
+            if rank < found.get(role, (9,))[0]:
+                found[role] = rank, column_of(place, header, "optimistic")
+            elif rank == found[role][0] and role != "risk":
+                found[f"second {role}"] = rank, column_of(place, header, "optimistic")
+    return {role: [column] for role, (_, column) in found.items()}
+
+
+def _meanings(key: str) -> list[tuple[str, int]]:
+    found = [
+        (role, rank) for role, own in _ROLES.items() for rank, p in enumerate(own) if re.fullmatch(p, key)
+    ]
+    for effect, pattern in _EFFECTS.items():
+        found += [(effect, 0)] * bool(re.fullmatch(pattern, key))
+        for point, words in _POINTS.items():
+            found += [(f"{effect} {point}", 0)] * bool(
+                re.fullmatch(f"({pattern})({words})|({words})({pattern})", key)
+            )
+    return found
+
+
+REGISTER = Kind(
+    "--risks", _roles, (("risk",), ("probability",), (*_EFFECTS, *(f"{effect} max" for effect in _EFFECTS)))
+)
+
+
+def with_risks(spec: Spec, model: Model, table: SideTable) -> Spec:
+    """`spec`, of which `model` is made, with the risks of the table."""
+    roles, directory = table.layout.roles, Directory(model.tasks)
+    for role in (role.removeprefix("second ") for role in roles if role.startswith("second ")):
+        both = " and ".join(quoted(roles[each][0].header) for each in (role, f"second {role}"))
+        raise InputError(f"the columns {both} could each give the {role}; rename one")
+    if missed := [
+        c.header for c in table.layout.ignored() if _BEARING.search("".join(header_words(c.header)))
+    ]:
+        table.notices.add("These columns may bear on the risks, but are not read", *missed)
+    numeric = roles.keys() - {"risk", "tasks", "tags"}
+    values = table.values(row.cells[role] for row in table.rows for role in numeric & row.cells.keys())
+    risks, scope = dict(spec.get("risks") or {}), Scope(model.parameters, None)
+    for row in table.rows:
+        if row.cells.keys() == {"risk"} and " " in row.cells["risk"] and row is table.rows[-1]:
+            table.notices.add("Rows that hold a note are left out", f"line {row.line}")
+            continue
+        if not (name := " ".join(row.cells.get("risk", "").split())):
+            raise row.fault(f"this row has no {roles['risk'][0].header}; give it one, or remove it")
+        row = row._replace(subject=f'risk "{name}"')
+        if name in risks:
+            raise row.fault("another risk has this name; give each its own")
+        risks[name] = _struck(row, directory) | _numbers(row, values, model, table)
+        try:
+            read_risk(name, risks[name], model.tasks, scope)
+        except Fault as fault:
+            raise fault.kind(fault.message, line=row.line) from None
+    return spec | {"risks": risks}
+
+
+def _struck(row: Row, directory: Directory) -> Spec:
+    found: Spec = {}
+
+    def add(text: str) -> bool:
+        if task := directory.task(text):
+            found.setdefault("tasks", []).append(task)
+        elif tag := directory.tag(text):
+            found.setdefault("tags", []).append(tag)
+        elif is_every := text.casefold() in (EVERY_TASK, "all", "all tasks"):
+            found.setdefault("tasks", []).append(EVERY_TASK)
+        return bool(task or tag or is_every)
+
+    def read(cell: str) -> None:
+        """A name may hold a comma, so the cell is split only as far as it must be."""
+        for part in [] if add(cell) else filter(None, map(str.strip, re.split("[;|\n]", cell))):
+            for item in [] if add(part) else filter(None, map(str.strip, part.split(","))):
+                if not add(item):
+                    raise CellError(
+                        f"names {quoted(item)}, and that is no task or tag.{directory.nearest(item)}"
+                    )
+
+    row.read("tasks", read)
+    if "tags" in row.cells:
+        found["tags"] = [
+            *found.get("tags", ()),
+            *(directory.tag(t) or t for t in re.split(" *[,;] *", row.cells["tags"])),
+        ]
+    return found
+
+
+def _numbers(row: Row, values: Values, model: Model, table: SideTable) -> Spec:
+    def number(role: str, reader: Callable[[str, str | None], Number]) -> Any:
+        unit = row.layout.roles[role][0].unit if role in row.cells else None
+        return row.read(role, lambda text: text if text in model.parameters else reader(text, unit))
+
+    def share(role: str, text: str, unit: str | None) -> Number:
+        # A workbook stores 25% as 0.25, whatever the header says.
+        cells = (
+            r.cells[role] for r in table.rows if role in r.cells and r.cells[role] not in model.parameters
+        )
+        most = 1 if role == "probability" else 10
+        try:
+            is_percent = unit == "%" and any(not c.endswith("%") and values.plain(c) > most for c in cells)
+        except CellError:
+            is_percent = False
+        if role != "probability" and re.fullmatch(r"[-+−].*%", text):
+            return 1 + values.share(text, False)
+        try:
+            return values.share(text.strip("x× "), is_percent)
+        except CellError as error:
+            raise CellError(
+                f"{error}; write a number such as {'0.3 or 30%' if most == 1 else '1.5 or 150%'}"
+            ) from None
+
+    found = {"probability": number("probability", partial(share, "probability"))}
+    for effect in _EFFECTS:
+        readers = {"delay": values.span, "cost": lambda text, _: values.money(text)}
+        roles = [effect, *(f"{effect} {point}" for point in _POINTS)]
+        single, low, likely, high = (number(r, readers.get(effect, partial(share, r))) for r in roles)
+        likely = single if likely is None else likely
+        if (low, high) != (None, None) and None in (low, likely, high):
+            raise row.fault(f"the three-point {effect} is incomplete; give its min, likely and max")
+        found[effect] = likely if low is None else dict(zip(_POINTS, (low, likely, high)))
+    if not any(found[effect] is not None for effect in _EFFECTS):
+        table.notices.add("Risks with no factor, delay or cost change nothing", row.cells["risk"])
+    return {key: value for key, value in found.items() if value is not None}

@@ -1,0 +1,142 @@
+"""A table that speaks of a model's tasks: its rows by role, and the tasks that its cells name."""
+
+import os
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import NamedTuple, TypeVar
+
+from tplogic.errors import Error, InputError, suggestion
+from tplogic.formats.notices import Notices, some
+from tplogic.formats.options import Options
+from tplogic.formats.tables.columns import Column, Layout, Score
+from tplogic.formats.tables.references import tidy_id
+from tplogic.formats.tables.sheets import delimited, with_header
+from tplogic.formats.tables.values import NOTHING, CellError, Values
+from tplogic.formats.text import ZIP, decode, read_bytes
+from tplogic.model import Task
+from tplogic.model.spec import quoted
+
+T = TypeVar("T")
+
+
+class Kind(NamedTuple):
+    """A kind of table."""
+
+    option: str
+    roles: Callable[[Sequence[str]], dict[str, list[Column]]]
+    """The columns of each role in a header."""
+    needed: tuple[tuple[str, ...], ...]
+    """It needs one role of each group."""
+
+    def score(self, cells: Sequence[str]) -> Score:
+        roles = self.roles(cells[:1000])
+        return all(roles.keys() & group for group in self.needed), False, len(roles)
+
+
+class Row(NamedTuple):
+    line: int
+    cells: dict[str, str]
+    layout: Layout
+    subject: str = ""
+
+    def read(self, role: str, reader: Callable[[str], T]) -> T | None:
+        try:
+            return reader(self.cells[role]) if role in self.cells else None
+        except CellError as error:
+            cell = f"{self.layout.roles[role][0].header} is {quoted(self.cells[role])}"
+            raise self.fault(f"{cell}, which {error}") from None
+
+    def fault(self, message: str) -> InputError:
+        return InputError(f"{self.subject}: {message}" if self.subject else message, line=self.line)
+
+
+class SideTable:
+    def __init__(self, kind: Kind, place: str, model_file: str, options: Options) -> None:
+        """`place` is a file, or else a sheet of the model's own workbook."""
+        is_sheet = not os.path.exists(place) and read_bytes(model_file).startswith(ZIP)
+        is_sheet = is_sheet and not re.search(r"\.(csv|tsv|txt|xlsx)$", place, re.IGNORECASE)
+        self.file, self.notices = model_file if is_sheet else place, Notices()
+        with self.located():
+            data = read_bytes(self.file)
+            if data.startswith(ZIP):
+                from tplogic.formats.tables.workbook import read_sheet
+
+                advice = f"several sheets could serve {kind.option}; keep one of them in a file of its own"
+                sheet = read_sheet(data, place if is_sheet else None, kind.score, advice)
+            else:
+                text, guesses = decode(data, self.file, options.encoding)
+                for guess in guesses:
+                    self.notices.add(f"{self.file}: {guess.rstrip('.')}")
+                sheet = delimited(text, kind.score)
+            if not sheet.rows:
+                raise InputError("the table is empty")
+            self._sheet, at = with_header(sheet, kind.score)
+            headers = [" ".join(cell.split()) for cell in self._sheet.rows[at]]
+            self.layout = Layout(at, headers, kind.roles(headers))
+            for group in (group for group in kind.needed if not self.layout.roles.keys() & group):
+                found = some(map(quoted, filter(None, headers)), 30)
+                message = f"{kind.option} needs a column headed {' or '.join(group[:3])}. Found: {found}"
+                raise InputError(message, line=self._sheet.lines[at])
+            self.rows = list(self._rows())
+        title = f'Sheet "{sheet.name}"' if is_sheet else os.path.basename(self.file)
+        self.notices.add(f"{title}. {self.layout.describe()}")
+        self.values = partial(Values, delimiter=sheet.delimiter, options=options)
+
+    @contextmanager
+    def located(self) -> Iterator[None]:
+        """Errors inside name this table's file."""
+        try:
+            yield
+        except Error as error:
+            raise type(error)(error.message, self.file, error.line) from None
+
+    def _rows(self) -> Iterator[Row]:
+        sheet, layout = self._sheet, self.layout
+        for line, row in list(zip(sheet.lines, sheet.rows))[layout.row + 1 :]:
+            if row == sheet.rows[layout.row] or (sheet.delimiter and row[0].startswith("# ")):
+                continue
+            if sheet.delimiter and any(row[len(layout.headers) :]):
+                remedy = f"put a cell that holds {sheet.delimiter!r} in quotes"
+                raise InputError(f"this row has more cells than the header; {remedy}", line=line)
+            found = ((role, row[c.place]) for role, (c, *_) in layout.roles.items() if c.place < len(row))
+            if cells := {
+                role: cell for role, cell in found if cell.strip("-:").casefold() not in NOTHING - {"nan"}
+            }:
+                yield Row(line, cells, layout)
+        if len(sheet.rows) == layout.row + 1:
+            raise InputError("the table has no rows under its header", line=sheet.lines[layout.row])
+
+
+class Directory:
+    """Finds a model's tasks by id, by name, and by tag."""
+
+    def __init__(self, tasks: Mapping[str, Task]) -> None:
+        self._tasks = tasks
+        self._called: dict[str, list[str]] = defaultdict(list)
+        for task in tasks.values():
+            for name in {_folded(task.name), _folded(task.label or task.name)}:
+                self._called[name].append(task.name)
+        self.tags = {_folded(tag): tag for task in tasks.values() for tag in task.tags}
+
+    def task(self, text: str) -> str | None:
+        if name := next((name for name in (text, tidy_id(text)) if name in self._tasks), None):
+            return name
+        if len(found := self._called.get(_folded(text), [])) > 1:
+            raise CellError(f"could mean several tasks; use one of the ids {some(found)}")
+        return found[0] if found else None
+
+    def tag(self, text: str) -> str | None:
+        return self.tags.get(_folded(text))
+
+    def nearest(self, text: str) -> str:
+        tasks = [task for task in self._tasks.values() if not task.helper]
+        return suggestion(
+            text, [*(t.name for t in tasks), *(t.label or "" for t in tasks), *self.tags.values()]
+        )
+
+
+def _folded(text: str) -> str:
+    return " ".join(text.casefold().split())

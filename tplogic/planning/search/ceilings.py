@@ -1,0 +1,80 @@
+"""The ceiling on probability along a branch, as a mixture over the draws of the gravest shared risks.
+
+Each other risk is taken to do the least it can to each task, and a correlated task to take its shortest. That
+shortens every run and leaves the tasks independent, so each scenario's `ProbabilityBound` holds.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from itertools import product
+
+from tplogic.numeric import Activity, Effect, Outcome, SharedRisk
+from tplogic.numeric.shared_risks import extreme_effects, together
+from tplogic.planning.search.probability_bound import ProbabilityBound, Prospects
+from tplogic.planning.space.steps import Step
+
+_MOST_SCENARIOS = 8
+
+
+@dataclass(slots=True)
+class Ceiling:
+    """What the steps taken leave of the chance of being on time, in one scenario."""
+
+    weight: float
+    bound: ProbabilityBound
+    is_series: bool
+    on_time: float = 1.0
+    prospects: Prospects = field(default_factory=dict)
+    whole_trees: float = 1.0
+    forest: Prospects = field(default_factory=dict)
+    """These two are the chance of the trees that are whole, and the prospects of the others."""
+
+    def copy(self) -> "Ceiling":
+        state = self.on_time, dict(self.prospects), self.whole_trees, dict(self.forest)
+        return Ceiling(self.weight, self.bound, self.is_series, *state)
+
+    def take(self, step: Step) -> None:
+        self.on_time = min(self.on_time, self.bound.take(self.prospects, step))
+        if not self.is_series:
+            self.whole_trees *= self.bound.take_in_forest(self.forest, step)
+
+    @property
+    def share(self) -> float:
+        in_forest = 1.0 if self.is_series else self.whole_trees * self.bound.open_trees(self.forest)
+        return self.weight * min(self.on_time, in_forest)
+
+    @property
+    def bytes(self) -> int:
+        return sum(cells.nbytes for cells in (*self.prospects.values(), *self.forest.values()))
+
+
+def first_ceilings(activities: Mapping[Step, Activity], is_series: bool) -> list[Ceiling]:
+    harm: Counter[SharedRisk] = Counter()
+    for activity in activities.values():
+        for risk in activity.risks:
+            harm[risk] += math.ceil(risk.mean.on(own := max(activity.chances)) - own)
+    drawn: list[SharedRisk] = []
+    for risk, _ in harm.most_common():
+        if math.prod(len(each.strikes) for each in (*drawn, risk)) <= _MOST_SCENARIOS:
+            drawn.append(risk)
+    return [
+        Ceiling(
+            float(math.prod(effect.probability for effect in draw)),
+            ProbabilityBound({step: _at_best(a, dict(zip(drawn, draw))) for step, a in activities.items()}),
+            is_series,
+        )
+        for draw in product(*(risk.strikes.values() for risk in drawn))
+    ]
+
+
+def _at_best(activity: Activity, drawn: Mapping[SharedRisk, Effect]) -> Activity:
+    if not activity.risks and not activity.correlation:
+        return activity
+    known = [drawn[risk] for risk in activity.risks if risk in drawn]
+    others = extreme_effects(tuple(risk for risk in activity.risks if risk not in drawn), False)
+    effects = [together([*known, other]) for other in others]
+    own = {min(activity.chances): 1} if activity.correlation else activity.chances
+    outcomes = tuple(Outcome(min(effect.on(took) for effect in effects), p, 0) for took, p in own.items())
+    return replace(activity, outcomes=outcomes, risks=(), correlation=0)
