@@ -16,6 +16,7 @@ from . import facts
 from .exclusion import banned, rival_tasks
 from .language import NEVER, fold, map_empty, map_get, map_pop, map_put, number, same, sooner
 from .precedence import task_rank
+from .resources import oversized_task
 from .structure import distinct_way
 from .windows import ends_by, starts_by
 
@@ -73,9 +74,14 @@ def need_task(end: Any, task: Any, agenda: Any, with_task: Any) -> Goal:
 
 @stored
 def usable_task(task: Any, rank: Any, rivals: Any) -> Goal:
-    """`task`, of this `rank`, is not banned, and no plan holds it together with one of `rivals`."""
-    (rival,) = fresh(1)
-    return lall(task_rank(task, rank), no(banned(task)), findall(rival, rival_tasks(task, rival), rivals))
+    """`task`, of this `rank`, is not banned or too large, and no plan holds it with one of `rivals`."""
+    rival, resource = fresh(2)
+    return lall(
+        task_rank(task, rank),
+        no(banned(task)),
+        no(oversized_task(task, resource)),
+        findall(rival, rival_tasks(task, rival), rivals),
+    )
 
 
 @relation

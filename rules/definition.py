@@ -29,6 +29,7 @@ from . import facts
 from .exclusion import banned, rival_tasks
 from .language import among, fold, greatest, is_list, least, member
 from .plans import chooses, uses
+from .resources import oversized_task
 from .restrictions import amount_limit, implied_task, plan_amount, rejected_plan, required_task
 from .structure import distinct_way
 from .windows import arc_delay, may_take, task_window
@@ -65,9 +66,14 @@ def hold_task(task: Any, steps: Any, more_steps: Any) -> Goal:
 @relation
 def broken_restriction(plan: Any, broken: Any) -> Goal:
     """`plan` is not feasible, because of the restriction `broken`."""
-    task, other, measure, most, total = fresh(5)
+    task, other, resource, measure, most, total = fresh(6)
     return conde(
         [uses(plan, task), banned(task), eq(broken, Compound("banned", task))],
+        [
+            uses(plan, task),
+            oversized_task(task, resource),
+            eq(broken, Compound("oversized_task", task, resource)),
+        ],
         [
             uses(plan, task),
             rival_tasks(task, other),

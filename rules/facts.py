@@ -143,3 +143,13 @@ def task_correlation(share: Any) -> None:
 @declared
 def duration_under_risks(which: Any, task: Any, duration: Any) -> None:
     """The shortest, longest or mean of `struck_outcome`, found without listing every joint draw."""
+
+
+@declared
+def resource_capacity(resource: Any, units: Any) -> None:
+    """Running tasks can hold at most `units` of `resource` between them."""
+
+
+@declared
+def task_demand(resource: Any, task: Any, units: Any) -> None:
+    """`task` needs `units` of `resource` from its start to its end."""

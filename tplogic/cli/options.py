@@ -112,6 +112,8 @@ SHARED: dict[str, Options] = {
         ),
     },
     "reading files": {
+        "--resources": option("apply the resources of a benchmark, table or project file"),
+        "--keep-dates": option("start no task of a table before its planned start"),
         "--sheet": option("the workbook's sheet", "NAME"),
         "--column": repeated("which column of a table has which role", "ROLE=HEADER", type=pair),
         **{f"--{name.replace('_', '-')}": option(help, "TEXT") for name, help in READER_OPTIONS.items()},

@@ -47,6 +47,8 @@ class Session(ExitStack):
                 "risks",
                 "estimates",
                 "sheet",
+                "resources",
+                "keep_dates",
                 *READER_OPTIONS,
             ),
         )

@@ -17,7 +17,7 @@ from tplogic.model.spec import Spec, quoted
 _NOTICES = ("The file's resource limits and due date are not applied.",)
 
 
-def read_psplib(text: str) -> Source:
+def read_psplib(text: str, options: Options) -> Source:
     instance = _parsed(psplib.parse_psplib, text, "PSPLIB")
     _check_psplib(text, instance)
     return Source({"tasks": _jobs(instance)}, _NOTICES)

@@ -51,13 +51,16 @@ def load(
     estimates: str | os.PathLike[str] | None = None,
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
+    resources: bool = False,
+    keep_dates: bool = False,
     **reading: str | None,
 ) -> Model:
     """The model in a YAML, JSON, CSV, TSV, XLSX, MS Project XML, PSPLIB, Patterson or ASLIB file.
 
     The options up to `correlation` are those of `Model.with_options`. `risks` and `estimates` each name a
     table to lay over the model: a file, or a sheet of its workbook. `sheet` holds a workbook's tasks, and
-    `columns` maps roles to a table's headers. `READER_OPTIONS` lists the rest.
+    `columns` maps roles to a table's headers. `resources` applies those of a benchmark, table or project
+    file, and `keep_dates` starts no task of a table before its planned start. `READER_OPTIONS` has the rest.
 
     >>> tplogic.load("examples/rover.yaml", deadline=30, parameters={"dry": "1/2"}).deadline
     30
@@ -66,7 +69,14 @@ def load(
         raise TypeError(f'load() has no option "{keyword}".{suggestion(keyword, READER_OPTIONS)}')
     file, options = (
         os.fspath(path),
-        Options(sheet, columns, any(o is not None for o in (spread, risks, estimates)), **reading),
+        Options(
+            sheet,
+            columns,
+            any(o is not None for o in (spread, risks, estimates)),
+            resources,
+            keep_dates,
+            **reading,
+        ),
     )
     try:
         source = _read(file, options, bool(estimates))
@@ -163,7 +173,9 @@ def _read_text(kind: str, text: str, file: str, options: Options) -> Source:
         from tplogic.formats import benchmark
 
         return (
-            benchmark.read_psplib(text) if kind == "psplib" else benchmark.read_patterson(text, file, options)
+            benchmark.read_psplib(text, options)
+            if kind == "psplib"
+            else benchmark.read_patterson(text, file, options)
         )
     from tplogic.formats import modelfile
 

@@ -10,7 +10,7 @@ from tplogic.model.calendar import read_calendar
 from tplogic.model.estimates import NEVER
 from tplogic.model.numbers import literal
 from tplogic.model.outcomes import Grid, read_draft, sunk
-from tplogic.model.resources import read_stocks, read_uses
+from tplogic.model.resources import read_resources, read_uses
 from tplogic.model.risks import read_risk
 from tplogic.model.scope import Scope
 from tplogic.model.spec import (
@@ -50,7 +50,8 @@ def build(spec: Spec) -> dict[str, Any]:
     start = 0 if scope.calendar else scope.time(spec.get("start"), ("start",), end=False) or 0
     deadline = scope.time(spec.get("deadline"), ("deadline",), end=True)
     bodies = _bodies(spec)
-    stocks = read_stocks(spec.get("resources"), scope)
+    capacities, stocks = read_resources(spec.get("resources"), scope)
+    resources = {**capacities, **stocks}
     drafts = {name: read_draft(body, ("tasks", name), scope) for name, body in bodies.items()}
     grid = Grid(spec, drafts, scope)
     tasks = {
@@ -60,7 +61,7 @@ def build(spec: Spec) -> dict[str, Any]:
             grid.outcomes(drafts[name], ("tasks", name)),
             drafts[name].cost_rate,
             bodies,
-            stocks,
+            resources,
             scope,
         )
         for name, body in bodies.items()
@@ -85,6 +86,7 @@ def build(spec: Spec) -> dict[str, Any]:
         "goals": tuple(dict.fromkeys([*goals, *given])),
         "given": given,
         "exclusive": _exclusive(spec.get("exclusive"), tasks),
+        "capacities": capacities,
         "stocks": stocks,
         "tasks": FrozenDict(tasks),
         "parameters": FrozenDict(scope.parameters),

@@ -56,6 +56,8 @@ class Model:
     risks: Mapping[str, RegisteredRisk] = field(default_factory=dict, hash=False)
     correlation: Number = 0
     """How far the tasks' own outcomes are tied together, from 0 to 1."""
+    capacities: Mapping[str, Number] = field(default_factory=dict, hash=False)
+    """The units of each resource that a task holds while it runs, and then frees."""
 
     def __repr__(self) -> str:
         return f"<Model {self.name or self.file or 'without a name'}: {len(self.tasks)} tasks>"

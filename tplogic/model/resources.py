@@ -8,18 +8,24 @@ from tplogic.model.spec import Fault, FrozenDict, Path, mapping, quoted, subject
 from tplogic.model.task import NOTHING, Number
 
 
-def read_stocks(value: object, scope: Scope) -> FrozenDict[str, Number]:
-    """The total of each resource that is used up."""
-    stocks = {}
+def read_resources(value: object, scope: Scope) -> tuple[FrozenDict[str, Number], FrozenDict[str, Number]]:
+    """The capacity of each resource that is held and freed, and the total of each that is used up."""
+    capacities, stocks = {}, {}
     for name, body in mapping(value, ("resources",)).items():
         path = ("resources", name)
         if name == "expected_cost":
             raise Fault('the name "expected_cost" is reserved; call the resource something else', path)
-        if not isinstance(body, dict) or mapping(body, path, ["total"]).get("total") is None:
-            remedy = "a capacity is not supported. For a stock that is used up, write {total: 30}"
-            raise Fault(f'resource "{name}" has no total, and {remedy}', path)
-        stocks[name] = scope.span(body["total"], (*path, "total"))
-    return FrozenDict(stocks)
+        is_stock = isinstance(body, dict)
+        if (mapping(body, path, ["total"]).get("total") if is_stock else body) in (None, ""):
+            remedy = (
+                f"write `{name}: 3` for a capacity, or `{name}: {{total: 30}}` for a stock that is used up"
+            )
+            raise Fault(f'resource "{name}" has no capacity; {remedy}', path)
+        if is_stock:
+            stocks[name] = scope.span(body["total"], (*path, "total"))
+        else:
+            capacities[name] = scope.span(body, path)
+    return FrozenDict(capacities), FrozenDict(stocks)
 
 
 def read_uses(value: object, path: Path, resources: Collection[str], scope: Scope) -> FrozenDict[str, Number]:

@@ -101,7 +101,10 @@ def json_schema() -> Schema:
             "items": {"type": "array", "items": name},
             "description": "Groups of which a plan holds at most one task each.",
         },
-        "resources": _map(_object({"total": _ref("amount")}, "total"), "Stocks that tasks use up."),
+        "resources": _map(
+            {"anyOf": [_ref("amount"), _object({"total": _ref("amount")}, "total")]},
+            "Capacities that tasks hold, and stocks that they use up.",
+        ),
         "resolution": _ref("amount", "The grid for three-point estimates and spread durations."),
         "spread": {
             "type": ["string", "object"],

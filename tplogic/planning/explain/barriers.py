@@ -19,6 +19,7 @@ from tplogic.planning.space.plan_space import Space
 _MOST_BARS = 12
 _RESTRICTIONS = (
     "banned",
+    "oversized_task",
     "conflict",
     "exclusive",
     "required_task",

@@ -16,6 +16,12 @@ def broken_restrictions(knowledge: Knowledge, plan: Plan) -> Iterator[Compound]:
 
 def restriction_text(knowledge: Knowledge, broken: Compound) -> str:
     """`broken` is as `broken_restriction/2` gives it."""
+    if broken.name == "oversized_task":
+        task, resource = broken.args
+        (units,), *_ = knowledge.ask("task_holds", resource, task, ...)
+        there_is = min(most for (most,) in knowledge.ask("resource_capacity", resource, ...))
+        needs = f'"{knowledge.legend.name(task)}" needs {amount(units)} of "{resource}"'
+        return f"{needs}, whose capacity is {amount(there_is)}."
     names = [f'"{knowledge.legend.name(task)}"' for task in broken.args if isinstance(task, str)]
     source = _source(knowledge, broken)
     if broken.name == "conflict":

@@ -32,6 +32,10 @@ def model_facts(model: Model) -> dict[str, Callable[[], list[Fact]]]:
         "task_amount": lambda: [
             (r, t.name, n) for t in tasks for r, n in t.uses.items() if r in model.stocks
         ],
+        "resource_capacity": lambda: list(model.capacities.items()),
+        "task_demand": lambda: [
+            (r, t.name, n) for t in tasks for r, n in t.uses.items() if r in model.capacities
+        ],
         "amount_limit": lambda: list(model.stocks.items()),
         "outcome": lambda: [(t.name, o.duration, o.probability, o.cost) for t in tasks for o in t.outcomes],
         "risk_outcome": lambda: [

@@ -24,6 +24,8 @@ _GIVES = {
     "deadline": ("number",),
     "exclusive": ("tasks",),
     "amount_limit": ("measure", "number"),
+    "resource_capacity": ("resource", "units"),
+    "task_demand": ("resource", "task", "units"),
     "risk_task": ("anything", "task"),
     "task_correlation": ("number",),
     "task_cost_rate": (None, "number"),
@@ -45,6 +47,8 @@ _STATED = {
     "exclusive": "exclusive groups",
     "given": "given tasks",
     "risk_task": "risks",
+    "resource_capacity": "capacities",
+    "task_demand": "demands for resources",
 }
 
 
@@ -113,6 +117,10 @@ def _check(rule: Definition, value: Any, kind: str, tasks: dict[str, None]) -> N
         return
     if kind == "measure":
         problem = "a measure must be named." if variables(to_term(value)) else None
+    elif kind == "resource":
+        problem = None if isinstance(value, str) else "a resource is named by an atom."
+    elif kind == "units":
+        problem = None if type(value) in NUMBERS[:2] and value >= 0 else "a number from 0 up is needed."
     elif kind == "tasks" and isinstance(value, list | tuple):
         for item in value:
             _check(rule, item, "task", tasks)

@@ -40,6 +40,7 @@ KEEP_BOUNDS = {
     # These only take paths out of the step graph.
     *("exclusive", "banned", "conflict", "rival_tasks", "may_take", "task_limits"),
     *(*RESTRICTIONS, "task_amount", "task_expected_cost", "implied_task"),
+    *("resource_capacity", "task_demand", "task_holds", "oversized_task"),
     # No step of the search calls these.
     *("tag", "task_label", "precedes", "ancestor_task", "descendant_task", "uses", "chooses", "way_in"),
     *("interval", "dropped_interval", "any_interval", "start_times", "end_times", "starts_after"),
