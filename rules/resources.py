@@ -1,4 +1,4 @@
-"""Resources that a task holds while it runs, and the hand-overs that keep them within their capacities."""
+"""Resources that a task holds while it runs. `handovers.py` says how a plan keeps their capacities."""
 
 from typing import Any
 

@@ -3,15 +3,19 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
+from fractions import Fraction
+from itertools import pairwise
 
 from tplogic.cli.output import columns, table
 from tplogic.model import Model, Number
 from tplogic.numeric import Estimate, Finish
 from tplogic.numeric.ticks import common_unit
 from tplogic.planning.figures import amount, figure
+from tplogic.planning.space.loads import Loads
 
 _BARS = 12
 _BAR_LENGTH = 30
+_LEVELS = ".123456789#"
 _TAIL = 0.0005
 
 
@@ -53,3 +57,23 @@ def gantt(times: Mapping[str, tuple[Number, Number]], names: Mapping[str, str], 
         left, right = (round((time - first) * scale) for time in times[task])
         row.append("." * left + ("|" if times[task][0] == times[task][1] else "#" * max(1, right - left)))
     table(rows, "<>>" + "<" * (len(rows[0]) - 3), wrap=False)
+
+
+def load_chart(times: Mapping[str, tuple[Number, Number]], loads: Loads) -> None:
+    """A row for each resource. A cell shows the most that is in use during it."""
+    first, last = min(start for start, _ in times.values()), max(end for _, end in times.values())
+    cells = max(20, min(60, columns() - 20 - max(map(len, ["resource", *loads.capacities]))))
+    rows = [
+        ["resource", "capacity", "peak", f"tenths in use, from {amount(first)} to {amount(last)} (# is all)"]
+    ]
+    for resource, capacity in loads.capacities.items():
+        if profile := loads.profile(resource, times):
+            levels = [0] * cells
+            for (since, units), (until, _) in pairwise(profile):
+                left, right = (Fraction(cells * (time - first), last - first) for time in (since, until))
+                for cell in range(math.floor(left), math.ceil(right)):
+                    level = max(units > 0, 10 * units // capacity)
+                    levels[cell] = max(levels[cell], level)
+            peak = max(units for _, units in profile)
+            rows.append([resource, amount(capacity), amount(peak), "".join(_LEVELS[n] for n in levels)])
+    table(rows, "<>><", wrap=False)

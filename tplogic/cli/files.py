@@ -17,6 +17,7 @@ from tplogic.logic.syntax.writer import writeq
 from tplogic.model import Model
 from tplogic.model.generate import generate as generated
 from tplogic.model.schema import json_schema
+from tplogic.planning.plan_model import plan_as_model
 from tplogic.planning.space.facts import model_facts
 from tplogic.planning.space.shipped import released_rules, shipped_arities
 
@@ -50,15 +51,30 @@ def draw(session: Session) -> None:
     _write(session, draw(session.planner, plan, suffix[1:]))  # type: ignore[arg-type]
 
 
-@command("convert examples/tasks.csv -o tasks.yaml", OUTPUT)
+@command(
+    "convert examples/tasks.csv -o tasks.yaml",
+    OUTPUT,
+    {"--levelled": option("write only the best plan, with its hand-overs as links")},
+    RANKING,
+)
 def convert(session: Session) -> None:
     """Any input as a tidy model file (.yaml or .json), or as Prolog facts (.pl)."""
-    session.ignore_filters()
-    if session.options.rules or session.options.max_cost:
-        flag = "--rules" if session.options.rules else "--max-cost"
-        notice(f"{flag} has no effect on `convert`: a model file holds no rules.")
-    suffix = _suffix(session, *_MODEL_FORMATS, ".pl")
-    _write(session, _facts(session.model) if suffix == ".pl" else _model_text(session, session.model, suffix))
+    options, suffix = session.options, _suffix(session, *_MODEL_FORMATS, ".pl")
+    flag = "--rules" if options.rules else options.max_cost and "--max-cost"
+    if options.levelled:
+        model = plan_as_model(session.model, session.one_plan().plan)
+        if flag:
+            notice(f"{flag} helped to choose the plan, but is not written: a model file holds no rules.")
+    else:
+        model = session.model
+        session.ignore_filters()
+        if options.by or options.min_probability or options.time_limit:
+            raise InputError(
+                "--by, --min-probability and --time-limit choose a plan, so they need --levelled."
+            )
+        if flag:
+            notice(f"{flag} has no effect on `convert`: a model file holds no rules.")
+    _write(session, _facts(model) if suffix == ".pl" else _model_text(session, model, suffix))
 
 
 @command(

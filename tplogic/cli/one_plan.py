@@ -1,10 +1,10 @@
 """Commands on one plan: the best that the options leave."""
 
-from tplogic.cli.charts import gantt, histogram
+from tplogic.cli.charts import gantt, histogram, load_chart
 from tplogic.cli.command import command
 from tplogic.cli.options import RANKING, option
 from tplogic.cli.output import notice, paragraph, say, say_json, table
-from tplogic.cli.plan_text import NAMED_TASKS, say_choices
+from tplogic.cli.plan_text import NAMED_TASKS, say_choices, say_handovers
 from tplogic.cli.session import Session
 from tplogic.numeric import Estimate
 from tplogic.planning.assessment import NUMBERS
@@ -15,6 +15,7 @@ from tplogic.planning.plan import Plan
 def introduce(plan: Plan) -> None:
     say_choices(plan)
     paragraph(f"Tasks: {plan.legend.names(plan.tasks, NAMED_TASKS)}")
+    say_handovers(plan)
     say("")
 
 
@@ -64,6 +65,10 @@ def schedule(session: Session) -> None:
     else:
         say(f"The schedule of least utility by §7, {amount(found.utility)}. It has probability {chance}:", "")
     gantt(found.times, names, session.model)
+    if (loads := session.knowledge.loads).capacities:
+        say("")
+        load_chart(found.times, loads)
+        say_handovers(plan, "Hand-overs, which are waits for a resource and not logical links", None)
     if session.options.intervals:
         rows = [["task", "intervals"]]
         for task, name in names.items():

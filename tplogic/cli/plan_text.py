@@ -19,6 +19,14 @@ def say_choices(plan: Plan, title: str = "Plan") -> None:
     return in_columns(choices)
 
 
+def say_handovers(plan: Plan, title: str = "Hand-overs", most: int | None = NAMED_TASKS) -> None:
+    if handovers := plan.described_handovers():
+        say(f"{title}:")
+        in_columns(handovers[:most])
+        if most and len(handovers) > most:
+            say(f"  and {len(handovers) - most:,} more, which `schedule` lists.")
+
+
 def plan_table(assessments: Sequence[Assessment], first: int = 1, apart: bool = True) -> None:
     header, *rows = table_rows(assessments, apart)
     plans = [one.plan for one in assessments]

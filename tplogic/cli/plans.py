@@ -8,7 +8,7 @@ from typing import Any
 from tplogic.cli.command import command
 from tplogic.cli.options import BY, LIMIT, RANKING, TIME_LIMIT, TOP, option, repeated, whole
 from tplogic.cli.output import notice, paragraph, say, say_json, table
-from tplogic.cli.plan_text import NAMED_TASKS, plan_table
+from tplogic.cli.plan_text import NAMED_TASKS, plan_table, say_handovers
 from tplogic.cli.session import Session
 from tplogic.errors import InputError
 from tplogic.formats.notices import some
@@ -39,6 +39,9 @@ def check(session: Session) -> None:
         "choices at": legend.names(legend.forks, NAMED_TASKS // 4) or "no task",
         "goals": legend.names(goals, NAMED_TASKS // 4),
         "risks": some(risk.name for risk in session.knowledge.register.tasks),
+        "capacities": some(
+            f"{name} {amount(most)}" for name, most in session.knowledge.loads.capacities.items()
+        ),
         "start": moment(model.start, model, end=False),
         "deadline": "none" if planner.deadline is None else moment(planner.deadline, model),
         "parameters": ", ".join(f"{name} = {amount(value)}" for name, value in model.parameters.items()),
@@ -60,7 +63,14 @@ def plans(session: Session) -> None:
     options, planner = session.options, session.planner
     limit = options.limit or (None if options.all else _USUAL_LIMIT)
     every = planner.plans(**session.question)
-    listed, shown = islice(every, limit), 0
+    listed: Iterator[Plan] = islice(every, limit)
+    shown = 0
+    if planner.knowledge.loads.capacities:
+        listed = map(planner.levelled, listed)
+        notice(
+            "Each plan is levelled quickly, which may leave it later than it need be, or always late. "
+            "`best` searches for the best hand-overs."
+        )
     if options.json:
         found: Iterator[Plan | Assessment] = listed if options.no_numbers else planner.assess_all(listed)
         for one in found:
@@ -107,6 +117,8 @@ def count(session: Session) -> None:
     """
     kinds: Any = [session.options.kind] if session.options.kind else KINDS
     counts = {kind: session.planner.count(**session.question | {"kind": kind}) for kind in kinds}
+    if session.knowledge.loads.scarce:
+        notice("Plans are counted before they are levelled. Hand-overs may make some of them miss a window.")
     if session.options.json:
         return say_json(counts)
     return table([[kind, f"{number:,}"] for kind, number in counts.items()], "<>")
@@ -125,7 +137,8 @@ def best(session: Session) -> None:
         return say_json(ranking.to_json())
     paragraph(ranking.verdict())
     plan_table(ranking.plans)
-    return paragraph(f"Tasks of plan 1: {ranking.plan.legend.names(ranking.plan.tasks, NAMED_TASKS)}")
+    paragraph(f"Tasks of plan 1: {ranking.plan.legend.names(ranking.plan.tasks, NAMED_TASKS)}")
+    return say_handovers(ranking.plan, "Hand-overs of plan 1")
 
 
 @command("trade-off examples/emergency.yaml", TIME_LIMIT)

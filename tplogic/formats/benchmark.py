@@ -14,13 +14,32 @@ from tplogic.formats.text import read_text
 from tplogic.model.model import Source
 from tplogic.model.spec import Spec, quoted
 
-_NOTICES = ("The file's resource limits and due date are not applied.",)
-
 
 def read_psplib(text: str, options: Options) -> Source:
     instance = _parsed(psplib.parse_psplib, text, "PSPLIB")
     _check_psplib(text, instance)
-    return Source({"tasks": _jobs(instance)}, _NOTICES)
+    return _source({"tasks": _jobs(instance)}, instance, options)
+
+
+def _source(spec: Spec, instance: psplib.ProjectInstance, options: Options) -> Source:
+    """Resources are named as in PSPLIB: R1, R2 and so on, and N1, N2 for those that are used up."""
+    if not options.resources:
+        return Source(
+            spec,
+            ("The file's resource limits and due date are not applied. --resources applies the limits.",),
+        )
+    resources: Spec = {}
+    for resource in instance.resources:
+        letter, most = "R" if resource.renewable else "N", resource.capacity
+        number = 1 + sum(name[0] == letter for name in resources)
+        resources[f"{letter}{number}"] = most if resource.renewable else {"total": most}
+    for name, body in spec["tasks"].items():
+        # A task is a job, one of its modes as `7.2`, or one of its copies as `7/2`.
+        if "duration" in body and (parts := re.fullmatch(r"(\d+)(?:\.(\d+)|/\d+)?", name)):
+            mode = instance.activities[int(parts[1]) - 1].modes[int(parts[2] or 1) - 1]
+            if uses := {resource: units for resource, units in zip(resources, mode.demands) if units}:
+                body["uses"] = uses
+    return Source({"resources": resources, **spec}, ("The file's due date is not applied.",))
 
 
 def _check_psplib(text: str, instance: psplib.ProjectInstance) -> None:
@@ -66,11 +85,13 @@ def read_patterson(text: str, file: str, options: Options) -> Source:
             if len(part.strip().split("\n")[0].split()) != 2:
                 text, rest = f"{text}\n{part}", part.split() or ["?"]
     if not rest:
-        return Source({"tasks": _jobs(instance)}, _NOTICES)
+        return _source({"tasks": _jobs(instance)}, instance, options)
     _jobs(instance)
     _check_second_part(rest, len(instance.activities))
-    found = subgraphs.alternatives(_parsed(psplib.parse_aslib, text, "ASLIB").activities, options.uncertain)
-    return Source(found, _NOTICES)
+    # Two copies of a job in one plan would hold its resources twice.
+    one_copy = options.uncertain or options.resources
+    found = subgraphs.alternatives(_parsed(psplib.parse_aslib, text, "ASLIB").activities, one_copy)
+    return _source(found, instance, options)
 
 
 def _check_second_part(words: list[str], jobs: int) -> None:

@@ -157,6 +157,11 @@ class Analysis:
 
     def _candidates(self, parameter: str, low: Number, high: Number) -> list[Plan]:
         planner, knowledge = self._planner, self._planner.knowledge
+        if knowledge.loads.scarce:
+            raise InputError(
+                f"Under limited resources, {parameter} may change the best hand-overs, so there are no exact "
+                "ranges. Use a sweep."
+            )
         if knowledge.rule("rejected_plan").clauses() or (
             parameter != "alpha" and any(knowledge.ask("amount_limit", "expected_cost", ...))
         ):

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any, TypeAlias
 
+from tplogic.model.build import START
+
 Way: TypeAlias = tuple[str, ...]
+Handovers: TypeAlias = Mapping[tuple[str, str], tuple[str, ...]]
 
 _NAMED_TASKS = 12
 
@@ -23,6 +26,10 @@ class Legend:
     def name(self, task: str) -> str:
         return self.labels.get(task, task)
 
+    def started_by(self, task: str) -> str:
+        """The task whose start a helper stands for, or else the task itself."""
+        return task.removesuffix(START) if task in self.helpers else task
+
     def names(self, tasks: Iterable[str], most: int | None = None) -> str:
         tasks = list(tasks)
         shown = [self.name(task) for task in [t for t in tasks if t not in self.helpers] or tasks]
@@ -37,7 +44,7 @@ class Legend:
 
 
 class Plan:
-    """Two plans are equal when they hold the same tasks by the same ways.
+    """Two plans are equal when they hold the same tasks by the same ways, with the same hand-overs.
 
     A planner makes them.
 
@@ -72,6 +79,24 @@ class Plan:
         """The ways of those tasks that have several."""
         return {task: way for task, way in self.ways.items() if task in self.legend.forks}
 
+    @property
+    def handovers(self) -> Handovers:
+        """Under capacities: each task and one that waits for it, with the resources that both hold."""
+        return {}
+
+    def unlevelled(self) -> "Plan":
+        """The same tasks and ways, without hand-overs."""
+        return self
+
+    def described_handovers(self, apart_from: Iterable["Plan"] = ()) -> list[str]:
+        """Each in words: only those that one of some other plans lacks, if any are given."""
+        others, name = list(apart_from), self.legend.name
+        return [
+            f"{', '.join(resources)} from {name(giver)} to {name(self.legend.started_by(taker))}"
+            for (giver, taker), resources in self.handovers.items()
+            if not others or any((giver, taker) not in other.handovers for other in others)
+        ]
+
     def describe(self, apart_from: Iterable["Plan"] = ()) -> str:
         """Its choices in words: only those that set it apart from some other plans, if any are given."""
         return "; ".join(self.described_choices(apart_from)) or "no choices"
@@ -79,17 +104,23 @@ class Plan:
     def described_choices(self, apart_from: Iterable["Plan"] = ()) -> list[str]:
         """The same, one by one, in the order of the model's file."""
         others, ways = [other for other in apart_from if other != self], self.ways
-        return [
+        choices = [
             self.legend.choice(task, ways[task])
             for task in self.legend.forks
             if task in ways and (not others or any(other.ways.get(task) != ways[task] for other in others))
         ]
+        alike = [other for other in others if self.handovers and other.handovers and other.ways == ways]
+        return choices + (self.described_handovers(alike) if alike else [])
 
     def to_json(self) -> dict[str, Any]:
         return {"tasks": list(self.tasks), "choices": {task: list(way) for task, way in self.choices.items()}}
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Plan) and self.ways == other.ways
+        return (
+            isinstance(other, Plan)
+            and self.ways == other.ways
+            and self.handovers.keys() == other.handovers.keys()
+        )
 
     def __hash__(self) -> int:
         if not hasattr(self, "_hash"):
@@ -116,3 +147,34 @@ class JoinedPlan(Plan):
     def __init__(self, early: Any, late: Any) -> None:
         self._early = early
         self._late = late
+
+
+class LevelledPlan(Plan):
+    """With hand-overs. Its tasks come after those that hand over to them, too."""
+
+    __slots__ = ("_handovers",)
+
+    def __init__(self, ways: Mapping[str, Way], legend: Legend, handovers: Handovers) -> None:
+        super().__init__(tuple(ways)[::-1], tuple(ways.values())[::-1], legend)
+        self._handovers = handovers
+
+    @property
+    def handovers(self) -> Handovers:
+        return self._handovers
+
+    def unlevelled(self) -> Plan:
+        return Plan(self.tasks[::-1], tuple(self.ways.values())[::-1], self.legend)
+
+    @property
+    def givers(self) -> dict[str, Way]:
+        """Who hands over to each task that waits for a resource."""
+        givers: dict[str, Way] = {}
+        for giver, taker in self._handovers:
+            givers[taker] = (*givers.get(taker, ()), giver)
+        return givers
+
+    def to_json(self) -> dict[str, Any]:
+        return super().to_json() | {"handovers": [list(pair) for pair in self._handovers]}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LevelledPlan, (dict(self.ways), self.legend, self._handovers)

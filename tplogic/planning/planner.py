@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -11,7 +12,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, Unpack, get_args
 
 from tplogic import numeric
-from tplogic.errors import Error, InputError, LimitError, NoPlanError, SampledWarning, suggestion
+from tplogic.errors import InputError, NoPlanError, SampledWarning, suggestion
 from tplogic.logic import Relation
 from tplogic.logic.engine.machine import MAX_INFERENCES
 from tplogic.logic.engine.workspace import Output, Setup
@@ -25,11 +26,10 @@ from tplogic.planning.figures import amount
 from tplogic.planning.paper import PaperSums
 from tplogic.planning.plan import Legend, Plan, Way
 from tplogic.planning.schedule import Interval, Schedule
-from tplogic.planning.search.bound import Bound, Judge, Stop
-from tplogic.planning.search.branch_and_bound import Search
 from tplogic.planning.search.pareto import ParetoFront, TradeOff
 from tplogic.planning.search.top_k import Ranker, Ranking
 from tplogic.planning.search.watch import Effort, Watch
+from tplogic.planning.searches import Searches
 from tplogic.planning.space.knowledge import Knowledge, as_plan
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Filters, Names, Space
@@ -40,7 +40,6 @@ if TYPE_CHECKING:
     from tplogic.symbolic import Formulas
 
 _BATCH = 64
-_SAMPLED_RULE = "a rule judged plans by a sampled number"
 _RELATIONS: dict[str, Criterion] = {
     "probability": "probability",
     "expected_cost": "cost",
@@ -112,14 +111,18 @@ class Planner:
         self._assessed = lru_cache(maxsize=64)(self.assess)
         functions = {name: self._relation(criterion) for name, criterion in _RELATIONS.items()}
         budget = None if max_cost is None else number(max_cost, "the greatest cost")
-        self._sampled_answers = 0
+        self._doubts: Counter[str] = Counter()
+        """How often a rule has read a number that proves nothing, by the reason."""
         self.knowledge = Knowledge(
             model, self.rule_files, functions, max_inferences, budget, Setup(output=output and Output(output))
         )
         """The rules in force. It serves the package's own commands, and is not part of the stable API."""
         self._networks = Networks(self.knowledge)
         self._paper_sums = PaperSums(self.knowledge) if paper else None
+        self._searches = Searches(model, self._networks, self._watch, self._settings, bounded=not paper)
         check_rules(self.knowledge)
+        if paper and self.knowledge.loads.capacities:
+            raise InputError("The published sums know no limited resources. Leave out --paper.")
         register = self.knowledge.register
         if paper and (register.tasks or register.correlation):
             what = "shared risks" if register.tasks else "correlation"
@@ -167,7 +170,7 @@ class Planner:
         return self._space(goal, filters).plans()
 
     def count(self, goal: Names | None = None, **filters: Unpack[Filters]) -> int:
-        """How many plans there are, of the `kind` admissible unless another is given.
+        """How many plans there are, of the `kind` admissible unless another is given, before any levelling.
 
         >>> planner.count(kind="safe")
         3
@@ -183,7 +186,25 @@ class Planner:
         29.0
         """
         weight = self.alpha if alpha is None else _share(alpha, "alpha")
+        plan = self.levelled(plan)
         return Assessment(plan, self._networks.of(plan), weight, self._settings, self._paper_sums)
+
+    def levelled(self, plan: Plan) -> Plan:
+        """The plan with hand-overs that keep the capacities: its own if it has some, or else quick ones.
+
+        `best` finds better ones. Without capacities, it is the plan itself.
+
+        >>> planner.levelled(plan).handovers
+        {}
+        """
+        loads = self.knowledge.loads
+        if not loads.capacities:
+            return plan
+        from tplogic.planning.levelling.leveller import Leveller
+
+        return Leveller(plan, self.knowledge, self._networks, loads, "admissible").checked(
+            self._settings.seed
+        )
 
     def assess_all(self, plans: Iterable[Plan]) -> Iterator[Assessment]:
         """Each plan's assessment, in order, spread over the executor if there is one.
@@ -222,7 +243,7 @@ class Planner:
         time_limit: in seconds. At that limit, or Ctrl-C, it gives the best found so far.
         effort: limits assessing to about that many seconds, by counting work, so every machine stops alike.
 
-        With no plan it raises `NoPlanError`.
+        Under capacities it chooses plans and hand-overs together. With no plan it raises `NoPlanError`.
 
         >>> cheapest = planner.best(by="cost", min_probability=0.8)
         >>> cheapest.status, cheapest[0].cost
@@ -237,16 +258,16 @@ class Planner:
         least = _share(min_probability, "the least probability")
         space = self._space(goal, filters)
         ranker = Ranker(Effort(partial(self.assess, alpha=weight), effort).assess, by, weight, top, least)
-        sampled_before = self._sampled_answers
-        ranking = ranker.ranking(*(ended := self._search(space, ranker, time_limit)))
+        doubts_before = self._doubts.copy()
+        ranking = ranker.ranking(*(ended := self._searches.run(space, ranker, time_limit, effort)))
         if ranking is None and least and ended[1] is None and next(space.plans(), None):
             raise NoPlanError(
                 f"No plan has a probability of {amount(least)} or more. Rank them --by probability."
             )
         if ranking is None:
-            raise self._nothing(space, ended[1])
-        if self._sampled_answers > sampled_before:
-            return replace(ranking, status="best-found", bound=None, reason=ranking.reason or _SAMPLED_RULE)
+            raise self._searches.nothing(space, ended[1])
+        for doubt in self._doubts - doubts_before:
+            return replace(ranking, status="best-found", bound=None, reason=ranking.reason or doubt)
         return ranking
 
     def pick(
@@ -263,9 +284,14 @@ class Planner:
         >>> planner.pick(using=["ridge", "drill"])[0].probability
         0.88
         """
-        only = self._first(self._space(goal, filters).of_kind("feasible"), 2, time_limit)
+        only = self._searches.first(self._space(goal, filters).of_kind("feasible"), 2, time_limit)
         if only is not None and len(only) == 1 and not number(min_probability, "the least probability"):
-            return Ranking((self.assess(only[0]),), by or self.criterion, "optimal", None)
+            if not self.knowledge.loads.scarce:
+                return Ranking((self.assess(only[0]),), by or self.criterion, "optimal", None)
+            try:
+                return self.best(goal, by=by, time_limit=time_limit, **filters)
+            except NoPlanError:
+                filters["kind"] = "feasible"
         return self.best(goal, by=by, min_probability=min_probability, time_limit=time_limit, **filters)
 
     def trade_off(
@@ -285,12 +311,12 @@ class Planner:
         """
         space, limit = self._space(goal, filters), effort if time_limit is None else None
         front = ParetoFront(Effort(self.assess, limit).assess, limit)
-        sampled_before = self._sampled_answers
-        _, stop = self._search(space, front, time_limit)
+        doubts_before = self._doubts.copy()
+        _, stop = self._searches.run(space, front, time_limit, effort)
         if (found := front.trade_off(stop)) is None:
-            raise self._nothing(space, stop)
-        if self._sampled_answers > sampled_before:
-            return replace(found, complete=False, reason=found.reason or _SAMPLED_RULE)
+            raise self._searches.nothing(space, stop)
+        for doubt in self._doubts - doubts_before:
+            return replace(found, complete=False, reason=found.reason or doubt)
         return found
 
     def why(
@@ -309,12 +335,14 @@ class Planner:
         ['Every plan that reaches transmit needs "ridge" or "valley".']
         """
         space = self._space(goal, filters)
-        if self._first(space, 1, time_limit) == []:
+        if self._searches.first(space, 1, time_limit) == []:
             return why_none(space, self._networks, self.model, in_full=True)
         best = partial(self.best, goal, by=by, time_limit=time_limit)
-        if space.is_narrowed:
-            return why_worse(best(**filters), best(kind=space.kind))
-        return why_best(best(top=2, kind=space.kind), space.kind)
+        try:
+            found = best(top=1 if space.is_narrowed else 2, **filters)
+        except NoPlanError:
+            return self._searches.why_none(space, in_full=True)
+        return why_worse(found, best(kind=space.kind)) if space.is_narrowed else why_best(found, space.kind)
 
     def compare(
         self,
@@ -353,13 +381,19 @@ class Planner:
         >>> planner.schedule(plan).times["wake"]
         (0, 2)
         """
-        network = self._networks.of(plan)
+        network = self._networks.of(plan := self.levelled(plan))
         run = numeric.paper_run(network, self.alpha) if self.paper else numeric.most_likely_run(network)
         if run is None:
-            space = self._space(None, {"using": plan.tasks, "choose": plan.choices})
-            reasons = why_none(replace(space, goals=plan.tasks), self._networks, self.model, False).reasons
+            space = replace(
+                self._space(None, {"using": plan.tasks, "choose": plan.choices}), goals=plan.tasks
+            )
+            if plan.handovers and any(space.plans()):
+                raise NoPlanError(
+                    "With its hand-overs, no run of this plan is on time. `tplogic why` tells more."
+                )
+            reasons = why_none(space, self._networks, self.model, False).reasons
             raise NoPlanError(" ".join(["No run of this plan is on time.", *reasons[:1]]))
-        return Schedule(plan, run.times, run.probability, run.utility, self.knowledge, self._settings)
+        return Schedule(plan, run.times, run.probability, run.utility, self._networks, self._settings)
 
     def schedules(self, plan: Plan) -> Iterator[dict[str, Interval]]:
         """Every schedule of §7.1, lazily.
@@ -367,7 +401,8 @@ class Planner:
         >>> next(planner.schedules(plan))["wake"]
         (0, 2)
         """
-        for (rows,) in self.knowledge.ask("plan_schedule", plan, ...):
+        plan, knowledge = self._networks.as_links(self.levelled(plan))
+        for (rows,) in knowledge.ask("plan_schedule", plan, ...):
             yield {task: (start, end) for task, start, end in rows}
 
     def risk(self, plan: Plan, budget: object = None) -> numeric.Risk:
@@ -379,7 +414,7 @@ class Planner:
         1.0
         """
         limit = None if budget is None else number(budget, "the budget")
-        return numeric.risk(self._networks.of(plan), limit, self._settings)
+        return numeric.risk(self._networks.of(self.levelled(plan)), limit, self._settings)
 
     def formulas(self, plan: Plan, fixed: Iterable[str] = ()) -> "Formulas":
         """A plan's numbers as sympy expressions in `alpha` and the parameters that are not `fixed`.
@@ -423,40 +458,19 @@ class Planner:
     def _space(self, goal: Names | None, filters: Filters) -> Space:
         return Space.asked(self.knowledge, self.model, self._watch.tick, goal, filters)
 
-    def _first(self, space: Space, most: int, seconds: float | None) -> list[Plan] | None:
-        """None if time runs out, as it can where plans are filtered one by one."""
-        try:
-            with self._watch.limited(None if space.is_graph else seconds, lambda: "looking for a plan"):
-                return list(islice(space.plans(), most))
-        except Stop:
-            return None
-
-    def _search(self, space: Space, judge: Judge, seconds: float | None) -> tuple[Bound | None, Stop | None]:
-        search = Search(space, self._networks, judge, bounded=not self.paper)
-        try:
-            with self._watch.limited(seconds, lambda: judge.progress(search.frontier)):
-                search.run()
-        except Stop as stop:
-            return search.frontier, search.stopped(str(stop))
-        except KeyboardInterrupt:
-            if not judge.progress(None):
-                raise
-            return search.frontier, search.stopped("an interruption")
-        return None, None
-
-    def _nothing(self, space: Space, stop: Stop | None) -> Error:
-        if stop:
-            return LimitError(f"The search stopped at {stop} before it found a plan.")
-        explanation = why_none(space, self._networks, self.model, in_full=False)
-        return NoPlanError(" ".join([explanation.verdict, *explanation.reasons]))
-
     def _relation(self, name: Criterion) -> Callable[[Any], Any]:
         def value(plan: Any) -> Any:
             assessment = self._assessed(as_plan(plan))
             if assessment.estimate(name).error is not None:
-                self._sampled_answers += 1
+                self._doubts["a rule judged plans by a sampled number"] += 1
                 message = f"A {name} in this query is a sampled estimate. `assess` gives its error."
                 warnings.warn(message, SampledWarning, stacklevel=1)
+            if name != "cost" and assessment.plan.handovers and not plan.handovers:
+                self._doubts["a rule judged plans by the numbers of a quick levelling"] += 1
+                warnings.warn(
+                    f"A {name} in this query is that of a quick levelling. `best` may find a better one.",
+                    stacklevel=1,
+                )
             return getattr(assessment, name)
 
         return value

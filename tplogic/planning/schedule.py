@@ -9,7 +9,7 @@ from tplogic.model import Number
 from tplogic.numeric import Settings
 from tplogic.planning.figures import plain
 from tplogic.planning.plan import Plan
-from tplogic.planning.space.knowledge import Knowledge
+from tplogic.planning.space.networks import Networks
 
 Interval = tuple[Number, Number]
 
@@ -23,7 +23,7 @@ class Schedule:
     """Of exactly this run, with every task working."""
     utility: Number | None
     """That of §7, for the paper's schedule."""
-    _knowledge: Knowledge = field(repr=False)
+    _networks: Networks = field(repr=False)
     _settings: Settings = field(repr=False)
 
     @cached_property
@@ -37,9 +37,9 @@ class Schedule:
         return self._derived("dropped_interval")
 
     def _derived(self, relation: str) -> dict[str, list[Interval]]:
-        ask = self._knowledge.ask
+        plan, knowledge = self._networks.as_links(self.plan)
         return {
-            t: sorted({(s, e) for s, e in ask(relation, self.plan, t, ..., ...)}) for t in self.plan.tasks
+            t: sorted({(s, e) for s, e in knowledge.ask(relation, plan, t, ..., ...)}) for t in plan.tasks
         }
 
     def to_json(self) -> dict[str, Any]:
@@ -52,4 +52,5 @@ class Schedule:
             "dropped": {task: list(map(pair, late)) for task, late in self.dropped.items() if late},
             "probability": self.probability if self._settings.fractions else float(self.probability),
         }
+        found |= {key: value for key, value in self.plan.to_json().items() if key == "handovers"}
         return found | ({} if self.utility is None else {"utility": plain(self.utility, self._settings)})

@@ -53,11 +53,13 @@ def find(planner: Planner, asked: Question) -> Findings | Explanation:
             goal, by=asked.by, top=asked.top, min_probability=asked.min_probability, effort=effort, **search
         )
     except NoPlanError as error:
-        if next(planner.plans(goal, **filters), None):
+        if number(asked.min_probability, "the least probability") and next(
+            planner.plans(goal, **filters), None
+        ):
             return Explanation(str(error), [])
         return planner.why(goal, **search)
     trade_off = None
-    if any(plan != ranking.plan for plan in planner.plans(goal, **filters)):
+    if any(plan.ways != ranking.plan.ways for plan in planner.plans(goal, **filters)):
         trade_off = _merged(planner, planner.trade_off(goal, effort=_TRADE_OFF_EFFORT, **search), ranking)
     return Findings(ranking, trade_off, planner.risk(ranking.plan, budget), budget)
 

@@ -13,6 +13,7 @@ from tplogic.numeric.shared_risks import together
 from tplogic.numeric.timetable import Times
 from tplogic.planning.assessment import Assessment
 from tplogic.planning.figures import amount
+from tplogic.planning.space.loads import Loads
 from tplogic.report import style
 from tplogic.report.style import BLUE, INK, ORANGE, PALE_BLUE, RED, VERBATIM
 
@@ -113,4 +114,29 @@ def plot_gantt(
     )
     style.time_axis(ax, "time", calendar)
     style.legend_above(ax, 4)
+    return ax
+
+
+def plot_load(
+    assessment: Assessment,
+    loads: Loads,
+    resource: str,
+    ax: Axes | None = None,
+    calendar: Calendar | None = None,
+) -> Axes:
+    """The units of one resource that are in use at the most likely durations, against its capacity."""
+    ax, times, capacity = (
+        style.prepared(ax),
+        likely_run(assessment.network),
+        float(loads.capacities[resource]),
+    )
+    first, last = float(assessment.network.start), float(max(end for _, end in times.values()))
+    profile = [(float(time), float(units)) for time, units in loads.profile(resource, times)]
+    moments, units = zip((first, 0.0), *profile, (last, 0.0))
+    ax.fill_between(moments, units, step="post", facecolor=PALE_BLUE, edgecolor=BLUE, linewidth=0.8)
+    ax.axhline(capacity, color=RED, linestyle="--", linewidth=1.2)
+    ax.set(xlim=(first, last if last > first else first + 1), ylim=(0, 1.15 * capacity))
+    ax.set_yticks([0, capacity], ["0", amount(loads.capacities[resource])])
+    ax.set_title(style.clipped(resource, 2 * NAME_WIDTH), loc="left", fontsize="medium", **VERBATIM)
+    style.time_axis(ax, "time", calendar)
     return ax

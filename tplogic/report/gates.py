@@ -33,6 +33,14 @@ class Diagram:
     nodes: list[Vertex] = field(default_factory=list)
     arrows: list[tuple[Feed, int, bool]] = field(default_factory=list)
     """Each with its head, and whether the plan follows it."""
+    handovers: list[tuple[int, int]] = field(default_factory=list)
+
+    def hand_over(self, plan: Plan | None, boxes: Mapping[str, list[Feed]]) -> "Diagram":
+        """Add the plan's hand-overs between the tasks that have a box."""
+        for giver, taker in plan.handovers if plan else ():
+            if plan and giver in boxes and (taker := plan.legend.started_by(taker)) in boxes:
+                self.handovers.append((boxes[giver][0].node, boxes[taker][0].node))
+        return self
 
     def add(self, node: Vertex, feeds: Iterable[tuple[Feed, bool]]) -> Feed:
         self.arrows += [(feed, len(self.nodes), is_planned) for feed, is_planned in feeds]
@@ -97,7 +105,7 @@ def diagram(ways: Ways, legend: Legend, plan: Plan | None) -> Diagram:
         feeds[task] = (
             inputs if task in legend.helpers else _box(drawn, legend.name(task), task in chosen, inputs)
         )
-    return drawn
+    return drawn.hand_over(plan, {task: own for task, own in feeds.items() if task not in legend.helpers})
 
 
 def outline(ways: Ways, legend: Legend, plan: Plan | None, shown: Collection[str]) -> Diagram:
@@ -125,7 +133,7 @@ def outline(ways: Ways, legend: Legend, plan: Plan | None, shown: Collection[str
             }
         else:
             feeds[task] = [Feed(feed.node, feed.is_direct and task in legend.helpers) for feed in inputs]
-    return drawn
+    return drawn.hand_over(plan, {task: feeds[task] for task in shown})
 
 
 def deciding(ways: Sequence[Way]) -> list[str]:

@@ -10,7 +10,7 @@ from tplogic.errors import InputError
 from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
 from tplogic.report.gates import Diagram, Vertex, diagram
-from tplogic.report.style import BLUE, GREY, INK, PALE_BLUE, PALE_ORANGE, clipped
+from tplogic.report.style import BLUE, GREY, INK, PALE_BLUE, PALE_ORANGE, RED, clipped
 
 Format = Literal["svg", "png", "dot"]
 Direction = Literal["LR", "TB"]
@@ -22,6 +22,7 @@ _SHAPES = {
     "nothing": "shape=plain",
 }
 _LINES = {True: f'color="{BLUE}", penwidth=2.2', False: f'color="{GREY}", penwidth=0.8'}
+_HANDOVER = f'color="{RED}", penwidth=1.6, style=dotted, arrowhead=vee, weight=0'
 _HASTE = ", nslimit=2, nslimit1=2, mclimit=0.3, splines=line, outputorder=edgesfirst"
 _MOST_SPAN = 5_000
 """Past this, routing arrows around the boxes is too slow."""
@@ -30,7 +31,7 @@ _PNG_INCHES = 80
 
 
 def draw(planner: Planner, plan: Plan | None = None, format: Format = "svg") -> bytes:
-    """The model's AND/OR graph, with `plan` marked in it.
+    """The model's AND/OR graph, with `plan` marked in it. Its hand-overs are dotted arrows.
 
     `format` is svg, png or dot.
 
@@ -64,6 +65,7 @@ def dot(drawn: Diagram, direction: Direction = "LR") -> str:
     for feed, head, is_planned in drawn.arrows:
         dashes = "" if feed.is_direct else ", style=dashed, arrowhead=empty"
         lines.append(f"{feed.node} -> {head} [{_LINES[is_planned]}{dashes}]")
+    lines += [f"{giver} -> {taker} [{_HANDOVER}]" for giver, taker in drawn.handovers]
     return "digraph {\n" + "".join(f"  {line}\n" for line in lines) + "}\n"
 
 

@@ -99,6 +99,7 @@ def _recommending(planner: Planner, found: Findings) -> dict[str, Any]:
         "is_fixed": all(a.shortest == a.longest for a in best.network.activities),
         "s_curves": pictures.s_curves(planner, found.ranking.plans[:_CURVES]),
         "gantts": pictures.gantts(planner, best, tasks, risk=risk),
+        "loads": pictures.loads(planner, best),
         "risks": risk.risks and pictures.risks(risk),
         "tornadoes": pictures.tornadoes(found),
     }

@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -18,7 +19,7 @@ from tplogic.planning.plan import Legend, Plan
 from tplogic.planning.planner import Planner
 from tplogic.report import gates, graph, plots, style
 from tplogic.report.findings import Findings
-from tplogic.report.gantt import NAME_WIDTH, plot_gantt
+from tplogic.report.gantt import NAME_WIDTH, plot_gantt, plot_load
 
 _WIDTH = 7.4
 """Inches: about that of a printed page, so that 9-point type prints at 9 points."""
@@ -29,6 +30,7 @@ _LOOK: dict[Any, Any] = {
     "hatch.linewidth": 0.5,
     "svg.fonttype": "none",  # Names stay text, in whichever font the reader has for their script.
 }
+_LOAD_CHARTS = 12
 _GANTT_ROWS = 42
 _ACROSS, _FIRST_PAGE, _FULL_PAGE = 540, 450, 640
 """The points that a printed graph may take: in width, below the recommendation, and on a page of its own."""
@@ -108,6 +110,22 @@ def gantts(planner: Planner, assessment: Assessment, tasks: Sequence[str], **opt
     ]
 
 
+def loads(planner: Planner, assessment: Assessment) -> list[Markup]:
+    """One for each resource that the plan holds, those that it waits for most often first."""
+    loads, plan = planner.knowledge.loads, assessment.plan
+    waits = Counter(resource for resources in plan.handovers.values() for resource in resources)
+    held = [
+        resource for resource in loads.capacities if not loads.demands[resource].keys().isdisjoint(plan.ways)
+    ]
+    plot = partial(plot_load, assessment, loads, calendar=planner.model.calendar)
+    return [
+        _picture(f"Load {number}", 1.45, partial(plot, resource), left=0.6, top=0.25)
+        for number, resource in enumerate(
+            sorted(held, key=lambda resource: -waits[resource])[:_LOAD_CHARTS], 1
+        )
+    ]
+
+
 def tornadoes(found: Findings) -> list[Markup]:
     """One for each measure that some task moves."""
     plan, most = found.best.plan, 12
@@ -132,14 +150,16 @@ def risks(risk: Risk) -> Markup:
     return _picture("Risks", 0.75 + 0.24 * min(len(risk.risks), 12), *panels) if moved else Markup()
 
 
-def _picture(title: str, height: float, *panels: Callable[..., object], left: float | None = None) -> Markup:
-    """`left` fixes the margin, in inches, for pictures that must line up."""
+def _picture(
+    title: str, height: float, *panels: Callable[..., object], left: float | None = None, top: float = 0.45
+) -> Markup:
+    """`left` and `top` fix the margins, in inches, for pictures that must line up."""
     out = io.StringIO()
     with matplotlib.style.context(["default", _LOOK | {"svg.hashsalt": title}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure((_WIDTH, height), layout=None if left else "constrained")
         if left:
-            figure.subplots_adjust(left / _WIDTH, 0.6 / height, 0.96, 1 - 0.45 / height)
+            figure.subplots_adjust(left / _WIDTH, 0.6 / height, 0.96, 1 - top / height)
         for panel, ax in zip(panels, figure.subplots(1, len(panels), squeeze=False)[0]):
             panel(ax=ax)
         figure.savefig(out, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))

@@ -31,9 +31,20 @@ def choices(plan: Plan, apart_from: Plan | None = None, most: int = _CHOICES) ->
     """A few of its choices: those that another plan does not make."""
     others = apart_from.ways if apart_from else {}
     made = [plan.legend.choice(task, way) for task, way in plan.choices.items() if others.get(task) != way]
+    made = made or (plan.described_handovers([apart_from]) if apart_from else [])
     if len(made) > most + 1:
         made[most:] = [f"and {len(made) - most:,} more choices"]
     return "; ".join(made)
+
+
+def takeovers(plan: Plan) -> dict[str, list[str]]:
+    """For each task that waits for a resource: whom for, and for which."""
+    found: dict[str, list[str]] = {}
+    for (giver, taker), resources in plan.handovers.items():
+        found.setdefault(plan.legend.started_by(taker), []).append(
+            f"{plan.legend.name(giver)} ({', '.join(resources)})"
+        )
+    return found
 
 
 def recommendation(found: Findings, model: Model) -> str:
@@ -52,9 +63,10 @@ def reason(found: Findings, asked: Question) -> str:
     best, *rest = found.ranking
     kind, by = asked.filters.get("kind", "admissible"), found.ranking.by
     plans = f"{kind} plans" + (" that fit what was asked" if any(_narrowings(asked)) else "")
-    if found.trade_off is None:
-        return f"There are no other {plans}."
     is_proved = found.ranking.status == "optimal"
+    if found.trade_off is None:
+        doubt = "" if is_proved else f" Its hand-overs are not proved the best: {found.ranking.reason}."
+        return f"There are no other {plans}.{doubt if best.plan.handovers else ''}"
     merit = f"Of {'all' if is_proved else 'the'} {plans}{'' if is_proved else ' found'} it has {_MERITS[by]}"
     doubt = "" if is_proved else f" The recommendation is not proved the best: {found.ranking.reason}."
     if not rest:
@@ -148,7 +160,12 @@ def _method(planner: Planner, found: Findings) -> Iterator[tuple[str, str]]:
     ties = [f"a correlation of {amount(register.correlation)}"] * bool(register.correlation)
     ties += ["the shared risks"] * bool(register.tasks)
     independence = f"Tasks turn out independently{' but for ' + _listed(ties) + ',' if ties else ''}"
-    yield "Chance", f"{independence} and never wait for resources. A late run is still paid for."
+    waits = (
+        "wait for resources only at hand-overs"
+        if planner.knowledge.loads.capacities
+        else "never wait for resources"
+    )
+    yield "Chance", f"{independence} and {waits}. A late run is still paid for."
 
 
 def _sampling(found: Findings) -> str:

@@ -102,9 +102,13 @@ def _against(plan: Assessment, best: Assessment, subject: str = "It") -> str:
     return f"{subject} has {', '.join(map(change, NUMBERS))}.{risks}"
 
 
+def no_plan(space: Space) -> str:
+    return f"No {space.kind} plan {'fits what was asked' if space.is_narrowed else 'reaches the goal'}."
+
+
 def why_none(space: Space, networks: Networks, model: Model, in_full: bool) -> Explanation:
     """Only `in_full` are easings searched for."""
-    verdict = f"No {space.kind} plan {'fits what was asked' if space.is_narrowed else 'reaches the goal'}."
+    verdict = no_plan(space)
     where, space = space.where, replace(space, where=None)
     if where and next(space.plans(), None):
         return Explanation(verdict, [f"Some plans are {space.kind}, but none passes --where {where}."])

@@ -1,5 +1,6 @@
 """What the search knows of the plans down a branch, and what it asks of whoever judges them."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
 from tplogic.model import Number
@@ -7,6 +8,8 @@ from tplogic.planning.plan import Plan
 from tplogic.planning.precision import Known
 
 Key = tuple[Any, ...]
+Loss = Callable[[float, float, float, float], float]
+"""A logarithm, from a plan's cost, its reliability, its chance of being on time, and its expected time."""
 
 _NEAR_TIES = 50_000
 
@@ -42,6 +45,16 @@ class Judge(Protocol):
 
     def progress(self, frontier: Bound | None) -> str:
         """What has been found, and how far it may be from the best. Empty while nothing has."""
+
+
+class LevellingJudge(Judge, Protocol):
+    """One that may be offered several levellings of a plan."""
+
+    def improves(self, plan: Plan, bound: Bound) -> bool:
+        """Whether a levelling within the bound could replace the one of this plan that is kept, if any is."""
+
+    def losses(self) -> list[Loss]:
+        """What a local search for hand-overs should lower, each in turn."""
 
 
 class Stop(Exception):

@@ -32,7 +32,7 @@ class Alternatives(NamedTuple):
 
 
 class Choices:
-    def __init__(self, space: Space, activities: Mapping[Step, Activity]) -> None:
+    def __init__(self, space: Space, activities: Mapping[Step, Activity], restricted: bool = True) -> None:
         """`activities` holds every step that some plan takes, predecessors first."""
         from ortools.sat.python import cp_model
 
@@ -52,7 +52,8 @@ class Choices:
             self.model.add_bool_or([held] if task in self.goals else [~held, *needers])
             for needer in needers:
                 self.model.add_implication(needer, held)
-        self._restrict()
+        if restricted:
+            self._restrict()
         self.jobs = self._jobs()
 
     def _holds(self, steps: list[Step]) -> Any:
@@ -148,8 +149,11 @@ class Choices:
         self.model.add_bool_or([~self.takes[step] for step in steps])
 
     def solved(self, **parameters: Any) -> tuple[Any, str]:
-        """The solver after its search, and its status. This thread keeps the time limit meanwhile."""
-        solver = self._cp.CpSolver()
+        """The solver after its search, and its status. This thread keeps the time limit meanwhile.
+
+        Both stay as `solver` and `status`, for a caller whose search is cut short.
+        """
+        solver = self.solver = self._cp.CpSolver()
         for name, value in {"num_workers": 1, "catch_sigint_signal": False, **parameters}.items():
             setattr(solver.parameters, name, value)
         with ThreadPoolExecutor(1) as pool:
@@ -161,7 +165,8 @@ class Choices:
                 while not running.done():
                     solver.stop_search()
                     wait([running], 0.01)
-        return solver, solver.status_name(running.result())
+                self.status: str = solver.status_name(running.result())
+        return solver, self.status
 
     def taken(self, solver: Any) -> list[Step]:
         return [step for step, is_taken in self.takes.items() if solver.value(is_taken)]

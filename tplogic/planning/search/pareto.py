@@ -13,7 +13,7 @@ from tplogic.planning.assessment import Assessment, html_table
 from tplogic.planning.figures import rounded
 from tplogic.planning.plan import Plan
 from tplogic.planning.precision import Known, gap
-from tplogic.planning.search.bound import Bound, Key, NearTies, Stop
+from tplogic.planning.search.bound import Bound, Key, Loss, NearTies, Stop
 from tplogic.planning.search.watch import OUT_OF_EFFORT
 
 _BRANCHES_A_SECOND = 10_000
@@ -94,6 +94,16 @@ class ParetoFront:
             if any(self._beating(_point(found.known("cost"), time, bound.probability.most))):
                 return
         self.add(found)
+
+    def improves(self, plan: Plan, bound: Bound) -> bool:
+        return True
+
+    def losses(self) -> list[Loss]:
+        """The soonest levelling, and the most likely one."""
+        return [
+            lambda cost, works, on_time, time: math.log(time + 1e-12),
+            lambda cost, works, on_time, time: 0.01 * math.log(time + 1e-12) - math.log(on_time),
+        ]
 
     def add(self, found: Assessment) -> None:
         """Of plans with equal numbers, the first stands for all."""

@@ -14,7 +14,7 @@ from tplogic.planning.assessment import Assessment, Criterion, Value, html_table
 from tplogic.planning.figures import rounded
 from tplogic.planning.plan import Plan
 from tplogic.planning.precision import Known, as_float, gap, score_gap
-from tplogic.planning.search.bound import Bound, Key, NearTies, Stop
+from tplogic.planning.search.bound import Bound, Key, Loss, NearTies, Stop
 
 _NEARLY = Fraction(99, 100)
 _CLEARLY = 1e-9
@@ -156,6 +156,33 @@ class Ranker:
         elif error:
             self._doubtful = self._doubtful or found
 
+    def improves(self, plan: Plan, bound: Bound) -> bool:
+        kept = self._kept_as(plan)
+        standing = _Standing(bound.floors[0], bound.probability)
+        return kept is None or self._gaps(standing, self._standing(kept)) < (0, 0)
+
+    def losses(self) -> list[Loss]:
+        alpha, least = float(self.alphas[0]), float(self._least_chance.value)
+        value_weight, chance_weight = {"score": (1, 1), "probability": (0.01, 1), "cost": (0.01, 1)}.get(
+            self._by, (1, 1e-4)
+        )
+
+        def loss(cost: float, works: float, on_time: float, time: float) -> float:
+            value = time if alpha == 1 else alpha * cost + (1 - alpha) * time
+            # Aiming a little above the least probability leaves room for the error of a few runs.
+            shortfall = max(0.0, min(works, least and least + 0.01) - works * on_time)
+            return (
+                value_weight * math.log(value + 1e-12)
+                - chance_weight * math.log(works * on_time + 1e-300)
+                + 10 * shortfall
+            )
+
+        return [loss]
+
+    def _kept_as(self, plan: Plan) -> Assessment | None:
+        """Each plan is kept in only one levelling."""
+        return next((kept for kept in self._kept if kept.plan.ways == plan.ways), None)
+
     def _gaps(self, one: _Standing, other: _Standing) -> tuple[Number | float, Number]:
         """On the criterion, and on what breaks a tie. Each is negative where `one` is the better."""
         less_likely = gap(other.chance, one.chance)
@@ -209,6 +236,9 @@ class Ranker:
         def order(one: Assessment, other: Assessment) -> int:
             return -1 if self._gaps(self._standing(one), self._standing(other)) < (0, 0) else 1
 
+        if found.plan.handovers and (kept := self._kept_as(found.plan)):
+            self._kept.remove(kept)
+            found = found if order(found, kept) < 0 else kept
         insort(self._kept, found, key=cmp_to_key(order))
         if len(self._kept) > self._top:
             value, error = self._signed(self._kept.pop())

@@ -28,6 +28,7 @@ from tplogic.numeric import Activity, Outcome
 from tplogic.planning.plan import Legend, Plan, Way
 from tplogic.planning.space.collector import rare_collections
 from tplogic.planning.space.facts import model_facts
+from tplogic.planning.space.loads import Loads, read_loads
 from tplogic.planning.space.order import branch_order
 from tplogic.planning.space.register import Register
 from tplogic.planning.space.shipped import (
@@ -230,6 +231,10 @@ class Knowledge:
     @cached_property
     def register(self) -> Register:
         return Register(self.ask)
+
+    @cached_property
+    def loads(self) -> Loads:
+        return read_loads(self.ask, self.model.capacities if self.model else ())
 
     @cached_property
     def legend(self) -> Legend:

@@ -3,36 +3,49 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, lru_cache
 from typing import Any
 
 from tplogic.errors import InputError
 from tplogic.logic.terms import NUMBERS
 from tplogic.model import Number
 from tplogic.numeric import Activity, Network, Outcome
-from tplogic.planning.plan import Plan, Way
+from tplogic.planning.plan import LevelledPlan, Plan, Way
 from tplogic.planning.space.collector import rare_collections
 from tplogic.planning.space.knowledge import Knowledge
 
 
 class Networks:
     def __init__(self, knowledge: Knowledge) -> None:
-        self._knowledge = knowledge
+        self.knowledge = knowledge
         self._activities: dict[tuple[str, Way], Activity] = {}
         self._facts: dict[str, dict[Any, list[Any]]] = {}
         self._tasks: dict[str, tuple[Any, ...]] = {}
 
     @cached_property
     def start(self) -> Number:
-        start: Number = max((time for (time,) in self._knowledge.ask("start", ...)), default=0)
+        start: Number = max((time for (time,) in self.knowledge.ask("start", ...)), default=0)
         return start
 
     @rare_collections()
     def of(self, plan: Plan) -> Network:
-        if self._knowledge.unbounded_by:
+        if self.knowledge.unbounded_by:
             _check_order(plan)
         activities = tuple(self.activity(task, way) for task, way in plan.ways.items())
-        return Network(activities, self.start, self._knowledge.register.paid(plan.ways))
+        if isinstance(plan, LevelledPlan):
+            givers = plan.givers
+            activities = tuple(_waiting(a, givers[a.name]) if a.name in givers else a for a in activities)
+        return Network(activities, self.start, self.knowledge.register.paid(plan.ways))
+
+    def as_links(self, plan: Plan) -> tuple[Plan, Knowledge]:
+        """A plan and rules to which its hand-overs are ordinary arcs."""
+        if not plan.handovers:
+            return plan, self.knowledge
+        activities = self.of(plan).activities[::-1]
+        ways = tuple(tuple(before for before, _ in a.after) for a in activities)
+        delays = [(before, a.name, delay) for a in activities for before, delay in a.after]
+        return Plan(plan.tasks[::-1], ways, plan.legend), self.knowledge.supposing(arc_delay=delays)
 
     def activity(self, task: str, way: Way) -> Activity:
         found = self._activities.get((task, way))
@@ -41,41 +54,49 @@ class Networks:
             after = tuple(
                 (
                     before,
-                    next(self._knowledge.ask("arc_delay", before, task, ...))[0] if self._has_delays else 0,
+                    next(self.knowledge.ask("arc_delay", before, task, ...))[0] if self._has_delays else 0,
                 )
                 for before in way
             )
-            struck = self._knowledge.register.striking(task)
+            struck = self.knowledge.register.striking(task)
             found = self._activities[task, way] = Activity(task, outcomes, after, *rest, **struck)
         return found
 
     @cached_property
     def _has_delays(self) -> bool:
-        return "arc_delay" in self._knowledge.changed or bool(self._knowledge.rule("delay").clauses())
+        return "arc_delay" in self.knowledge.changed or bool(self.knowledge.rule("delay").clauses())
 
     def _answers(self, name: str, task: str, count: int) -> Iterable[Sequence[Any]]:
         """Where no rule has a say in a relation, its facts are read all at once."""
-        if name in self._knowledge.changed:
-            return self._knowledge.ask(name, task, *[...] * count)
+        if name in self.knowledge.changed:
+            return self.knowledge.ask(name, task, *[...] * count)
         if name not in self._facts:
             self._facts[name] = defaultdict(list)
-            for row in self._knowledge.rule(name).clauses():
+            for row in self.knowledge.rule(name).clauses():
                 self._facts[name][row[0]].append(row[1:])
         return self._facts[name][task]
 
     def _read(self, task: str) -> tuple[Any, ...]:
-        ask = self._knowledge.ask
+        ask = self.knowledge.ask
         outcomes = [Outcome(*row) for row in self._answers("outcome", task, 3)]
         chances = [chance for (chance,) in self._answers("reliability", task, 1)]
-        if task not in self._knowledge.ranks:
+        if task not in self.knowledge.ranks:
             raise InputError(f'The plan holds "{task}", which is not a task of this model.')
-        if self._knowledge.changed & {"outcome", "reliability"}:
+        if self.knowledge.changed & {"outcome", "reliability"}:
             _check(task, outcomes, chances)
         release, due = next(ask("task_window", task, ..., ...))
         if not math.isfinite(release):
             raise InputError(f'release/2 gives task "{task}" no finite time.')
         possible = tuple(outcome for outcome in outcomes if outcome.probability)
         return possible, max(release, self.start), None if due == math.inf else due, math.prod(chances)
+
+
+@lru_cache(maxsize=4096)
+def _waiting(activity: Activity, givers: Way) -> Activity:
+    """A hand-over from a predecessor with a lead replaces that arc."""
+    delays = dict(activity.after)
+    delays |= {giver: max(0, delays.get(giver, 0)) for giver in givers}
+    return replace(activity, after=tuple(delays.items()))
 
 
 def _check_order(plan: Plan) -> None:

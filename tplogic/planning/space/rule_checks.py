@@ -75,7 +75,7 @@ def check_rules(knowledge: Knowledge) -> None:
             f"{rules[name].file}: {rules[name]} belongs to the definition of a plan, which the "
             "commands do not run. "
             "To change which plans there are, use a restriction, or override feasible/2, "
-            "admissible/2 or safe/2."
+            "admissible/2 or safe/2. To change hand-overs, change resource_capacity/2 or task_demand/3."
         )
     if rules and knowledge.model:
         knowledge.book.notices += _hidden_facts(knowledge, knowledge.model)

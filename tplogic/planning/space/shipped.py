@@ -31,6 +31,7 @@ DEFINITION = {
     "hold_task",
     "late_in_run",
     "end_in_run",
+    *("handovers_suffice", "overloading_tasks", "perhaps_unordered", "path_in"),
 }
 KEEP_BOUNDS = {
     # These give numbers and ways, which the bounds read just as an assessment does.

@@ -1,0 +1,23 @@
+# Two fitters and one crane refit a boat. Hiring a mobile crane for the mast frees the yard's own.
+name: Boat refit
+deadline: 17
+resources: {fitters: 2, crane: 1}
+tasks:
+  haul: {duration: 1, cost: 2, uses: {fitters: 1, crane: 1}}
+  engine:
+    after: haul
+    uses: {fitters: 1, crane: 1}
+    outcomes:
+      - {duration: 4, probability: 0.7, cost: 8}
+      - {duration: 8, probability: 0.3, cost: 12}
+  hull:
+    after: haul
+    uses: {fitters: 1}
+    outcomes:
+      - {duration: 5, probability: 0.5, cost: 5}
+      - {duration: 7, probability: 0.5, cost: 6}
+  mast: {after: haul, duration: 4, cost: 3, uses: {fitters: 1, crane: 1}}
+  hired: {after: haul, duration: 3, cost: 9}
+  wiring: {after: engine, duration: 3, cost: 3, uses: {fitters: 1}}
+  paint: {after: hull, duration: 2, cost: 2, uses: {fitters: 1}}
+  launch: {after: [wiring, paint, {any: [mast, hired]}], duration: 1, cost: 2, uses: {fitters: 2, crane: 1}}

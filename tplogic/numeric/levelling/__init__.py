@@ -1,0 +1,1 @@
+"""Hand-overs: added arcs that keep a network within the capacities of its resources."""

@@ -1,0 +1,202 @@
+"""The search for the best levelling of one plan."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from tplogic.model import Number
+from tplogic.numeric import Activity, expected_cost, time_floor
+from tplogic.numeric.assess import reliability
+from tplogic.numeric.levelling.annealing import Annealer
+from tplogic.numeric.levelling.orders import by_priority, dispatched
+from tplogic.numeric.levelling.serving import Server
+from tplogic.numeric.levelling.workload import Handover
+from tplogic.planning.assessment import Assessment
+from tplogic.planning.levelling.allowance import Allowance
+from tplogic.planning.levelling.conflicts import Conflicts, tighter
+from tplogic.planning.levelling.leveller import Leveller
+from tplogic.planning.levelling.timetables import Proposal, Timetables
+from tplogic.planning.plan import Plan
+from tplogic.planning.precision import Known
+from tplogic.planning.search.bound import Bound, LevellingJudge
+from tplogic.planning.search.choices import has_solver
+from tplogic.planning.space.loads import Loads
+from tplogic.planning.space.networks import Networks
+from tplogic.planning.space.plan_space import Space
+
+_FEW_HOLDERS = 12
+_FIRST_TRY = 1.0
+"""The seconds for proving a plan with few holders, before other plans have had their turn."""
+_TIMETABLING = 0.2
+"""The solver's share of the allowance, where durations are uncertain."""
+_RUNS, _FEWEST_RUNS, _DRAWS = 2_047, 255, 250_000
+_SECONDS_A_TASK_SERVED = 1.2e-5
+
+
+class Setting(NamedTuple):
+    """What the candidates of one search share."""
+
+    space: Space
+    networks: Networks
+    loads: Loads
+    judge: LevellingJudge
+    assess: Callable[[Plan], Assessment]
+    """Of a plan as it is, whether or not its hand-overs suffice."""
+    allowance: Allowance
+    seed: int
+
+
+def is_fixed(activities: Iterable[Activity]) -> bool:
+    return all(activity.shortest == activity.longest for activity in activities)
+
+
+class Candidate:
+    def __init__(self, plan: Plan, bound: Bound, setting: Setting) -> None:
+        space, networks, loads, self._judge, self._assess, self._allowance, _ = self._setting = setting
+        self._leveller = Leveller(plan, space.knowledge, networks, loads, space.kind)
+        self._workload, self._network = self._leveller.workload, self._leveller.workload.network
+        self._cost, self._is_fixed = expected_cost(self._network), is_fixed(self._network.activities)
+        self._works = Known(reliability(self._network, fractions=True))  # type: ignore[arg-type]
+        self._floor: Bound | None = bound
+        """What is known of every levelling. None when none is left that is wanted."""
+        self._conflicts = Conflicts(self._leveller, self._judge, self._counted, bound)
+        self._orders: list[list[int]] = []
+        self._has_timetable = False
+        self.promise = math.inf
+        """The least loss among its levellings so far, on mean durations."""
+        self._raise_floor(Known(0).moved(time_floor(self._network, 0)).value)
+
+    @property
+    def bound(self) -> Bound | None:
+        return self._floor and self._conflicts.bound and tighter(self._conflicts.bound, self._floor)
+
+    def is_open(self) -> bool:
+        """Whether some levelling of it could still change the answer."""
+        if self._floor and not (self.bound and self._wants(self._floor)):
+            self._floor = None
+        return self._floor is not None
+
+    def tighten(self, bound: Bound | None) -> None:
+        """None says that it has no levelling that keeps the windows."""
+        self._floor = bound and self._floor and tighter(bound, self._floor)
+
+    def level_quickly(self) -> None:
+        if not self._workload.resources:
+            self._offer(())
+            self._floor = None
+        elif self.is_open():
+            self._serve(dispatched(self._workload))
+
+    def try_to_settle(self) -> None:
+        if len(self._workload.entries) <= _FEW_HOLDERS:
+            with self._allowance.at_most(_FIRST_TRY):
+                self._branch()
+
+    def follow(self, times: Mapping[str, tuple[int, int]], durations: Sequence[Number] | None = None) -> None:
+        """Serve the tasks in the order of a timetable."""
+        self._has_timetable = True
+        if self._workload.resources:
+            self._serve(
+                by_priority(self._workload, [times[task] for task in self._workload.names]), durations
+            )
+
+    def improve(self) -> None:
+        allowance, limits = self._allowance, self._leveller.limits
+        if not self._has_timetable and self.is_open() and allowance.left and has_solver():
+            with allowance.at_most(allowance.left * (1 if self._is_fixed else _TIMETABLING)):
+                self._timetable(self._leveller.means, limits if self._is_fixed else None)
+        if limits and not self._is_fixed and self.promise == math.inf and self.is_open() and has_solver():
+            with allowance.at_most(allowance.left / 2):
+                self._timetable([limits[task][2] for task in self._workload.names], limits)
+        if self.is_open():
+            with allowance.at_most(allowance.left / 8):
+                self._branch(most=1)
+            for loss in self._judge.losses():
+                with allowance.at_most(allowance.left / (1 if len(self._judge.alphas) == 1 else 2)):
+                    self._anneal(partial(loss, float(self._cost), float(self._works.value)))
+            self._branch()
+
+    def _wants(self, bound: Bound) -> bool:
+        bound = tighter(bound, self._floor or bound)
+        return self._judge.wants(self._judge.key(bound), bound) and self._judge.improves(
+            self._leveller.plan, bound
+        )
+
+    def _raise_floor(self, time: Any) -> None:
+        floors = [Known(alpha * self._cost + (1 - alpha) * time) for alpha in self._judge.alphas]
+        self.tighten(Bound(self._works, floors))
+
+    def _counted(self, plan: Plan) -> Assessment:
+        tasks = len(plan.tasks)
+        self._allowance.count(tasks / 5_000 + (0 if self._is_fixed else tasks**3 / 3e5))
+        return self._assess(plan)
+
+    def _offer(self, handovers: Iterable[Handover]) -> bool:
+        """Whether they keep the windows."""
+        plan = self._leveller.levelled(handovers)
+        if not self._leveller.keeps_windows(plan):
+            return False
+        time = time_floor(self._counted(plan).network, 0)
+        self.promise = min(
+            self.promise, self._judge.losses()[0](float(self._cost), float(self._works.value), 1, time)
+        )
+        if self._floor and self._setting.space.passes(plan):
+            self._judge.offer(plan, self._floor)
+        return True
+
+    def _serve(self, order: list[int], durations: Sequence[Number] | None = None) -> None:
+        self._orders.append(order)
+        self._offer(self._leveller.served(order, durations))
+
+    def _branch(self, most: float = math.inf) -> None:
+        conflicts = self._conflicts
+        while most > 0 and self._allowance.left and conflicts.is_exact and self.is_open():
+            most -= 1
+            self._setting.space.tick()
+            self._allowance.count(len(self._workload.names) / 50_000)
+            if (handovers := conflicts.step(self._wants)) is not None:
+                self._offer(handovers)
+
+    def _timetable(self, durations: Sequence[Number], limits: Mapping[str, Sequence[Number]] | None) -> None:
+        def take(proposal: Proposal) -> None:
+            if isinstance(proposal.floor, float):
+                self._floor = None
+            elif proposal.steps:
+                if durations is self._leveller.means:
+                    self._raise_floor(proposal.floor)
+                self.follow(proposal.times, durations)
+
+        setting, plan, places = self._setting, self._leveller.plan, self._workload.places
+        program = Timetables(
+            setting.space,
+            {(a.name, plan.ways[a.name]): a for a in self._network.activities},
+            setting.loads.only([resource.name for resource in self._workload.resources]),
+            self._network.start,
+            0,
+            lambda activity: durations[places[activity.name]],
+            lambda activity: limits and limits[activity.name][1],  # type: ignore[arg-type, return-value]
+        )
+        program.solve(self._allowance, take)
+
+    def _anneal(self, loss: Callable[[float, float], float]) -> None:
+        allowance, leveller, names, seed = (
+            self._allowance,
+            self._leveller,
+            self._workload.names,
+            self._setting.seed,
+        )
+        if not self.is_open() or not (seconds := allowance.left):
+            return
+        runs = 0 if self._is_fixed else min(_RUNS, max(_FEWEST_RUNS, _DRAWS // len(names)))
+        first_run = [leveller.limits[task][2] for task in names] if leveller.limits else leveller.means
+        annealer = Annealer(Server(self._workload, first_run, runs, seed), loss, self._orders, seed)
+        moves = len(self._workload.entries) ** 4 // 10 + 1
+        try:
+            for move in range(moves):
+                if not (left := allowance.left):
+                    break
+                self._setting.space.tick()
+                allowance.count(annealer.step(max(move / moves, 1 - left / seconds)) * _SECONDS_A_TASK_SERVED)
+        finally:
+            self._offer(annealer.best.handovers)

@@ -1,0 +1,162 @@
+"""Plans and hand-overs, chosen together.
+
+Hand-overs never make a plan better, so the bounds of the ordinary search hold. Each plan that it reaches is
+levelled quickly, and stays open until its best levelling is proved, or is shown not to be wanted.
+"""
+
+from collections.abc import Callable
+from itertools import islice
+from operator import attrgetter
+
+from tplogic.planning.levelling.allowance import Allowance
+from tplogic.planning.levelling.candidate import Candidate, Setting, is_fixed
+from tplogic.planning.levelling.conflicts import tighter
+from tplogic.planning.levelling.timetables import Proposal, Timetables
+from tplogic.planning.plan import Plan
+from tplogic.planning.precision import Known
+from tplogic.planning.search.bound import Bound, Key, Stop
+from tplogic.planning.search.branch_and_bound import Search
+from tplogic.planning.search.branches import Tree
+from tplogic.planning.search.choices import EXTRA, has_solver
+from tplogic.planning.search.watch import OUT_OF_EFFORT
+
+_FEW_PLANS, _FEW_TASKS = 30, 16
+"""A model within both is proved sooner than OR-Tools is loaded."""
+_EFFORT = 20
+_MOST_NODES = 100_000
+_PROPOSALS = {True: 60, False: 12}
+_PROPOSING = {True: 1.0, False: 0.25}
+"""How many plans the solver may propose, and its share of the allowance, by whether durations are fixed."""
+_FINDING = 0.4
+"""The share of what is then left for finding plans, where others wait to be improved."""
+_IMPROVED_PLANS = 3
+
+
+def allowance(time_limit: float | None, effort: float | None) -> Allowance:
+    """A little of a time limit is kept back, to assess what has been found."""
+    if time_limit is None:
+        return Allowance(min(effort or _EFFORT, _EFFORT), by_clock=False)
+    return Allowance(time_limit - min(1, time_limit / 20), by_clock=True)
+
+
+class _Enough(Exception):
+    """The ordinary search has had its share."""
+
+
+class LevelledSearch:
+    """To the ordinary search it is the judge, and it passes only levelled plans on to the real one."""
+
+    needs_one = False
+    """A plan that is beaten before levelling may need fewer resources."""
+
+    def __init__(self, setting: Setting) -> None:
+        self._setting, self._judge, self.alphas = setting, setting.judge, setting.judge.alphas
+        self.key: Callable[[Bound], Key] = self._judge.key
+        self.progress = self._judge.progress
+        self._plans = Search(setting.space, setting.networks, self)
+        self._unseen: Bound | None = Bound.blind(self.alphas)
+        """What the solver has shown of the plans that are not yet candidates. None when none is wanted."""
+        self._candidates: dict[Plan, Candidate] = {}
+
+    @property
+    def frontier(self) -> Bound | None:
+        unseen = (
+            self._unseen and self._plans.frontier and max(self._unseen, self._plans.frontier, key=self.key)
+        )
+        bounds = [unseen, *(candidate.bound for candidate in self._candidates.values())]
+        return min(filter(None, bounds), key=self.key, default=None)
+
+    def run(self) -> None:
+        space, allowance = self._setting.space, self._setting.allowance
+        first = list(islice(space.plans(), _FEW_PLANS + 1))
+        if len(first) > _FEW_PLANS or any(len(plan.tasks) > _FEW_TASKS for plan in first):
+            self._candidate(first[0], Bound.blind(self.alphas))
+            if len(first) == 1:
+                self._unseen = None
+            else:
+                self._propose(allowance)
+        try:
+            with allowance.at_most(_FINDING * allowance.left):
+                if self._unseen:
+                    self._plans.run()
+        except _Enough:
+            pass
+        waiting = [one for one in self._candidates.values() if one.is_open()]
+        for place, one in enumerate(sorted(waiting, key=lambda one: one.promise)):
+            with allowance.at_most(
+                allowance.left / (2 if place < min(len(waiting) - 1, _IMPROVED_PLANS) else 1)
+            ):
+                one.improve()
+        if [one for one in waiting if one.is_open()] or self.frontier:
+            raise Stop("the time limit" if allowance.by_clock else OUT_OF_EFFORT)
+
+    def stopped(self, at: str) -> Stop:
+        return Stop(at + ("" if has_solver() else f". OR-Tools would find and prove more. {EXTRA}"))
+
+    def is_held_by_time(self, ceiling: Known) -> bool:
+        return False
+
+    def wants(self, key: Key, bound: Bound) -> bool:
+        self._setting.allowance.count(1e-4)
+        self._check_allowance()
+        return self._judge.wants(key, bound)
+
+    def offer(self, plan: Plan, bound: Bound) -> None:
+        self._check_allowance()
+        if plan not in self._candidates:
+            self._candidate(plan, tighter(bound, self._unseen or bound)).try_to_settle()
+
+    def _check_allowance(self) -> None:
+        if self._candidates and not self._setting.allowance.left:
+            raise _Enough
+
+    def _candidate(self, plan: Plan, bound: Bound) -> Candidate:
+        if plan not in self._candidates:
+            self._candidates[plan] = Candidate(plan, bound, self._setting)
+            self._candidates[plan].level_quickly()
+        return self._candidates[plan]
+
+    def _propose(self, allowance: Allowance) -> None:
+        """Bounds that ignore the capacities are weak among many plans, so let the solver propose some."""
+        space, networks, loads = self._setting.space, self._setting.networks, self._setting.loads
+        if len(self.alphas) > 1 or space.knowledge.unbounded_by or not has_solver():
+            return
+        graph = space.unlimited("feasible")
+        if (nodes := graph.explore(_MOST_NODES)) is None:
+            return
+        tree = Tree(space, networks, graph, nodes, self.alphas, 1)
+        fixed, root = is_fixed(tree.activities.values()), tree.bound(tree.root)
+        has_dues = (
+            fixed and space.kind != "feasible" and not space.knowledge.changed & {"task_limits", "may_take"}
+        )
+        program = Timetables(
+            space,
+            tree.activities,
+            loads,
+            networks.start,
+            self.alphas[0],
+            attrgetter("mean"),
+            lambda a: a.due if has_dues else None,
+        )
+        proposed: set[Plan] = set()
+        is_exhausted = False
+
+        def take(proposal: Proposal) -> None:
+            nonlocal is_exhausted
+            is_exhausted, bound = not proposal.is_optimal, None
+            if self._unseen and not isinstance(proposal.floor, float):
+                bound = tighter(Bound(root.probability, [Known(proposal.floor)]), self._unseen)
+            self._unseen = bound
+            for plan in self._candidates.keys() - proposed:
+                self._candidates[plan].tighten(bound)
+            if bound and proposal.steps and (found := space.graph.plan_of(proposal.steps[::-1])):
+                proposed.add(found)
+                if space.passes(found):
+                    self._candidate(found, bound).follow(proposal.times)
+            if bound and not self._judge.wants(self.key(bound), bound):
+                self._unseen = None
+
+        with allowance.at_most(_PROPOSING[fixed] * allowance.left):
+            for _ in range(_PROPOSALS[fixed]):
+                if self._unseen and allowance.left and not is_exhausted:
+                    program.solve(allowance, take)
