@@ -38,7 +38,7 @@ def pyjobshop(path: Path, limit: float) -> tuple[float, bool, float]:
 
 def optima(data: Path, files: list[Path]) -> None:
     with open(data / "sample" / "optima.csv") as table:
-        published = {name: value for name, value in csv.reader(table)}
+        published = dict(csv.reader(table))
     solvers = {
         "tplogic, `--time-limit 60`": (ours, 60),
         "tplogic, no time limit": (ours, None),
@@ -49,11 +49,18 @@ def optima(data: Path, files: list[Path]) -> None:
         for name, (solve, limit) in solvers.items()
     }
     print_table(
-        ["30 jobs, fixed", "published optimum", "proved", "median", "worst", "median ratio to PyJobShop"],
+        [
+            f"{len(files)} files of 30 jobs",
+            "published optimum",
+            "proved",
+            "median",
+            "worst",
+            "median ratio to PyJobShop",
+        ],
         (
             [
                 name,
-                f"{sum(one[0] == float(published[path.name]) for one, path in zip(own, files))} of {len(files)}",
+                sum(one[0] == float(published[path.name]) for one, path in zip(own, files)),
                 sum(one[1] for one in own),
                 *median_and_worst([one[2] for one in own]),
                 f"{statistics.median(a[2] / b[2] for a, b in zip(own, found['PyJobShop'])):.2f}",

@@ -121,7 +121,7 @@ class Planner:
         self._paper_sums = PaperSums(self.knowledge) if paper else None
         self._searches = Searches(model, self._networks, self._watch, self._settings, bounded=not paper)
         check_rules(self.knowledge)
-        if paper and self.knowledge.loads.capacities:
+        if self.knowledge.loads.capacities and paper:
             raise InputError("The published sums know no limited resources. Leave out --paper.")
         register = self.knowledge.register
         if paper and (register.tasks or register.correlation):

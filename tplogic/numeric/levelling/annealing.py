@@ -9,8 +9,10 @@ import numpy as np
 
 from tplogic.numeric.levelling.serving import Served, Server
 
-_HOT, _COLD = 3e-3, 2e-4
+_HOT, _COLD = 5e-3, 3e-4
 """The loss that a move may well bring, at first and at last. Losses are logarithms, so these are shares."""
+_WARM_TASKS = 60
+"""A larger plan gets few moves for each task, and is kept colder so that it need not recover from them."""
 _REACH = 12
 """Most moves go no further than this many places."""
 _INADMISSIBLE = 1e3
@@ -38,6 +40,7 @@ class Annealer:
             )
         ]
         self._movable = list(server.workload.entries.values())
+        self._warmth = min(1, _WARM_TASKS / len(self._movable)) ** 2
         self.best = self._current = min(map(server.serve, orders), key=self._judged)
         self._least = self._current_loss = self._judged(self.best)
 
@@ -47,7 +50,7 @@ class Annealer:
         if order == self._current.order:
             return 1
         tried = self._server.reserve(self._current, order, since)
-        loss, heat = self._judged(tried), _HOT * (_COLD / _HOT) ** progress
+        loss, heat = self._judged(tried), self._warmth * _HOT * (_COLD / _HOT) ** progress
         if loss <= self._current_loss + heat * self._random.expovariate(1):
             self._current, self._current_loss = tried, loss
             if loss < self._least:

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tplogic.model import Number
-from tplogic.numeric import Activity, expected_cost, time_floor
+from tplogic.numeric import Activity, expected_cost, time_floor, timetable
 from tplogic.numeric.assess import reliability
 from tplogic.numeric.levelling.annealing import Annealer
 from tplogic.numeric.levelling.orders import by_priority, dispatched
@@ -26,11 +27,13 @@ from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
 
 _FEW_HOLDERS = 12
+_MANY_TASKS = 200
 _FIRST_TRY = 1.0
 """The seconds for proving a plan with few holders, before other plans have had their turn."""
 _TIMETABLING = 0.2
-"""The solver's share of the allowance, where durations are uncertain."""
+"""The solver's share of the allowance, where it is unlikely to prove a levelling the best."""
 _RUNS, _FEWEST_RUNS, _DRAWS = 2_047, 255, 250_000
+_SECONDS_TO_SAMPLE = 1
 _SECONDS_A_TASK_SERVED = 1.2e-5
 
 
@@ -65,7 +68,12 @@ class Candidate:
         self._has_timetable = False
         self.promise = math.inf
         """The least loss among its levellings so far, on mean durations."""
-        self._raise_floor(Known(0).moved(time_floor(self._network, 0)).value)
+        self._raise_floor(Fraction(time_floor(self._network, 0)))
+        for _, capacity, demands in self._workload.resources:
+            # All the work on a resource must pass through its capacity.
+            self._raise_floor(
+                Fraction(sum(units * self._leveller.means[task] for task, units in demands.items()), capacity)
+            )
 
     @property
     def bound(self) -> Bound | None:
@@ -104,7 +112,8 @@ class Candidate:
     def improve(self) -> None:
         allowance, limits = self._allowance, self._leveller.limits
         if not self._has_timetable and self.is_open() and allowance.left and has_solver():
-            with allowance.at_most(allowance.left * (1 if self._is_fixed else _TIMETABLING)):
+            is_provable = self._is_fixed and len(self._workload.names) <= _MANY_TASKS
+            with allowance.at_most(allowance.left * (1 if is_provable else _TIMETABLING)):
                 self._timetable(self._leveller.means, limits if self._is_fixed else None)
         if limits and not self._is_fixed and self.promise == math.inf and self.is_open() and has_solver():
             with allowance.at_most(allowance.left / 2):
@@ -123,13 +132,15 @@ class Candidate:
             self._leveller.plan, bound
         )
 
-    def _raise_floor(self, time: Any) -> None:
+    def _raise_floor(self, time: Number) -> None:
         floors = [Known(alpha * self._cost + (1 - alpha) * time) for alpha in self._judge.alphas]
         self.tighten(Bound(self._works, floors))
 
     def _counted(self, plan: Plan) -> Assessment:
         tasks = len(plan.tasks)
-        self._allowance.count(tasks / 5_000 + (0 if self._is_fixed else tasks**3 / 3e5))
+        self._allowance.count(
+            tasks / 5_000 + (0 if self._is_fixed else min(_SECONDS_TO_SAMPLE, tasks**3 / 3e5))
+        )
         return self._assess(plan)
 
     def _offer(self, handovers: Iterable[Handover]) -> bool:
@@ -177,6 +188,11 @@ class Candidate:
             lambda activity: durations[places[activity.name]],
             lambda activity: limits and limits[activity.name][1],  # type: ignore[arg-type, return-value]
         )
+        if len(places) > _MANY_TASKS:
+            quick = setting.networks.of(
+                self._leveller.levelled(self._leveller.served(self._orders[0], durations))
+            )
+            program.start_from(timetable(quick, dict(zip(places, durations))))
         program.solve(self._allowance, take)
 
     def _anneal(self, loss: Callable[[float, float], float]) -> None:

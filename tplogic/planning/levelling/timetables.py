@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from tplogic.model import Number
 from tplogic.numeric import Activity
 from tplogic.numeric.ticks import common_unit
+from tplogic.numeric.timetable import Times
 from tplogic.planning.levelling.allowance import Allowance
 from tplogic.planning.levelling.leveller import start_helper
 from tplogic.planning.search.choices import Alternatives, Choices
@@ -24,10 +25,8 @@ from tplogic.planning.space.plan_space import Space
 from tplogic.planning.space.steps import Step
 
 _MOST_TICKS = 2**24
-_MOST_UNITS = 2**30
+_MOST_UNITS = 2**24
 _MOST_VALUE = 2**50
-_SECONDS_A_WORK_UNIT = 10
-"""About how long the solver takes over a unit of its own counted work, on programs like these."""
 
 
 class Proposal(NamedTuple):
@@ -66,6 +65,7 @@ class Timetables:
         )
         self._horizon = self._ticks(longest)
         self._durations = {step: self._ticks(duration) for step, duration in durations.items()}
+        self._starts = {job.name: self._model.new_int_var(0, self._horizon, "") for job in choices.jobs}
         self._intervals = {job.name: self._interval(job) for job in choices.jobs}
         self._finish = self._model.new_int_var(0, self._horizon, "")
         for job in choices.jobs:
@@ -93,7 +93,7 @@ class Timetables:
 
     def _interval(self, job: Alternatives) -> Any:
         start, size = (
-            self._model.new_int_var(0, self._horizon, ""),
+            self._starts[job.name],
             self._by_mode(job, self._durations.__getitem__),
         )
         end = start + size if isinstance(size, int) else self._model.new_int_var(0, self._horizon, "")
@@ -128,6 +128,13 @@ class Timetables:
         jobs = [job for job in self._choices.jobs if any(whole[step[0]] for step in job.modes or job.steps)]
         needs = [self._by_mode(job, lambda step: whole[step[0]]) for job in jobs]
         self._model.add_cumulative([self._intervals[job.name] for job in jobs], needs, capacity // unit)
+        # It is implied, but the solver would be slow to see that all the work must pass through the capacity.
+        work = (
+            whole[step[0]] * ticks * self._choices.takes[step]
+            for step, ticks in self._durations.items()
+            if whole[step[0]]
+        )
+        self._model.add(sum(work) <= capacity // unit * self._finish)
 
     def _minimise_utility(self, costs: dict[Step, Number]) -> None:
         weights = {step: self._alpha * cost for step, cost in costs.items()}
@@ -140,18 +147,27 @@ class Timetables:
         paid = sum(weight // self._value_unit * self._choices.takes[step] for step, weight in weights.items())
         self._model.minimize(paid + per_tick // self._value_unit * self._finish)
 
+    def start_from(self, times: Times) -> None:
+        """A timetable of the one plan, which the solver need only improve."""
+        for task, start in self._starts.items():
+            self._model.add_hint(start, self._ticks(times[task][0] - self._start))
+        self._model.add_hint(self._finish, self._ticks(max(end for _, end in times.values()) - self._start))
+
     def solve(self, allowance: Allowance, take: Callable[[Proposal], None]) -> None:
         """`take` gets the best timetable so far, also on an interruption. Its plan is then excluded."""
         choices = self._choices
+        # About how long the solver takes over a unit of its counted work, as measured on 30 to 1,000 jobs.
+        pace = 1.5 * max(1, len(choices.jobs) / 30) ** 0.8
+        limit: dict[str, Any]
         if allowance.by_clock:
-            limit = {"max_time_in_seconds": allowance.left, "num_workers": 0}
+            limit = {"max_time_in_seconds": allowance.left, "num_workers": 0, "extra_subsolvers": ["no_lp"]}
         else:
-            limit = {"max_deterministic_time": allowance.left / _SECONDS_A_WORK_UNIT}
+            limit = {"max_deterministic_time": allowance.left / pace}
         try:
             choices.solved(**limit, linearization_level=0)
         finally:
             solver, status = choices.solver, choices.status
-            allowance.count(0.01 + solver.deterministic_time * _SECONDS_A_WORK_UNIT)
+            allowance.count(0.01 + solver.deterministic_time * pace)
             steps = choices.taken(solver) if status in ("OPTIMAL", "FEASIBLE") else []
             floor = (
                 self._paid + max(0, math.floor(solver.best_objective_bound + 1e-6)) * self._value_unit

@@ -155,7 +155,10 @@ class Choices:
         """
         solver = self.solver = self._cp.CpSolver()
         for name, value in {"num_workers": 1, "catch_sigint_signal": False, **parameters}.items():
-            setattr(solver.parameters, name, value)
+            if isinstance(value, list):
+                getattr(solver.parameters, name).extend(value)
+            else:
+                setattr(solver.parameters, name, value)
         with ThreadPoolExecutor(1) as pool:
             running = pool.submit(solver.solve, self.model)
             try:
