@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Literal, NamedTuple, TypeAlias
 
+from tplogic.errors import LimitError
 from tplogic.formats.notices import Notices
 from tplogic.model import Number, limits
 from tplogic.model.spec import Spec
@@ -43,6 +44,10 @@ class TaskRow:
     latest: Number | None = None
     earliest_end: Number | None = None
     latest_start: Number | None = None
+    pause: Number = 0
+    """A fixed wait between its start and its work."""
+    is_detached: bool = False
+    """Whether it is free of the links and windows of the summaries above it."""
 
     def __str__(self) -> str:
         return f"{self.name} ({self.label})" if self.label else self.name
@@ -54,6 +59,13 @@ class TaskRow:
             yield row
             row = row.parent
 
+    def binding(self) -> "list[TaskRow]":
+        """The rows whose links and windows hold this one, from itself upwards."""
+        return [self] if self.is_detached else list(self.lineage())
+
+    def hold_until(self, time: Number) -> None:
+        self.earliest = time if self.earliest is None else max(self.earliest, time)
+
 
 def each_link(links: Links) -> Iterator[Link]:
     if isinstance(links, Link):
@@ -61,6 +73,13 @@ def each_link(links: Links) -> Iterator[Link]:
     else:
         for part in links.parts:
             yield from each_link(part)
+
+
+def check_nesting(rows: list[TaskRow]) -> None:
+    for row in rows:
+        if any(islice(row.lineage(), limits.NESTING, None)):
+            message = f"summaries contain each other, or are nested past the limit of {limits.NESTING}"
+            raise LimitError(f'task "{row.name}": {message}', line=row.line)
 
 
 def nest(rows: list[TaskRow], levels: list[Number]) -> None:

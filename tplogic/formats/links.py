@@ -6,14 +6,13 @@ is followed by `7 (end)`. A summary becomes such milestones around its children,
 
 from collections import defaultdict
 from datetime import date
-from itertools import islice
 from typing import Any
 
-from tplogic.errors import InputError, LimitError
-from tplogic.formats.activities import Group, Link, Links, TaskRow, each_link
+from tplogic.errors import InputError
+from tplogic.formats.activities import Group, Link, Links, TaskRow, check_nesting, each_link
 from tplogic.formats.notices import Notices
 from tplogic.formats.planned import planned_starts
-from tplogic.model import Number, limits
+from tplogic.model import Number
 from tplogic.model.build import END, START
 from tplogic.model.calendar import Calendar
 from tplogic.model.spec import Path, Spec
@@ -31,10 +30,8 @@ class LinkedTasks:
         self._owners: dict[str, TaskRow] = {}
         self._firsts: dict[str, list[str]] = {}
         self._children: dict[str, list[TaskRow]] = defaultdict(list)
+        check_nesting(rows)
         for row in rows:
-            if any(islice(row.lineage(), limits.NESTING, None)):
-                message = f"summaries contain each other, or are nested past the limit of {limits.NESTING}"
-                raise LimitError(f'task "{row.name}": {message}', line=row.line)
             if row.parent:
                 self._children[row.parent.name].append(row)
         links = [link for row in rows for part in row.links for link in each_link(part)]
@@ -45,7 +42,7 @@ class LinkedTasks:
         self._started = self._with_descendants({link.name for link in links if link.kind[0] == "S"})
         self._ended = self._with_descendants(
             {link.name for link in links if link.kind[0] == "F"}
-            | {row.name for row in rows if "cost" in row.body}
+            | {row.name for row in rows if "cost" in row.body or row.earliest_end is not None}
         )
         # Where there are alternatives, a link from a start must still bring its task into the plan.
         # An arc with a lead longer than any schedule does that, and holds nothing back.
@@ -85,22 +82,26 @@ class LinkedTasks:
         return {name for name, row in self._rows.items() if any(up.name in names for up in row.lineage())}
 
     def _work(self, row: TaskRow) -> None:
-        held = [link for up in row.lineage() for link in self._holding[up.name]]
+        binding, span = row.binding(), row.pause + row.planned
+        held = [link for up in binding for link in self._holding[up.name]]
         # Links from above that hold the end are passed down; the others are met by the summary's start.
-        links = [
-            *row.links,
-            *(link for up in islice(row.lineage(), 1, None) for link in self._holding[up.name]),
-        ]
-        earliest = [up.earliest for up in row.lineage() if up.earliest is not None]
-        earliest += [] if row.earliest_end is None else [row.earliest_end - row.planned]
-        latest = min((up.latest for up in row.lineage() if up.latest is not None), default=None)
-        opening = self._gate(row, links, row.planned, self._entry(row)) | _given(
+        links = [*row.links, *(link for up in binding[1:] for link in self._holding[up.name])]
+        earliest = [up.earliest for up in binding if up.earliest is not None]
+        earliest += [] if row.earliest_end is None else [row.earliest_end - span]
+        latest = min((up.latest for up in binding if up.latest is not None), default=None)
+        opening = self._gate(row, links, span, self._entry(row)) | _given(
             earliest=max(earliest, default=None)
         )
+        # A window may not end before it starts, so the two bounds of a missed one go on different tasks.
+        if row.latest_start is not None and opening.get("earliest", row.latest_start) > row.latest_start:
+            self._add(row, " (release)", opening)
+            opening = {"after": row.name + " (release)"}
         missed = latest is not None and opening.get("earliest", latest) > latest
-        if row.name in self._started or row.latest_start is not None or missed:
+        if row.name in self._started or row.latest_start is not None or missed or row.pause:
             self._add(row, START, opening | _given(latest=row.latest_start))
-            opening = {"after": row.name + START}
+            opening = {"after": row.name + START} | _given(
+                delays=row.pause and {row.name + START: row.pause} or None
+            )
         self._add(row, "", opening | row.body | _given(latest=latest))
         if self._end(row) == row.name:
             return
@@ -118,7 +119,8 @@ class LinkedTasks:
             self._add(row, FIRST, {})
         if row.name in self._ended:
             cost = {"cost": row.body["cost"]} if "cost" in row.body else {"helper": True}
-            self._add(row, "", {"after": [self._end(child) for child in children]} | cost)
+            ends = [self._end(child) for child in children]
+            self._add(row, "", {"after": ends} | cost | _given(earliest=row.earliest_end))
 
     def _fix_first_starts(self) -> None:
         """A summary starts with its first child. No gate says "whichever is first", so the plan decides."""
@@ -132,13 +134,13 @@ class LinkedTasks:
         self._firsts = {}
 
     def _entry(self, row: TaskRow) -> list[str]:
-        return [up.name + START for up in islice(row.lineage(), 1, None) if up.links][:1]
+        return [up.name + START for up in row.binding()[1:] if up.links][:1]
 
     def _start(self, row: TaskRow) -> str:
         return row.name + (FIRST if row.name in self._children else START)
 
     def _end(self, row: TaskRow) -> str:
-        held = row.earliest_end is not None or any(self._holding[up.name] for up in row.lineage())
+        held = row.earliest_end is not None or any(self._holding[up.name] for up in row.binding())
         return row.name + END * (held and row.name not in self._children)
 
     def _gate(self, row: TaskRow, links: list[Links], planned: Number, also: list[str]) -> Spec:

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from functools import partial
 
 from tplogic.errors import Error, InputError, suggestion
+from tplogic.formats import projects
+from tplogic.formats.capacities import with_capacities, without_unknown_capacities
 from tplogic.formats.options import READER_OPTIONS, Options
 from tplogic.formats.text import ZIP, decode, read_bytes
 from tplogic.model import Model
@@ -20,19 +22,32 @@ _SUFFIXES = {
     ".json": "json",
     ".csv": "table",
     ".tsv": "table",
-    ".xml": "project",
+    ".xml": "xml",
+    ".xer": "xer",
     ".sm": "psplib",
     ".mm": "psplib",
     ".rcp": "patterson",
 }
 # For any other suffix, the first pattern that is found decides.
 _LOOKS = {
-    "project": r"\A\s*<",
+    "xml": r"\A\s*<",
+    "xer": r"\A\s*ERMHDR",
     "json": r'\A\s*\{\s*"',
     "psplib": r"(?m)^PRECEDENCE RELATIONS",
     "yaml": r"(?m)^ *tasks *:|\A\s*\{",
     "patterson": r"\A\s*\d[\d\s.]*\Z",
     "table": "",
+}
+_BY_MPXJ = (
+    *(".mpp", ".mpt", ".mpx", ".mpd", ".pp", ".pod", ".prx", ".stx", ".gan", ".gnt", ".planner", ".ppx"),
+    *(".sp", ".fts", ".cdpx", ".cdpz", ".sdef", ".pep", ".pc", ".bk3", ".schedule_grid", ".zip", ".db"),
+)
+# The kinds of file that each option applies to. Those of the calendar apply to all.
+_APPLIES = {
+    "sheet": ("workbook",),
+    "project": ("xml", "xer", "mpxj"),
+    "keep_dates": ("workbook", "table", "xml", "xer", "mpxj"),
+    **dict.fromkeys(("columns", "date_order", "decimal", "shape"), ("workbook", "table")),
 }
 _Place = str | os.PathLike[str] | None
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
@@ -52,15 +67,17 @@ def load(
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
     resources: bool = False,
+    capacities: Mapping[str, object] | None = None,
     keep_dates: bool = False,
     **reading: str | None,
 ) -> Model:
-    """The model in a YAML, JSON, CSV, TSV, XLSX, MS Project XML, PSPLIB, Patterson or ASLIB file.
+    """The model in a YAML, JSON, CSV, TSV, XLSX, MS Project, Primavera, PSPLIB, Patterson or ASLIB file.
 
     The options up to `correlation` are those of `Model.with_options`. `risks` and `estimates` each name a
     table to lay over the model: a file, or a sheet of its workbook. `sheet` holds a workbook's tasks, and
     `columns` maps roles to a table's headers. `resources` applies those of a benchmark, table or project
-    file, and `keep_dates` starts no task of a table before its planned start. `READER_OPTIONS` has the rest.
+    file, as does `capacities`, which sets or replaces the capacity of each resource that it names.
+    `keep_dates` starts no task before the start that its file plans. `READER_OPTIONS` has the rest.
 
     >>> tplogic.load("examples/rover.yaml", deadline=30, parameters={"dry": "1/2"}).deadline
     30
@@ -73,13 +90,14 @@ def load(
             sheet,
             columns,
             any(o is not None for o in (spread, risks, estimates)),
-            resources,
+            resources or bool(capacities),
             keep_dates,
             **reading,
         ),
     )
     try:
-        source = _read(file, options, bool(estimates))
+        kind, source = _read(file, options, bool(estimates))
+        source = _settled(source, kind, options, capacities)
         if risks is not None or estimates is not None:
             source = _overlaid(source, file, options, risks, estimates)
     except Fault as fault:
@@ -98,10 +116,31 @@ def load(
     )
 
 
+def _settled(source: Source, kind: str, options: Options, capacities: Mapping[str, object] | None) -> Source:
+    """The source under the options that no reader sees to, with a notice for each that does not apply."""
+    spec = mapping(source.spec, ())
+    if kind not in ("table", "workbook"):
+        if options.start_date and literal(spec.get("start")):
+            raise InputError("--start-date names time 0, but this model has a `start` of its own")
+        spec = options.dated(spec)
+    if capacities:
+        spec = with_capacities(spec, capacities)
+    if kind not in ("yaml", "json"):
+        spec = without_unknown_capacities(spec)
+    for_overlays = ("decimal", "shape") if options.uncertain else ()
+    unused = [
+        f"The option {name} does not apply to this kind of file."
+        for name, kinds in _APPLIES.items()
+        if getattr(options, name) and kind not in kinds and name not in for_overlays
+    ]
+    return source._replace(spec=spec, notices=(*unused, *source.notices))
+
+
 def _overlaid(source: Source, file: str, options: Options, risks: _Place, estimates: _Place) -> Source:
     from tplogic.formats.overlays.estimates import RANGES, with_estimates
     from tplogic.formats.overlays.risks import REGISTER, with_risks
     from tplogic.formats.overlays.side_table import SideTable
+    from tplogic.formats.progress import remarks_on_overlays
 
     model, spec, notices = Model.from_source(source, file), source.spec, source.notices
     if spec.get("spread") == NEVER:
@@ -115,13 +154,16 @@ def _overlaid(source: Source, file: str, options: Options, risks: _Place, estima
             with table.located():
                 spec = lay(spec, model, table)
             notices += table.notices.lines()
-    return source._replace(spec=spec, notices=notices)
+    return source._replace(spec=spec, notices=notices + remarks_on_overlays(source.spec, spec))
 
 
-def _read(file: str, options: Options, has_estimates: bool) -> Source:
+def _read(file: str, options: Options, has_estimates: bool) -> tuple[str, Source]:
+    """The kind of the file, and what its reader makes of it."""
     data, suffix = read_bytes(file), os.path.splitext(file)[1].lower()
+    if _needs_mpxj(data, suffix):
+        return "mpxj", projects.read_by_mpxj(data, suffix, options)
     if data.startswith(_OLD_OFFICE):
-        raise InputError("MPP, XLS and encrypted Office files cannot be read; save it as XML, XLSX or CSV")
+        raise InputError("XLS and encrypted Office files cannot be read; save it as XLSX or CSV")
     if data.startswith(ZIP):
         from tplogic.formats.overlays.estimates import sheets_of_estimates
         from tplogic.formats.tables import columns, table, workbook
@@ -134,7 +176,9 @@ def _read(file: str, options: Options, has_estimates: bool) -> Source:
         hints = (
             f'Sheet "{name}" holds three-point estimates. --estimates "{name}" uses them.' for name in unread
         )
-        return source._replace(notices=(*source.notices, *hints))
+        return "workbook", source._replace(notices=(*source.notices, *hints))
+    if data.startswith(b"ERMHDR") and bytes(8) not in data:
+        data = data.replace(b"\0", b"\x7f")  # P6 leaves stray zero bytes in notes. A run of them is damage.
     text, notices = decode(data, file, options.encoding)
     if text.startswith("```"):  # It was copied from a page or a chat. Blank lines keep the line numbers.
         text = re.sub(r"(?m)^```\w*$", "", text)
@@ -143,32 +187,26 @@ def _read(file: str, options: Options, has_estimates: bool) -> Source:
     kind = _SUFFIXES.get(suffix) or next(
         kind for kind, look in _LOOKS.items() if re.search(look, text[: 2**16])
     )
-    source = _read_text(kind, text, file, options)
-    if kind != "table":
-        spec = mapping(source.spec, ())
-        if options.start_date and literal(spec.get("start")):
-            raise InputError("--start-date names time 0, but this model has a `start` of its own")
-        source = source._replace(spec=options.dated(spec))
-    unused = ["sheet"] + ["columns", "date_order", *["decimal", "shape"] * (not options.uncertain)] * (
-        kind != "table"
-    )
-    notices += tuple(
-        f"The option {name} does not apply to this kind of file." for name in unused if getattr(options, name)
-    )
-    return source._replace(notices=notices + source.notices)
+    source = _read_text(kind, text, data, file, options)
+    return kind, source._replace(notices=notices + source.notices)
 
 
-def _read_text(kind: str, text: str, file: str, options: Options) -> Source:
+def _needs_mpxj(data: bytes, suffix: str) -> bool:
+    if data.startswith(_OLD_OFFICE) and b"MSProject." in data:
+        return True
+    is_workbook = data.startswith(ZIP) and b"xl/workbook" in data
+    return bool(data) and suffix in _BY_MPXJ and not is_workbook
+
+
+def _read_text(kind: str, text: str, data: bytes, file: str, options: Options) -> Source:
     if kind == "table":
         from tplogic.formats.tables import columns, sheets, table
 
         return table.read_table(
             sheets.delimited(text, partial(columns.header_score, options.columns or {})), options
         )
-    if kind == "project":
-        from tplogic.formats.msproject import project
-
-        return project.read_project(text)
+    if kind in ("xml", "xer"):
+        return projects.read_xml(text, data, options) if kind == "xml" else projects.read_xer(text, options)
     if kind in ("psplib", "patterson"):
         from tplogic.formats import benchmark
 

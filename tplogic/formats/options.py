@@ -22,7 +22,7 @@ class Options:
     resources: bool = False
     """Whether the resources of a benchmark, table or project file are applied."""
     keep_dates: bool = False
-    """Whether no task of a table starts before its planned start."""
+    """Whether no task of a table or project file starts before its planned start."""
     project: str | None = _option("which project of a file that holds several, by its id or name")
     encoding: str | None = _option("the file's encoding, such as cp1251, if it is not found by itself")
     decimal: str | None = _option("a table's decimal mark: point or comma")

@@ -14,7 +14,7 @@ from tplogic.model.build import FORMAT, MODEL_KEYS, TASK_KEYS
 from tplogic.model.numbers import literal, written
 from tplogic.model.spec import Spec
 
-_NAMING = {"name", "label", "after", "goals", "exclusive", "tags", "spread", "requires", "tasks"}
+_NAMING = {"name", "label", "after", "goals", "exclusive", "tags", "spread", "requires", "tasks", "units"}
 _BY_NAME = {"parameters", "delays", "given", "special_hours", "uses"}
 _PLAIN = re.compile(r"[^\W\d_][\w./()' -]*(?<! )")
 _OTHER_TYPES = {"y", "n", "yes", "no", "on", "off", "true", "false", "null"}

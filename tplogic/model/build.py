@@ -29,7 +29,7 @@ from tplogic.model.task import NOTHING, Form, Outcome, Task
 
 FORMAT = 1
 MODEL_KEYS = (
-    *("format", "name", "start", "deadline", "calendar", "goals", "parameters", "exclusive"),
+    *("format", "name", "units", "start", "deadline", "calendar", "goals", "parameters", "exclusive"),
     *("resources", "resolution", "spread", "correlation", "risks", "given", "tasks"),
 )
 TASK_KEYS = (
@@ -81,6 +81,7 @@ def build(spec: Spec) -> dict[str, Any]:
         "risks": FrozenDict(risks),
         "correlation": correlation,
         "name": None if spec.get("name") in (None, "") else text(spec["name"], ("name",)),
+        "units": _units(spec.get("units")),
         "start": start,
         "deadline": deadline,
         "goals": tuple(dict.fromkeys([*goals, *given])),
@@ -94,6 +95,13 @@ def build(spec: Spec) -> dict[str, Any]:
         "grid": grid.step,
         "calendar": scope.calendar,
     }
+
+
+def _units(value: object) -> FrozenDict[str, str]:
+    units = mapping(value, ("units",), ("time", "cost"))
+    return FrozenDict(
+        {key: text(unit, ("units", key)) for key, unit in units.items() if unit not in (None, "")}
+    )
 
 
 def _bodies(spec: Spec) -> dict[str, Spec]:

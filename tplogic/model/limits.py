@@ -1,10 +1,11 @@
-"""The sizes past which input is refused. docs/files.md states them."""
+"""The sizes past which input is refused. docs/files.md and docs/project-files.md state them."""
 
 FILE_BYTES = 200 * 2**20
 UNPACKED_BYTES = 200 * 2**20
 CELLS = 10_000_000
 ALIASED_VALUES = 2_000_000
 TASKS = 200_000
+RECORDS = 5_000_000
 NESTING = 100
 WAYS = 10_000
 OUTCOMES = 1_000
@@ -12,3 +13,4 @@ NAME_LENGTH = 500
 DIGITS = 100
 FORMULA_LENGTH = 500
 CALENDAR_DAYS = 2_000_000
+CONVERSION_SECONDS = 300

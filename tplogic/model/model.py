@@ -1,7 +1,7 @@
 """The validated, immutable model."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tplogic.errors import InputError, suggestion
@@ -9,7 +9,7 @@ from tplogic.model import graphs
 from tplogic.model.build import build
 from tplogic.model.calendar import Calendar
 from tplogic.model.estimates import NEVER
-from tplogic.model.numbers import number
+from tplogic.model.numbers import number, written
 from tplogic.model.risks import RegisteredRisk
 from tplogic.model.spec import Fault, Path, Spec, copied, mapping, quoted
 from tplogic.model.task import Number, Task
@@ -58,6 +58,8 @@ class Model:
     """How far the tasks' own outcomes are tied together, from 0 to 1."""
     capacities: Mapping[str, Number] = field(default_factory=dict, hash=False)
     """The units of each resource that a task holds while it runs, and then frees."""
+    units: Mapping[str, str] = field(default_factory=dict, hash=False)
+    """What `time` and `cost` are counted in, where the model says. They change no number."""
 
     def __repr__(self) -> str:
         return f"<Model {self.name or self.file or 'without a name'}: {len(self.tasks)} tasks>"
@@ -68,11 +70,12 @@ class Model:
         options = {key: value for key, value in options.items() if value is not None and value != {}}
         try:
             spec = _amended(source.spec, copied(options))
-            return cls(**build(spec), notices=source.notices, file=file, _spec=spec)
+            model = cls(**build(spec), notices=source.notices, file=file, _spec=spec)
         except Fault as fault:
             if fault.path and fault.path[0] in options:
                 raise fault.kind(fault.message) from None
             raise fault.kind(_labelled(fault, source.spec), file, source.line(fault.path)) from None
+        return replace(model, notices=(*model.notices, *_due_before_start(model)))
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Model":
@@ -125,8 +128,9 @@ class Model:
         >>> planner.model.with_options(given={"ridge": 5}).given
         ('ridge',)
         """
+        outdated = _due_before_start(self)
         return self.from_source(
-            Source(self._spec, self.notices),
+            Source(self._spec, tuple(notice for notice in self.notices if notice not in outdated)),
             self.file,
             deadline=deadline,
             parameters=parameters,
@@ -135,6 +139,26 @@ class Model:
             resolution=resolution,
             correlation=correlation,
         )
+
+
+def _due_before_start(model: Model) -> list[str]:
+    """Notices of the deadlines that have passed before anything can begin."""
+
+    def shown(time: Number) -> str:
+        return model.calendar.show(time) if model.calendar else written(time)
+
+    notices = []
+    if model.deadline is not None and model.deadline < model.start:
+        before = f"The deadline, {shown(model.deadline)}, is before the start, {shown(model.start)}"
+        notices.append(f"{before}, so no plan can be on time.")
+    if late := [
+        task for task in model.tasks.values() if task.latest is not None and task.latest < model.start
+    ]:
+        first = f"{late[0].name} ({late[0].label})" if late[0].label else late[0].name
+        others = f" and {len(late) - 1:,} more" if len(late) > 1 else ""
+        before = f"These tasks have a deadline before the start, {shown(model.start)}"
+        notices.append(f"{before}, so they cannot be on time: {first}{others}.")
+    return notices
 
 
 def _amended(spec: Spec, options: Spec) -> Spec:

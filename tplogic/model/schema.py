@@ -91,6 +91,7 @@ def json_schema() -> Schema:
         "$schema": text,
         "format": {"const": FORMAT},
         "name": name,
+        "units": _object({"time": name, "cost": name}) | {"description": "Words for tables and axes."},
         "start": _ref("number", "When work may begin: a time (default 0) or a date."),
         "deadline": _ref("number", "The time or date by which every task must end."),
         "calendar": _object(calendar) | {"description": "Working time, where start is a date."},

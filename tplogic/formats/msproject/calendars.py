@@ -4,13 +4,11 @@ import re
 from calendar import monthrange
 from collections.abc import Iterator
 from datetime import date
-from fractions import Fraction
 
 from tplogic.errors import LimitError
-from tplogic.formats.msproject.elements import Element
+from tplogic.formats.elements import Element
+from tplogic.formats.working_time import WorkingTime
 from tplogic.model import limits
-from tplogic.model.calendar import WEEKDAYS
-from tplogic.model.numbers import exact
 from tplogic.model.spec import Spec
 
 _USUAL = ["08:00-12:00", "13:00-17:00"]
@@ -20,29 +18,19 @@ class Calendars:
     def __init__(self, project: Element) -> None:
         self._project = project
         self._by_id = {each.fields.get("UID"): each for each in project.all("Calendars", "Calendar")}
-        self._known: dict[str | None, tuple[list[list[str]], dict[date, list[str]]]] = {}
+        self._known: dict[str | None, WorkingTime] = {}
         self._main = project.fields.get("CalendarUID", "1")
         self._days_left = limits.CALENDAR_DAYS
 
     def spec(self) -> Spec:
         """The project's own calendar."""
-        week, special = self._working_time(self._main)
-        hours = max(week, key=lambda shifts: (bool(shifts), week.count(shifts)))
-        odd = {WEEKDAYS[day]: shifts for day, shifts in enumerate(week) if shifts and shifts != hours}
-        spec = {
-            "working_days": [WEEKDAYS[day][:3] for day, shifts in enumerate(week) if shifts],
-            "hours": hours,
-            "hours_per_day": exact(Fraction(self._project.number("MinutesPerDay") or 480, 60)),
-            "holidays": [day.isoformat() for day in sorted(special) if not special[day]],
-            "special_hours": odd | {day.isoformat(): special[day] for day in sorted(special) if special[day]},
-        }
-        return {key: value for key, value in spec.items() if value or key == "working_days"}
+        return self._working_time(self._main).spec(self._project.number("MinutesPerDay") or 480)
 
     def differs(self, uid: str | None) -> bool:
         """Whether a task's or a resource's calendar is not the project's."""
         return uid in self._by_id and self._working_time(uid) != self._working_time(self._main)
 
-    def _working_time(self, uid: str | None) -> tuple[list[list[str]], dict[date, list[str]]]:
+    def _working_time(self, uid: str | None) -> WorkingTime:
         if uid not in self._known:
             chain: list[Element] = []
             calendar = self._by_id.get(uid)
@@ -53,10 +41,7 @@ class Calendars:
             special: dict[date, list[str]] = {}
             for calendar in reversed(chain):
                 self._apply(calendar, week, special)
-            self._known[uid] = (
-                week,
-                {day: shifts for day, shifts in special.items() if shifts != week[day.weekday()]},
-            )
+            self._known[uid] = WorkingTime(week, special)
         return self._known[uid]
 
     def _apply(self, calendar: Element, week: list[list[str]], special: dict[date, list[str]]) -> None:

@@ -4,13 +4,16 @@ from datetime import datetime, timedelta
 from fractions import Fraction
 
 from tplogic.errors import InputError
-from tplogic.formats.activities import Link, TaskRow, nest, without_inactive
-from tplogic.formats.links import LinkedTasks
+from tplogic.formats.activities import Link, TaskRow, check_nesting, nest, without_inactive
+from tplogic.formats.elements import Element
 from tplogic.formats.msproject.calendars import Calendars
-from tplogic.formats.msproject.elements import Element, parse
-from tplogic.formats.notices import Notices
+from tplogic.formats.msproject.placement import free_started_work, place_summaries
+from tplogic.formats.msproject.resources import assign, work_resources
+from tplogic.formats.options import Options
+from tplogic.formats.progress import Status
+from tplogic.formats.schedule import Schedule
+from tplogic.formats.stored import ROUNDING, Stored
 from tplogic.model import Number
-from tplogic.model.build import END
 from tplogic.model.calendar import read_calendar
 from tplogic.model.model import Source
 from tplogic.model.numbers import exact
@@ -22,13 +25,8 @@ _LATE, _START_ON, _END_ON, _START_FROM, _START_BY, _END_FROM, _END_BY = range(1,
 _ELAPSED, _PERCENT = (4, 6, 8, 10, 12, 20), (19, 20)
 
 
-def read_project(text: str) -> Source:
-    root = parse(text)
-    if root.tag != "Project":
-        raise InputError(
-            f"this XML is a <{root.tag}>, not a <Project>; in MS Project, save as XML", line=root.line
-        )
-    return _Project(root).source()
+def read_project(root: Element, options: Options) -> Source:
+    return _Project(root, options).source()
 
 
 def _level(task: Element) -> Number:
@@ -38,12 +36,15 @@ def _level(task: Element) -> Number:
 
 
 class _Project:
-    def __init__(self, root: Element) -> None:
-        self._root, self._notices, self._calendars = root, Notices(), Calendars(root)
+    def __init__(self, root: Element, options: Options) -> None:
+        self._root, self._schedule, self._calendars = root, Schedule(options), Calendars(root)
+        self._notices, self._dates = self._schedule.notices, self._schedule.dates
         self._tasks = [task for task in root.all("Tasks", "Task") if not task.flag("IsNull")]
         starts = [when for task in self._tasks if (when := task.moment("Start"))]
         start = root.moment("StartDate") or min(starts, default=None)
         self._spec: Spec = {"name": root.fields.get("Title") or root.fields.get("Name")}
+        if currency := root.label("CurrencyCode") or root.label("CurrencySymbol"):
+            self._spec["units"] = {"time": "days", "cost": currency}
         timing = {"start": (start or datetime(2000, 1, 3)).isoformat(), "calendar": self._calendars.spec()}
         calendar = read_calendar(timing)
         assert calendar is not None
@@ -51,18 +52,20 @@ class _Project:
         self._dated = start is not None
         if self._dated:
             self._spec |= timing
-        resources = {each.fields.get("UID"): each for each in root.all("Resources", "Resource")}
+        resources = work_resources(root)
         self._on_other_calendars = {
             assignment.fields.get("TaskUID")
             for assignment in root.all("Assignments", "Assignment")
-            if (resource := resources.get(assignment.fields.get("ResourceUID")))
+            if (resource := resources.get(assignment.fields.get("ResourceUID", "")))
             and self._calendars.differs(resource.fields.get("CalendarUID"))
         }
 
     def source(self) -> Source:
         self._rows = self._identified()
+        self._whole: dict[str, Number] = {}  # Durations with the part that is done.
         rows = [row for row, _ in self._rows.values()]
         nest(rows, [_level(task) for _, task in self._rows.values()])
+        check_nesting(rows)
         summaries = {row.parent.name for row in rows if row.parent}
         for row, task in self._rows.values():
             self._fill(row, task, row.name in summaries)
@@ -73,17 +76,22 @@ class _Project:
             ]
             row.links = [link for each in links if (link := self._link(row, each))]
         inactive = {row.name for row, task in self._rows.values() if not task.flag("Active", True)}
-        network = LinkedTasks(
-            without_inactive(rows, inactive, self._notices),
-            self._calendar if self._dated else None,
-            self._notices,
+        rows = without_inactive(rows, inactive, self._notices)
+        active = {row.name for row in rows}
+        manual = {row.name for row, task in self._rows.values() if task.flag("Manual")}
+        place_summaries(rows, manual & summaries, self._dates, self._notices)
+        free_started_work(rows, self._dates, self._root.flag("SplitsInProgressTasks", True), self._notices)
+        assign(
+            self._root,
+            {uid: row for uid, (row, _) in self._rows.items() if row.name in active},
+            self._schedule,
         )
         if not self._root.flag("ScheduleFromStart", True):
             self._notices.add(
-                "The project is scheduled from its finish; here tasks start as early as they may"
+                "The project is scheduled from its finish; here it runs forwards from its stored dates"
             )
-        self._compare(network, summaries)
-        return Source(self._spec | {"tasks": network.dated_tasks()}, self._notices.lines(), network.line)
+        status = Status(self._time(self._root, "StatusDate") if self._dated else None)
+        return self._schedule.source(self._spec, rows, self._calendar if self._dated else None, status)
 
     def _identified(self) -> dict[str, tuple[TaskRow, Element]]:
         """Each task by the UID that links use. Its name is the ID that people see, where that is unique."""
@@ -94,7 +102,7 @@ class _Project:
             if uid is None or uid in rows:
                 raise task.fault("UID", "a number that no other task has")
             name = task.fields["ID"] if len(ids) == len(self._tasks) else uid
-            rows[uid] = TaskRow(name, " ".join(task.fields.get("Name", "").split()) or None, task.line), task
+            rows[uid] = TaskRow(name, task.label("Name"), task.line), task
         return rows
 
     def _time(self, task: Element, key: str) -> Number | None:
@@ -108,62 +116,109 @@ class _Project:
 
     def _fill(self, row: TaskRow, task: Element, is_summary: bool) -> None:
         start, finish = self._time(task, "Start"), self._time(task, "Finish")
-        stored = None if start is None or finish is None or finish < start else exact(finish - start)
+        own = self._dates[row.name] = Stored(start, finish)
+        span = None if start is None or finish is None or finish < start else exact(finish - start)
         minutes = task.minutes("Duration")
-        row.planned = (stored or 0) if minutes is None else self._days(minutes)
+        row.planned = (span or 0) if minutes is None else self._days(minutes)
         # Costs are in hundredths. A summary's Cost includes its children's; its FixedCost is its own.
-        if (
-            cost := task.number("FixedCost")
-            if is_summary
-            else task.number("Cost") or task.number("FixedCost")
-        ):
-            row.body["cost"] = exact(Fraction(cost, 100))
-        self._constrain(row, task)
+        cost = (0 if is_summary else task.number("Cost")) or task.number("FixedCost")
+        self._schedule.set_cost(row, Fraction(cost, 100))
+        self._constrain(row, task, is_summary)
         if is_summary:
             return
-        remark, pinned = None, task.flag("Manual") or task.flag("ExternalTask")
+        remark, stated = None, row.planned
         if task.number("DurationFormat") % 32 in _ELAPSED:
             remark = "Elapsed time is not modelled"
-            if stored is None:
-                stored = self._elapsed(task.moment("Start"), minutes or 0)
+            if span is None:
+                span = self._elapsed(task.moment("Start"), minutes or 0)
         elif (
             self._calendars.differs(task.fields.get("CalendarUID"))
             or task.fields["UID"] in self._on_other_calendars
         ):
             remark = "Task and resource calendars are not modelled"
-            pinned = pinned or not task.all("PredecessorLink")
+            own.waits = own.overrides = True
         if remark:
-            row.planned = row.planned if stored is None else stored
+            row.planned = row.planned if span is None else span
             self._notices.add(
                 f"{remark}; these tasks take the working time between their stored dates", str(row)
             )
+        self._whole[row.name] = row.planned
+        self._progress(row, task, stated, bool(remark))
+        if own.start is not None and finish is not None and finish - own.start - row.planned > ROUNDING:
+            row.pause = exact(finish - own.start - row.planned)
+            self._notices.add(
+                "These tasks are split or span more than their duration; the pause is kept", str(row)
+            )
         row.body = {"duration": row.planned} | row.body
+        if not own.actual:
+            self._place(row, task)
+
+    def _progress(self, row: TaskRow, task: Element, stated: Number, is_stretched: bool) -> None:
+        """Leave in `row.planned` what remains. A stretched task takes other than its `stated` duration."""
+        own, percent = self._dates[row.name], task.number("PercentComplete")
+        if not 0 <= percent <= 100:
+            raise task.fault("PercentComplete", "from 0 to 100")
+        began, ended = self._time(task, "ActualStart"), self._time(task, "ActualFinish")
+        if began is None and ended is None and not percent:
+            return
+        finish = own.finish if ended is None else ended
+        began = own.start if began is None else began
+        if began is None and finish is None:
+            self._notices.add("Progress without dates is not read", str(row))
+            return
+        began = (finish or 0) - row.planned if began is None else began
+        if ended is not None or percent == 100:
+            if finish is not None and finish < began:
+                raise task.fault("Finish" if ended is None else "ActualFinish", "no earlier than its start")
+            own.actual = began, began + row.planned if finish is None else finish
+            own.start, own.finish, own.is_finished = None, None, True
+            return
+        whole, left, spent = row.planned, task.minutes("RemainingDuration"), task.minutes("ActualDuration")
+        if left is not None:
+            remains = self._days(left)
+        else:
+            remains = max(0, stated - self._days(spent)) if spent else stated * Fraction(100 - percent, 100)
+        row.planned = exact(remains * Fraction(whole) / stated if is_stretched and stated else remains)
+        stop, resume = self._time(task, "Stop"), self._time(task, "Resume")
+        if resume is None:
+            resume = began + whole - row.planned if finish is None else finish - row.planned
+        own.start = max(began, resume)
+        if is_stretched and finish is not None:
+            row.planned = exact(max(0, finish - own.start))
+        own.actual = began, max(began, min(own.start, began + whole - row.planned if stop is None else stop))
+        row.earliest = own.start if own.start > max(0, own.actual[1]) else None
+
+    def _place(self, row: TaskRow, task: Element) -> None:
+        """What, besides links and constraints, decides where a task lies that has not begun."""
+        own = self._dates[row.name]
         if task.flag("Manual"):
             self._notices.add("Manually scheduled tasks start no earlier than their stored dates", str(row))
-        if "ActualStart" in task.fields or task.number("PercentComplete"):
-            pinned = True
-            self._notices.add(
-                "Progress is not modelled (see --given); these keep their start and full duration", str(row)
-            )
-        if task.number("LevelingDelay"):
-            self._notices.add("Resource levelling is not modelled; these tasks lose their delay", str(row))
         if task.flag("IsSubproject") or task.flag("ExternalTask"):
             self._notices.add("Other project files are not opened; these count as single tasks", str(row))
-        if pinned and start is not None and start > (row.earliest or 0):
-            row.earliest = start
+        if task.flag("Manual") or task.flag("ExternalTask"):
+            own.overrides = True
+            if own.start is not None and own.start > 0:
+                row.hold_until(own.start)
+        if task.number("LevelingDelay") and self._schedule.options.resources:
+            own.finish = None
+            self._notices.add("Resources are levelled anew, so these tasks lose their delay", str(row))
+        elif task.number("LevelingDelay"):
+            own.waits = True
+            self._notices.add("Tasks that levelling has delayed keep their stored start", str(row))
+        own.waits |= not self._root.flag("ScheduleFromStart", True)
 
-    def _constrain(self, row: TaskRow, task: Element) -> None:
-        kind = task.code("ConstraintType", 0, range(8))
+    def _constrain(self, row: TaskRow, task: Element, is_summary: bool) -> None:
+        own, kind = self._dates[row.name], task.code("ConstraintType", 0, range(8))
         when = self._time(task, "ConstraintDate") if kind > _LATE else None
         if kind == _LATE:
-            self._notices.add(
-                '"As late as possible" is not modelled; these start as early as they may', str(row)
-            )
+            own.waits = True
+            self._notices.add('Tasks that are "as late as possible" keep their stored start', str(row))
         row.earliest = when if kind in (_START_ON, _START_FROM) else None
         row.latest_start = when if kind in (_START_ON, _START_BY) else None
         row.earliest_end = when if kind in (_END_ON, _END_FROM) else None
         ends = [self._time(task, "Deadline"), when if kind in (_END_ON, _END_BY) else None]
         row.latest = min((end for end in ends if end is not None), default=None)
+        own.is_mandatory = kind in (_START_ON, _END_ON, _START_BY, _END_BY) and not is_summary
 
     def _link(self, row: TaskRow, link: Element) -> Link | None:
         uid = link.fields.get("PredecessorUID", "")
@@ -172,7 +227,10 @@ class _Project:
                 raise InputError(
                     f"task {row} comes after the UID {quoted(uid)}, which no task has", line=link.line
                 )
-            self._notices.add("Links from other project files are left out", str(row))
+            self._dates[row.name].waits = True
+            self._notices.add(
+                "Links from other project files are left out; the stored start stands in", str(row)
+            )
             return None
         source, task = self._rows[uid]
         kind, form, lag = (
@@ -185,7 +243,9 @@ class _Project:
                 "Elapsed lags are not modelled; they count as the working time they now span", str(row)
             )
         if form in _PERCENT:
-            return Link(source.name, kind, exact(source.planned * Fraction(lag, 100)))
+            return Link(
+                source.name, kind, exact(self._whole.get(source.name, source.planned) * Fraction(lag, 100))
+            )
         minutes = lag and Fraction(lag, 10)
         if form in _ELAPSED:
             return Link(
@@ -203,15 +263,3 @@ class _Project:
         except OverflowError:
             raise InputError("an elapsed duration or lag reaches past the year 9999") from None
         return exact(self._calendar.time(until) - self._calendar.time(since))
-
-    def _compare(self, network: LinkedTasks, summaries: set[str]) -> None:
-        """Name the tasks that end at another time than the file says, whatever the cause."""
-        starts = network.planned_starts() if any("Finish" in task.fields for task in self._tasks) else {}
-        for row, task in self._rows.values():
-            if row.name in starts and row.name not in summaries:
-                end = starts.get(row.name + END, starts[row.name] + row.planned)
-                stored = self._time(task, "Finish")
-                if stored is not None and abs(Fraction(end - stored)) > self._days(1):
-                    self._notices.add(
-                        "Links and durations give these tasks other dates than the file stores", str(row)
-                    )

@@ -1,9 +1,11 @@
-"""The XML of a project, parsed without expanding entities, and its typed fields."""
+"""A project file's records with typed fields, and XML parsed into them without expanding entities."""
 
 import re
+from collections.abc import Mapping
 from datetime import datetime
 from fractions import Fraction
 from sys import intern
+from typing import TypeVar
 from xml.parsers import expat
 
 from defusedxml import DefusedXmlException
@@ -14,6 +16,7 @@ from tplogic.model import Number, limits
 from tplogic.model.numbers import exact, literal
 from tplogic.model.spec import quoted
 
+T = TypeVar("T")
 # The bulk of a real file, and of no use here.
 _SKIPPED = {
     "TimephasedData",
@@ -23,6 +26,9 @@ _SKIPPED = {
     "OutlineCodes",
     "Views",
     "Tables",
+    "BaselineProject",
+    "UDF",
+    "Spread",
 }
 _SPAN = re.compile(r"(-?)P(?:0+Y)?(?:0+M)?(?:(\d+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?)?")
 
@@ -44,6 +50,9 @@ class Element:
             found = [child for parent in found for child in parent.children if child.tag == tag]
         return found
 
+    def label(self, key: str) -> str | None:
+        return " ".join(self.fields.get(key, "").split()) or None
+
     def flag(self, key: str, default: bool = False) -> bool:
         text = self.fields.get(key, str(default))
         if text.lower() not in ("0", "1", "true", "false"):
@@ -61,6 +70,14 @@ class Element:
         if not isinstance(value, int) or value not in allowed:
             raise self.fault(key, f"a whole number from {allowed[0]} to {allowed[-1]}")
         return value
+
+    def choice(self, key: str, meanings: Mapping[str, T], default: T) -> T:
+        """What the word in a field means."""
+        if key not in self.fields:
+            return default
+        if self.fields[key] not in meanings:
+            raise self.fault(key, f"one of {', '.join(meanings)}")
+        return meanings[self.fields[key]]
 
     def moment(self, key: str) -> datetime | None:
         if self.fields.get(key, "NA") == "NA":
@@ -93,7 +110,7 @@ def parse(text: str) -> Element:
     """The root element."""
     body = text.lstrip()
     above = text.count("\n", 0, len(text) - len(body))
-    if body.count("<Task>") > limits.TASKS:
+    if body.count("<Task>") + body.count("<Activity>") > limits.TASKS:
         raise LimitError(f"the file has more tasks than the limit of {limits.TASKS:,}")
     guarded = DefusedXMLParser(target=object())
     parser = guarded.parser  # Its guards stay; the handlers below build less than a full tree would hold.

@@ -1,0 +1,171 @@
+"""What XER's tables, columns and codes are called in P6 XML. Others are not read."""
+
+_PROJECT = {"proj_id": "ProjectObjectId"}
+
+TABLES: dict[str, tuple[str, dict[str, str]]] = {
+    "CURRTYPE": (
+        "Currency",
+        {"curr_id": "ObjectId", "curr_short_name": "Id", "base_exch_rate": "ExchangeRate"},
+    ),
+    "PROJECT": (
+        "Project",
+        {
+            "proj_id": "ObjectId",
+            "proj_short_name": "Id",
+            "clndr_id": "ActivityDefaultCalendarObjectId",
+            "plan_start_date": "PlannedStartDate",
+            "plan_end_date": "MustFinishByDate",
+            "last_recalc_date": "DataDate",
+            "def_cost_per_qty": "ActivityDefaultPricePerUnit",
+            "export_flag": "External",
+        },
+    ),
+    "SCHEDOPTIONS": (
+        "ScheduleOptions",
+        _PROJECT
+        | {
+            "sched_retained_logic": "IsRetained",
+            "sched_progress_override": "IsOverride",
+            "sched_lag_early_start_flag": "StartToStartLagCalculationType",
+            "sched_calendar_on_relationship_lag": "RelationshipLagCalendar",
+            "sched_outer_depend_type": "IgnoreOtherProjectRelationships",
+        },
+    ),
+    "CALENDAR": (
+        "Calendar",
+        {
+            "clndr_id": "ObjectId",
+            "clndr_name": "Name",
+            "base_clndr_id": "BaseCalendarObjectId",
+            "day_hr_cnt": "HoursPerDay",
+            "clndr_data": "Data",
+        },
+    ),
+    "PROJWBS": (
+        "WBS",
+        _PROJECT
+        | {
+            "wbs_id": "ObjectId",
+            "parent_wbs_id": "ParentObjectId",
+            "wbs_short_name": "Code",
+            "wbs_name": "Name",
+            "proj_node_flag": "IsTop",
+        },
+    ),
+    "TASK": (
+        "Activity",
+        _PROJECT
+        | {
+            "task_id": "ObjectId",
+            "task_code": "Id",
+            "task_name": "Name",
+            "task_type": "Type",
+            "status_code": "Status",
+            "wbs_id": "WBSObjectId",
+            "clndr_id": "CalendarObjectId",
+            "target_drtn_hr_cnt": "PlannedDuration",
+            "remain_drtn_hr_cnt": "RemainingDuration",
+            "act_start_date": "ActualStartDate",
+            "act_end_date": "ActualFinishDate",
+            "early_start_date": "EarlyStartDate",
+            "early_end_date": "EarlyFinishDate",
+            "restart_date": "RemainingEarlyStartDate",
+            "reend_date": "RemainingEarlyFinishDate",
+            "suspend_date": "SuspendDate",
+            "resume_date": "ResumeDate",
+            "external_early_start_date": "ExternalEarlyStartDate",
+            "cstr_type": "PrimaryConstraintType",
+            "cstr_date": "PrimaryConstraintDate",
+            "cstr_type2": "SecondaryConstraintType",
+            "cstr_date2": "SecondaryConstraintDate",
+            "act_work_qty": "ActualLaborUnits",
+            "remain_work_qty": "RemainingLaborUnits",
+            "act_equip_qty": "ActualNonLaborUnits",
+            "remain_equip_qty": "RemainingNonLaborUnits",
+        },
+    ),
+    "TASKPRED": (
+        "Relationship",
+        {
+            "task_id": "SuccessorActivityObjectId",
+            "pred_task_id": "PredecessorActivityObjectId",
+            "pred_proj_id": "PredecessorProjectObjectId",
+            "pred_type": "Type",
+            "lag_hr_cnt": "Lag",
+        },
+    ),
+    "RSRC": (
+        "Resource",
+        {
+            "rsrc_id": "ObjectId",
+            "rsrc_short_name": "Id",
+            "rsrc_name": "Name",
+            "rsrc_type": "ResourceType",
+            "clndr_id": "CalendarObjectId",
+        },
+    ),
+    "RSRCRATE": (
+        "ResourceRate",
+        {"rsrc_id": "ResourceObjectId", "start_date": "EffectiveDate", "max_qty_per_hr": "MaxUnitsPerTime"},
+    ),
+    "TASKRSRC": (
+        "ResourceAssignment",
+        {
+            "task_id": "ActivityObjectId",
+            "rsrc_id": "ResourceObjectId",
+            "remain_qty": "RemainingUnits",
+            "remain_qty_per_hr": "RemainingUnitsPerTime",
+            "target_qty_per_hr": "PlannedUnitsPerTime",
+            "target_cost": "PlannedCost",
+            "act_reg_cost": "ActualRegularCost",
+            "act_ot_cost": "ActualOvertimeCost",
+            "remain_cost": "RemainingCost",
+        },
+    ),
+    "PROJCOST": (
+        "ActivityExpense",
+        {
+            "task_id": "ActivityObjectId",
+            "target_cost": "PlannedCost",
+            "act_cost": "ActualCost",
+            "remain_cost": "RemainingCost",
+        },
+    ),
+}
+
+CODES = {
+    "TT_Task": "Task Dependent",
+    "TT_Rsrc": "Resource Dependent",
+    "TT_Mile": "Start Milestone",
+    "TT_FinMile": "Finish Milestone",
+    "TT_LOE": "Level of Effort",
+    "TT_WBS": "WBS Summary",
+    "TK_NotStart": "Not Started",
+    "TK_Active": "In Progress",
+    "TK_Complete": "Completed",
+    "PR_FS": "Finish to Start",
+    "PR_SS": "Start to Start",
+    "PR_FF": "Finish to Finish",
+    "PR_SF": "Start to Finish",
+    "CS_MSO": "Start On",
+    "CS_MSOA": "Start On or After",
+    "CS_MSOB": "Start On or Before",
+    "CS_MEO": "Finish On",
+    "CS_MEOA": "Finish On or After",
+    "CS_MEOB": "Finish On or Before",
+    "CS_ALAP": "As Late As Possible",
+    "CS_MANDSTART": "Mandatory Start",
+    "CS_MANDFIN": "Mandatory Finish",
+    "RT_Labor": "Labor",
+    "RT_Equip": "Nonlabor",
+    "RT_Mat": "Material",
+    "rcal_Predecessor": "Predecessor Activity Calendar",
+    "rcal_Successor": "Successor Activity Calendar",
+    "rcal_24Hour": "24 Hour Calendar",
+    "rcal_ProjDefault": "Project Default Calendar",
+    "rcal_Project": "Project Default Calendar",
+    # XER has two flags for this choice, from which the reader makes one of these codes.
+    "retained": "Retained Logic",
+    "override": "Progress Override",
+    "actual": "Actual Dates",
+}
