@@ -10,6 +10,8 @@ import pytest
 from tests.formats.test_benchmark import MODES, PATTERSON, random_aslib
 from tests.formats.test_model_files import ROVER, opened
 from tests.formats.test_msproject import SITE
+from tests.formats.test_primavera import PLANT, PLANT_XML
+from tests.formats.test_progress import SHED
 from tests.formats.test_tables import workbook
 from tplogic.errors import Error
 from tplogic.formats.write import model_text
@@ -34,6 +36,9 @@ SAMPLES = {
     "m.json": DATED,
     "m.csv": TABLE,
     "m.xml": SITE,
+    "begun.xml": SHED,
+    "p6.xml": PLANT_XML,
+    "m.xer": PLANT,
     "m.mm": MODES,
     "m.rcp": PATTERSON,
     "linked.rcp": "\n".join(random_aslib(3)[:2]),

@@ -69,8 +69,8 @@ class Schedule:
                 )
             elif row.name in work:
                 uses = row.body.setdefault("uses", {})
-                uses[resource] = exact(uses.get(resource, 0) + units)
-                used[resource] = self.capacities[resource]
+                uses[resource] = exact(uses.get(resource, 0) + _share(units))
+                used[resource] = (capacity := self.capacities[resource]) and _share(capacity)
             else:
                 self.notices.add("Rows that are not work hold no resources", str(row))
         return used
@@ -92,14 +92,19 @@ class Schedule:
         finishes = {row.name: finish for row in work if (finish := self.dates[row.name].at("F")) is not None}
         if not finishes or not calendar:
             return
+        remark = "These tasks get other dates than the file stores"
+        remark += "" if self.options.keep_dates else " (--keep-dates starts none earlier than it does)"
         starts, minute = network.planned_starts(), Fraction(1) / calendar.day_minutes
         for row in work:
             if row.name in finishes and row.name in starts:
                 end = starts.get(row.name + END, starts[row.name] + row.planned)
                 if abs(Fraction(end - max(0, finishes[row.name]))) > minute:
-                    self.notices.add(
-                        "Links and durations give these tasks other dates than the file stores", str(row)
-                    )
+                    self.notices.add(remark, str(row))
+
+
+def _share(units: Number) -> Number:
+    """Files write two thirds as 0.666666666666667, of which three would not fit a capacity of 2."""
+    return exact(Fraction(units).limit_denominator(10_000)) or units
 
 
 def distinct_names(names: dict[str, str]) -> dict[str, str]:
