@@ -23,7 +23,7 @@ class Status(NamedTuple):
 
     time: Number | None = None
     passes_finished: bool = False
-    """What follows a task that finished out of sequence still waits for that task's predecessors."""
+    """What starts after a task that finished out of sequence still waits for its predecessors."""
     lags_from_remaining: bool = False
     """A link from the start of started work also counts from the start of what remains of it."""
 
@@ -49,7 +49,12 @@ class Progress:
 
     def _between_unfinished(self, work: list[TaskRow]) -> set[str]:
         """The finished rows on a path from one unfinished row to another."""
-        arcs = [(link.name, row.name) for row in work for link in links_of(row)]
+        arcs = [
+            (link.name, row.name)
+            for row in work
+            for link in links_of(row)
+            if link.kind[1] == "S" or link.name not in self._finished
+        ]
 
         def reached(arcs: Iterable[tuple[str, str]]) -> set[str]:
             onward, found = defaultdict(list), set[str]()
@@ -156,8 +161,8 @@ class Progress:
         if not self._from_done(link):
             return [Link(name, kind, lag + self._lost.get((name, kind[0]), 0))]
         passed = max(0, (self._status.time or 0) - (self._dates[name].at(kind[0]) or 0))
-        if name in self._passing:
-            return [Link(name + LOGIC, "F" + kind[1], max(0, lag - passed))]
+        if name in self._passing and kind[1] == "S":
+            return [Link(name + LOGIC, "FS", max(0, lag - passed))]
         if name in self._begun and self._status.lags_from_remaining:
             return [Link(name, kind, max(0, lag - passed))]
         return []

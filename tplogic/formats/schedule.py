@@ -92,14 +92,16 @@ class Schedule:
         finishes = {row.name: finish for row in work if (finish := self.dates[row.name].at("F")) is not None}
         if not finishes or not calendar:
             return
-        remark = "These tasks get other dates than the file stores"
-        remark += "" if self.options.keep_dates else " (--keep-dates starts none earlier than it does)"
         starts, minute = network.planned_starts(), Fraction(1) / calendar.day_minutes
         for row in work:
             if row.name in finishes and row.name in starts:
-                end = starts.get(row.name + END, starts[row.name] + row.planned)
-                if abs(Fraction(end - max(0, finishes[row.name]))) > minute:
-                    self.notices.add(remark, str(row))
+                later = starts.get(row.name + END, starts[row.name] + row.planned) - max(
+                    0, finishes[row.name]
+                )
+                if not -minute <= later <= minute:
+                    self.notices.add("These tasks get other dates than the file stores", str(row))
+                if later < -minute and not self.options.keep_dates:
+                    self.notices.add("With --keep-dates, no task starts earlier than the file stores")
 
 
 def _share(units: Number) -> Number:

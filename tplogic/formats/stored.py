@@ -28,6 +28,11 @@ class Stored:
     is_mandatory: bool = False
     """It overrides by a constraint, so a link that it breaks makes the plan late."""
 
+    def finish_at(self, start: Number, end: Number, row: TaskRow, notices: Notices) -> None:
+        if end < start:
+            notices.add("These tasks finished before they started, and count as milestones", str(row))
+        self.start, self.finish, self.actual, self.is_finished = None, None, (min(start, end), end), True
+
     def at(self, side: str) -> Number | None:
         """Where a link from its start (S) or its finish (F) begins."""
         if side == "S":

@@ -51,7 +51,9 @@ def free_started_work(
     for row in rows:
         own = dates[row.name]
         if own.actual and not own.is_finished:
+            resumes = row.earliest
             detach(row)
+            row.earliest = resumes
             links = [link for link in links_of(row) if (overlap(link, own, dates) or 0) <= ROUNDING]
             if len(links) < len(row.links):
                 notices.add(

@@ -77,15 +77,12 @@ class _Project:
             row.links = [link for each in links if (link := self._link(row, each))]
         inactive = {row.name for row, task in self._rows.values() if not task.flag("Active", True)}
         rows = without_inactive(rows, inactive, self._notices)
-        active = {row.name for row in rows}
+        kept = {row.name for row in rows}
+        active = {uid: row for uid, (row, _) in self._rows.items() if row.name in kept}
         manual = {row.name for row, task in self._rows.values() if task.flag("Manual")}
         place_summaries(rows, manual & summaries, self._dates, self._notices)
         free_started_work(rows, self._dates, self._root.flag("SplitsInProgressTasks", True), self._notices)
-        assign(
-            self._root,
-            {uid: row for uid, (row, _) in self._rows.items() if row.name in active},
-            self._schedule,
-        )
+        assign(self._root, active, self._schedule)
         if not self._root.flag("ScheduleFromStart", True):
             self._notices.add(
                 "The project is scheduled from its finish; here it runs forwards from its stored dates"
@@ -146,9 +143,7 @@ class _Project:
         self._progress(row, task, stated, bool(remark))
         if own.start is not None and finish is not None and finish - own.start - row.planned > ROUNDING:
             row.pause = exact(finish - own.start - row.planned)
-            self._notices.add(
-                "These tasks are split or span more than their duration; the pause is kept", str(row)
-            )
+            self._notices.add("Tasks that span more than their duration keep that pause", str(row))
         row.body = {"duration": row.planned} | row.body
         if not own.actual:
             self._place(row, task)
@@ -168,10 +163,7 @@ class _Project:
             return
         began = (finish or 0) - row.planned if began is None else began
         if ended is not None or percent == 100:
-            if finish is not None and finish < began:
-                raise task.fault("Finish" if ended is None else "ActualFinish", "no earlier than its start")
-            own.actual = began, began + row.planned if finish is None else finish
-            own.start, own.finish, own.is_finished = None, None, True
+            own.finish_at(began, began + row.planned if finish is None else finish, row, self._notices)
             return
         whole, left, spent = row.planned, task.minutes("RemainingDuration"), task.minutes("ActualDuration")
         if left is not None:
@@ -228,9 +220,7 @@ class _Project:
                     f"task {row} comes after the UID {quoted(uid)}, which no task has", line=link.line
                 )
             self._dates[row.name].waits = True
-            self._notices.add(
-                "Links from other project files are left out; the stored start stands in", str(row)
-            )
+            self._notices.add("Links from other projects are left out; the stored start stands in", str(row))
             return None
         source, task = self._rows[uid]
         kind, form, lag = (
@@ -243,9 +233,8 @@ class _Project:
                 "Elapsed lags are not modelled; they count as the working time they now span", str(row)
             )
         if form in _PERCENT:
-            return Link(
-                source.name, kind, exact(self._whole.get(source.name, source.planned) * Fraction(lag, 100))
-            )
+            whole = self._whole.get(source.name, source.planned)
+            return Link(source.name, kind, exact(whole * Fraction(lag, 100)))
         minutes = lag and Fraction(lag, 10)
         if form in _ELAPSED:
             return Link(

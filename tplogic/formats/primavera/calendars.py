@@ -48,12 +48,13 @@ class Calendars:
         return self._read(key)[1] is self.main
 
     def days(self, hours: Number) -> Number:
-        return hours and exact(Fraction(hours * 60) / self.main.day_minutes)
+        """P6 counts in whole minutes, and writes a third of an hour as a long decimal."""
+        return hours and exact(Fraction(round(hours * 60)) / self.main.day_minutes)
 
     def after(self, key: str, since: datetime, hours: Number, end: bool = True) -> datetime:
         """When so many hours of work on a calendar `end`, or else when its work next begins after them."""
         own = self._read(key)[1]
-        return own.moment(own.time(since) + Fraction(hours * 60) / own.day_minutes, end)
+        return own.moment(own.time(since) + Fraction(round(hours * 60)) / own.day_minutes, end)
 
     def _read(self, key: str) -> tuple[Spec, Calendar]:
         if key not in self._known:
