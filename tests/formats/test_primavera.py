@@ -315,7 +315,7 @@ def test_several_projects(read):
     assert timetable(second) == {"A2": (2, 5)} and said(second, "other projects")
     for wanted, words in (
         (None, "--project: P1, P2$"),
-        ("P3", "no activities"),
+        ("P3", '"P3" with tasks'),
         ("P22", 'Did you mean "P2"'),
     ):
         with pytest.raises(InputError, match=words):

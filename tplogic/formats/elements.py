@@ -73,11 +73,11 @@ class Element:
 
     def choice(self, key: str, meanings: Mapping[str, T], default: T) -> T:
         """What the word in a field means."""
-        if key not in self.fields:
+        if (word := self.label(key)) is None:
             return default
-        if self.fields[key] not in meanings:
+        if word not in meanings:
             raise self.fault(key, f"one of {', '.join(meanings)}")
-        return meanings[self.fields[key]]
+        return meanings[word]
 
     def moment(self, key: str) -> datetime | None:
         if self.fields.get(key, "NA") == "NA":

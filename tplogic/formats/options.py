@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from tplogic.errors import InputError
+from tplogic.errors import InputError, suggestion
+from tplogic.formats.notices import some
 from tplogic.model.calendar import moment, read_calendar
 from tplogic.model.spec import Fault, Spec, mapping, quoted
 
@@ -49,6 +50,28 @@ class Options:
             read_calendar(self.dated({"start": "2000-01-01"}))
         except Fault as fault:
             raise InputError(fault.message) from None
+
+    def chosen_project(self, projects: list[list[str]]) -> int:
+        """The place of the project to read. Each comes with the names that it goes by, its id first."""
+        ids = [names[0] for names in projects]
+        if self.project is None:
+            if len(ids) == 1:
+                return 0
+            raise InputError(
+                f"this file holds {len(ids):,} projects; choose one with --project: {some(ids, 40)}"
+            )
+        wanted = " ".join(str(self.project).casefold().split())
+        found = [place for place, name in enumerate(ids) if name.casefold() == wanted]
+        found = found or [place for place, names in enumerate(projects) if wanted in map(str.casefold, names)]
+        if len(found) > 1:
+            keys = [ids[n] if ids.count(ids[n]) == 1 else projects[n][-1] for n in found]
+            raise InputError(
+                f"several projects are called {quoted(self.project)}; --project takes {some(keys, 40)}"
+            )
+        if not found:
+            message = f"there is no project {quoted(self.project)} with tasks.{suggestion(wanted, ids)}"
+            raise InputError(f"{message} --project takes {some(ids, 40)}")
+        return found[0]
 
     def dated(self, spec: Spec) -> Spec:
         """`spec` with the start date and working time that these options give."""

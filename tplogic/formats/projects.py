@@ -36,7 +36,7 @@ def read_xml(text: str, data: bytes, options: Options) -> Source:
 def read_by_mpxj(data: bytes, suffix: str, options: Options) -> Source:
     from tplogic.formats.mpxj.bridge import converted
 
-    text = converted(data, suffix, options.project)
+    text = converted(data, suffix, options)
     try:
         source = read_xml(text, b"", replace(options, project=None))
     except Error as error:  # Its lines are those of XML that the user never sees.

@@ -7,17 +7,16 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
-from tplogic.errors import InputError, LimitError, suggestion
-from tplogic.formats.notices import some
+from tplogic.errors import InputError, LimitError
+from tplogic.formats.options import Options
 from tplogic.formats.text import read_text
 from tplogic.model import limits
-from tplogic.model.spec import quoted
 
 _NEEDS = "this kind of project file is read by MPXJ"
 _INSTEAD = "or save the project as MS Project XML or Primavera XER"
 
 
-def converted(data: bytes, suffix: str, project: str | None) -> str:
+def converted(data: bytes, suffix: str, options: Options) -> str:
     """The MS Project XML or P6 XML of one project of a file."""
     if not find_spec("mpxj") or not find_spec("jpype"):
         remedy = 'Install Java, and in the source folder run: pip install ".[mpxj]"'
@@ -44,23 +43,4 @@ def converted(data: bytes, suffix: str, project: str | None) -> str:
         if not result.get("projects"):
             reason = " ".join(result.get("failed", "it is of no kind that MPXJ knows").split())[:200]
             raise InputError(f"MPXJ could not read this file ({reason}); export it again, {_INSTEAD}")
-        return read_text(folder / f"{_chosen(result['projects'], project)}.xml")
-
-
-def _chosen(projects: list[list[str]], wanted: str | None) -> int:
-    """Each project comes with the names that it goes by, its id first."""
-    ids = [names[0] if names else str(number + 1) for number, names in enumerate(projects)]
-    if wanted is None:
-        found = list(range(len(ids)))
-    else:
-        found = [n for n, name in enumerate(ids) if name == wanted] or [
-            n for n, names in enumerate(projects) if wanted in names
-        ]
-    if len(found) == 1:
-        return found[0]
-    if wanted is not None and not found:
-        near = suggestion(wanted, ids)
-        raise InputError(
-            f"there is no project {quoted(wanted)}.{near} --project takes one of {some(ids, 40)}"
-        )
-    raise InputError(f"this file holds {len(ids):,} projects; choose one with --project: {some(ids, 40)}")
+        return read_text(folder / f"{options.chosen_project(result['projects'])}.xml")

@@ -22,13 +22,14 @@ def convert(file: str, folder: Path) -> dict[str, object]:
     )
     names = []
     try:
-        for number, project in enumerate(reader().readAll(file)):
+        projects = list(reader().readAll(file))
+        filled = [each for each in projects if any(not task.getSummary() for task in each.getTasks())]
+        for number, project in enumerate(filled or projects):
             about = project.getProjectProperties()
             is_p6 = about.getFileApplication() == "Primavera"
             writer(formats.PMXML if is_p6 else formats.MSPDI).write(project, str(folder / f"{number}.xml"))
-            names.append(
-                [name for name in (about.getProjectID(), about.getName(), about.getProjectTitle()) if name]
-            )
+            own = (about.getProjectID(), about.getName(), about.getProjectTitle(), f"project {number + 1}")
+            names.append([name for name in own if name])
     except jpype.JException as error:
         return {"failed": error.getMessage() or type(error).__name__}
     return {"projects": names}

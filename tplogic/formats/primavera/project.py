@@ -33,7 +33,7 @@ class _Project:
     def __init__(self, export: Export, options: Options) -> None:
         self._export, self._schedule = export, Schedule(options)
         self._notices, self._dates = self._schedule.notices, self._schedule.dates
-        self._project = project = export.project(options.project)
+        self._project = project = export.project(options)
         self._key = project.fields["ObjectId"]
         # Older exports keep the scheduling options in the project itself.
         self._settings = next(iter(self._own("ScheduleOptions")), project)
