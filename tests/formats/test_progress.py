@@ -184,6 +184,15 @@ def test_a_manual_summary_goes_by_its_own_dates(read, end):
     assert (times["2"], times["3"]) == ((5, 8), (end, end + 1))
 
 
+def test_a_manual_task_on_days_off(read):
+    assert timetable(read(project(task(1, 4, Manual=1, **dates(4, 6)))))["1"] == (4, 6)  # Friday to Monday
+
+
+def test_what_follows_an_inactive_task_keeps_its_start(read):
+    tasks = [task(1, 2, **dates(0, 2)), task(2, 5, link(1), Active=0), task(3, 1, link(2), **dates(2, 3))]
+    assert timetable(read(project(*tasks))) == {"1": (0, 2), "3": (2, 3)}
+
+
 def test_a_manual_task_keeps_its_overlap(read):
     text = project(task(1, 4, **dates(0, 4)), task(2, 2, link(1), Manual=1, **dates(3, 5)))
     assert [timetable(read(text, given={"1": took}))["2"][0] for took in (2, 4, 6)] == [3, 3, 5]

@@ -10,6 +10,7 @@ import pytest
 
 from tests import oracle
 from tplogic.errors import InputError, LimitError
+from tplogic.formats.write import model_text
 from tplogic.model import Gate, Model, number
 from tplogic.model.schema import json_schema
 
@@ -235,3 +236,12 @@ def test_the_schema_knows_every_key():
 def test_three_points_are_not_taken_for_a_division():
     with pytest.raises(InputError, match="likely"):
         Model.from_dict({"tasks": {"a": {"duration": "2/3/5"}}})
+
+
+def test_units_are_words_that_a_written_model_keeps():
+    model = Model.from_dict({"units": {"time": "weeks", "cost": "1000"}, "tasks": {"a": {}}})
+    assert model.units == {"time": "weeks", "cost": "1000"}
+    assert 'units: {time: weeks, cost: "1000"}' in model_text(model)
+    assert "units" not in model_text(Model.from_dict({"tasks": {"a": {}}}))
+    with pytest.raises(InputError, match="unknown key"):
+        Model.from_dict({"units": {"money": "EUR"}, "tasks": {"a": {}}})

@@ -12,7 +12,7 @@ from tplogic.formats.msproject.resources import assign, work_resources
 from tplogic.formats.options import Options
 from tplogic.formats.progress import Status
 from tplogic.formats.schedule import Schedule
-from tplogic.formats.stored import ROUNDING, Stored
+from tplogic.formats.stored import ROUNDING, Stored, links_of
 from tplogic.model import Number
 from tplogic.model.calendar import read_calendar
 from tplogic.model.model import Source
@@ -76,6 +76,8 @@ class _Project:
             ]
             row.links = [link for each in links if (link := self._link(row, each))]
         inactive = {row.name for row, task in self._rows.values() if not task.flag("Active", True)}
+        for row in rows:  # MS Project may still pass links on through an inactive task.
+            self._dates[row.name].waits |= any(link.name in inactive for link in links_of(row))
         rows = without_inactive(rows, inactive, self._notices)
         kept = {row.name for row in rows}
         active = {uid: row for uid, (row, _) in self._rows.items() if row.name in kept}
@@ -134,6 +136,8 @@ class _Project:
         ):
             remark = "Task and resource calendars are not modelled"
             own.waits = own.overrides = True
+        elif task.flag("Manual") and span is not None and span < stated - ROUNDING:
+            remark = "Work placed by hand outside working time is not modelled"
         if remark:
             row.planned = row.planned if span is None else span
             self._notices.add(
