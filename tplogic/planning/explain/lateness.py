@@ -101,9 +101,8 @@ def easings(space: Space, networks: Networks, nearest: Miss) -> tuple[list[Easin
     delays = [delay for task in tasks for _, delay in ask("delay", ..., task, ...)]
     bounds = [row[-1] - networks.start for rows in facts.values() for row in rows]
     unit = common_unit([*durations, *delays, *bounds, nearest.by])
-    ample = math.ceil(
-        sum(map(abs, [*durations, *delays, 2 * max(map(abs, bounds), default=0), nearest.by])) / unit
-    )
+    spans: list[Any] = [*durations, *delays, 2 * max(map(abs, bounds), default=0), nearest.by]
+    ample = math.ceil(sum(abs(span) for span in spans) / unit)
 
     def eased(name: str, row: tuple[Any, ...], units: int) -> Easing | None:
         new = row[-1] + units * unit * (-1 if name == "earliest" else 1)
