@@ -88,7 +88,7 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(table, text, words, 
         ("C,n/a,A", "not a duration"),
         ("C,3m,A", "min for minutes"),
         ("C,-2,A", "negative"),
-        (",2,A", "no id"),
+        (",,A", "no id"),
         ("C,2,Bb", '"B"'),
         ("C,2,A-3", "not a task"),
         ('C,2,"A, B or A"', "brackets"),
@@ -308,10 +308,10 @@ def test_an_ignored_column_that_matters_is_named_apart(table):
 def test_links_are_not_guessed_where_they_could_be_misread(table):
     with pytest.raises(InputError, match="ID column"):
         table("Task,Duration,After\nA,1,\n,,\nB,1,\nC,1,2")
-    text = "Task,Duration,Gated by\nA,1,-\nB,1,A"
+    text = "Task,Duration,Gated by\nA,1,-\nB,1,A\nC,1,D\nD,1,"
     with pytest.raises(InputError, match="predecessors=Gated by"):
         table(text)
-    assert table(text, columns={"predecessors": ""}).goals == ("A", "B")
+    assert table(text, columns={"predecessors": ""}).goals == tuple("ABCD")
 
 
 @pytest.mark.parametrize(

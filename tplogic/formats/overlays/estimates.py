@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 
-from tplogic.formats.overlays.side_table import Directory, Kind, Row, SideTable
-from tplogic.formats.tables.columns import ESTIMATES, Column, column_of, find_header, header_words, meanings
+from tplogic.formats.overlays.side_table import Kind, Row, SideTable
+from tplogic.formats.tables.headers import ESTIMATES, Column, column_of, meanings
+from tplogic.formats.tables.languages import header_words
+from tplogic.formats.tables.sheets import find_header
 from tplogic.formats.tables.values import Stored, Values, clear_unit
 from tplogic.model import Model, Number
 from tplogic.model.estimates import estimate
@@ -29,7 +31,13 @@ def _roles(headers: Sequence[str]) -> dict[str, list[Column]]:
     return {role: [column] for role, (_, column) in found.items()}
 
 
-RANGES = Kind("--estimates", _roles, (("id", "name"), ("optimistic",), ("pessimistic",)))
+RANGES = Kind(
+    "--estimates",
+    _roles,
+    (("id", "name"), ("optimistic",), ("pessimistic",)),
+    ("id", "name"),
+    ("id", *ESTIMATES),
+)
 
 
 def sheets_of_estimates(sheets: Mapping[str, list[list[str]]]) -> list[str]:
@@ -38,10 +46,13 @@ def sheets_of_estimates(sheets: Mapping[str, list[list[str]]]) -> list[str]:
 
 def with_estimates(spec: Spec, model: Model, table: SideTable, shape: str | None) -> Spec:
     """`spec`, of which `model` is made, with the table's estimates in place of those tasks' durations."""
-    directory, tasks, lines = Directory(model.tasks), dict(spec["tasks"]), dict[str, int]()
+    directory, tasks, lines = table.directory, dict(spec["tasks"]), dict[str, int]()
     values = table.values(row.cells[role] for row in table.rows for role in ESTIMATES if role in row.cells)
     for row in (row for row in table.rows if row.cells.keys() & ESTIMATES):
         key = next((role for role in ("id", "name") if role in row.cells), None)
+        if key is None and row is table.rows[-1] and len(table.rows) > 1:
+            table.notices.add("Rows that hold a note or a total are left out", f"line {row.line}")
+            continue
         if key is None:
             raise row.fault("this row names no task; give it an id, or remove it")
         if (name := row.read(key, directory.task)) is None:

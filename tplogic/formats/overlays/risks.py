@@ -7,7 +7,8 @@ from typing import Any
 
 from tplogic.errors import InputError
 from tplogic.formats.overlays.side_table import Directory, Kind, Row, SideTable
-from tplogic.formats.tables.columns import Column, column_of, header_words
+from tplogic.formats.tables.headers import CURRENCIES, Column, column_of
+from tplogic.formats.tables.languages import header_words, word_orders, words_for
 from tplogic.formats.tables.units import UNITS
 from tplogic.formats.tables.values import CellError, Values
 from tplogic.model import Model, Number
@@ -21,17 +22,19 @@ _ROLES = {
         "(risk|event|threat|driver)(name|title|event)?",
         "name|title",
         "(risk)?description",
-        "(risk)?(id|no|#|ref)",
+        "(risk)?(id|no|nr|number|code|#|ref)",
     ),
-    "probability": ("(risk)?(probability|prob|likelihood|chance)(ofoccurr?ence)?", "p|odds|occurr?ence"),
+    "probability": ("(risk)?(probability|prob|likelihood|chance)((of)?occurr?ence)?", "p|odds|occurr?ence"),
     "tasks": (
-        "(affected|impacted)?(tasks?|activity|activities|jobs?)(ids?|names?|affected|impacted)?|affects|appliesto",
+        "(affected|impacted|impact)?(tasks?|activity|activities|jobs?)(ids?|names?|affected|impacted)?"
+        "|affects|affected|appliesto",
     ),
     "tags": ("tags?",),
 }
 _EFFECTS = {
     "factor": "(duration|time|schedule)?(factor|multiplier)",
-    "delay": "(schedule)?delay|(schedule|time|duration)impact|impact(time|duration)|extra(time|days)",
+    "delay": "(schedule)?delay|delay(time|duration)"
+    "|(schedule|time|duration)impact|impact(time|duration)|extra(time|days|duration)",
     "cost": "(extra|added|risk)?costs?(impact)?|impactcost",
 }
 _POINTS = {
@@ -39,18 +42,19 @@ _POINTS = {
     "likely": "(most)?(likely|probable)|mode|ml",
     "max": "max|maximum|high|pessimistic|worst(case)?",
 }
+_MEASURES = {*UNITS, *CURRENCIES, "%", "in", "working"}
+_EVERY = {EVERY_TASK, "all", "all tasks", *words_for("all")}
 _BEARING = re.compile("impact|delay|factor|cost|duration|min|max|likely")
 
 
 def _roles(headers: Sequence[str]) -> dict[str, list[Column]]:
     found: dict[str, tuple[int, Column]] = {}
     for place, header in enumerate(headers):
-        words = [
-            w
-            for w in header_words(header[:80])
-            if w in ("min", "t") or w not in (*UNITS, "%", "in", "usd", "eur", "gbp")
-        ]
-        for role, rank in _meanings("".join(words)):
+        keys = (
+            "".join(word for word in words if word in ("min", "t") or word not in _MEASURES)
+            for words in word_orders(header[:80])
+        )
+        for role, rank in next(filter(None, map(_meanings, keys)), []):
             if rank < found.get(role, (9,))[0]:
                 found[role] = rank, column_of(place, header, "optimistic")
             elif rank == found[role][0] and role != "risk":
@@ -72,13 +76,16 @@ def _meanings(key: str) -> list[tuple[str, int]]:
 
 
 REGISTER = Kind(
-    "--risks", _roles, (("risk",), ("probability",), (*_EFFECTS, *(f"{effect} max" for effect in _EFFECTS)))
+    "--risks",
+    _roles,
+    (("risk",), ("probability",), (*_EFFECTS, *(f"{effect} max" for effect in _EFFECTS))),
+    ("tasks", "tags"),
 )
 
 
 def with_risks(spec: Spec, model: Model, table: SideTable) -> Spec:
     """`spec`, of which `model` is made, with the risks of the table."""
-    roles, directory = table.layout.roles, Directory(model.tasks)
+    roles, directory = table.layout.roles, table.directory
     for role in (role.removeprefix("second ") for role in roles if role.startswith("second ")):
         both = " and ".join(quoted(roles[each][0].header) for each in (role, f"second {role}"))
         raise InputError(f"the columns {both} could each give the {role}; rename one")
@@ -114,13 +121,13 @@ def _struck(row: Row, directory: Directory) -> Spec:
             found.setdefault("tasks", []).append(task)
         elif tag := directory.tag(text):
             found.setdefault("tags", []).append(tag)
-        elif is_every := text.casefold() in (EVERY_TASK, "all", "all tasks"):
+        elif is_every := text.casefold() in _EVERY:
             found.setdefault("tasks", []).append(EVERY_TASK)
         return bool(task or tag or is_every)
 
     def read(cell: str) -> None:
         """A name may hold a comma, so the cell is split only as far as it must be."""
-        for part in [] if add(cell) else filter(None, map(str.strip, re.split("[;|\n]", cell))):
+        for part in [] if add(cell) else filter(None, map(str.strip, re.split("[;|\n；、，]", cell))):
             for item in [] if add(part) else filter(None, map(str.strip, part.split(","))):
                 if not add(item):
                     raise CellError(

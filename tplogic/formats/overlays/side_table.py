@@ -5,18 +5,25 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from typing import NamedTuple, TypeVar
 
 from tplogic.errors import Error, InputError, suggestion
 from tplogic.formats.notices import Notices, some
 from tplogic.formats.options import Options
-from tplogic.formats.tables.columns import Column, Layout, Score
+from tplogic.formats.tables.agenda import read_agenda
+from tplogic.formats.tables.columns import Layout
+from tplogic.formats.tables.extent import tables
+from tplogic.formats.tables.headers import Column, column_of
+from tplogic.formats.tables.records import is_total
 from tplogic.formats.tables.references import tidy_id
-from tplogic.formats.tables.sheets import delimited, with_header
+from tplogic.formats.tables.sheets import Score, decoded, delimited
 from tplogic.formats.tables.values import NOTHING, CellError, Values
-from tplogic.formats.text import ZIP, decode, read_bytes
-from tplogic.model import Task
+from tplogic.formats.text import ZIP, read_bytes
+from tplogic.model import Model, Task
+from tplogic.model.calendar import WEEKDAYS
 from tplogic.model.spec import quoted
 
 T = TypeVar("T")
@@ -30,6 +37,10 @@ class Kind(NamedTuple):
     """The columns of each role in a header."""
     needed: tuple[tuple[str, ...], ...]
     """It needs one role of each group."""
+    naming: tuple[str, ...]
+    """The roles whose cells name tasks."""
+    unheaded: tuple[str, ...] = ()
+    """The roles of the columns of a table without a header, if only one order is usual."""
 
     def score(self, cells: Sequence[str]) -> Score:
         roles = self.roles(cells[:1000])
@@ -54,8 +65,9 @@ class Row(NamedTuple):
 
 
 class SideTable:
-    def __init__(self, kind: Kind, place: str, model_file: str, options: Options) -> None:
+    def __init__(self, kind: Kind, place: str, model: Model, options: Options) -> None:
         """`place` is a file, or else a sheet of the model's own workbook."""
+        model_file, self.directory = model.file or "", Directory(model.tasks)
         is_sheet = not os.path.exists(place) and read_bytes(model_file).startswith(ZIP)
         is_sheet = is_sheet and not re.search(r"\.(csv|tsv|txt|xlsx)$", place, re.IGNORECASE)
         self.file, self.notices = model_file if is_sheet else place, Notices()
@@ -67,22 +79,26 @@ class SideTable:
                 advice = f"several sheets could serve {kind.option}; keep one of them in a file of its own"
                 sheet = read_sheet(data, place if is_sheet else None, kind.score, advice)
             else:
-                text, guesses = decode(data, self.file, options.encoding)
+                text, guesses = decoded(data, self.file, options.encoding)
                 for guess in guesses:
                     self.notices.add(f"{self.file}: {guess.rstrip('.')}")
                 sheet = delimited(text, kind.score)
             if not sheet.rows:
                 raise InputError("the table is empty")
-            self._sheet, at = with_header(sheet, kind.score)
-            headers = [" ".join(cell.split()) for cell in self._sheet.rows[at]]
-            self.layout = Layout(at, headers, kind.roles(headers))
+            self._sheet = tables(sheet, kind.score, self.notices)[0]
+            headers = [" ".join(cell.split()) for cell in self._sheet.rows[0]]
+            self.layout = Layout(headers, kind.roles(headers))
+            self._settle(kind)
             for group in (group for group in kind.needed if not self.layout.roles.keys() & group):
                 found = some(map(quoted, filter(None, headers)), 30)
                 message = f"{kind.option} needs a column headed {' or '.join(group[:3])}. Found: {found}"
-                raise InputError(message, line=self._sheet.lines[at])
+                if not self._sheet.has_header:
+                    message = f"{message.partition(' Found')[0]} The table has no header; add one"
+                raise InputError(message, line=self._sheet.lines[not self._sheet.has_header])
             self.rows = list(self._rows())
         title = f'Sheet "{sheet.name}"' if is_sheet else os.path.basename(self.file)
         self.notices.add(f"{title}. {self.layout.describe()}")
+        options = _with_working_time(read_agenda(sheet, options).options, model)
         self.values = partial(Values, delimiter=sheet.delimiter, options=options)
 
     @contextmanager
@@ -93,10 +109,42 @@ class SideTable:
         except Error as error:
             raise type(error)(error.message, self.file, error.line) from None
 
+    def _settle(self, kind: Kind) -> None:
+        """Where no header says which column names the tasks, take the only one whose cells do."""
+        layout, body = self.layout, self._sheet.rows[1:]
+        used = {column.place for columns in layout.roles.values() for column in columns}
+        spare = {
+            at: [row[at] for row in body if row[at : at + 1] not in ([], [""])]
+            for at in range(min(len(layout.headers), 40))
+            if at not in used
+        }
+        if layout.roles.keys() & kind.naming:
+            return
+        naming = [
+            at
+            for at, cells in spare.items()
+            if 2 * sum(map(self.directory.knows, cells[:50])) > len(cells[:50])
+        ]
+        if (
+            not self._sheet.has_header
+            and len(kind.unheaded) == sum(map(bool, spare.values()))
+            and naming[:1] == [0]
+        ):
+            found = dict(zip(kind.unheaded, (at for at in spare if spare[at])))
+        else:
+            found = {kind.naming[0]: naming[0]} if len(naming) == 1 else {}
+        for role, at in found.items():
+            layout.roles[role] = [column_of(at, layout.headers[at] or f"column {at + 1}", role)]
+        layout.settled = list(found.values())
+
     def _rows(self) -> Iterator[Row]:
         sheet, layout = self._sheet, self.layout
-        for line, row in list(zip(sheet.lines, sheet.rows))[layout.row + 1 :]:
-            if row == sheet.rows[layout.row] or (sheet.delimiter and row[0].startswith("# ")):
+        for line, row in list(zip(sheet.lines, sheet.rows))[1:]:
+            if sheet.delimiter and row[0].startswith("# "):
+                continue
+            title = next(filter(None, row))
+            if is_total(title) and not self.directory.knows(title):
+                self.notices.add("Rows that hold a note or a total are left out", f"line {line}")
                 continue
             if sheet.delimiter and any(row[len(layout.headers) :]):
                 remedy = f"put a cell that holds {sheet.delimiter!r} in quotes"
@@ -106,8 +154,16 @@ class SideTable:
                 role: cell for role, cell in found if cell.strip("-:").casefold() not in NOTHING - {"nan"}
             }:
                 yield Row(line, cells, layout)
-        if len(sheet.rows) == layout.row + 1:
-            raise InputError("the table has no rows under its header", line=sheet.lines[layout.row])
+        if len(sheet.rows) == 1:
+            raise InputError("the table has no rows under its header", line=sheet.lines[0])
+
+
+def _with_working_time(options: Options, model: Model) -> Options:
+    """An hour or a week in the table is as long as in the model's calendar."""
+    if not (calendar := model.calendar):
+        return options
+    days = ",".join(day for day, shifts in zip(WEEKDAYS, calendar.week) if shifts)
+    return replace(options, working_days=days, hours_per_day=str(Fraction(calendar.day_minutes) / 60))
 
 
 class Directory:
@@ -127,6 +183,11 @@ class Directory:
         if len(found := self._called.get(_folded(text), [])) > 1:
             raise CellError(f"could mean several tasks; use one of the ids {some(found)}")
         return found[0] if found else None
+
+    def knows(self, text: str) -> bool:
+        """Whether a cell begins with a task or a tag."""
+        names = {_folded(tidy_id(name)) for name in (text, re.split("[,;|]", text)[0])}
+        return any(name in self._called or name in self.tags for name in names)
 
     def tag(self, text: str) -> str | None:
         return self.tags.get(_folded(text))

@@ -4,18 +4,23 @@ import re
 from collections.abc import Iterable
 from datetime import date, datetime
 
+from tplogic.formats.tables.languages import MONTHS, unaccented
 from tplogic.formats.tables.values import CellError
 
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +|^(?:mo|di|mi|do|fr|sa|so)\.?,? +")
+_ENGLISH = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_MONTHS = [(unaccented(name), at) for names in (_ENGLISH, *MONTHS) for at, name in enumerate(names, 1)]
+_WEEKDAY = re.compile(r"^[^\W\d_]{1,12}\.?,? +| ?\([^\W\d_]{1,3}\)")
 _CLOCK = re.compile(r"[ t,]+(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? *([ap]m)?$")
+_WORD = r"[^\W\d_]{3,10}"
 _PARTS = re.compile(
-    r"(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?([-./ ]+)(\d\d?|[a-z]{3,9})(?:st|nd|rd|th)?[-./, ']+(\d{1,4})"
+    rf"(\d{{1,4}}|{_WORD})(?:st|nd|rd|th|er)?([-./ 年년]+)(?:de )?(\d\d?|{_WORD})(?:st|nd|rd|th)?"
+    r"[-./, '月월]+(?:de )?(\d{1,4})(?:[.日일]| ?г\.?)?"
 )
 
 
 def _parts(text: str) -> re.Match[str] | None:
-    return _PARTS.fullmatch(_CLOCK.sub("", _WEEKDAY.sub("", text[:80].lower())))
+    text = _CLOCK.sub("", unaccented(text[:80]).lower())
+    return _PARTS.fullmatch(text) or _PARTS.fullmatch(_WEEKDAY.sub("", text))
 
 
 def is_date(text: str) -> bool:
@@ -23,14 +28,14 @@ def is_date(text: str) -> bool:
     return (
         parts is not None
         and not (parts[2] == " " and parts[1].isdigit() and parts[3].isdigit())
-        and not (parts[3].isalpha() and not _month(parts[3]))
+        and all(_month(part) for part in (parts[1], parts[3]) if part.isalpha())
     )
 
 
 def _month(word: str) -> int:
     if word.isdigit():
         return int(word)
-    return next((index for index, name in enumerate(_MONTHS, 1) if name.startswith(word)), 0)
+    return next((number for name, number in _MONTHS if name.startswith(word)), 0)
 
 
 class Dates:

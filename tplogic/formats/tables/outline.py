@@ -1,15 +1,19 @@
 """Which rows of a table are summaries of which."""
 
+import math
 import re
 from collections import Counter, defaultdict
 from functools import partial
+from itertools import pairwise
 
 from tplogic.formats.activities import Link, TaskRow, each_link, nest
 from tplogic.formats.notices import Notices
-from tplogic.formats.tables.columns import ESTIMATES, LINKS
+from tplogic.formats.tables.headers import ESTIMATES, LINKS
+from tplogic.formats.tables.languages import header_words
 from tplogic.formats.tables.records import Record
 from tplogic.formats.tables.references import References, tidy_id
-from tplogic.formats.tables.values import NOTHING, Stored, Values
+from tplogic.formats.tables.values import NOTHING, CellError, Stored, Values, span_unit
+from tplogic.model import Number
 
 
 def outline(
@@ -42,7 +46,83 @@ def outline(
                 remedy = f'--column "wbs={(roles.get("id") or roles["name"])[0].header}"'
                 notices.add(f"These rows count as work; {remedy} would make them summaries", str(row.parent))
                 row.parent = None
+    if guess:
+        _headings(records, values)
+        _whole_project(records, values, notices)
     return {row.parent.name for row in rows if row.parent}
+
+
+def _whole_project(records: list[Record], values: Values, notices: Notices) -> None:
+    """Put all under a first row that has no link and is as long as any, if it shows that it is no task."""
+    first, rest = records[0], records[1:]
+    summaries = {record.task.parent.name for record in records if record.task.parent}
+    if not rest or first.task.parent or first.task.name in summaries:
+        return
+    if _is_shorter(first, rest) or _is_linked(first, records):
+        return
+    work = [record for record in rest if record.task.name not in summaries]
+    if _is_project(first, work, values):
+        for record in rest:
+            record.task.parent = record.task.parent or first.task
+        notices.add('The first row stands for the whole project; --column "level=" makes it a task')
+    elif first.task.name == "0" and len(work) > 1 and first.task.planned >= sum(r.task.planned for r in work):
+        remedy = "if it stands for the whole project, delete it"
+        notices.add(f"Row 0 has no link and is as long as all others together, but counts as work; {remedy}")
+
+
+def _is_project(first: Record, work: list[Record], values: Values) -> bool:
+    cells, words = first.cells, header_words(first.task.label or first.task.name)
+    is_zero, is_sum = first.task.name == "0", _is_sum(first, work, values)
+    if (
+        words == ["project"]
+        and first.task.planned
+        or is_sum
+        and (is_zero or len(work) > 2 or "project" in words)
+    ):
+        return True
+    if is_zero and "wbs" in first.layout.roles:
+        return "wbs" not in cells
+    if is_sum is False or not first.task.planned:
+        return False
+    if any(role not in cells and all(role in r.cells for r in work) for role in ("id", "wbs", "level")):
+        return len(work) > 1
+    # MS Project calls that row 0, and writes units. GanttProject has a task 0, and writes none.
+    is_called = "project" in words and "management" not in words
+    spans = all(cells.get(role, 0) == work[at].cells.get(role) for role, at in (("start", 0), ("finish", -1)))
+    return is_zero and (
+        is_called or (len(work) > 1 and (spans or bool(span_unit(cells.get("duration", "")))))
+    )
+
+
+def _headings(records: list[Record], values: Values) -> None:
+    """Among rows with ids, one without is the summary of those under it if it restates them."""
+    places = [at for at, record in enumerate(records) if not record.has_id]
+    if not places or any(record.task.parent for record in records):
+        return
+    for at, stop in pairwise([*places, len(records)]):
+        head, under = records[at], records[at + 1 : stop]
+        if len(under) < 2 or _is_shorter(head, under) or _is_linked(head, records):
+            continue
+        is_sum = _is_sum(head, under, values)
+        if is_sum or (is_sum is None and 0 < head.task.planned <= sum(r.task.planned for r in under)):
+            for record in under:
+                record.task.parent = head.task
+
+
+def _is_shorter(record: Record, others: list[Record]) -> bool:
+    return 0 < record.task.planned < max(other.task.planned for other in others)
+
+
+def _is_sum(record: Record, others: list[Record], values: Values) -> bool | None:
+    """Whether a row's cost is that of the others together. None if the costs say nothing."""
+    try:
+        own, *costs = (values.money(each.cells.get("cost", "0")) for each in (record, *others))
+    except CellError:
+        return None
+    parts: list[Number] = list(filter(None, costs))
+    if not own or not parts:
+        return None
+    return math.isclose(own, sum(parts), rel_tol=1e-3) and (len(parts) > 1 or None)
 
 
 def _parent(references: References, text: str) -> TaskRow | None:
@@ -82,7 +162,7 @@ def _by_looks(records: list[Record], references: References) -> bool:
     spans = [(row.planned, under[row.name]) for row in rows if row.name in under]
     if any(0 < own < max(parts) for own, parts in spans):
         return False
-    if not any(len(parts) > 1 and own <= sum(parts) for own, parts in spans):
+    if not any(len(parts) > 1 for _, parts in spans):
         return False
     parents = {(row.name, row.parent.name) for row in rows if row.parent}
     return not any(
@@ -105,7 +185,11 @@ def _by_prefix(rows: list[TaskRow], codes: list[str]) -> None:
 
 
 def _is_linked(record: Record, records: list[Record]) -> bool:
+    if any(record.cells.get(role, "").lower() not in NOTHING for role in LINKS):
+        return True
     names = "|".join(re.escape(text) for text in (record.task.name, record.task.label) if text)
     cells = "\n".join(other.cells.get(role, "") for other in records for role in LINKS)
-    named = re.search(rf"(?<![\d.+-])(?:{names})(?!\d)", cells, re.IGNORECASE)
-    return bool(named) or any(record.cells.get(role, "").lower() not in NOTHING for role in LINKS)
+    # A number may be a part of another, or of a lag.
+    return bool(
+        re.search(rf"(?<![\d.+])(?<![A-Z] -)(?<![SF]-)(?<![=>]P)(?:{names})(?!\d)", cells, re.IGNORECASE)
+    )

@@ -1,14 +1,18 @@
 """The rows under a table's header, sorted into tasks."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TypeVar
 
 from tplogic.errors import InputError
 from tplogic.formats.activities import TaskRow
 from tplogic.formats.notices import Notices
-from tplogic.formats.tables.columns import ESTIMATES, LINKS, Layout
+from tplogic.formats.tables.columns import Layout
+from tplogic.formats.tables.headers import ESTIMATES, LINKS
+from tplogic.formats.tables.languages import word_orders
 from tplogic.formats.tables.references import tidy_id
 from tplogic.formats.tables.sheets import Sheet
 from tplogic.formats.tables.values import NOTHING, CellError
@@ -19,9 +23,9 @@ PER_OUTCOME = ("duration", *ESTIMATES, "probability", "cost")
 _NAMING = ("id", "name", "wbs", "predecessors", "successors", "parent")
 _COMMENT = re.compile(r"# +[^\W\d]+ ")
 _TOTAL = re.compile(
-    r"(grand |sub-?|project |overall |phase \w+ )?(totals?|sum|summe|gesamt)"
-    r"( (costs?|duration|time|days|project|phase \w+|\(.*\)))* ?:?",
-    re.IGNORECASE,
+    r"(grand |sub ?|project |overall |phase \w+ )?(totals?|sum)"
+    r"( (costs?|duration|time|days?|project|phase \w+))*"
+    r"|(whole|entire|overall) project|project (duration|length|time)|critical path( length| duration)?"
 )
 
 
@@ -33,6 +37,7 @@ class Record:
     cells: dict[str, str]
     task: TaskRow
     layout: Layout
+    has_id: bool = True
 
     def read(self, role: str, reader: Callable[[str], T]) -> T | None:
         """The cell of `role` as `reader` makes it, if it is filled."""
@@ -42,9 +47,12 @@ class Record:
             raise self.fault(role, str(error)) from None
 
     def fault(self, role: str, reason: str) -> InputError:
-        cell = f"{self.layout.roles[role][0].header} is {quoted(self.cells.get(role))}"
+        return self.fault_in(self.layout.roles[role][0].header, self.cells.get(role), reason)
+
+    def fault_in(self, header: str, cell: str | None, reason: str) -> InputError:
         label = f" ({self.task.label})" if self.task.label else ""
-        return InputError(f'task "{self.task.name}"{label}: {cell}, which {reason}', line=self.line)
+        message = f'task "{self.task.name}"{label}: {header} is {quoted(cell)}, which {reason}'
+        return InputError(message, line=self.line)
 
 
 def read_records(sheet: Sheet, layout: Layout, notices: Notices) -> list[list[Record]]:
@@ -58,52 +66,89 @@ def read_records(sheet: Sheet, layout: Layout, notices: Notices) -> list[list[Re
             key == "wbs" and "probability" not in layout.roles and len(set(codes)) < len(codes)
         ):
             key = "name"
-    if key == "name" and _links_by_position(rows, sheet.lines[layout.row]):
+    if key == "name" and _links_by_position(rows, sheet.lines[0]):
         key = "id"
         notices.add("There is no id column, so the rows under the header are numbered from 1")
         for position, (_, cells) in enumerate(rows, 1):
-            if cells.keys() & LINKS or not _TOTAL.fullmatch(cells["name"]):
+            if cells.keys() & LINKS or not is_total(cells["name"]):
                 cells["id"] = str(position)
     mentions = "\n".join(cells.get(role, "") for _, cells in rows for role in _NAMING[3:]).casefold()
-    outlined = bool(layout.roles.keys() & {"wbs", "level"})
+    asides = _asides(rows, key, mentions, layout)
+    uses = Counter(tidy_id(cells[role]) for _, cells in rows for role in {key, "name"} & cells.keys())
     tasks: dict[str, list[Record]] = {}
     records: list[Record] = []
     for line, cells in rows:
-        title = cells.get(key) or cells.get("name") or ""
-        linked = cells.keys() & LINKS
-        called = cells.get("name", title) if line == rows[-1][0] else title  # Ids get dragged down to it.
-        is_total = not linked and _is_total({title, called}, mentions)
-        is_note = cells.keys() <= {"id", "name"} and (
-            key not in cells
-            or (len(cells) == 1 and " " in title and not outlined and title.casefold() not in mentions)
-        )
-        if (
-            is_total
-            or is_note
-            or (not title and not linked and "probability" not in cells and cells.keys() <= {"cost"})
-        ):
-            notices.add("Rows that hold a note or a total are left out", f"line {line} {quoted(title)}")
-            continue
-        name = tidy_id(cells.get(key, ""))
-        if not name and not (records and "probability" in cells and "name" not in cells):
-            raise InputError(
-                f"this row has no {layout.roles[key][0].header}; give it one, or remove it", line=line
+        if line in asides:
+            notices.add(
+                "Rows that hold a note or a total are left out", f"line {line} {quoted(asides[line])}"
             )
+            continue
+        name, label = tidy_id(cells.get(key, "")), " ".join(cells.get("name", "").split())
+        has_id = bool(name or (records and "probability" in cells and not label))
+        if not has_id:
+            if not label and not cells.keys() & {"duration", *ESTIMATES}:
+                header = layout.roles[key][0].header
+                remedy = "give it one, or move its cells to the row that they belong to"
+                raise InputError(f"this row has no {header}; {remedy}", line=line)
+            is_outcome = (
+                "probability" in cells and records and label in (records[0].task.name, records[0].task.label)
+            )
+            name = "" if is_outcome else label if uses[label] == 1 else f"row {line}"
+            if name:
+                notices.add("Rows without an id go by their name, or else by their place", name)
         records = tasks.setdefault(name, []) if name else records
-        label = " ".join(cells.get("name", "").split()) if key != "name" else ""
-        task = records[0].task if records else TaskRow(name, label if label not in ("", name) else None, line)
-        records.append(Record(line, cells, task, layout))
+        task = (
+            records[0].task
+            if records
+            else TaskRow(name, label if key != "name" and label not in ("", name) else None, line)
+        )
+        records.append(Record(line, cells, task, layout, has_id))
         if len(records) > 1:
             _merge(records[0], records[-1], key)
     if not tasks:
-        raise InputError("the table has no tasks under its header", line=sheet.lines[layout.row])
+        raise InputError("the table has no tasks under its header", line=sheet.lines[0])
     return list(tasks.values())
 
 
-def _is_total(names: set[str], mentions: str) -> bool:
-    return any(map(_TOTAL.fullmatch, names)) and not any(
-        re.search(rf"(?<!\d){re.escape(name.casefold())}(?!\d)", mentions) for name in names
+def is_total(name: str) -> bool:
+    return len(name) < 60 and any(
+        _TOTAL.fullmatch(" ".join(words)) for words in word_orders(re.sub(r"\(.*\)", "", name))
     )
+
+
+def _asides(
+    rows: list[tuple[int, dict[str, str]]], key: str, mentions: str, layout: Layout
+) -> dict[int, str]:
+    """The lines that hold a note, a total or a stray cell, each with its text. None of them has a link."""
+
+    def is_named(*names: str) -> bool:
+        patterns = (rf"(?<!\d){re.escape(name.casefold())}(?!\d)" for name in names if name)
+        return any(re.search(pattern, mentions) for pattern in patterns)
+
+    outlined = bool(layout.roles.keys() & {"wbs", "level"})
+    full = [line for line, cells in rows if len(cells) > 1 and cells.keys() & {key, "name"}]
+    gap = next(
+        (below for (line, _), (below, _) in pairwise(rows) if below > max(line + 1, *full[-1:], 0)), None
+    )
+    found = {}
+    for line, cells in rows:
+        if any(cells.get(role, "").casefold() not in NOTHING for role in LINKS):
+            continue
+        title = cells.get(key) or cells.get("name") or ""
+        called = cells.get("name", title) if line == rows[-1][0] else title  # Ids get dragged down to it.
+        if not title:
+            is_aside = "probability" not in cells
+        elif cells.keys() <= {"id", "name"} and key not in cells:
+            is_aside = not is_named(title)
+        else:
+            is_note = len(cells) == 1 and (
+                (" " in title and not outlined) or (gap is not None and line >= gap)
+            )
+            is_label = not cells.keys() & LINKS and any(map(is_total, {title, called}))
+            is_aside = (is_note or is_label) and not is_named(title, called)
+        if is_aside:
+            found[line] = title or next(iter(cells.values()))
+    return found
 
 
 def _links_by_position(rows: list[tuple[int, dict[str, str]]], header: int) -> bool:
@@ -120,12 +165,13 @@ def _links_by_position(rows: list[tuple[int, dict[str, str]]], header: int) -> b
 
 def _filled(sheet: Sheet, layout: Layout) -> Iterator[tuple[int, dict[str, str]]]:
     places = [(role, column.place) for role, columns in layout.roles.items() for column in columns]
-    for line, row in zip(sheet.lines[layout.row + 1 :], sheet.rows[layout.row + 1 :]):
-        if row == sheet.rows[layout.row] or (sheet.delimiter and _COMMENT.match(row[0])):
+    places = [(role, place) for role, place in places if role != "resources"]
+    for line, row in zip(sheet.lines[1:], sheet.rows[1:]):
+        if sheet.delimiter and _COMMENT.match(row[0]):
             continue
         if not any(cell.strip("-:") for cell in row):
             continue
-        if sheet.delimiter and any(row[len(layout.headers) :]):
+        if sheet.delimiter and any(row[len(layout.headers) :]) and any(row[: len(layout.headers)]):
             remedy = f"put a cell that holds {sheet.delimiter!r} in quotes"
             raise InputError(f"this row has more cells than the header; {remedy}", line=line)
         cells: dict[str, str] = {}
@@ -154,6 +200,8 @@ def _merge(first: Record, other: Record, key: str) -> None:
         message = f'task "{first.task.name}" is given twice, on lines {first.line} and {other.line}'
         raise InputError(f"{message}; {remedy}, or a probability if they are outcomes", line=other.line)
     for role, cell in other.cells.items():
-        of_task = role not in (*PER_OUTCOME, "unit", key) and cell.casefold() not in NOTHING
+        of_task = (
+            role not in (*PER_OUTCOME, "unit", "start", "finish", key) and cell.casefold() not in NOTHING
+        )
         if of_task and first.cells.setdefault(role, cell) != cell:
             raise other.fault(role, f"differs from {quoted(first.cells[role])} on line {first.line}")

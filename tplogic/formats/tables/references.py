@@ -2,48 +2,32 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from fractions import Fraction
+from functools import cached_property
 
 from tplogic.errors import suggestion
 from tplogic.formats.activities import Group, Link, Links, TaskRow
 from tplogic.formats.notices import some
+from tplogic.formats.tables.languages import UNSPACED, entries, words_for
+from tplogic.formats.tables.link_forms import link_kind, readings
 from tplogic.formats.tables.values import NOTHING, CellError
 from tplogic.model import Number, limits
 from tplogic.model.numbers import exact
 from tplogic.model.spec import quoted
 
-_SEPARATOR = re.compile(r"([,;|&()\[\]\n]|(?<![^\s)\]])(?:or|and)(?![^\s(\[]))", re.IGNORECASE)
-_SIGNS = {",": ",", ";": ",", "\n": ",", "&": "and", "and": "and", "|": "or", "or": "or"}
-_BRACKETS = {"(": "(", "[": "(", ")": ")", "]": ")"}
-# MS Project's German, French and Spanish editions have their own letters.
-_KINDS = {
-    "EA": "FS",
-    "AA": "SS",
-    "EE": "FF",
-    "AE": "SF",
-    "FD": "FS",
-    "DD": "SS",
-    "DF": "SF",
-    "FC": "FS",
-    "CC": "SS",
-    "CF": "SF",
-}
-_KIND = rf"FS|SS|FF|SF|(?<=\d)(?:{'|'.join(_KINDS)})"
-_LAG = r"[-+−–] ?[\d.,]*\d(?: ?(?:e?%|(?!(?:or|and)\b)[^\W\d_]+\.?\??)(?: ?\d[\d.,]* ?[^\W\d_]+)*)?"
-_FORMS = [
-    re.compile(form, re.IGNORECASE)
-    for form in (
-        rf"(?P<name>.+?)[ :]*(?P<kind>{_KIND}) ?(?P<lag>{_LAG})?",
-        # Primavera writes no plus. Without its colon or a unit, `1FS 2` is two links.
-        r"(?P<name>.+?)(?P<colon>:)? ?(?P<kind>FS|SS|FF|SF) (?P<lag>\d[\d.]* ?(?(colon)|[dhw])[a-z]*)",
-        rf"(?P<name>.+?) ?[(\[](?P<kind>{_KIND})? ?(?P<lag>{_LAG})?[)\]]",
-        rf"(?P<kind>FS|SS|FF|SF) ?(?P<name>.+?) ?(?P<lag>{_LAG})?",
-        rf"(?P<name>.+?) ?(?P<kind>)(?P<lag>{_LAG})(?<![\d.])",  # Without a unit, 1-3 may be a range.
-    )
-]
+_SIGNS = dict.fromkeys(",;\n，；、", ",") | dict.fromkeys("([（", "(") | dict.fromkeys(")]）", ")")
+_SIGNS |= {"&": "and", "|": "or"}
+_WORDS = {word: sign for sign in ("and", "or") for word in (sign, *sorted(words_for(sign)))}
+_DASH = re.compile(" ?[-–—] ?")
+_PLUS = re.compile(r" ?\+ ?")
+_LOOK_ALIKE = str.maketrans("авсенкмортх", "abcehkmoptx")
 _WHOLE = re.compile(r"(\d+)[.,]00?")
-_NO_LINK = NOTHING | {"0", "[]", "start", "end", "finish"}
+_NO_LINK = (
+    NOTHING
+    | {"0", "[]", "start", "end", "finish"}
+    | {word.rstrip("*") for word, meaning in entries("headers") if meaning in ("start", "finish")}
+)
 _LONGEST = 2 * limits.NAME_LENGTH
 
 
@@ -54,15 +38,24 @@ def tidy_id(text: str) -> str:
 
 def _loose(text: str) -> str:
     text = text.removeprefix("#").strip("'")
+    if len(text) == 1:  # A Cyrillic letter and its Latin twin get mixed in typing.
+        return text.casefold().translate(_LOOK_ALIKE)
     return text.lstrip("0") or "0" if text.isdigit() else text.casefold()
 
 
-def link_kind(text: str) -> str:
-    """FS, SS, FF or SF, from those letters or from words such as `Start-to-Start`."""
-    kind = "".join(word[0] for word in re.findall("FINISH|START", text.upper())) or text.upper()
-    if _KINDS.get(kind, kind) not in _KINDS.values():
-        raise CellError("is not a link type: FS, SS, FF or SF")
-    return _KINDS.get(kind, kind)
+def _separator(names: Container[str]) -> re.Pattern[str]:
+    """What parts links. A foreign `and` or `or` needs a link on each side, and must not be a task."""
+    words = sorted((word for word in _WORDS if word not in names and word not in ("and", "or")), key=len)
+    unspaced = [word for word in reversed(words) if UNSPACED.match(word)]
+    # One capital letter is a task, or a misspelt one.
+    spaced = [word if len(word) == 1 else f"(?i:{word})" for word in words if word not in unspaced]
+    patterns = (
+        f"[{re.escape(''.join(_SIGNS))}]",
+        r"(?<![^\s)\]])(?i:or|and)(?![^\s(\[])",
+        rf"(?<=[ )\]])(?:{'|'.join(spaced)})(?=[ (\[])",
+        *unspaced,
+    )
+    return re.compile(f"({'|'.join(patterns)})")
 
 
 class References:
@@ -71,13 +64,45 @@ class References:
     def __init__(self, rows: Iterable[TaskRow], span: Callable[[str], Number], decimal_comma: bool) -> None:
         self._span, self._decimal_comma = span, decimal_comma
         self._known: list[dict[str, list[TaskRow]]] = [defaultdict(list) for _ in range(4)]
-        self._reach = 7  # A name may hold separators, so a reference may span several pieces of a cell.
         for row in rows:
             for rank, text in enumerate((row.name, row.label)):
                 if text:
                     self._known[rank][text].append(row)
                     self._known[rank + 2][_loose(text)].append(row)
-                    self._reach = max(self._reach, min(2 * len(_SEPARATOR.findall(text)) + 7, 41))
+        self._separator = _separator(self._known[0])
+        self._dashes_list = False
+        self.joined: list[str] = []
+        """The cells that were read as lists, though they have no commas."""
+
+    @cached_property
+    def _reach(self) -> int:
+        """A name may hold separators, so a reference may span this many pieces of a cell."""
+        most = max(
+            (len(self._separator.findall(text)) for text in {*self._known[0], *self._known[1]}), default=0
+        )
+        return min(2 * most + 7, 41)
+
+    def survey(self, cells: Iterable[str]) -> None:
+        """See from a whole column whether `A-D` is two tasks, or could be the range from A to D."""
+        cells = [cell for cell in cells if cell]
+        lists = [names for cell in cells if _DASH.search(cell) and (names := self._parted(_DASH, cell))]
+        if not lists:
+            self._dashes_list = False
+            return
+        # A range has two ends, in order. It is also unlikely without commas, if other cells name its middle.
+        spans = [self._between(*names) if len(names) == 2 else None for names in lists]
+        named = {self.find(word) and _loose(word) for cell in cells for word in _DASH.split(cell)}
+        self._dashes_list = None in spans or (
+            not any(map(self._separator.search, cells))
+            and all(_loose(name) in named for span in spans for name in span or ())
+        )
+
+    def attempt(self, cell: str) -> list[Links] | None:
+        """The links of a cell that may hold something else."""
+        try:
+            return self.links(cell, Link(""))
+        except CellError:
+            return None
 
     def find(self, text: str) -> TaskRow | None:
         """The row with this id or else this name, exactly or else in another case."""
@@ -93,16 +118,29 @@ class References:
         return None
 
     def unknown(self, text: str) -> CellError:
-        name = next((match["name"] for form in _FORMS if (match := form.fullmatch(text[:_LONGEST]))), text)
+        name = next((written.name for written in readings(text[:_LONGEST])), text)
+        name = text if self.find(name) else name
         remedy = suggestion(name, [*self._known[0], *self._known[1]])
+        if remedy and self._is_list(name, remedy.partition('"')[2][:-2]):
+            remedy = ' Write "A, B" for both of two tasks, "A or B" for either, and "A+2d" for a lag.'
         if not remedy and name.isdigit() and not any(key.isdigit() for key in self._known[0]):
             remedy = " To link by number, give the table an ID column."
         elif "." in name and all(part in self._known[0] for part in name.split(".")):
             remedy = " A spreadsheet may have taken a list for a number; part the ids with semicolons."
         return CellError(f"names {quoted(name)}, and that is not a task.{remedy}")
 
+    def _is_list(self, text: str, nearest: str) -> bool:
+        """Whether `text` may hold another link beside `nearest`, so that suggesting that would drop one."""
+        rest = text.replace(nearest, " ", 1).strip()
+        if nearest not in text or not re.search(r"\w", rest):
+            return False
+        return not rest.isalpha() or rest.isupper() or len(rest) > 1 or rest in self._known[0]
+
     def links(self, cell: str, usual: Link) -> list[Links]:
-        """What `cell` needs, all of it. A link that gives no type or lag has those of `usual`."""
+        """What `cell` needs, all of it. A link that gives no type or lag has those of `usual`.
+
+        In a cell of successors, `usual` names the row itself: a lag in percent is a share of its duration.
+        """
         if cell.casefold() in _NO_LINK and not self.find(cell):
             return []
         ids = [piece.strip() for piece in cell.replace(";", ",").split(",")]
@@ -127,7 +165,7 @@ class References:
         return list(whole.parts) if isinstance(whole, Group) and whole.kind == "all" else [whole]
 
     def _tokens(self, cell: str, usual: Link) -> list[Links | str]:
-        pieces = _SEPARATOR.split(cell)
+        pieces = self._separator.split(cell)
         comma_in_lag = self._decimal_comma or ";" in cell
         tokens: list[Links | str] = []
         at = 0
@@ -147,29 +185,87 @@ class References:
 
     def _unresolved(self, text: str, is_separator: bool, usual: Link) -> list[Links | str]:
         if is_separator:
-            return [(_SIGNS | _BRACKETS)[text.lower()]]
-        tokens: list[Links | str] = []
-        for word in text.split():
-            if not (link := self._link(word, usual, False)):
+            return [_SIGNS.get(text) or _WORDS[text.casefold()]]
+        links = [self._link(word, usual, False) for word in text.split()]
+        if None in links:
+            lists = [self._unlisted(text)]
+            if not lists[0]:
+                lists = [[word] if link else self._unlisted(word) for word, link in zip(text.split(), links)]
+            if not all(lists):
                 raise self.unknown(text)
+            links = [self._link(name, usual, False) for names in lists for name in names]
+            self.joined.append(text)
+        tokens: list[Links | str] = []
+        for link in filter(None, links):
             tokens += [",", link]
         return tokens[1:]
+
+    def _unlisted(self, text: str) -> list[str]:
+        """The links of `A-B`, `A+B` or `AB`, or none."""
+        if names := self._parted(_DASH, text):
+            if len(names) == 2 and not self._dashes_list and (between := self._between(*names)):
+                both, every = ", ".join(names), some([names[0], *between, names[1]])
+                raise CellError(f'is ambiguous: {quoted(text)} could be a range. Write "{both}" or "{every}"')
+            return names
+        if names := self._parted(_PLUS, text):
+            if not names[-1][0].isdigit():
+                return names
+            raise CellError(f'is ambiguous: write "{", ".join(names)}" for tasks, or "{text}d" for a lag')
+        # Beside an id of two letters, `AB` is more likely a misspelt one.
+        are_letters = text.isalpha() and len(set(text)) == len(text) and self._has_letter_ids
+        if (
+            are_letters
+            and all(map(self.find, text))
+            and (text.isupper() or set(text) <= self._known[0].keys())
+        ):
+            return list(text)
+        return []
+
+    @cached_property
+    def _has_letter_ids(self) -> bool:
+        return not any(len(name) == 2 and name.isalpha() for name in self._known[0])
+
+    def _parted(self, mark: re.Pattern[str], text: str) -> list[str]:
+        """The links that `mark` joins, or none. They may hold the mark themselves, as `T-1-T-2` does."""
+        pieces, names = re.split(f"({mark.pattern})", text[:_LONGEST]), []
+        if len(pieces) == 1 or len(text) > _LONGEST or self._is_link(text):
+            return []
+        while pieces:
+            heads = ((stop, "".join(pieces[:stop])) for stop in range(min(len(pieces), 7), 0, -2))
+            if not (found := next(((stop, head) for stop, head in heads if self._is_link(head)), None)):
+                return []
+            names.append(found[1])
+            del pieces[: found[0] + 1]
+        return names
+
+    def _is_link(self, text: str) -> bool:
+        try:
+            return self._link(text, Link(""), False) is not None
+        except CellError:
+            return False
+
+    def _between(self, first: str, last: str) -> list[str] | None:
+        """The ids that a range would add to its two ends; None if they cannot be the ends of one."""
+        places = self._places
+        ends = [places[row.name] for name in (first, last) if (row := self.find(name))]
+        return list(places)[ends[0] + 1 : ends[1]] if len(ends) == 2 and ends[0] < ends[1] else None
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self._known[0])}
 
     def _link(self, text: str, usual: Link, comma_in_lag: bool) -> Link | None:
         if not text or len(text) > _LONGEST:
             return None
         if row := self.find(text):
             return usual._replace(name=row.name)
-        for form in _FORMS:
-            match = form.fullmatch(" ".join(text.split(" ")))
-            if not match or not (row := self.find(match["name"].strip())):
+        for name, kind, lag in readings(text):
+            if not (row := self.find(name)) or (f" {kind}" in text and kind in self._known[0]):
                 continue
-            lag = match["lag"] or ""
             if "," in lag and not self._is_decimal(lag.rpartition(",")[2], comma_in_lag):
                 return None
-            return Link(
-                row.name, link_kind(match["kind"] or usual.kind), self._lag(lag, row) if lag else usual.lag
-            )
+            before = self._known[0][usual.name][0] if usual.name else row
+            return Link(row.name, link_kind(kind or usual.kind), self._lag(lag, before) if lag else usual.lag)
         return None
 
     def _is_decimal(self, rest: str, comma_in_lag: bool) -> bool:

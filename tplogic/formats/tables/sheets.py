@@ -3,17 +3,27 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from tplogic.errors import InputError, LimitError
-from tplogic.formats.tables.columns import HEADER_ROWS, Scorer, find_header, joined
+from tplogic.formats.tables.languages import known_words
+from tplogic.formats.text import decode
 from tplogic.model import limits
 
 _PLAINER = str.maketrans(
     "\xa0\u202f\u2009\u2007０１２３４５６７８９．", "    0123456789.", "\u200b\u200e\u200f\u2060\ufeff\xad"
 )
 _CONTROLS = re.compile(r"\x1b\[[\d;]*m|[\0-\x08\x0b-\x1f\x7f-\x9f]")
+_CODE_PAGES = ("cp1251", "koi8-r", "cp866", "gb18030", "big5", "cp932", "euc-jp", "cp949")
+HEADER_ROWS = 50
+
+Score = tuple[bool, bool, int]
+"""Whether a header has what its table needs, whether it has links, and how many roles it has."""
+Scorer = Callable[[Sequence[str]], Score]
+"""How much a row looks like the header of some kind of table."""
+NO_SCORE: Score = (False, False, 0)
 
 
 class Sheet(NamedTuple):
@@ -25,6 +35,12 @@ class Sheet(NamedTuple):
     name: str | None = None
     others: Mapping[str, list[list[str]]] = {}
     """The first rows of the workbook's other sheets."""
+    whole: "Callable[[str], Sheet] | None" = None
+    """Reads all of another sheet."""
+    has_header: bool = True
+
+    def part(self, first: int, stop: int | None = None) -> "Sheet":
+        return self._replace(rows=self.rows[first:stop], lines=self.lines[first:stop])
 
 
 class Indented(str):
@@ -65,27 +81,41 @@ def gather(numbered: Iterable[tuple[int, list[str]]], most: int | None = None) -
     return sheet
 
 
-def with_header(sheet: Sheet, scorer: Scorer) -> tuple[Sheet, int]:
-    """The sheet with its header on one row, and that row."""
-    rows, lines = sheet.rows, sheet.lines
-    header = find_header(rows, scorer)[1]
-    for at in range(max(header - 1, 0), min(header + 1, len(rows) - 1)):
-        if both := joined(rows[at], rows[at + 1]):
-            return sheet._replace(rows=[both, *rows[at + 2 :]], lines=lines[at + 1 :]), 0
-    return sheet, header
+def find_header(rows: Sequence[Sequence[str]], score: Scorer) -> tuple[Score, int]:
+    """The best score among the first rows, and the first row that has it."""
+    scores = [score(cells) for cells in rows[:HEADER_ROWS]] or [NO_SCORE]
+    return max(scores), scores.index(max(scores))
+
+
+def decoded(data: bytes, file: str, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+    """As `decode`. A short table has too little text for statistics, so known words settle its code page."""
+    text, guesses = decode(data, file, encoding)
+    if guesses:
+        known = {page: known_words(data[:2000].decode(page, "replace")) for page in _CODE_PAGES}
+        if known[page := max(known, key=known.__getitem__)] > known_words(text[:2000]):
+            with suppress(InputError):
+                return decode(data, file, page)[0], (
+                    f"The file was read as {page}, by the words of its header.",
+                )
+    return text, guesses
 
 
 def delimited(text: str, scorer: Scorer) -> Sheet:
-    """The cells of CSV or TSV text, split by whichever delimiter gives the best header."""
+    """The cells of CSV or TSV text, split by the delimiter that gives the best header, or most columns."""
     stated = re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text)
     if stated:
         text = text[stated.end() :]
     head = text[: 2**16]
 
-    def score(delimiter: str) -> tuple[tuple[bool, bool, int], int]:
+    def score(delimiter: str) -> tuple[Score, int, bool]:
         rows = gather(_split(head, delimiter, strict=False), HEADER_ROWS).rows
         found, row = find_header(rows, scorer)
-        return found, len(rows[row]) if rows else 0
+        if found[0] and found[2] > 1:
+            return found, len(rows[row]), False
+        widths = [len(cells) for cells in rows if len(cells) > 1]
+        if 2 * len(widths) < len(rows) or not widths:
+            return NO_SCORE, 0, bool(widths)
+        return NO_SCORE, sorted(widths)[len(widths) // 2], delimiter != ","  # Cells hold commas too.
 
     delimiter = stated[1] if stated and stated[1] not in '" ' else max(",;\t|", key=score)
     if text.count(delimiter) > limits.CELLS:

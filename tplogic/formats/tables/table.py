@@ -1,34 +1,34 @@
 """A task table as a model."""
 
 from collections.abc import Iterable
-from datetime import date
 from fractions import Fraction
 from functools import partial
 from itertools import chain
 
 from tplogic.errors import InputError
-from tplogic.formats.activities import Group, Link, TaskRow, each_link, without_inactive
+from tplogic.formats.activities import TaskRow, without_inactive
 from tplogic.formats.links import LinkedTasks
-from tplogic.formats.notices import Notices
+from tplogic.formats.notices import Notices, some
 from tplogic.formats.options import Options
-from tplogic.formats.tables.columns import ESTIMATES, LINKS, header_score, lay_out
-from tplogic.formats.tables.dates import Dates, is_date
+from tplogic.formats.tables.agenda import read_agenda
+from tplogic.formats.tables.baseline import WINDOW, Baseline
+from tplogic.formats.tables.columns import header_score, lay_out
+from tplogic.formats.tables.dates import is_date
+from tplogic.formats.tables.extent import tables
+from tplogic.formats.tables.headers import ESTIMATES, LINKS, NAMING, meanings
+from tplogic.formats.tables.linking import link, link_arrows
 from tplogic.formats.tables.outline import outline
 from tplogic.formats.tables.records import PER_OUTCOME, Record, read_records
-from tplogic.formats.tables.references import References, link_kind
-from tplogic.formats.tables.sheets import Sheet, with_header
-from tplogic.formats.tables.unlinked import link_arrows, refuse_unnamed_links
-from tplogic.formats.tables.values import CellError, Values, clear_unit
+from tplogic.formats.tables.references import References, tidy_id
+from tplogic.formats.tables.sheets import Sheet
+from tplogic.formats.tables.values import NO, YES, CellError, Values, clear_unit
 from tplogic.model import Number
-from tplogic.model.calendar import Calendar, read_calendar
 from tplogic.model.model import Source
 from tplogic.model.numbers import exact, written
 from tplogic.model.outcomes import ESTIMATE_KEYS
-from tplogic.model.spec import Spec
+from tplogic.model.spec import Path, Spec
 
-_NUMERIC = (*PER_OUTCOME, "cost_rate", "reliability", "lag", "earliest", "latest")
-_WINDOW = ("earliest", "latest")
-_SERIAL_DATES = range(36_526, 73_051)  # Excel's day numbers for this century
+_NUMERIC = (*PER_OUTCOME, "cost_rate", "reliability", "lag")
 
 
 def read_table(sheet: Sheet, options: Options) -> Source:
@@ -39,52 +39,100 @@ def read_table(sheet: Sheet, options: Options) -> Source:
 
 class _Table:
     def __init__(self, sheet: Sheet, options: Options) -> None:
-        self._options, self._notices = options, Notices()
-        sheet, header = with_header(sheet, partial(header_score, options.columns or {}))
+        self._agenda, self._notices = read_agenda(sheet, options), Notices()
+        self._options, self._chosen = self._agenda.options, options.columns or {}
+        self._tables = tables(sheet, partial(header_score, self._chosen), self._notices)
+        self._sheet = sheet = self._tables[0]
         try:
-            layout = lay_out(sheet.rows, header, options.columns or {})
+            self._layout = lay_out(sheet, self._chosen)
         except InputError as error:
-            raise InputError(error.message, line=sheet.lines[header]) from None
-        self._sheet, self._layout, self._roles = sheet, layout, layout.roles
-        self._tasks = read_records(sheet, layout, self._notices)
+            preamble = "" if sheet.has_header else "the table has no header, and "
+            raise InputError(preamble + error.message, line=sheet.lines[not sheet.has_header]) from None
+        self._roles = self._layout.roles
+        self._tasks = read_records(sheet, self._layout, self._notices)
         self._firsts = [records[0] for records in self._tasks]
-        self._dated = any(map(is_date, self._cells(_WINDOW)))
-        self._dates = Dates(self._cells((*_WINDOW, "start")), options.date_order)
-        if not self._dated or options.start_date:
-            self._roles.pop("start", None)
+        self._refuse_more_tasks()
         self._unit = self._usual_unit()
-        if missed := layout.missed():
+        if missed := self._layout.missed():
             self._notices.add("These columns may bear on the schedule, but are not read", *missed)
-        self._heading = (f'Sheet "{sheet.name}". ' if sheet.name else "") + layout.describe() + "."
-        numbers = (cell for cell in self._cells(_NUMERIC) if not (self._dated and is_date(cell)))
+        times = (cell for cell in self._cells(WINDOW) if not is_date(cell))
         costs = (column.header for column in self._roles.get("cost", []))  # Its currency is a clue.
-        self._values = Values(chain(numbers, costs), sheet.delimiter, options)
+        self._values = Values(chain(self._cells(_NUMERIC), times, costs), sheet.delimiter, self._options)
         self._percent = {role for role in ("probability", "reliability") if self._is_percent(role)}
 
     def source(self) -> Source:
-        spec = self._start()
-        calendar = read_calendar(spec)
+        baseline = Baseline(self._firsts, self._agenda, self._span, self._notices)
         references = References(
             (record.task for record in self._firsts), partial(self._span, "lag"), self._values.mark == ","
         )
+        references.survey(self._cells(LINKS))
         for record in self._firsts:
             record.task.planned = self._stated(record)
-        guess = "level" not in (self._options.columns or {})
-        summaries = outline(self._firsts, references, self._values, self._notices, guess)
+        summaries = outline(
+            self._firsts, references, self._values, self._notices, "level" not in self._chosen
+        )
         for records in self._tasks:
-            self._window(records[0], calendar)
+            baseline.window(records[0])
             if records[0].task.name in summaries:
                 self._notices.add("Summary rows pass their links on, and are not work", str(records[0].task))
-            elif records[0].cells.get("summary", "").lower() in ("yes", "true", "1"):
+            elif records[0].cells.get("summary", "").lower() in YES:
                 raise records[0].fault("summary", "needs a WBS, outline level or parent to show its rows")
             else:
                 self._work(records)
         self._link(references)
-        network = LinkedTasks(self._active(), calendar, self._notices)
+        rows = self._active()
+        names = {row.name for row in rows} - summaries
+        work = [record for record in self._firsts if record.task.name in names]
+        if self._values.units_seen <= {"day"}:
+            baseline.count_every_day(work)
+        if self._options.keep_dates:
+            baseline.keep(work)
+        resources, users = self._resources(summaries)
+        network = LinkedTasks(rows, baseline.calendar, self._notices)
         self._remark_on_units()
-        return Source(
-            spec | {"tasks": network.dated_tasks()}, (self._heading, *self._notices.lines()), network.line
+        tops = [row for row in rows if not row.parent]
+        baseline.compare(work, network, tops[0].planned if len(tops) == 1 and summaries else 0)
+
+        def line(path: Path) -> int | None:
+            return users.get(str(path[1])) if path[:1] == ("resources",) and path[1:] else network.line(path)
+
+        heading = (
+            (f'Sheet "{self._sheet.name}". ' if self._sheet.name else "") + self._layout.describe() + "."
         )
+        spec = baseline.spec | resources | {"tasks": network.dated_tasks()}
+        return Source(spec, (heading, *self._notices.lines()), line)
+
+    def _refuse_more_tasks(self) -> None:
+        """A second table is left out, unless it has tasks that the first lacks."""
+        names = {text for record in self._firsts for text in (record.task.name, record.task.label)}
+        for other in self._tables[1:]:
+            places = [at for at, header in enumerate(other.rows[0]) if meanings(header).keys() & NAMING]
+            called = (
+                {tidy_id(cell) for at in places for cell in row[at : at + 1] if cell}
+                for row in other.rows[1:]
+            )
+            if all(header_score({}, other.rows[0])[:2]) and any(own and not own & names for own in called):
+                remedy = "put all tasks under one header, or each table in a file of its own"
+                raise InputError(f"a second table of tasks begins here; {remedy}", line=other.lines[0])
+
+    def _resources(self, summaries: set[str]) -> tuple[Spec, dict[str, int]]:
+        """Give tasks their demands. Return the model's `resources`, and the first line that uses each."""
+        if not self._options.resources:
+            columns = self._roles.pop("resources", [])
+            used = [
+                c.header
+                for c in columns
+                if any(any(row[c.place : c.place + 1]) for row in self._sheet.rows[1:])
+            ]
+            if used:
+                self._notices.add(f"Resources are unlimited here; --resources applies those in {some(used)}")
+            return {}, {}
+        from tplogic.formats.tables.resources import Resources
+
+        resources = Resources(self._tables, self._layout, self._options, self._notices)
+        for records in self._tasks:
+            resources.assign(records, records[0].task.name in summaries)
+        return {"resources": resources.spec()}, resources.first_lines
 
     def _cells(self, roles: Iterable[str]) -> list[str]:
         present = [role for role in roles if role in self._roles]
@@ -123,28 +171,6 @@ class _Table:
             return False
         # Probabilities must sum to 1, which checks the guess. Nothing checks a reliability.
         return above_one and (role == "probability" or self._roles[role][0].unit == "%")
-
-    def _start(self) -> Spec:
-        """The start date and working time, if the table or the options call for dates."""
-        if self._options.start_date:
-            return self._options.dated({})
-        if not self._dated:
-            return {}
-        found: dict[str, list[date]] = {role: [] for role in ("start", *_WINDOW)}
-        for record in self._firsts:
-            for role, dates in found.items():
-                if is_date(record.cells.get(role, "")) and (when := record.read(role, self._dates.read)):
-                    dates.append(when)
-        starts = found["start"] or found["earliest"]
-        if not starts:
-            raise InputError(
-                "the table has dates to end by, but none to start on; give --start-date 2027-01-04"
-            )
-        start = date.fromordinal(min(when.toordinal() for when in starts)).isoformat()
-        self._notices.add(
-            f"The project is taken to start on {start}, its first date; --start-date sets another"
-        )
-        return self._options.dated({"start": start})
 
     def _work(self, records: list[Record]) -> None:
         first, outcomes = records[0], [self._outcome(record) for record in records]
@@ -186,75 +212,28 @@ class _Table:
         found = {"duration": duration, "probability": self._share(record, "probability"), "cost": cost}
         return {key: value for key, value in found.items() if value is not None}
 
-    def _window(self, record: Record, calendar: Calendar | None) -> None:
-        def time(role: str, text: str) -> Number:
-            if calendar and is_date(text):
-                return calendar.time(self._dates.read(text), end=role == "latest")
-            value = self._span(role, text)
-            if int(value) in _SERIAL_DATES and text[-1].isdigit():
-                raise CellError(f'may be a date saved as a number; format it as a date, or write "{text} d"')
-            return value
-
-        earliest, latest = (record.read(role, partial(time, role)) for role in _WINDOW)
-        if earliest is not None and latest is not None and latest < earliest:
-            raise record.fault("latest", f"is before its earliest start, {record.cells['earliest']}")
-        record.task.earliest, record.task.latest = earliest, latest
-
     def _link(self, references: References) -> None:
-        def links(record: Record, role: str) -> list[Link | Group]:
-            lag = record.read("lag", partial(self._span, "lag"))
-            usual = Link("", record.read("link", link_kind) or "FS", lag or 0)
-            if role == "successors" and "predecessors" in self._roles:
-                usual = Link("")
-            return record.read(role, partial(references.links, usual=usual)) or []
-
-        for record in self._firsts:
-            record.task.links = links(record, "predecessors")
-        if not self._roles.keys() & LINKS:
-            self._without_link_column(references)
-        if "successors" not in self._roles:
-            return
-        rows = {record.task.name: record.task for record in self._firsts}
-        stated = {
-            (link.name, name) for name, row in rows.items() for part in row.links for link in each_link(part)
-        }
-        for record in self._firsts:
-            for part in links(record, "successors"):
-                for link in each_link(part):
-                    if (record.task.name, link.name) in stated:
-                        continue
-                    if isinstance(part, Group):
-                        raise record.fault(
-                            "successors", "has an `or`; alternatives go in the predecessors column"
-                        )
-                    rows[link.name].links.append(link._replace(name=record.task.name))
-                    if stated:
-                        remark = "Links that only the successors column has are used too"
-                        self._notices.add(remark, f"{record.task.name} -> {link.name}")
-
-    def _without_link_column(self, references: References) -> None:
-        if "predecessors" not in (self._options.columns or {}):
-            if link_arrows(self._firsts):
-                self._notices.add("Rows are arrows between events: 2-3 comes after 1-2")
-                return
-            refuse_unnamed_links(self._sheet, self._layout, self._firsts, references)
-        self._notices.add(
-            'No column gives links, so all tasks start at once; see --column "predecessors=..."'
-        )
+        if self._roles.keys() & LINKS:
+            link(self._firsts, references, partial(self._span, "lag"), self._notices)
+        elif "predecessors" not in self._chosen and link_arrows(self._firsts):
+            self._notices.add("Rows are arrows between events: 2-3 comes after 1-2")
+        else:
+            self._notices.add(
+                'No column gives links, so all tasks start at once; see --column "predecessors=..."'
+            )
 
     def _active(self) -> list[TaskRow]:
-        off = {
-            r.task.name
-            for r in self._firsts
-            if r.cells.get("active", "").lower() in ("no", "n", "false", "0", "nein")
-        }
+        off = {record.task.name for record in self._firsts if record.cells.get("active", "").lower() in NO}
         return without_inactive([record.task for record in self._firsts], off, self._notices)
 
     def _remark_on_units(self) -> None:
         days, seen = self._values.days, self._values.units_seen
-        if seen - {"day"}:
+        if seen - {"day"} or self._agenda.sheet:
             hours = written(exact(1 / Fraction(days["hour"])))
-            self._notices.add(f"Time is counted in working days of {hours} hours, {days['week']} to a week")
+            source = f' (see sheet "{self._agenda.sheet}")' if self._agenda.sheet else ""
+            self._notices.add(
+                f"Time is counted in working days of {hours} hours, {days['week']} to a week{source}"
+            )
         if any(unit.startswith("elapsed") for unit in seen):
             self._notices.add(
                 f"Elapsed time is not modelled: 7 elapsed days count as {days['week']} working days"

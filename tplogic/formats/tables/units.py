@@ -3,18 +3,20 @@
 from fractions import Fraction
 
 from tplogic.formats.options import Options
+from tplogic.formats.tables.languages import entries, unaccented
 from tplogic.model import Number, number
 from tplogic.model.calendar import read_calendar
 
 _SPELLINGS = {
-    "minute": "m min mins minute minutes minuten",
-    "hour": "h hr hrs hour hours std stunde stunden heure heures hora horas",
-    "day": "d dy dys day days wd workday workdays t tag tage j jour jours dia dias día días",
-    "week": "w wk wks week weeks woche wochen sm sem semaine semaines semana semanas",
-    "month": "mo mos mon mons mth mths month months monat monate mois mes meses",
+    "minute": "m min mins minute minutes",
+    "hour": "h hr hrs hour hours",
+    "day": "d dy dys day days wd workday workdays",
+    "week": "w wk wks week weeks",
+    "month": "mo mos mon mons mth mths month months",
     "year": "y yr yrs year years",
 }
 UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+UNITS |= {spelling: unit for word, unit in entries("units") for spelling in (word, unaccented(word))}
 CLEAR_UNITS = {spelling: unit for spelling, unit in UNITS.items() if spelling not in ("m", "t", "j")}
 """Away from a duration, those letters are symbols, metres or tonnes: `Time (t)`."""
 

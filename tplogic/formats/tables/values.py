@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from tplogic.formats.options import Options
+from tplogic.formats.tables.languages import words_for
 from tplogic.formats.tables.units import CLEAR_UNITS, unit_of, working_days
 from tplogic.model import Number
 from tplogic.model.numbers import exact, literal
@@ -14,13 +15,20 @@ _NUMBER = r"(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|[.,]?\d[\d.,]*)(?:[eE][-+]?\
 _TERM = re.compile(rf"\s*({_NUMBER})\s*([^\W\d_]+)?\.?\s*")
 _GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{2,3}})*{0}\d{{3}}"
 _CODES = (
-    r"\b(?:USD|EUR|GBP|CHF|CAD|AUD|NZD|JPY|CNY|INR|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|kr|Kč|zł|Rs|Fr)\b\.?"
+    r"\b(?:USD|EUR|GBP|CHF|CAD|AUD|NZD|JPY|CNY|INR|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|kr|Kč|zł|Rs|Fr"
+    r"|RUB|KRW|руб)\b\.?|[元円원]"
 )
 _MONEY = re.compile(rf"(?:{_CODES}|[A-Z]{{0,2}}\$|[^\w\s.,'’()+/%-])", re.IGNORECASE)
 _SAME_MONEY = {"€": "EUR", "£": "GBP", "$": "USD", "US$": "USD"}
-NOTHING = frozenset(
-    ["", "-", "--", "---", "–", "—", "none", "n/a", "na", "n.a.", "null", "nil", "nan", "(none)", "keine"]
-)
+NOTHING = words_for("none") | {
+    *("", "-", "--", "---", "–", "—", "——", "―", "−", "－", "/", "∅"),
+    *("none", "n/a", "na", "n.a.", "null", "nil", "nan", "(none)"),
+}
+YES = words_for("yes") | {"yes", "true", "1"}
+NO = words_for("no") | {"no", "n", "false", "0"}
+_WORKING = "|".join(map(re.escape, sorted({"working", "business", *words_for("working")})))
+_WORKING_WORD = re.compile(rf"\b(?:{_WORKING})(?: +|$)", re.IGNORECASE)
+_SPAN = re.compile(rf"[-+~]? ?(?:{_NUMBER}) ?(?P<unit>[^\W\d_]*)\.?(?: ?\d[\d.,]* ?[^\W\d_]+)* ?\??")
 
 
 class Stored(str):
@@ -38,6 +46,14 @@ def clear_unit(text: str) -> str:
     if text.lower() not in CLEAR_UNITS:
         raise CellError("is not a unit of time such as hours, days or weeks")
     return CLEAR_UNITS[text.lower()]
+
+
+def span_unit(text: str) -> str | None:
+    """The unit of a cell that looks like a duration: "" for a plain number, and None for other text."""
+    match = _SPAN.fullmatch(_WORKING_WORD.sub("", text)) if len(text) < 40 else None
+    if not match:
+        return None
+    return unit_of(match["unit"]) if match["unit"] else ""
 
 
 def _readings(digits: str) -> dict[str, Number]:
@@ -103,7 +119,7 @@ class Values:
 
     def money(self, text: str) -> Number:
         for sign in _MONEY.findall(text):
-            if len(sign) == 1 and unicodedata.category(sign) != "Sc":
+            if len(sign) == 1 and not sign.isalpha() and unicodedata.category(sign) != "Sc":
                 continue
             currency = _SAME_MONEY.get(sign, sign.upper().rstrip("."))
             if self._money not in (None, currency):
@@ -119,7 +135,7 @@ class Values:
             return self._scaled(self.plain(text), text.unit or unit)
         if text.isdigit():
             return self._scaled(self.plain(text), unit)
-        sign, rest = _signed(re.sub(r"(?i)\b(working|business) +", "", text).rstrip("? ").lstrip("~"))
+        sign, rest = _signed(_WORKING_WORD.sub("", text).rstrip("? ").lstrip("~"))
         terms, at = [], 0
         while at < len(rest) and (term := _TERM.match(rest, at)):
             terms.append((term[1], term[2]))

@@ -6,13 +6,14 @@ import re
 import unicodedata
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import python_calamine as calamine
 
 from tplogic.errors import InputError, LimitError, suggestion
 from tplogic.formats.notices import some
-from tplogic.formats.tables.columns import HEADER_ROWS, Scorer, find_header
-from tplogic.formats.tables.sheets import Sheet, gather, indented, tidy
+from tplogic.formats.tables.sheets import HEADER_ROWS, Scorer, Sheet, find_header, gather, indented, tidy
 from tplogic.formats.tables.styles import column_number, styled_cells
 from tplogic.formats.tables.values import Stored
 from tplogic.model import limits
@@ -33,14 +34,25 @@ def read_sheet(
     advice: str = "choose the sheet that holds the tasks with --sheet",
 ) -> Sheet:
     """The sheet called `wanted`, or else the one with the best header. `advice` is for a tie."""
-    try:
+
+    def whole(name: str) -> Sheet:
+        with _undamaged():
+            sheet = _rows(book, name)._replace(name=name)
+            _add_styles(sheet, zipfile.ZipFile(checked), name)
+            return sheet
+
+    with _undamaged():
         checked = _checked(data)
         book = calamine.CalamineWorkbook.from_filelike(checked)
         name = _choose(book, wanted, scorer, advice)
         others = {other: _rows(book, other, HEADER_ROWS).rows for other in _worksheets(book) if other != name}
-        sheet = _rows(book, name)._replace(name=name, others=others)
-        _add_styles(sheet, zipfile.ZipFile(checked), name)
-        return sheet
+    return whole(name)._replace(others=others, whole=whole)
+
+
+@contextmanager
+def _undamaged() -> Iterator[None]:
+    try:
+        yield
     except BaseException as error:
         # A panic in calamine arrives as a BaseException of a class that cannot be imported.
         if (
@@ -111,8 +123,11 @@ def _choose(book: calamine.CalamineWorkbook, wanted: str | None, scorer: Scorer,
     shown = [name for name, is_visible in names.items() if is_visible] or list(names)
     if len(shown) == 1:
         return shown[0]
-    scores = {name: find_header(_rows(book, name, HEADER_ROWS).rows, scorer)[0] for name in shown}
-    kinds = {name: (timed, linked, roles > 1) for name, (timed, linked, roles) in scores.items()}
+    heads = {name: _rows(book, name, HEADER_ROWS).rows for name in shown}
+    scores = {name: find_header(rows, scorer)[0] for name, rows in heads.items()}
+    kinds = {
+        name: (timed, linked, roles > 1, bool(heads[name])) for name, (timed, linked, roles) in scores.items()
+    }
     best = [name for name in shown if kinds[name] == max(kinds.values())]
     if len(best) != 1:
         raise InputError(f"{advice}: {some(map(quoted, best), 30)}")
