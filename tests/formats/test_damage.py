@@ -33,6 +33,7 @@ SAMPLES = {
     "m.yaml": ROVER,
     "m.json": DATED,
     "m.csv": TABLE,
+    "bare.csv": "A,Dig,2,\nB,Lay,3 días,A\nC,Pave,1,A-B\nD,Open,1,BC\n\nResource,Capacity\ncrew,2\n",
     "m.xml": SITE,
     "m.mm": MODES,
     "m.rcp": PATTERSON,

@@ -43,6 +43,7 @@ def laid(tmp_path):
         ("风险名称,发生概率,受影响任务,延误天数\nRain,30%,1、2,2", "12", (1, 2, 0)),
         ("リスク,発生確率,対象タスク,遅延(時間)\nRain,30%,1,8", "1", (1, 1, 0)),
         ("위험,발생 확률,대상 작업,추가 비용\nRain,30%,1,8원", "1", (1, 0, 8)),
+        ("```csv\nRisk,Probability,Tasks,Delay\n,%,,weeks\nRain,30,1,2\n,,,0\n```", "1", (1, 10, 0)),
         ("Risk,Probability,Hits,Delay\nRain,0.3,Dig,2\nTotal,,,2\n\nOwner,Phone\nKim,555", "1", (1, 2, 0)),
     ],
 )

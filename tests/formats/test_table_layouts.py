@@ -140,6 +140,7 @@ def test_no_word_has_two_meanings():
         ";Name;Duration;Predecessors\n" + ROWS,
         "Kod;Nazwa;Czas;Poprzedniki\n" + ROWS + "\nID;Name;Role\n1;Kim;Welder\n",
         "A,2,-\nB,3,-\nC,4,A-B\nD,1,C",
+        "Our shed\nCut,2,\nDrill,3,\nWeld,4,1 2\nPaint,1,3",
         "A,,2\nB,,3\nC,AB,4\nD,C,1",
         "A,2\nB,3\nC,4,A,B\nD,1,C",
         "A\t2\tC\nB\t3\tC\nC\t4\tD\nD\t1\t",
@@ -272,6 +273,19 @@ def test_what_stands_under_the_table_is_left_out(table, below):
     assert table(TASKS + below) == table(TASKS)
 
 
+@pytest.mark.parametrize("below", ["Name,Hours\nKim,40", "Budget,5000\nHours per day,8", "Crew:,12"])
+def test_figures_under_a_narrow_table_are_not_tasks(table, below):
+    assert list(table(f"Task,Duration,After\nCut,2,\nWeld,3,Cut\n\n{below}").tasks) == ["Cut", "Weld"]
+
+
+def test_units_may_stand_under_the_header(table):
+    assert spans(table("ID,Duration,Cost\n,(weeks),$\nA,2,5")) == [(0, 10)]
+
+
+def test_arrows_need_no_names(table):
+    assert timetable(table("i,j,t\n1,2,3\n1,3,4\n2,3,2")) == {"1-2": (0, 3), "1-3": (0, 4), "2-3": (3, 5)}
+
+
 def test_tasks_after_a_blank_line_are_never_left_out(table):
     assert len(table(TASKS + "\nEnd,Finish,,4\n\nPhase two,,,\n5,Pack,1,End").tasks) == 6
     assert len(table(TASKS + "\nPhase B,Site group,,\n5,Pack,1,").tasks) == 6
@@ -295,7 +309,9 @@ def test_rows_without_an_id(table):
         ("0,Shed,,5,99,\n1,a,,2,10,\n2,b,,3,20,1FS+0d", "12"),
         ("7,Shed,,9,,\n1,a,1,2,,\n2,b,2,3,,1", "12"),
         ("7,Proyecto,,9,,\n1,a,,2,,\n2,b,,3,,1", "12"),
-        (",Shed,,9,,\n1,a,,2,,\n2,b,,3,,1", "12"),
+        (",Shed,,5,,\n1,a,,2,,\n2,b,,3,,1", "12"),
+        ("1,a,,2,,\n2,b,,3,,1\n,All of it,,5,,", "12"),
+        (",X,,9,,\n1,a,,2,,\n2,b,,3,,1", "X12"),
         (",Frame,,5,30,\n1,a,,2,10,\n2,b,,3,20,1\n,Roof,,4,,\n3,c,,4,,2\n4,d,,1,,2", "1234"),
         ("0,Shed,1,9,,\n1,a,2,2,,\n2,b,3,3,,1", "012"),
         ("0,Order,,9,,\n1,a,,2,,\n2,b,,3,,0", "012"),

@@ -97,12 +97,14 @@ def with_risks(spec: Spec, model: Model, table: SideTable) -> Spec:
     values = table.values(row.cells[role] for row in table.rows for role in numeric & row.cells.keys())
     risks, scope = dict(spec.get("risks") or {}), Scope(model.parameters, None)
     for row in table.rows:
-        if row.cells.keys() == {"risk"} and " " in row.cells["risk"] and row is table.rows[-1]:
-            table.notices.add("Rows that hold a note are left out", f"line {row.line}")
+        if len(row.cells) == 1 and " " in row.cells.get("risk", " ") and row is table.rows[-1]:
+            table.notices.add("Rows that hold a note or a total are left out", f"line {row.line}")
             continue
         if not (name := " ".join(row.cells.get("risk", "").split())):
             raise row.fault(f"this row has no {roles['risk'][0].header}; give it one, or remove it")
         row = row._replace(subject=f'risk "{name}"')
+        if "probability" not in row.cells:
+            raise row.fault(f"its {roles['probability'][0].header} is missing; write one such as 0.3 or 30%")
         if name in risks:
             raise row.fault("another risk has this name; give each its own")
         risks[name] = _struck(row, directory) | _numbers(row, values, model, table)

@@ -59,11 +59,11 @@ class Layout:
             column.place: f"{column.header} as {role}" for role in self.roles for column in self.roles[role]
         }
         ignored = [column.header for column in self.ignored()]
-        settled = [used[place] for place in sorted(used) if place in self.settled]
+        settled = [used[place].rpartition(" as ")[0] for place in sorted(used) if place in self.settled]
         return (
             f"Columns used: {', '.join(map(used.__getitem__, sorted(used)))}"
             + (f". Ignored: {some(ignored, 30)}" if ignored else "")
-            + (f". Taken by their contents (--column chooses others): {some(settled)}" if settled else "")
+            + (f". Taken by their contents: {some(settled)}" if settled else "")
         )
 
 

@@ -1,35 +1,17 @@
 """The roles that headers leave open, settled by what the columns hold."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
-from functools import cache
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
 
 from tplogic.errors import InputError
-from tplogic.formats.activities import TaskRow, each_link
 from tplogic.formats.tables.headers import ESTIMATES, LINKS, NAMING, Column, column_of, is_other, meanings
 from tplogic.formats.tables.languages import header_words
-from tplogic.formats.tables.references import References, tidy_id
+from tplogic.formats.tables.profiles import Fit, Profiles
 from tplogic.formats.tables.sheets import Sheet
-from tplogic.formats.tables.values import NOTHING, span_unit
-from tplogic.model.numbers import literal
 from tplogic.model.spec import quoted
 
 _WIDEST = 40
-_SAMPLE = 300
 _LIKE_AN_ID = re.compile(r".*(id|no|nr|num|number|code|key|ref|#)")
-
-
-class _Fit(NamedTuple):
-    """How the cells of one column name the rows by another."""
-
-    share: float
-    """The share of its filled cells that are links."""
-    directions: set[int]
-    """-1 if some link names a row above its own, 1 for one below, and 0 for the row itself."""
-    named: set[int]
-    has_first: bool
-    """Whether some row has no link, as one of every network must."""
 
 
 class Contents:
@@ -40,7 +22,9 @@ class Contents:
         self._headers = [
             " ".join(cell.split()) or f"column {at + 1}" for at, cell in enumerate(sheet.rows[0])
         ]
-        self._cells, self._references = cache(self._column), cache(self._directory)
+        self._profiles = Profiles(sheet.rows[1:])
+        self._cells, self._fit = self._profiles.cells, self._profiles.fit
+        self._is_numeric = self._profiles.is_numeric
         self.settled: list[int] = []
 
     def settle(self) -> None:
@@ -49,6 +33,12 @@ class Contents:
             self._spilled_links()
         elif "predecessors" not in self._chosen and "tail" not in self._roles:
             self._links()
+        if (
+            not self._roles.keys() & NAMING
+            and self._roles.keys() >= {"tail", "head"}
+            and all(map(self._is_numeric, self._keys()))
+        ):
+            self._roles["id"] = self._roles["tail"]  # An arrow is called by its two events.
         if not self._roles.keys() & NAMING and (keys := self._keys()):
             words = [key for key in keys if not self._is_numeric(key)]
             is_needed = not self._is_timed() and self._numeric() == keys[:1]
@@ -60,7 +50,7 @@ class Contents:
         """Give a role to the one of several equally good headers whose cells suit it, if there is one."""
         links = [self._roles[each][0].place for each in LINKS if each in self._roles]
         if role == "id" and links:
-            suited = self._distinct([at for at in rivals if self._fit((at,), links[0]).share == 1])
+            suited = self._profiles.distinct([at for at in rivals if self._fit((at,), links[0]).share == 1])
         else:
             suited = [at for at in rivals if role == "duration" and self._is_numeric(at)]
         if len(suited) == 1:
@@ -87,10 +77,11 @@ class Contents:
         else:  # An id that one link misspells is still the id; numbering the rows would hide the fault.
             keys = [key for key in usual if key in whole] or whole
             keys = keys or [key for key in usual if fits[key].share > share]
-        keys = self._distinct(keys)
+        keys = self._profiles.distinct(keys)
         if len(keys) > 1:
             raise self._ambiguous("id", keys)
-        if keys and keys[0] not in usual and "id" not in self._roles and self._are_other_numbers(keys[0]):
+        is_doubtful = keys and keys[0] not in usual and "id" not in self._roles and self._is_numeric(keys[0])
+        if is_doubtful and not self._profiles.counts_rows(keys[0]):
             header = self._headers[keys[0]]
             remedy = f'give --column "id={header}", or --column "id=" to number the rows from 1'
             raise InputError(f"the links could name the rows by {quoted(header)} or by position; {remedy}")
@@ -112,11 +103,12 @@ class Contents:
         keys: list[tuple[int, ...]] = [self._naming()] if self._naming() else []
         if "id" not in self._roles and "id" not in self._chosen:
             keys += [(key,) for key in self._keys()]
+        if not any(self._is_numeric(key[0]) and key[0] <= min(self._naming(), default=0) for key in keys):
+            keys += [()] * ("id" not in self._roles and "wbs" not in self._roles)
         readings = [(key, found) for key in keys if (found := self._link_columns(key))]
         if not readings:
             return
-        # Numbers may name rows by chance, and words hardly do.
-        key, found = min(readings, key=lambda reading: all(map(self._is_numeric, reading[1])))
+        key, found = min(readings, key=lambda reading: self._doubts(reading[1]))
         timed = [self._roles[role][0].place for role in ("duration", "likely") if role in self._roles]
         for place, fit in found.items():
             is_outline = timed and not any(self._cells(timed[0])[row] for row in fit.named)
@@ -126,14 +118,18 @@ class Contents:
                 raise InputError(f"the column {quoted(header)} seems to hold links; {remedy}")
         for role, direction in zip(LINKS, (-1, 1)):
             places = [place for place, fit in found.items() if direction in fit.directions]
-            if not all(map(self._continues, places, places[1:])):
+            if not all(map(self._profiles.continues, places, places[1:])):
                 raise self._ambiguous(role, places)
             if places:
                 self._take(role, *places)
-        if key != self._naming():
+        if key and key != self._naming():
             self._take_key(key[0])
 
-    def _link_columns(self, key: tuple[int, ...]) -> dict[int, _Fit]:
+    def _doubts(self, found: dict[int, Fit]) -> tuple[bool, bool]:
+        """Numbers may name rows by chance, and then do so up and down the table. Words hardly do."""
+        return all(map(self._is_numeric, found)), any(len(fit.directions) > 1 for fit in found.values())
+
+    def _link_columns(self, key: tuple[int, ...]) -> dict[int, Fit]:
         """A column of words that mostly name tasks counts, so that a misspelt one is reported."""
         places = (at for at in self._open() if at not in key and any(self._cells(at)))
         fits = {at: self._fit(key, at) for at in places if {"", "0"} & set(self._cells(at))}
@@ -144,18 +140,16 @@ class Contents:
             if fit.share >= (1 if self._is_numeric(at) else 0.5)
         }
 
-    def _continues(self, place: int, later: int) -> bool:
-        pairs = zip(self._cells(place), self._cells(later))
-        return later == place + 1 and all(cell != more and cell for cell, more in pairs if more)
-
     def _duration(self) -> None:
-        numeric = [at for at in self._numeric() if not self._is_row_count(at)] or self._numeric()
+        numeric = self._numeric()
+        if numeric[1:] and numeric[0] == 0 and any(self._profiles.counts_rows(0, first) for first in (0, 1)):
+            del numeric[0]
         with_units = [at for at in numeric if self._has_unit(at)]
         # Without links or units, nothing shows that a column of numbers under some other word is time.
-        if not (with_units or self._roles.keys() & LINKS or not self._sheet.has_header):
+        if not (with_units or self._roles.keys() & {*LINKS, "tail"} or not self._sheet.has_header):
             return
         numeric = with_units or numeric
-        if len(numeric) == 3 and self._are_ordered(numeric):
+        if self._profiles.are_estimates(numeric):
             for role, place in zip(ESTIMATES, numeric):
                 self._take(role, place)
         elif len(numeric) > 1:
@@ -184,34 +178,6 @@ class Contents:
             remedy = f"put the header {role.title()} over each that does"
         return InputError(f"by what they hold, {names} could each give the {role}; {remedy}")
 
-    def _fit(self, key: tuple[int, ...], place: int) -> _Fit:
-        references, rows = self._references(key)
-        references.survey(self._cells(place))
-        filled = [(row, cell) for row, cell in enumerate(self._cells(place)) if cell][:_SAMPLE]
-        pairs, read, has_first = [], 0, "" in self._cells(place)
-        for tried, (row, cell) in enumerate(filled, 1):
-            if links := references.attempt(cell):
-                pairs += [(row, rows[link.name]) for part in links for link in each_link(part)]
-            read, has_first = read + (links is not None), has_first or links == []
-            if tried > 2 * read + 10:
-                break
-        directions = {(other > row) - (other < row) for row, other in pairs}
-        share = read / len(filled) if pairs else 0
-        return _Fit(share, directions, {other for _, other in pairs}, has_first)
-
-    def _directory(self, key: tuple[int, ...]) -> tuple[References, dict[str, int]]:
-        """What reads links to the rows as these columns name them, and where each such row is."""
-        texts = zip(self._cells(key[0]), self._cells(key[-1]))
-        rows = {
-            tidy_id(name or label): (at, label) for at, (name, label) in enumerate(texts) if name or label
-        }
-        tasks = (TaskRow(name, label if label != name else None, None) for name, (_, label) in rows.items())
-        return References(tasks, lambda lag: 0, False), {name: at for name, (at, _) in rows.items()}
-
-    def _column(self, place: int) -> list[str]:
-        cells = (row[place] if place < len(row) else "" for row in self._sheet.rows[1:])
-        return ["" if cell.casefold() in NOTHING else cell for cell in cells]
-
     def _naming(self) -> tuple[int, ...]:
         return tuple(self._roles[role][0].place for role in ("id", "wbs", "name") if role in self._roles)
 
@@ -227,16 +193,9 @@ class Contents:
     def _keys(self) -> list[int]:
         """The spare columns that give most rows a value of their own."""
         named = (at for at in self._spare() if meanings(self._headers[at]).keys() & NAMING)
-        found = {at: list(filter(None, self._cells(at))) for at in sorted({*self._open(), *named})}
+        full = filter(self._profiles.is_full, sorted({*self._open(), *named}))
         repeats = "probability" in self._roles
-        return [
-            at
-            for at, cells in found.items()
-            if self._is_most(cells) and (len(set(cells)) == len(cells) or repeats or self._is_like_id(at))
-        ]
-
-    def _distinct(self, keys: list[int]) -> list[int]:
-        return list({tuple(self._cells(key)): key for key in reversed(keys)}.values())[::-1]
+        return [at for at in full if self._profiles.is_unique(at) or repeats or self._is_like_id(at)]
 
     def _is_usual_key(self, place: int) -> bool:
         """Whether a column stands where ids do, or has a header that ends as theirs do."""
@@ -250,37 +209,8 @@ class Contents:
         return "duration" in self._chosen or bool(self._roles.keys() & {"duration", *ESTIMATES})
 
     def _numeric(self) -> list[int]:
-        return [at for at in self._open() if self._is_numeric(at) and self._is_most(self._cells(at))]
-
-    def _is_numeric(self, place: int) -> bool:
-        cells = list(filter(None, self._cells(place)))[:_SAMPLE]
-        return 2 * sum(span_unit(cell) is not None for cell in cells) > len(cells)
-
-    def _is_most(self, cells: Iterable[str]) -> bool:
-        """Whether these fill half of the rows. A title or a note is no row."""
-        return 2 * sum(map(bool, cells)) >= max(
-            sum(len(row) - row.count("") > 1 for row in self._sheet.rows[1:]), 1
-        )
-
-    def _are_other_numbers(self, place: int) -> bool:
-        """Whether a column gives the rows other numbers than their positions."""
-        cells = enumerate(self._cells(place), 1)
-        return self._is_numeric(place) and any(cell not in ("", str(at)) for at, cell in cells)
-
-    def _is_row_count(self, place: int) -> bool:
-        numbers = [literal(cell) for cell in self._cells(place) if cell]
-        return place == 0 and numbers in (list(range(len(numbers))), list(range(1, len(numbers) + 1)))
+        return [at for at in self._open() if self._is_numeric(at) and self._profiles.is_full(at)]
 
     def _has_unit(self, place: int) -> bool:
         unit = column_of(place, self._headers[place], "duration").unit
-        return unit not in (None, "%") or any(map(span_unit, self._cells(place)[:_SAMPLE]))
-
-    def _are_ordered(self, places: list[int]) -> bool:
-        """Whether three columns side by side rise as estimates do. A cost beside two times would rise too."""
-        rows = [[literal(cell.replace(",", ".")) for cell in row] for row in zip(*map(self._cells, places))]
-        points = [[point for point in row if point is not None] for row in rows if None not in row]
-        return (
-            places[2] - places[0] == 2
-            and all(low <= likely <= high for low, likely, high in points)
-            and 0 < sum(high for _, _, high in points) < 10 * sum(likely for _, likely, _ in points)
-        )
+        return unit not in (None, "%") or self._profiles.has_units(place)

@@ -8,16 +8,20 @@ from itertools import pairwise, zip_longest
 from tplogic.formats.notices import Notices
 from tplogic.formats.tables.headers import ESTIMATES, is_other, meanings
 from tplogic.formats.tables.sheets import HEADER_ROWS, NO_SCORE, Score, Scorer, Sheet, find_header
+from tplogic.formats.tables.units import CLEAR_UNITS
 from tplogic.formats.tables.values import NOTHING, span_unit
 from tplogic.model.spec import quoted
 
 _DIGIT = re.compile(r"\d")
+_MEASURE = re.compile("[%$€£¥₽₩]|USD|EUR|GBP|CHF")
 _UNKNOWN = {"?", "??", "tbd", "tbc", "tba", "unknown"}
 
 
 def tables(sheet: Sheet, scorer: Scorer, notices: Notices) -> list[Sheet]:
     """The table whose header `scorer` likes best, and the others under it. Each begins with its header."""
     sheet = _from_header(sheet, scorer, notices)
+    if len(sheet.rows) > 2 and (both := _with_units(*sheet.rows[:2])):
+        sheet = sheet._replace(rows=[both, *sheet.rows[2:]], lines=sheet.lines[1:])
     found = [sheet.part(0, 0)]
     current, header = found[0], _folded(sheet.rows[0])
     for at, (line, row) in enumerate(zip(sheet.lines, sheet.rows)):
@@ -68,6 +72,14 @@ def _from_header(sheet: Sheet, words: Scorer, notices: Notices) -> Sheet:
             notices.add("Rows above the header are left out", place)
         return sheet.part(header)
     notices.add("The table has no header")
+    while (
+        len(_filled(rows[0])) == 1
+        and " " in "".join(rows[0])
+        and not _numbers(rows[0])
+        and not _is_named(sheet, 0)
+    ):
+        notices.add("Rows that hold a note or a total are left out", f"line {sheet.lines[0]}")
+        sheet, rows = sheet.part(1), rows[1:]
     names = [f"column {place + 1}" for place in range(max(map(len, rows)))]
     return sheet._replace(rows=[names, *rows], lines=[sheet.lines[0] - 1, *sheet.lines], has_header=False)
 
@@ -79,9 +91,8 @@ def _is_data(rows: list[list[str]], at: int, scorer: Scorer) -> bool:
         return False
     if scorer(["" if place in own else cell for place, cell in enumerate(row)]) != scorer(row):
         return False  # An option names that number as a header.
-    return {
-        place for other in rows[max(at - 1, 0) : at + 6] if other is not row for place in _numbers(other)
-    } == own
+    beside = [*rows[max(at - 1, 0) : at], *rows[at + 1 : at + 6]]
+    return own == {place for other in beside for place in _numbers(other)}
 
 
 def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str] | None:
@@ -92,6 +103,16 @@ def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str] | None:
     if below >= set(ESTIMATES) and not below & {"id", "name"} and above & {"id", "name"}:
         return [f"{under} ({cell})" if cell and under else cell or under for cell, under in pairs]
     return None
+
+
+def _with_units(header: Sequence[str], under: Sequence[str]) -> list[str] | None:
+    """One header for two rows, if the lower only gives units. The first column names things, and has none."""
+    units = [cell.strip("()[] ") if cell.casefold() not in NOTHING else "" for cell in under]
+    if units[0] or not any(units) or len(under) > len(header):
+        return None
+    if not all(not unit or unit.lower() in CLEAR_UNITS or _MEASURE.fullmatch(unit) for unit in units):
+        return None
+    return [f"{cell} ({unit})" if unit else cell for cell, unit in zip_longest(header, units, fillvalue="")]
 
 
 def _heads_numbers(sheet: Sheet, at: int, scorer: Scorer) -> bool:
@@ -112,6 +133,8 @@ def _begins_table(sheet: Sheet, at: int, above: Sheet) -> bool:
     has_digit = bool(_DIGIT.search("".join(row)))
     if has_digit and (not is_apart or _numbers(row)):
         return False
+    if _UNKNOWN & set(_folded(row)):
+        return False
     words, last = _words(row), above.rows[max(len(above.rows) - 5, 1) :]
     # A row of data may well be called Start or End.
     cells = {row[place] for place in words if len(row[place]) > 1}
@@ -123,9 +146,13 @@ def _begins_table(sheet: Sheet, at: int, above: Sheet) -> bool:
         return not _is_named(sheet, at)
     below = sheet.rows[at + 1 : at + 6]
     always = {place for place, count in counts.items() if count == max(counts.values())}
-    if not is_apart or not below or any(always <= _numbers(other) for other in below):
+    if not is_apart or not below:
         return False
-    return (known > 1 or (_stands_over(row, last) and not has_digit)) and not _is_named(sheet, at)
+    if any(always <= _numbers(other) for other in below):  # The rows under it could be more tasks.
+        return bool(always) and always <= words and len(words) > 1 and known > 0 and not _is_named(sheet, at)
+    return (known > 1 or (always <= words and _stands_over(row, last) and not has_digit)) and not _is_named(
+        sheet, at
+    )
 
 
 def _stands_over(row: list[str], others: list[list[str]]) -> bool:

@@ -81,9 +81,9 @@ NAMING = ("id", "name", "wbs")
 CURRENCIES = ("usd", "eur", "gbp", "chf")
 _OTHER = re.compile(
     "priority|status|critical|milestone|done|complet(e|ed|ion)|progress|percent|%|slack|float|level|phase|group|section"
-    "|category|owner|role|mail|phone|notes?|comments?|remarks?|date|year|quantity|qty|count|amount|weight|points"
+    "|category|owner|role|mail|phone|notes?|comments?|remarks?|date|year|quantity|qty|count|amount|weight|points|pts"
     "|people|persons|staff|workers|capacity|availability|risk|crash|actual|remaining|variance|costs?|es|ef|ls|lf"
-    "|earliest|latest|early|late|holidays?|resources?"
+    "|earliest|latest|early|late|holidays?|resources?|left|spent|units?|overdue|buffer"
 )
 _PATTERNS = [{role: re.compile(patterns[rank]) for role, patterns in ROLES.items()} for rank in (0, 1)]
 

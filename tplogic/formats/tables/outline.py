@@ -48,43 +48,48 @@ def outline(
                 row.parent = None
     if guess:
         _headings(records, values)
-        _whole_project(records, values, notices)
+        _whole_project(records[0], records[1:], values, notices)
+        if not records[-1].has_id:
+            _whole_project(records[-1], records[:-1], values, notices)
     return {row.parent.name for row in rows if row.parent}
 
 
-def _whole_project(records: list[Record], values: Values, notices: Notices) -> None:
-    """Put all under a first row that has no link and is as long as any, if it shows that it is no task."""
-    first, rest = records[0], records[1:]
+def _whole_project(whole: Record, rest: list[Record], values: Values, notices: Notices) -> None:
+    """Put all under a row that has no link and is as long as any, if it shows that it is no task."""
+    records = [whole, *rest]
     summaries = {record.task.parent.name for record in records if record.task.parent}
-    if not rest or first.task.parent or first.task.name in summaries:
+    if not rest or whole.task.parent or whole.task.name in summaries:
         return
-    if _is_shorter(first, rest) or _is_linked(first, records):
+    if _is_shorter(whole, rest) or _is_linked(whole, records):
         return
     work = [record for record in rest if record.task.name not in summaries]
-    if _is_project(first, work, values):
+    if _is_project(whole, work, values):
         for record in rest:
-            record.task.parent = record.task.parent or first.task
-        notices.add('The first row stands for the whole project; --column "level=" makes it a task')
-    elif first.task.name == "0" and len(work) > 1 and first.task.planned >= sum(r.task.planned for r in work):
+            record.task.parent = record.task.parent or whole.task
+        notices.add(f'Line {whole.line} stands for the whole project; --column "level=" makes it a task')
+    elif whole.task.name == "0" and len(work) > 1 and whole.task.planned >= sum(r.task.planned for r in work):
         remedy = "if it stands for the whole project, delete it"
         notices.add(f"Row 0 has no link and is as long as all others together, but counts as work; {remedy}")
 
 
-def _is_project(first: Record, work: list[Record], values: Values) -> bool:
-    cells, words = first.cells, header_words(first.task.label or first.task.name)
-    is_zero, is_sum = first.task.name == "0", _is_sum(first, work, values)
+def _is_project(whole: Record, work: list[Record], values: Values) -> bool:
+    cells, words = whole.cells, header_words(whole.task.label or whole.task.name)
+    is_zero, is_sum = whole.task.name == "0", _is_sum(whole, work, values)
     if (
         words == ["project"]
-        and first.task.planned
+        and whole.task.planned
         or is_sum
         and (is_zero or len(work) > 2 or "project" in words)
     ):
         return True
-    if is_zero and "wbs" in first.layout.roles:
+    if is_zero and "wbs" in whole.layout.roles:
         return "wbs" not in cells
-    if is_sum is False or not first.task.planned:
+    if is_sum is False or not whole.task.planned:
         return False
-    if any(role not in cells and all(role in r.cells for r in work) for role in ("id", "wbs", "level")):
+    if not whole.has_id:
+        durations = [record.task.planned for record in work]
+        return max(durations) < whole.task.planned <= sum(durations)
+    if any(role not in cells and all(role in r.cells for r in work) for role in ("wbs", "level")):
         return len(work) > 1
     # MS Project calls that row 0, and writes units. GanttProject has a task 0, and writes none.
     is_called = "project" in words and "management" not in words

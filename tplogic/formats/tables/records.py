@@ -1,5 +1,6 @@
 """The rows under a table's header, sorted into tasks."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -12,7 +13,7 @@ from tplogic.formats.activities import TaskRow
 from tplogic.formats.notices import Notices
 from tplogic.formats.tables.columns import Layout
 from tplogic.formats.tables.headers import ESTIMATES, LINKS
-from tplogic.formats.tables.languages import word_orders
+from tplogic.formats.tables.languages import header_words, word_orders
 from tplogic.formats.tables.references import tidy_id
 from tplogic.formats.tables.sheets import Sheet
 from tplogic.formats.tables.values import NOTHING, CellError
@@ -26,6 +27,9 @@ _TOTAL = re.compile(
     r"(grand |sub ?|project |overall |phase \w+ )?(totals?|sum)"
     r"( (costs?|duration|time|days?|project|phase \w+))*"
     r"|(whole|entire|overall) project|project (duration|length|time)|critical path( length| duration)?"
+)
+_SETTING = re.compile(
+    r"(project )?(budget|deadline|(start|end|finish) date)|\w+( \w+)? per (hour|day|week|month)"
 )
 
 
@@ -59,6 +63,9 @@ def read_records(sheet: Sheet, layout: Layout, notices: Notices) -> list[list[Re
     """The records of each task: one, or one for each outcome where there is a probability column."""
     key = next(role for role in ("id", "wbs", "name") if role in layout.roles)
     rows = list(_filled(sheet, layout))
+    if key == "id" and layout.roles["id"] == layout.roles.get("tail"):
+        for cells in (cells for _, cells in rows if "head" in cells):
+            cells["id"] = f"{cells.get('tail')}-{cells['head']}"
     # Rows that link by name need no id, and a WBS is no key if it is shared.
     if key != "name" and "name" in layout.roles:
         codes = [cells.get(key) for _, cells in rows]
@@ -116,6 +123,11 @@ def is_total(name: str) -> bool:
     )
 
 
+def _is_setting(title: str) -> bool:
+    """Whether a label, such as `Budget` or `Hours per day`, stands before a figure of the whole project."""
+    return title.endswith(":") or bool(_SETTING.fullmatch(" ".join(header_words(title))))
+
+
 def _asides(
     rows: list[tuple[int, dict[str, str]]], key: str, mentions: str, layout: Layout
 ) -> dict[int, str]:
@@ -127,9 +139,9 @@ def _asides(
 
     outlined = bool(layout.roles.keys() & {"wbs", "level"})
     full = [line for line, cells in rows if len(cells) > 1 and cells.keys() & {key, "name"}]
-    gap = next(
-        (below for (line, _), (below, _) in pairwise(rows) if below > max(line + 1, *full[-1:], 0)), None
-    )
+    gaps = [below for (line, _), (below, _) in pairwise(rows) if below > line + 1]
+    lone = next((below for below in gaps if below > max(full, default=0)), math.inf)
+    last_block = max(gaps, default=math.inf)
     found = {}
     for line, cells in rows:
         if any(cells.get(role, "").casefold() not in NOTHING for role in LINKS):
@@ -141,10 +153,9 @@ def _asides(
         elif cells.keys() <= {"id", "name"} and key not in cells:
             is_aside = not is_named(title)
         else:
-            is_note = len(cells) == 1 and (
-                (" " in title and not outlined) or (gap is not None and line >= gap)
-            )
+            is_note = len(cells) == 1 and ((" " in title and not outlined) or line >= lone)
             is_label = not cells.keys() & LINKS and any(map(is_total, {title, called}))
+            is_label = is_label or (len(cells) == 2 and line >= last_block and _is_setting(title))
             is_aside = (is_note or is_label) and not is_named(title, called)
         if is_aside:
             found[line] = title or next(iter(cells.values()))

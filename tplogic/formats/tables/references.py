@@ -2,13 +2,15 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Container, Iterable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 
 from tplogic.errors import suggestion
 from tplogic.formats.activities import Group, Link, Links, TaskRow
 from tplogic.formats.notices import some
+from tplogic.formats.tables.joined import JoinedLinks
 from tplogic.formats.tables.languages import UNSPACED, entries, words_for
 from tplogic.formats.tables.link_forms import link_kind, readings
 from tplogic.formats.tables.values import NOTHING, CellError
@@ -19,15 +21,10 @@ from tplogic.model.spec import quoted
 _SIGNS = dict.fromkeys(",;\n，；、", ",") | dict.fromkeys("([（", "(") | dict.fromkeys(")]）", ")")
 _SIGNS |= {"&": "and", "|": "or"}
 _WORDS = {word: sign for sign in ("and", "or") for word in (sign, *sorted(words_for(sign)))}
-_DASH = re.compile(" ?[-–—] ?")
-_PLUS = re.compile(r" ?\+ ?")
 _LOOK_ALIKE = str.maketrans("авсенкмортх", "abcehkmoptx")
 _WHOLE = re.compile(r"(\d+)[.,]00?")
-_NO_LINK = (
-    NOTHING
-    | {"0", "[]", "start", "end", "finish"}
-    | {word.rstrip("*") for word, meaning in entries("headers") if meaning in ("start", "finish")}
-)
+_ENDS = {word.rstrip("*") for word, meaning in entries("headers") if meaning in ("start", "finish")}
+_NO_LINK = NOTHING | _ENDS | {"0", "[]", "start", "end", "finish"}
 _LONGEST = 2 * limits.NAME_LENGTH
 
 
@@ -70,7 +67,8 @@ class References:
                     self._known[rank][text].append(row)
                     self._known[rank + 2][_loose(text)].append(row)
         self._separator = _separator(self._known[0])
-        self._dashes_list = False
+        self._column: Sequence[str] = ()
+        self._lists: JoinedLinks | None = None
         self.joined: list[str] = []
         """The cells that were read as lists, though they have no commas."""
 
@@ -82,20 +80,9 @@ class References:
         )
         return min(2 * most + 7, 41)
 
-    def survey(self, cells: Iterable[str]) -> None:
-        """See from a whole column whether `A-D` is two tasks, or could be the range from A to D."""
-        cells = [cell for cell in cells if cell]
-        lists = [names for cell in cells if _DASH.search(cell) and (names := self._parted(_DASH, cell))]
-        if not lists:
-            self._dashes_list = False
-            return
-        # A range has two ends, in order. It is also unlikely without commas, if other cells name its middle.
-        spans = [self._between(*names) if len(names) == 2 else None for names in lists]
-        named = {self.find(word) and _loose(word) for cell in cells for word in _DASH.split(cell)}
-        self._dashes_list = None in spans or (
-            not any(map(self._separator.search, cells))
-            and all(_loose(name) in named for span in spans for name in span or ())
-        )
+    def survey(self, cells: Sequence[str]) -> None:
+        """Take these as the whole column, which may show what a dash means in one of them."""
+        self._column, self._lists = cells, None
 
     def attempt(self, cell: str) -> list[Links] | None:
         """The links of a cell that may hold something else."""
@@ -201,58 +188,13 @@ class References:
         return tokens[1:]
 
     def _unlisted(self, text: str) -> list[str]:
-        """The links of `A-B`, `A+B` or `AB`, or none."""
-        if names := self._parted(_DASH, text):
-            if len(names) == 2 and not self._dashes_list and (between := self._between(*names)):
-                both, every = ", ".join(names), some([names[0], *between, names[1]])
-                raise CellError(f'is ambiguous: {quoted(text)} could be a range. Write "{both}" or "{every}"')
-            return names
-        if names := self._parted(_PLUS, text):
-            if not names[-1][0].isdigit():
-                return names
-            raise CellError(f'is ambiguous: write "{", ".join(names)}" for tasks, or "{text}d" for a lag')
-        # Beside an id of two letters, `AB` is more likely a misspelt one.
-        are_letters = text.isalpha() and len(set(text)) == len(text) and self._has_letter_ids
-        if (
-            are_letters
-            and all(map(self.find, text))
-            and (text.isupper() or set(text) <= self._known[0].keys())
-        ):
-            return list(text)
-        return []
+        self._lists = self._lists or JoinedLinks(self._known[0], self._named, self._column)
+        return self._lists.split(text)
 
-    @cached_property
-    def _has_letter_ids(self) -> bool:
-        return not any(len(name) == 2 and name.isalpha() for name in self._known[0])
-
-    def _parted(self, mark: re.Pattern[str], text: str) -> list[str]:
-        """The links that `mark` joins, or none. They may hold the mark themselves, as `T-1-T-2` does."""
-        pieces, names = re.split(f"({mark.pattern})", text[:_LONGEST]), []
-        if len(pieces) == 1 or len(text) > _LONGEST or self._is_link(text):
-            return []
-        while pieces:
-            heads = ((stop, "".join(pieces[:stop])) for stop in range(min(len(pieces), 7), 0, -2))
-            if not (found := next(((stop, head) for stop, head in heads if self._is_link(head)), None)):
-                return []
-            names.append(found[1])
-            del pieces[: found[0] + 1]
-        return names
-
-    def _is_link(self, text: str) -> bool:
-        try:
-            return self._link(text, Link(""), False) is not None
-        except CellError:
-            return False
-
-    def _between(self, first: str, last: str) -> list[str] | None:
-        """The ids that a range would add to its two ends; None if they cannot be the ends of one."""
-        places = self._places
-        ends = [places[row.name] for name in (first, last) if (row := self.find(name))]
-        return list(places)[ends[0] + 1 : ends[1]] if len(ends) == 2 and ends[0] < ends[1] else None
-
-    @cached_property
-    def _places(self) -> dict[str, int]:
-        return {name: place for place, name in enumerate(self._known[0])}
+    def _named(self, text: str) -> str | None:
+        with suppress(CellError):
+            return link.name if (link := self._link(text, Link(""), False)) else None
+        return None
 
     def _link(self, text: str, usual: Link, comma_in_lag: bool) -> Link | None:
         if not text or len(text) > _LONGEST:

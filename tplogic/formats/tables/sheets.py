@@ -102,6 +102,8 @@ def decoded(data: bytes, file: str, encoding: str | None) -> tuple[str, tuple[st
 
 def delimited(text: str, scorer: Scorer) -> Sheet:
     """The cells of CSV or TSV text, split by the delimiter that gives the best header, or most columns."""
+    if text.startswith("```"):  # It was copied from a page or a chat.
+        text = re.sub(r"(?m)^```\w*$", "", text)
     stated = re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text)
     if stated:
         text = text[stated.end() :]
