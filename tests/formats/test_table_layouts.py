@@ -122,6 +122,10 @@ def test_the_words_of_the_header_show_the_code_page(table, header, page):
     assert header.split(";")[2] + " as predecessors." in said(table(f"{header}\nA;2;\nB;3;A".encode(page)))
 
 
+def test_a_loose_translation_gives_way_to_the_usual_header(table):
+    assert spans(table("ID,Tempo,Duration\nA,9,2")) == spans(table("ID,Dia,Duração\nA,9,2")) == [(0, 2)]
+
+
 def test_no_word_has_two_meanings():
     for section in ("headers", "units", "links"):
         meanings = defaultdict(set)
@@ -315,6 +319,7 @@ def test_rows_without_an_id(table):
         (",Frame,,5,30,\n1,a,,2,10,\n2,b,,3,20,1\n,Roof,,4,,\n3,c,,4,,2\n4,d,,1,,2", "1234"),
         ("0,Shed,1,9,,\n1,a,2,2,,\n2,b,3,3,,1", "012"),
         ("0,Order,,9,,\n1,a,,2,,\n2,b,,3,,0", "012"),
+        ("0,Project review,3,9,,\n1,a,1,2,,\n2,b,2,3,,1", "012"),
         ("0,Order,,1,,\n1,a,,2,,\n2,b,,3,,1", "012"),
         ("7,Project management,,9,5,\n1,a,,2,10,\n2,b,,3,20,1", "712"),
     ],

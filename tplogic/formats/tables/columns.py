@@ -18,7 +18,7 @@ from tplogic.formats.tables.headers import (
     column_of,
     meanings,
 )
-from tplogic.formats.tables.languages import header_words, word_orders
+from tplogic.formats.tables.languages import header_words, is_foreign, word_orders
 from tplogic.formats.tables.link_forms import link_kind
 from tplogic.formats.tables.sheets import NO_SCORE, Score, Sheet
 from tplogic.formats.tables.values import NOTHING, CellError, clear_unit, span_unit
@@ -109,6 +109,9 @@ def lay_out(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
     for role, ranked in candidates.items():
         columns = ranked[min(ranked)]
         if len(columns) > 1 and role not in _LISTS:
+            # Beside Duration, a word such as Tempo or Dia may mean anything.
+            sure = [c for c in columns if not is_foreign(c.header) or role in header_words(c.header)]
+            columns = sure or columns
             columns = [column for column in columns if any(_cells(body, column.place))] or columns[:1]
             if len(columns) > 1 and role not in ("name", "start", "finish"):
                 rivals[role] = columns

@@ -103,8 +103,8 @@ class Contents:
         keys: list[tuple[int, ...]] = [self._naming()] if self._naming() else []
         if "id" not in self._roles and "id" not in self._chosen:
             keys += [(key,) for key in self._keys()]
-        if not any(self._is_numeric(key[0]) and key[0] <= min(self._naming(), default=0) for key in keys):
-            keys += [()] * ("id" not in self._roles and "wbs" not in self._roles)
+        if not self._naming() and not any(key == (0,) and self._is_numeric(0) for key in keys):
+            keys.append(())
         readings = [(key, found) for key in keys if (found := self._link_columns(key))]
         if not readings:
             return

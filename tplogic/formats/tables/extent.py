@@ -57,7 +57,7 @@ def _from_header(sheet: Sheet, words: Scorer, notices: Notices) -> Sheet:
         if both := _joined(rows[at], rows[at + 1]):
             return sheet._replace(rows=[both, *rows[at + 2 :]], lines=sheet.lines[at + 1 :])
     if score[0] or not any(_numbers(row) for row in rows[:HEADER_ROWS]):
-        return sheet.part(best)
+        return _under(sheet, best, notices)
 
     def promise(block: tuple[int, int]) -> tuple[bool, int]:
         first, stop = block
@@ -67,10 +67,7 @@ def _from_header(sheet: Sheet, words: Scorer, notices: Notices) -> Sheet:
     heads = [at for at in range(min(len(rows), HEADER_ROWS)) if _heads_numbers(sheet, at, scorer)]
     header = max(pairwise([-1, *heads, min(len(rows), 2 * HEADER_ROWS)]), key=promise)[0]
     if header >= 0:
-        above = (f"line {line}" for line, row in zip(sheet.lines[:header], rows) if _numbers(row))
-        for place in above:
-            notices.add("Rows above the header are left out", place)
-        return sheet.part(header)
+        return _under(sheet, header, notices)
     notices.add("The table has no header")
     while (
         len(_filled(rows[0])) == 1
@@ -82,6 +79,14 @@ def _from_header(sheet: Sheet, words: Scorer, notices: Notices) -> Sheet:
         sheet, rows = sheet.part(1), rows[1:]
     names = [f"column {place + 1}" for place in range(max(map(len, rows)))]
     return sheet._replace(rows=[names, *rows], lines=[sheet.lines[0] - 1, *sheet.lines], has_header=False)
+
+
+def _under(sheet: Sheet, header: int, notices: Notices) -> Sheet:
+    """The sheet from that row on. Titles above it need no notice, but rows with numbers might be tasks."""
+    for line, row in zip(sheet.lines[:header], sheet.rows):
+        if _numbers(row) and len(_filled(row)) > 1:
+            notices.add("Rows above the header are left out", f"line {line}")
+    return sheet.part(header)
 
 
 def _is_data(rows: list[list[str]], at: int, scorer: Scorer) -> bool:

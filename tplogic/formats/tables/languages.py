@@ -65,10 +65,14 @@ def header_words(header: str) -> list[str]:
     return list(_translated(header)[0])
 
 
+def is_foreign(header: str) -> bool:
+    return _translated(header)[1]
+
+
 def word_orders(header: str) -> list[list[str]]:
     """The English words of a header, in each order that they may have had in English."""
-    words, is_foreign = _translated(header)
-    return [list(order) for order in (permutations(words) if is_foreign and len(words) < 5 else [words])]
+    words, foreign = _translated(header)
+    return [list(order) for order in (permutations(words) if foreign and len(words) < 5 else [words])]
 
 
 @lru_cache(maxsize=4096)

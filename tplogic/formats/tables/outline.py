@@ -91,12 +91,13 @@ def _is_project(whole: Record, work: list[Record], values: Values) -> bool:
         return max(durations) < whole.task.planned <= sum(durations)
     if any(role not in cells and all(role in r.cells for r in work) for role in ("wbs", "level")):
         return len(work) > 1
+    if not is_zero or words[-1:] == ["project"]:
+        return is_zero
     # MS Project calls that row 0, and writes units. GanttProject has a task 0, and writes none.
-    is_called = "project" in words and "management" not in words
+    is_longest = whole.task.planned > max(record.task.planned for record in work)
+    is_exported = is_longest and span_unit(cells.get("duration", "")) and whole.layout.roles.keys() & LINKS
     spans = all(cells.get(role, 0) == work[at].cells.get(role) for role, at in (("start", 0), ("finish", -1)))
-    return is_zero and (
-        is_called or (len(work) > 1 and (spans or bool(span_unit(cells.get("duration", "")))))
-    )
+    return len(work) > 1 and bool(spans or is_exported)
 
 
 def _headings(records: list[Record], values: Values) -> None:

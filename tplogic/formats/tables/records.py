@@ -137,6 +137,7 @@ def _asides(
         patterns = (rf"(?<!\d){re.escape(name.casefold())}(?!\d)" for name in names if name)
         return any(re.search(pattern, mentions) for pattern in patterns)
 
+    has_both = layout.roles.keys() >= {"id", "name"}
     outlined = bool(layout.roles.keys() & {"wbs", "level"})
     full = [line for line, cells in rows if len(cells) > 1 and cells.keys() & {key, "name"}]
     gaps = [below for (line, _), (below, _) in pairwise(rows) if below > line + 1]
@@ -153,7 +154,7 @@ def _asides(
         elif cells.keys() <= {"id", "name"} and key not in cells:
             is_aside = not is_named(title)
         else:
-            is_note = len(cells) == 1 and ((" " in title and not outlined) or line >= lone)
+            is_note = len(cells) == 1 and ((" " in title and not outlined) or (line >= lone and has_both))
             is_label = not cells.keys() & LINKS and any(map(is_total, {title, called}))
             is_label = is_label or (len(cells) == 2 and line >= last_block and _is_setting(title))
             is_aside = (is_note or is_label) and not is_named(title, called)
