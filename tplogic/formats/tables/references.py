@@ -2,48 +2,29 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable, Sequence
+from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property
 
 from tplogic.errors import suggestion
 from tplogic.formats.activities import Group, Link, Links, TaskRow
 from tplogic.formats.notices import some
+from tplogic.formats.tables.joined import JoinedLinks
+from tplogic.formats.tables.languages import UNSPACED, entries, words_for
+from tplogic.formats.tables.link_forms import link_kind, readings
 from tplogic.formats.tables.values import NOTHING, CellError
 from tplogic.model import Number, limits
 from tplogic.model.numbers import exact
 from tplogic.model.spec import quoted
 
-_SEPARATOR = re.compile(r"([,;|&()\[\]\n]|(?<![^\s)\]])(?:or|and)(?![^\s(\[]))", re.IGNORECASE)
-_SIGNS = {",": ",", ";": ",", "\n": ",", "&": "and", "and": "and", "|": "or", "or": "or"}
-_BRACKETS = {"(": "(", "[": "(", ")": ")", "]": ")"}
-# MS Project's German, French and Spanish editions have their own letters.
-_KINDS = {
-    "EA": "FS",
-    "AA": "SS",
-    "EE": "FF",
-    "AE": "SF",
-    "FD": "FS",
-    "DD": "SS",
-    "DF": "SF",
-    "FC": "FS",
-    "CC": "SS",
-    "CF": "SF",
-}
-_KIND = rf"FS|SS|FF|SF|(?<=\d)(?:{'|'.join(_KINDS)})"
-_LAG = r"[-+−–] ?[\d.,]*\d(?: ?(?:e?%|(?!(?:or|and)\b)[^\W\d_]+\.?\??)(?: ?\d[\d.,]* ?[^\W\d_]+)*)?"
-_FORMS = [
-    re.compile(form, re.IGNORECASE)
-    for form in (
-        rf"(?P<name>.+?)[ :]*(?P<kind>{_KIND}) ?(?P<lag>{_LAG})?",
-        # Primavera writes no plus. Without its colon or a unit, `1FS 2` is two links.
-        r"(?P<name>.+?)(?P<colon>:)? ?(?P<kind>FS|SS|FF|SF) (?P<lag>\d[\d.]* ?(?(colon)|[dhw])[a-z]*)",
-        rf"(?P<name>.+?) ?[(\[](?P<kind>{_KIND})? ?(?P<lag>{_LAG})?[)\]]",
-        rf"(?P<kind>FS|SS|FF|SF) ?(?P<name>.+?) ?(?P<lag>{_LAG})?",
-        rf"(?P<name>.+?) ?(?P<kind>)(?P<lag>{_LAG})(?<![\d.])",  # Without a unit, 1-3 may be a range.
-    )
-]
+_SIGNS = dict.fromkeys(",;\n，；、", ",") | dict.fromkeys("([（", "(") | dict.fromkeys(")]）", ")")
+_SIGNS |= {"&": "and", "|": "or"}
+_WORDS = {word: sign for sign in ("and", "or") for word in (sign, *sorted(words_for(sign)))}
+_LOOK_ALIKE = str.maketrans("авсенкмортх", "abcehkmoptx")
 _WHOLE = re.compile(r"(\d+)[.,]00?")
-_NO_LINK = NOTHING | {"0", "[]", "start", "end", "finish"}
+_ENDS = {word.rstrip("*") for word, meaning in entries("headers") if meaning in ("start", "finish")}
+_NO_LINK = NOTHING | _ENDS | {"0", "[]", "start", "end", "finish"}
 _LONGEST = 2 * limits.NAME_LENGTH
 
 
@@ -54,15 +35,24 @@ def tidy_id(text: str) -> str:
 
 def _loose(text: str) -> str:
     text = text.removeprefix("#").strip("'")
+    if len(text) == 1:  # A Cyrillic letter and its Latin twin get mixed in typing.
+        return text.casefold().translate(_LOOK_ALIKE)
     return text.lstrip("0") or "0" if text.isdigit() else text.casefold()
 
 
-def link_kind(text: str) -> str:
-    """FS, SS, FF or SF, from those letters or from words such as `Start-to-Start`."""
-    kind = "".join(word[0] for word in re.findall("FINISH|START", text.upper())) or text.upper()
-    if _KINDS.get(kind, kind) not in _KINDS.values():
-        raise CellError("is not a link type: FS, SS, FF or SF")
-    return _KINDS.get(kind, kind)
+def _separator(names: Container[str]) -> re.Pattern[str]:
+    """What parts links. A foreign `and` or `or` needs a link on each side, and must not be a task."""
+    words = sorted((word for word in _WORDS if word not in names and word not in ("and", "or")), key=len)
+    unspaced = [word for word in reversed(words) if UNSPACED.match(word)]
+    # One capital letter is a task, or a misspelt one.
+    spaced = [word if len(word) == 1 else f"(?i:{word})" for word in words if word not in unspaced]
+    patterns = (
+        f"[{re.escape(''.join(_SIGNS))}]",
+        r"(?<![^\s)\]])(?i:or|and)(?![^\s(\[])",
+        rf"(?<=[ )\]])(?:{'|'.join(spaced)})(?=[ (\[])",
+        *unspaced,
+    )
+    return re.compile(f"({'|'.join(patterns)})")
 
 
 class References:
@@ -71,13 +61,35 @@ class References:
     def __init__(self, rows: Iterable[TaskRow], span: Callable[[str], Number], decimal_comma: bool) -> None:
         self._span, self._decimal_comma = span, decimal_comma
         self._known: list[dict[str, list[TaskRow]]] = [defaultdict(list) for _ in range(4)]
-        self._reach = 7  # A name may hold separators, so a reference may span several pieces of a cell.
         for row in rows:
             for rank, text in enumerate((row.name, row.label)):
                 if text:
                     self._known[rank][text].append(row)
                     self._known[rank + 2][_loose(text)].append(row)
-                    self._reach = max(self._reach, min(2 * len(_SEPARATOR.findall(text)) + 7, 41))
+        self._separator = _separator(self._known[0])
+        self._column: Sequence[str] = ()
+        self._lists: JoinedLinks | None = None
+        self.joined: list[str] = []
+        """The cells that were read as lists, though they have no commas."""
+
+    @cached_property
+    def _reach(self) -> int:
+        """A name may hold separators, so a reference may span this many pieces of a cell."""
+        most = max(
+            (len(self._separator.findall(text)) for text in {*self._known[0], *self._known[1]}), default=0
+        )
+        return min(2 * most + 7, 41)
+
+    def survey(self, cells: Sequence[str]) -> None:
+        """Take these as the whole column, which may show what a dash means in one of them."""
+        self._column, self._lists = cells, None
+
+    def attempt(self, cell: str) -> list[Links] | None:
+        """The links of a cell that may hold something else."""
+        try:
+            return self.links(cell, Link(""))
+        except CellError:
+            return None
 
     def find(self, text: str) -> TaskRow | None:
         """The row with this id or else this name, exactly or else in another case."""
@@ -93,16 +105,29 @@ class References:
         return None
 
     def unknown(self, text: str) -> CellError:
-        name = next((match["name"] for form in _FORMS if (match := form.fullmatch(text[:_LONGEST]))), text)
+        name = next((written.name for written in readings(text[:_LONGEST])), text)
+        name = text if self.find(name) else name
         remedy = suggestion(name, [*self._known[0], *self._known[1]])
+        if remedy and self._is_list(name, remedy.partition('"')[2][:-2]):
+            remedy = ' Write "A, B" for both of two tasks, "A or B" for either, and "A+2d" for a lag.'
         if not remedy and name.isdigit() and not any(key.isdigit() for key in self._known[0]):
             remedy = " To link by number, give the table an ID column."
         elif "." in name and all(part in self._known[0] for part in name.split(".")):
             remedy = " A spreadsheet may have taken a list for a number; part the ids with semicolons."
         return CellError(f"names {quoted(name)}, and that is not a task.{remedy}")
 
+    def _is_list(self, text: str, nearest: str) -> bool:
+        """Whether `text` may hold another link beside `nearest`, so that suggesting that would drop one."""
+        rest = text.replace(nearest, " ", 1).strip()
+        if nearest not in text or not re.search(r"\w", rest):
+            return False
+        return not rest.isalpha() or rest.isupper() or len(rest) > 1 or rest in self._known[0]
+
     def links(self, cell: str, usual: Link) -> list[Links]:
-        """What `cell` needs, all of it. A link that gives no type or lag has those of `usual`."""
+        """What `cell` needs, all of it. A link that gives no type or lag has those of `usual`.
+
+        In a cell of successors, `usual` names the row itself: a lag in percent is a share of its duration.
+        """
         if cell.casefold() in _NO_LINK and not self.find(cell):
             return []
         ids = [piece.strip() for piece in cell.replace(";", ",").split(",")]
@@ -127,7 +152,7 @@ class References:
         return list(whole.parts) if isinstance(whole, Group) and whole.kind == "all" else [whole]
 
     def _tokens(self, cell: str, usual: Link) -> list[Links | str]:
-        pieces = _SEPARATOR.split(cell)
+        pieces = self._separator.split(cell)
         comma_in_lag = self._decimal_comma or ";" in cell
         tokens: list[Links | str] = []
         at = 0
@@ -147,29 +172,42 @@ class References:
 
     def _unresolved(self, text: str, is_separator: bool, usual: Link) -> list[Links | str]:
         if is_separator:
-            return [(_SIGNS | _BRACKETS)[text.lower()]]
-        tokens: list[Links | str] = []
-        for word in text.split():
-            if not (link := self._link(word, usual, False)):
+            return [_SIGNS.get(text) or _WORDS[text.casefold()]]
+        links = [self._link(word, usual, False) for word in text.split()]
+        if None in links:
+            lists = [self._unlisted(text)]
+            if not lists[0]:
+                lists = [[word] if link else self._unlisted(word) for word, link in zip(text.split(), links)]
+            if not all(lists):
                 raise self.unknown(text)
+            links = [self._link(name, usual, False) for names in lists for name in names]
+            self.joined.append(text)
+        tokens: list[Links | str] = []
+        for link in filter(None, links):
             tokens += [",", link]
         return tokens[1:]
+
+    def _unlisted(self, text: str) -> list[str]:
+        self._lists = self._lists or JoinedLinks(self._known[0], self._named, self._column)
+        return self._lists.split(text)
+
+    def _named(self, text: str) -> str | None:
+        with suppress(CellError):
+            return link.name if (link := self._link(text, Link(""), False)) else None
+        return None
 
     def _link(self, text: str, usual: Link, comma_in_lag: bool) -> Link | None:
         if not text or len(text) > _LONGEST:
             return None
         if row := self.find(text):
             return usual._replace(name=row.name)
-        for form in _FORMS:
-            match = form.fullmatch(" ".join(text.split(" ")))
-            if not match or not (row := self.find(match["name"].strip())):
+        for name, kind, lag in readings(text):
+            if not (row := self.find(name)) or (f" {kind}" in text and kind in self._known[0]):
                 continue
-            lag = match["lag"] or ""
             if "," in lag and not self._is_decimal(lag.rpartition(",")[2], comma_in_lag):
                 return None
-            return Link(
-                row.name, link_kind(match["kind"] or usual.kind), self._lag(lag, row) if lag else usual.lag
-            )
+            before = self._known[0][usual.name][0] if usual.name else row
+            return Link(row.name, link_kind(kind or usual.kind), self._lag(lag, before) if lag else usual.lag)
         return None
 
     def _is_decimal(self, rest: str, comma_in_lag: bool) -> bool:
