@@ -150,7 +150,7 @@ def _overlaid(source: Source, file: str, options: Options, risks: _Place, estima
         (risks, REGISTER, with_risks),
     ):
         if place is not None:
-            table = SideTable(kind, os.fspath(place), file, options)
+            table = SideTable(kind, os.fspath(place), model, options)
             with table.located():
                 spec = lay(spec, model, table)
             notices += table.notices.lines()
@@ -187,6 +187,10 @@ def _read(file: str, options: Options, has_estimates: bool) -> tuple[str, Source
     kind = _SUFFIXES.get(suffix) or next(
         kind for kind, look in _LOOKS.items() if re.search(look, text[: 2**16])
     )
+    if kind == "table" and notices:
+        from tplogic.formats.tables.sheets import decoded
+
+        text, notices = decoded(data, file, options.encoding)
     source = _read_text(kind, text, data, file, options)
     return kind, source._replace(notices=notices + source.notices)
 
