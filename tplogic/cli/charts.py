@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from tplogic.cli.output import columns, table
 from tplogic.model import Model, Number
+from tplogic.model.calendar import Calendar
 from tplogic.numeric import Estimate, Finish
 from tplogic.numeric.ticks import common_unit
 from tplogic.planning.figures import amount, figure
@@ -19,7 +20,7 @@ _LEVELS = ".123456789#"
 _TAIL = 0.0005
 
 
-def histogram(finish: Finish, deadline: Number | None) -> None:
+def histogram(finish: Finish, deadline: Number | None, calendar: Calendar | None = None) -> None:
     """Bars have equal widths, but the outermost take in the thin tails. None straddles the deadline."""
     low, high = finish.percentile(_TAIL), finish.percentile(1 - _TAIL)
     unit = common_unit(time - low for time, _ in finish.points)
@@ -33,6 +34,7 @@ def histogram(finish: Finish, deadline: Number | None) -> None:
     rows = [["finish", "chance", ""]]
     for key, points in bins.items():
         span = " to ".join(dict.fromkeys(amount(points[end][0]) for end in (0, -1)))
+        span += f" (by {calendar.show(points[-1][0])})" if calendar else ""
         bar = "#" * round(_BAR_LENGTH * shares[key] / max(shares.values()))
         rows.append([span, figure(Estimate(shares[key]), True), f"{bar} late".lstrip() if key[1] else bar])
     table(rows, ">><")

@@ -9,8 +9,8 @@ from tplogic.cli.plan_text import say_choices
 from tplogic.cli.session import Session
 from tplogic.errors import InputError
 from tplogic.model import Number, number
-from tplogic.planning.assessment import NUMBERS
-from tplogic.planning.figures import amount
+from tplogic.planning.figures import amount, moment
+from tplogic.planning.relevance import telling_numbers
 
 _MAX_VALUES = 10_000
 _MAX_EXACT = 40
@@ -108,7 +108,7 @@ def overtake(session: Session) -> None:
     "sweep examples/rover.yaml --over deadline=22:34:3",
     {
         "--over": option(
-            "deadline, alpha or any parameter, and its values",
+            "deadline, alpha, a resource or a parameter, and its values",
             "NAME=LOW:HIGH:STEP|A,B,...",
             type=pair,
             required=True,
@@ -117,7 +117,7 @@ def overtake(session: Session) -> None:
     RANKING,
 )
 def sweep(session: Session) -> None:
-    """The best plan at each of some values of a parameter, time parameters included."""
+    """The best plan at each of some values of a parameter, the deadline or a capacity."""
     parameter, values = session.options.over
     ranking = session.chosen("by", "min_probability", "time_limit")
     points = session.planner.analysis(**session.question).sweep(
@@ -128,14 +128,19 @@ def sweep(session: Session) -> None:
             say_json({"value": float(value), **(best.to_json() if best else {"status": "none", "plans": []})})
         return
     plans = [best.plan for _, best in points if best]
-    rows = [[parameter, *NUMBERS, "best plan"]]
+    names = telling_numbers([best[0] for _, best in points if best], session.options.by)
+    rows = [[parameter, *map(session.planner.legend.titled, names), "best plan"]]
     for value, best in points:
-        doubt = " (not proved optimal)" if best and best.status != "optimal" else ""
-        cells = (
-            [*map(best[0].shown, NUMBERS), best.plan.describe(plans) + doubt] if best else [*"-----", "none"]
-        )
-        rows.append([amount(value), *cells])
-    table(rows, ">>>>>><")
+        cells = [*"-" * len(names), "none"]
+        if best:
+            which = (
+                best.plan.describe([p for p in plans if p.ways != best.plan.ways])
+                if best.plan.choices
+                else "the only one"
+            )
+            cells = [*map(best[0].shown, names), which + " (not proved optimal)" * (best.status != "optimal")]
+        rows.append([moment(value, session.model) if parameter == "deadline" else amount(value), *cells])
+    table(rows, ">" * (1 + len(names)) + "<")
     if any(best and best[0].errors for _, best in points):
         say("Numbers with ± are sampled estimates, with their 99% half-width.")
 

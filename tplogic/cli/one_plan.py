@@ -6,17 +6,22 @@ from tplogic.cli.options import RANKING, option
 from tplogic.cli.output import notice, paragraph, say, say_json, table
 from tplogic.cli.plan_text import NAMED_TASKS, say_choices, say_handovers
 from tplogic.cli.session import Session
+from tplogic.model import Model
 from tplogic.numeric import Estimate
-from tplogic.planning.assessment import NUMBERS
+from tplogic.planning.assessment import Assessment
 from tplogic.planning.figures import amount, figure, moment
 from tplogic.planning.plan import Plan
+from tplogic.planning.relevance import telling_numbers
 
 
 def introduce(plan: Plan) -> None:
+    """The only plan of a model needs no introduction."""
     say_choices(plan)
-    paragraph(f"Tasks: {plan.legend.names(plan.tasks, NAMED_TASKS)}")
+    if plan.choices:
+        paragraph(f"Tasks: {plan.legend.names(plan.tasks, NAMED_TASKS)}")
     say_handovers(plan)
-    say("")
+    if plan.choices or plan.handovers:
+        say("")
 
 
 @command("assess examples/rover.yaml --using ridge --using drill", RANKING)
@@ -26,22 +31,40 @@ def assess(session: Session) -> None:
     if not found.probability:
         notice("This plan cannot succeed. `tplogic why` tells more.")
     if session.options.json:
-        return say_json(found.to_json(finish=True))
+        return say_json(found.to_json(finish=True) | _percentile_dates(found, model))
     introduce(found.plan)
-    rows = [[name, found.shown(name)] for name in NUMBERS]
-    for q, time in found.percentiles.items():
+    is_sure = len(found.finish.points) == 1 and not found.finish.runs
+    rows = [
+        [found.plan.legend.titled(name), found.shown(name)]
+        for name in telling_numbers([found], session.options.by)
+    ]
+    for q, time in list(found.percentiles.items())[: 1 if is_sure else None]:
         error = found.finish.percentile_error(q / 100)
-        rows.append([f"P{q} finish", moment(time, model) + ("" if error is None else f" ±{error:.2g}")])
+        when = moment(time, model) + ("" if error is None else f" ±{error:.2g}")
+        rows.append(["finish" if is_sure else f"P{q} finish", when])
+    if (deadline := session.planner.deadline) is not None and model.calendar:
+        rows.append(["deadline", moment(deadline, model)])
     table(rows, "<<")
     if found.paper:
         say("Cost, time, utility and score are the published sums of §6, not expectations.")
     if runs := found.finish.runs:
         say(f"The finish is sampled from {runs:,} runs.")
+    if is_sure:
+        return paragraph(
+            "The finish is certain on these durations. --spread, --estimates and --risks add uncertainty."
+        )
     say(
         "Numbers with ± are estimates, with their 99% half-width." if runs or found.errors else "All exact.",
         "",
     )
-    return histogram(found.finish, session.planner.deadline)
+    return histogram(found.finish, deadline, model.calendar)
+
+
+def _percentile_dates(found: Assessment, model: Model) -> dict[str, dict[str, str]]:
+    if not (calendar := model.calendar):
+        return {}
+    moments = {str(q): calendar.moment(time, True) for q, time in found.percentiles.items()}
+    return {"percentile_dates": {q: when.isoformat(" ", "minutes") for q, when in moments.items()}}
 
 
 @command(
@@ -60,9 +83,9 @@ def schedule(session: Session) -> None:
         Estimate(found.probability if session.options.fractions else float(found.probability)), True
     )
     say_choices(plan)
-    if found.utility is None:
+    if found.utility is None and found.probability < 1:
         say(f"The most likely on-time run, with probability {chance}:", "")
-    else:
+    elif found.utility is not None:
         say(f"The schedule of least utility by §7, {amount(found.utility)}. It has probability {chance}:", "")
     gantt(found.times, names, session.model)
     if (loads := session.knowledge.loads).capacities:

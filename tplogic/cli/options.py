@@ -84,6 +84,9 @@ SHARED: dict[str, Options] = {
         "--max-cost": option("only plans whose expected cost is at most C", "C"),
         "--deadline": option("replace the model's deadline: a time or a date", "T"),
         "--set": repeated("give a parameter a value", "NAME=VALUE", type=pair),
+        "--capacity": repeated(
+            "set how many units of a resource there are; it implies --resources", "NAME=N", type=_last_pair
+        ),
         "--given": repeated("the task has run, and took this long", "TASK=DURATION", type=_last_pair),
         "--spread": option("make fixed durations uncertain, as 0.75:0.25,1:0.5,1.5:0.25", "FACTOR:P,..."),
         "--estimates": option("lay three-point estimates over the model: a table, or a sheet's name", "FILE"),
@@ -92,7 +95,8 @@ SHARED: dict[str, Options] = {
         "--resolution": option("the grid for three-point estimates and --spread", "STEP"),
     },
     "numbers": {
-        "--alpha": option("the weight of cost against time, from 0 to 1 (default 0.5)", "A", default="1/2"),
+        "--alpha": option("the weight of cost against time, from 0 to 1 (default 0.5)", "A"),
+        "--time-cost": option("instead of --alpha: a unit of time costs X, so the utility is in money", "X"),
         "--method": option(
             "auto samples only what is too costly to be exact",
             choices=("auto", "exact", "sampled"),
@@ -113,7 +117,7 @@ SHARED: dict[str, Options] = {
     },
     "reading files": {
         "--resources": option("apply the resources of a benchmark, table or project file"),
-        "--keep-dates": option("start no task of a table before its planned start"),
+        "--keep-dates": option("start no task before the start that its table or project file plans"),
         "--sheet": option("the workbook's sheet", "NAME"),
         "--column": repeated("which column of a table has which role", "ROLE=HEADER", type=pair),
         **{f"--{name.replace('_', '-')}": option(help, "TEXT") for name, help in READER_OPTIONS.items()},

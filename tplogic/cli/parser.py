@@ -11,7 +11,13 @@ from tplogic.cli.options import JSON, SHARED, Options
 from tplogic.errors import suggestion
 
 _MODULES = ("plans", "one_plan", "risk", "queries", "formulas", "files")
-"""In the order in which the help lists their commands."""
+QUESTIONS = {
+    "Which plans are there, and which is the best?": ("check", "plans", "count", "best", "trade-off", "why"),
+    "How will the work go?": ("assess", "schedule", "risk", "policy"),
+    "What if a number or a rule were different?": ("sweep", "compare", "formula", "ranges", "overtake"),
+    "What do the rules say?": ("query", "repl", "rules"),
+    "Can I have it as a file?": ("report", "draw", "convert", "generate", "schema"),
+}
 
 
 class _Parser(ArgumentParser):
@@ -47,10 +53,15 @@ def parse(arguments: Sequence[str] | None) -> Namespace:
 
 
 def _overview(name: str) -> NoReturn:
-    listing = "\n".join(f"  {name:<10} {str(c.run.__doc__).splitlines()[0]}" for name, c in COMMANDS.items())
+    listing = "\n\n".join(
+        "\n".join(
+            [question, *(f"  {one:<10} {str(COMMANDS[one].run.__doc__).splitlines()[0]}" for one in names)]
+        )
+        for question, names in QUESTIONS.items()
+    )
     parser = _Parser(
         "tplogic",
-        f"Planning under time and uncertainty.\n\ncommands:\n{listing}\n\n"
+        f"Planning under time and uncertainty.\n\n{listing}\n\n"
         "example:\n  tplogic best examples/rover.yaml --top 3",
     )
     parser.add_argument("command", help="`tplogic COMMAND --help` tells more")
@@ -75,7 +86,7 @@ def _parser(name: str, command: Command) -> _Parser:
         [parser.prog, *model, *(command.options[key]["metavar"] for key in positionals), "[options]"]
     )
     if command.model:
-        help = "a model file, task table, MS Project XML or benchmark file"
+        help = "a model file, task table, MS Project or Primavera file, or benchmark file"
         parser.add_argument(
             "model", metavar="MODEL", nargs="?" if command.model == "optional" else None, help=help
         )

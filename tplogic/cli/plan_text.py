@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 from tplogic.cli.output import in_columns, paragraph, say, table
-from tplogic.planning.assessment import Assessment, table_rows
+from tplogic.model import Model
+from tplogic.planning.assessment import Assessment, Criterion, table_rows
 from tplogic.planning.plan import Plan
+from tplogic.planning.relevance import telling_numbers
 
 NAMED_TASKS = 40
 _FEW_CHOICES = 5
@@ -13,6 +15,8 @@ _FEW_PLANS = 10
 
 def say_choices(plan: Plan, title: str = "Plan") -> None:
     choices = plan.described_choices()
+    if not choices:
+        return None
     if len(choices) <= _FEW_CHOICES:
         return paragraph(f"{title}: {plan.describe()}")
     say(f"{title}:")
@@ -27,12 +31,28 @@ def say_handovers(plan: Plan, title: str = "Hand-overs", most: int | None = NAME
             say(f"  and {len(handovers) - most:,} more, which `schedule` lists.")
 
 
-def plan_table(assessments: Sequence[Assessment], first: int = 1, apart: bool = True) -> None:
-    header, *rows = table_rows(assessments, apart)
+def plan_table(
+    assessments: Sequence[Assessment],
+    model: Model,
+    first: int = 1,
+    apart: bool = True,
+    by: Criterion | None = None,
+) -> None:
     plans = [one.plan for one in assessments]
+    rows = table_rows(assessments, apart, telling_numbers(assessments, by))
+    if calendar := model.calendar:
+        is_sure = all(len(one.finish.points) == 1 and not one.finish.runs for one in assessments)
+        dates = ["about " * bool(one.finish.runs) + calendar.show(one.percentiles[80]) for one in assessments]
+        for row, cell in zip(rows, ["finish" if is_sure else "80% finish by", *dates]):
+            row.insert(-1, cell)
+    is_alone = len(plans) == 1 and not plans[0].choices
     is_long = len(plans) <= _FEW_PLANS and any(len(p.choices) > _FEW_CHOICES for p in plans)
-    numbered = [["#", *header], *([str(number), *row] for number, row in enumerate(rows, first))]
-    table([row[:-1] for row in numbered] if is_long else numbered, ">" * len(header) + "<" * (not is_long))
+    if not is_alone:
+        rows = [["#", *rows[0]], *([str(number), *row] for number, row in enumerate(rows[1:], first))]
+    if is_alone or is_long:
+        table([row[:-1] for row in rows], ">" * len(rows[0]))
+    else:
+        table(rows, ">" * (len(rows[0]) - 1) + "<")
     if any(one.method == "sampled" for one in assessments):
         say("Numbers with ± are sampled estimates, with their 99% half-width.")
     for number, plan in enumerate(plans if is_long else (), first):

@@ -15,6 +15,7 @@ from tplogic.formats.notices import some
 from tplogic.planning.assessment import Assessment, Criterion, table_rows
 from tplogic.planning.figures import amount, moment
 from tplogic.planning.plan import Plan
+from tplogic.planning.relevance import telling_numbers, verdict
 from tplogic.planning.space.plan_space import KINDS
 
 _USUAL_LIMIT = 20
@@ -99,7 +100,8 @@ def _pages(session: Session, plans: Iterator[Plan]) -> int:
             if is_whole:
                 by = session.planner.criterion
                 assessed.sort(key=cmp_to_key(partial(_order, by)))
-            plan_table(assessed, shown + 1, apart=is_whole)
+                session.mind_weights(assessed[0], by)
+            plan_table(assessed, session.model, shown + 1, apart=is_whole)
         shown += len(page)
     return shown
 
@@ -131,14 +133,17 @@ def best(session: Session) -> None:
     At the time limit or Ctrl-C it gives the best found so far, with a bound.
     """
     ranking = session.planner.best(**session.search, **session.chosen("top"))
+    session.mind_weights(ranking[0], ranking.by)
     if session.options.json:
         if ranking.status != "optimal":
             notice(ranking.verdict())
         return say_json(ranking.to_json())
-    paragraph(ranking.verdict())
-    plan_table(ranking.plans)
-    paragraph(f"Tasks of plan 1: {ranking.plan.legend.names(ranking.plan.tasks, NAMED_TASKS)}")
-    return say_handovers(ranking.plan, "Hand-overs of plan 1")
+    plan = ranking.plan
+    paragraph(verdict(ranking))
+    plan_table(ranking.plans, session.model, by=ranking.by)
+    if plan.choices:
+        paragraph(f"Tasks of plan 1: {plan.legend.names(plan.tasks, NAMED_TASKS)}")
+    return say_handovers(plan, "Hand-overs" + " of plan 1" * bool(plan.choices))
 
 
 @command("trade-off examples/emergency.yaml", TIME_LIMIT)
@@ -148,7 +153,7 @@ def trade_off(session: Session) -> None:
     if session.options.json:
         return say_json(front.to_json())
     paragraph(front.verdict())
-    return plan_table(front.plans)
+    return plan_table(front.plans, session.model)
 
 
 @command(
@@ -175,8 +180,12 @@ def compare(session: Session) -> None:
     )
     say("")
     bests = {name: side.best for name, side in sides.items() if side.best}
-    header, *rows = table_rows([best[0] for best in bests.values()])
-    table([["best", *header], *([name, *row] for name, row in zip(bests, rows))] if rows else [], "<>>>>><")
+    firsts = [best[0] for best in bests.values()]
+    header, *rows = table_rows(firsts, names=telling_numbers(firsts, options.by))
+    table(
+        [["best", *header], *([name, *row] for name, row in zip(bests, rows))] if rows else [],
+        "<" + ">" * (len(header) - 1) + "<",
+    )
     for name, side in sides.items():
         if not side.best or side.best.status != "optimal" or side.best[0].errors:
             doubt = side.best and side.best.verdict() + " Numbers with ± are sampled." * bool(
@@ -199,6 +208,8 @@ def why(session: Session) -> int:
     With --using, --without or --choose: why that is impossible, or what it loses against the best plan.
     """
     explanation = session.planner.why(**session.search)
+    if explanation.plan:
+        session.mind_weights(explanation.plan, session.options.by or session.planner.criterion)
     if session.options.json:
         say_json(explanation.to_json())
     else:

@@ -12,6 +12,7 @@ from tplogic.model import number
 from tplogic.numeric import Distribution, Estimate, Swing, TaskRisk
 from tplogic.planning.assessment import PERCENTILES
 from tplogic.planning.figures import amount, figure, gains, plain, tidy
+from tplogic.planning.relevance import telling_numbers
 
 _RISKY_TASKS = 25
 
@@ -42,10 +43,14 @@ def risk(session: Session) -> None:
         data = {"tasks": tasks, "risks": risks, "cost": cost, "choices": plan.to_json()["choices"], **whole}
         return say_json(data | {"method": "sampled" if _has_errors(data) else "exact"})
     say_choices(plan)
-    rows = [["probability", figure(found.probability, True)], ["time", figure(found.time)]]
-    rows.append(
-        ["cost", f"{figure(found.cost.mean)} ({', '.join(f'P{q} {figure(c)}' for q, c in costs.items())})"]
-    )
+    percentiles = ", ".join(f"P{q} {figure(cost)}" for q, cost in costs.items())
+    figures = {
+        "probability": figure(found.probability, True),
+        "cost": figure(found.cost.mean) + f" ({percentiles})" * (len(found.cost.points) > 1),
+        "time": figure(found.time),
+    }
+    telling = [name for name in telling_numbers([assessment]) if name in figures]
+    rows = [[plan.legend.titled(name), figures[name]] for name in telling]
     if found.within_budget is not None:
         budget = amount(number(options.budget, "the budget"))
         rows.append(
@@ -55,11 +60,11 @@ def risk(session: Session) -> None:
     if found.risks:
         say("", "What the plan would gain without each risk:")
         header = ["risk", "probability", "time", "P80 finish", "cost"]
-        table([header, *([name, *gains(one)] for name, one in found.risks.items())], "<>>>>")
+        _table([header, *([name, *gains(one)] for name, one in found.risks.items())], {*figures} - {*telling})
     ranked = [(plan.legend.name(t), one) for t, one in found.tasks.items() if t not in plan.legend.helpers]
     ranked.sort(key=lambda entry: (-_sway(entry[1]), -entry[1].criticality.value))
     shown = ranked if options.all else ranked[:_RISKY_TASKS]
-    _task_tables(session, shown)
+    _task_tables(session, shown, set() if "probability" in telling else {"probability", "late"})
     if len(shown) < len(ranked):
         notice(f"These are {len(shown)} of {len(ranked):,} tasks. --all lists the rest.")
     if (
@@ -71,7 +76,7 @@ def risk(session: Session) -> None:
     return None
 
 
-def _task_tables(session: Session, tasks: list[tuple[str, TaskRisk]]) -> None:
+def _task_tables(session: Session, tasks: list[tuple[str, TaskRisk]], mute: set[str]) -> None:
     def end(time: Estimate) -> str:
         calendar = session.model.calendar
         return figure(time) + (f" ({calendar.show(number(time.value, 'an end'))})" if calendar else "")
@@ -83,7 +88,7 @@ def _task_tables(session: Session, tasks: list[tuple[str, TaskRisk]]) -> None:
         [name, figure(t.criticality, True), figure(t.late, True), end(t.p50), end(t.p80)] for name, t in tasks
     ]
     say("")
-    table([["task", "criticality", "late", "P50 end", "P80 end"], *rows], "<>>>>")
+    _table([["task", "criticality", "late", "P50 end", "P80 end"], *rows], mute)
     shows = (lambda s: amount(s.duration), lambda s: figure(s.probability, True), lambda s: figure(s.time))
     rows = [
         [n, *(swing(t, show) for show in shows)]
@@ -92,7 +97,12 @@ def _task_tables(session: Session, tasks: list[tuple[str, TaskRisk]]) -> None:
     ]
     if rows:
         say("", "The plan, when one task takes its shortest to its longest:")
-        table([["task", "duration", "probability", "time"], *rows], "<>>>")
+        _table([["task", "duration", "probability", "time"], *rows], mute)
+
+
+def _table(rows: list[list[str]], mute: set[str]) -> None:
+    """Without the columns that say nothing for this model."""
+    table([[cell for cell, title in zip(row, rows[0]) if title not in mute] for row in rows], "<>>>>")
 
 
 def _sway(task: TaskRisk) -> float:

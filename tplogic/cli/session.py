@@ -14,9 +14,10 @@ from tplogic.errors import InputError
 from tplogic.formats import READER_OPTIONS, load
 from tplogic.logic.engine.workspace import Output, Setup
 from tplogic.model import Model
-from tplogic.planning.assessment import Assessment
+from tplogic.planning.assessment import Assessment, Criterion
 from tplogic.planning.figures import amount
 from tplogic.planning.planner import Planner
+from tplogic.planning.relevance import imbalance, verdict
 from tplogic.planning.space.knowledge import Knowledge
 
 
@@ -38,6 +39,7 @@ class Session(ExitStack):
             options.model,
             parameters=dict(options.set),
             given=dict(options.given),
+            capacities=dict(options.capacity),
             columns=dict(options.column) or None,
             **self.chosen(
                 "deadline",
@@ -64,7 +66,7 @@ class Session(ExitStack):
 
     def planner_under(self, rules: list[str]) -> Planner:
         settings = self.chosen(
-            "alpha", "method", "seed", "runs", "fractions", "paper", "max_inferences", "max_cost"
+            "alpha", "method", "seed", "runs", "fractions", "paper", "max_inferences", "max_cost", "time_cost"
         )
         planner = Planner(
             self.model,
@@ -133,8 +135,14 @@ class Session(ExitStack):
     def one_plan(self) -> Assessment:
         ranking = self.planner.pick(**self.search)
         if ranking.status != "optimal":
-            notice(ranking.verdict())
+            notice(verdict(ranking))
+        if not any(getattr(self.options, flag, None) for flag in ("using", "choose")):
+            self.mind_weights(ranking[0], ranking.by)
         return ranking.plans[0]
+
+    def mind_weights(self, best: Assessment, by: Criterion) -> None:
+        if warning := imbalance(best, by):
+            notice(warning)
 
     def ignore_filters(self, but: str = "") -> None:
         for flag in WHICH_PLANS:

@@ -1,11 +1,11 @@
 """Setting the capacities of resources, whatever file they come from."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from tplogic.errors import InputError, suggestion
 from tplogic.formats.notices import some
 from tplogic.model.numbers import number
-from tplogic.model.spec import Spec, mapping, quoted
+from tplogic.model.spec import Path, Spec, mapping, quoted
 
 
 def with_capacities(spec: Spec, capacities: Mapping[str, object]) -> Spec:
@@ -24,7 +24,7 @@ def with_capacities(spec: Spec, capacities: Mapping[str, object]) -> Spec:
     return spec | {"resources": resources}
 
 
-def without_unknown_capacities(spec: Spec) -> Spec:
+def without_unknown_capacities(spec: Spec, line: Callable[[Path], int | None]) -> Spec:
     """A reader gives None for a capacity that its file lacks. That is an error if a task uses it."""
     resources = spec.get("resources") or {}
     if None not in resources.values():
@@ -33,7 +33,8 @@ def without_unknown_capacities(spec: Spec) -> Spec:
     if lacking := [name for name, capacity in resources.items() if capacity is None and name in used]:
         option = f'--capacity "{lacking[0]}=1"'
         raise InputError(
-            f"the file gives no capacity for {some(map(quoted, lacking))}; set each, as in {option}"
+            f"the file gives no capacity for {some(map(quoted, lacking))}; set each, as in {option}",
+            line=line(("resources", lacking[0])),
         )
     return spec | {
         "resources": {name: capacity for name, capacity in resources.items() if capacity is not None}

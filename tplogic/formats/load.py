@@ -126,7 +126,7 @@ def _settled(source: Source, kind: str, options: Options, capacities: Mapping[st
     if capacities:
         spec = with_capacities(spec, capacities)
     if kind not in ("yaml", "json"):
-        spec = without_unknown_capacities(spec)
+        spec = without_unknown_capacities(spec, source.line)
     for_overlays = ("decimal", "shape") if options.uncertain else ()
     unused = [
         f"The option {name} does not apply to this kind of file."

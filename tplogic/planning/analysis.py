@@ -12,6 +12,7 @@ import sympy
 
 from tplogic import symbolic
 from tplogic.errors import InputError, LimitError, NoPlanError, suggestion
+from tplogic.formats.capacities import with_capacities
 from tplogic.model import Form, Model, Number, number
 from tplogic.numeric import Activity, Effect, Network, Outcome, SharedRisk
 from tplogic.numeric.parallel import map_in_order
@@ -45,6 +46,7 @@ class Planning(Protocol):
 
     model: Model
     alpha: Number
+    time_cost: Number | None
     paper: bool
     knowledge: Knowledge
 
@@ -80,7 +82,9 @@ class Analysis:
         network = self._planner.assess(plan).network
         risks = {risk: self._risk_in_symbols(risk, values) for risk in network.risks}
         activities = tuple(self._in_symbols(activity, risks, values) for activity in network.activities)
-        return symbolic.formulas(Network(activities, network.start, tuple(risks.values())))
+        found = symbolic.formulas(Network(activities, network.start, tuple(risks.values())))
+        price = self._planner.time_cost
+        return found if price is None else replace(found, time_cost=sympy.Rational(price))
 
     def overtakes(
         self,
@@ -115,7 +119,7 @@ class Analysis:
         return [Range(start, end, plans[index]) for start, end, index in pieces]
 
     def sweep(self, parameter: str, values: Iterable[object], **options: Any) -> list[Point]:
-        """`Planner.best` with these `options` at each value of `alpha`, `deadline` or any parameter."""
+        """`Planner.best` with `options` at each value of `alpha`, `deadline`, a resource or a parameter."""
         numbers = [number(value, parameter) for value in values]
         best = partial(_best, self._goal, {**self._filters, **options})
         makers = [self._maker(parameter, value) for value in numbers]
@@ -126,6 +130,13 @@ class Analysis:
             return partial(self._remake, self._model, alpha=value)
         if parameter == "deadline" and parameter not in self._model.parameters:
             return partial(self._remake, self._model.with_options(deadline=value))
+        if parameter not in self._model.parameters and parameter in {
+            *self._model.capacities,
+            *self._model.stocks,
+        }:
+            return partial(
+                self._remake, Model.from_dict(with_capacities(self._model.to_dict(), {parameter: value}))
+            )
         return partial(self._remake, self._model.with_options(parameters={parameter: value}))
 
     def _value(self, name: str) -> Number:
@@ -134,6 +145,10 @@ class Analysis:
         return known[name]
 
     def _ends(self, parameter: str, low: object, high: object) -> tuple[Number, Number]:
+        if parameter == "alpha" and self._planner.time_cost is not None:
+            raise InputError(
+                "Under --time-cost there is no alpha. Leave it out, or name a parameter with --over."
+            )
         ends = number(low, "the low end"), number(high, "the high end")
         if ends[0] > ends[1] or (parameter == "alpha" and not 0 <= ends[0] <= ends[1] <= 1):
             raise InputError(f"{low} to {high} is not a range of {parameter}.")

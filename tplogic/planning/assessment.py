@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -42,6 +43,19 @@ class Assessment:
     """Gives the cost and time of §6, to stand in place of the expectations."""
     on_work: Callable[[bool], None] | None = field(default=None, init=False)
     """Told when the probability or the finish has been worked out, and whether by sampling."""
+    is_priced: bool = field(default=False, init=False)
+    """Whether the utility is in money: the cost, and the time at the price that `alpha` implies."""
+
+    def priced(self) -> "Assessment":
+        """The same, with the utility in money. Plans rank alike either way, so searches do without it."""
+        other = copy(self)
+        other.is_priced = True
+        return other
+
+    @property
+    def scale(self) -> Number:
+        """What the weighted mean of cost and time is multiplied by, to give the utility."""
+        return 1 / Fraction(self.alpha) if self.is_priced else 1
 
     @property
     def tasks(self) -> tuple[str, ...]:
@@ -108,8 +122,9 @@ class Assessment:
             found: Estimate = getattr(self, "chance" if name == "probability" else f"_{name}")
             return found
         time = self._time if self.alpha != 1 else Estimate(self._exact(0))
-        utility = self.alpha * self._cost.value + (1 - self.alpha) * time.value
-        error = None if time.error is None else float(1 - self.alpha) * time.error
+        on_cost, on_time = self.scale * self.alpha, self.scale * (1 - self.alpha)
+        utility = on_cost * self._cost.value + on_time * time.value
+        error = None if time.error is None else float(on_time) * time.error
         if name == "utility":
             return Estimate(utility, error)
         chance = self.chance
@@ -126,8 +141,8 @@ class Assessment:
         if name == "time":
             return self._known_time
         time, noise = self._known_time if self.alpha != 1 else Known(0)
-        weight = 1 - self.alpha
-        return Known(self.alpha * self._known_cost.value + weight * time, noise * weight)
+        weight = self.scale * (1 - self.alpha)
+        return Known(self.scale * self.alpha * self._known_cost.value + weight * time, noise * weight)
 
     def gap(self, other: "Assessment", name: Criterion) -> Number | float:
         """This plan's number less the other's, or 0 if rounding could account for the difference."""
@@ -219,11 +234,14 @@ def work_out(job: tuple[Network, Settings]) -> tuple[Estimate, Finish]:
     return numeric.probability(*job), numeric.finish(*job)
 
 
-def table_rows(assessments: Sequence[Assessment], apart: bool = True) -> list[list[str]]:
+def table_rows(
+    assessments: Sequence[Assessment], apart: bool = True, names: Sequence[Criterion] = NUMBERS
+) -> list[list[str]]:
     """A header, and for each plan its numbers and its choices: with `apart`, only those that set it apart."""
     plans = [assessment.plan for assessment in assessments if apart]
-    rows = [[*map(one.shown, NUMBERS), one.plan.describe(plans)] for one in assessments]
-    return [[*NUMBERS, "choices"], *rows]
+    rows = [[*map(one.shown, names), one.plan.describe(plans)] for one in assessments]
+    titles = map(assessments[0].plan.legend.titled, names) if assessments else names
+    return [[*titles, "choices"], *rows]
 
 
 def html_table(assessments: Sequence[Assessment], caption: str = "") -> str:

@@ -1,7 +1,7 @@
 """A plan: some tasks, each with the way by which it starts."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 from typing import Any, TypeAlias
 
@@ -22,6 +22,13 @@ class Legend:
     labels: Mapping[str, str]
     helpers: frozenset[str]
     """Milestones that a reader added, which people need not see."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """What `time` and `cost` are counted in, where that is known."""
+
+    def titled(self, title: str, number: str | None = None) -> str:
+        """A heading, with the unit of its `number`. By default that is the number of the same name."""
+        unit = self.units.get(number or title)
+        return f"{title} ({unit})" if unit else title
 
     def name(self, task: str) -> str:
         return self.labels.get(task, task)

@@ -52,10 +52,10 @@ _RELATIONS: dict[str, Criterion] = {
 class Planner:
     """A model under a set of rules. Neither changes: for other rules or settings, make another planner.
 
-
     model: what `tplogic.load` or `Model.from_dict` gives.
     rules: `.pl` and `.py` rule files, or folders of them, laid over the shipped rules in order.
-    alpha: the weight of cost against time in the utility, from 0 to 1.
+    alpha: the weight of cost against time in the utility, from 0 to 1. By default it is 1/2.
+    time_cost: instead of `alpha`, what a unit of time costs. The utility is then in money.
     method, seed, runs: whether numbers are exact or sampled, and how they are sampled.
     fractions: give exact rationals, and compare plans exactly.
     paper: use the sums of §6 and §7 as published, in place of expectations.
@@ -80,7 +80,7 @@ class Planner:
         model: Model,
         rules: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] = (),
         *,
-        alpha: object = Fraction(1, 2),
+        alpha: object = None,
         method: Literal["auto", "exact", "sampled"] = "auto",
         seed: int = 0,
         runs: int | None = None,
@@ -91,8 +91,11 @@ class Planner:
         max_inferences: int = MAX_INFERENCES,
         max_cost: object = None,
         output: Callable[[str], object] | None = None,
+        time_cost: object = None,
     ) -> None:
-        self.model, self.alpha, self.paper = model, _share(alpha, "alpha"), paper
+        self.model, self.paper = model, paper
+        self.time_cost = None if time_cost is None else number(time_cost, "the cost of a unit of time")
+        self.alpha = _weight_on_cost(alpha, self.time_cost)
         self.rule_files = tuple(map(str, [rules] if isinstance(rules, str | os.PathLike) else rules))
         self._settings = numeric.Settings(method, seed, runs, fractions, executor)
         self._remake = partial(
@@ -106,6 +109,7 @@ class Planner:
             paper=paper,
             max_inferences=max_inferences,
             max_cost=max_cost,
+            time_cost=time_cost,
         )
         self._watch = Watch(progress)
         self._assessed = lru_cache(maxsize=64)(self.assess)
@@ -185,9 +189,9 @@ class Planner:
         >>> planner.assess(plan, alpha=1).utility
         29.0
         """
-        weight = self.alpha if alpha is None else _share(alpha, "alpha")
-        plan = self.levelled(plan)
-        return Assessment(plan, self._networks.of(plan), weight, self._settings, self._paper_sums)
+        plan, weight = self.levelled(plan), self.alpha if alpha is None else _share(alpha, "alpha")
+        found = Assessment(plan, self._networks.of(plan), weight, self._settings, self._paper_sums)
+        return self._as_shown(found) if alpha is None else found
 
     def levelled(self, plan: Plan) -> Plan:
         """The plan with hand-overs that keep the capacities: its own if it has some, or else quick ones.
@@ -236,7 +240,6 @@ class Planner:
     ) -> Ranking:
         """The `top` plans by score, or under `paper` by utility.
 
-
         by: score, utility, probability, cost or time.
         alpha: replaces the planner's.
         min_probability: leaves out plans that are less likely to succeed.
@@ -257,7 +260,14 @@ class Planner:
         weight = self.alpha if alpha is None else _share(alpha, "alpha")
         least = _share(min_probability, "the least probability")
         space = self._space(goal, filters)
-        ranker = Ranker(Effort(partial(self.assess, alpha=weight), effort).assess, by, weight, top, least)
+        ranker = Ranker(
+            Effort(partial(self.assess, alpha=weight), effort).assess,
+            by,
+            weight,
+            top,
+            least,
+            self._as_shown if alpha is None else lambda found: found,
+        )
         doubts_before = self._doubts.copy()
         ranking = ranker.ranking(*(ended := self._searches.run(space, ranker, time_limit, effort)))
         if ranking is None and least and ended[1] is None and next(space.plans(), None):
@@ -393,7 +403,8 @@ class Planner:
                 )
             reasons = why_none(space, self._networks, self.model, False).reasons
             raise NoPlanError(" ".join(["No run of this plan is on time.", *reasons[:1]]))
-        return Schedule(plan, run.times, run.probability, run.utility, self._networks, self._settings)
+        utility = run.utility and run.utility * self.assess(plan).scale
+        return Schedule(plan, run.times, run.probability, utility, self._networks, self._settings)
 
     def schedules(self, plan: Plan) -> Iterator[dict[str, Interval]]:
         """Every schedule of §7.1, lazily.
@@ -455,6 +466,9 @@ class Planner:
             raise InputError(f"There is no relation {name}.{suggestion(name, known)}")
         return Relation(name, program=self.knowledge.program)
 
+    def _as_shown(self, found: Assessment) -> Assessment:
+        return found if self.time_cost is None else found.priced()
+
     def _space(self, goal: Names | None, filters: Filters) -> Space:
         return Space.asked(self.knowledge, self.model, self._watch.tick, goal, filters)
 
@@ -474,6 +488,16 @@ class Planner:
             return getattr(assessment, name)
 
         return value
+
+
+def _weight_on_cost(alpha: object, time_cost: Number | None) -> Number:
+    if time_cost is None:
+        return Fraction(1, 2) if alpha is None else _share(alpha, "alpha")
+    if alpha is not None:
+        raise InputError("--time-cost and alpha both weigh time against cost. Give only one of them.")
+    if time_cost < 0:
+        raise InputError(f"The cost of a unit of time is a number from 0 up, not {amount(time_cost)}.")
+    return Fraction(1, 1 + time_cost)
 
 
 def _share(value: object, what: str) -> Number:

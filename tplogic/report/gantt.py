@@ -38,6 +38,17 @@ def in_starting_order(assessment: Assessment) -> list[str]:
     return sorted((task for task in times if task not in helpers), key=times.__getitem__)
 
 
+def _first_start(assessment: Assessment, times: Times) -> float:
+    """A project under way may have begun long before any task that its file still holds."""
+    helpers = assessment.plan.legend.helpers
+    return float(
+        min(
+            (start for task, (start, _) in times.items() if task not in helpers),
+            default=assessment.network.start,
+        )
+    )
+
+
 def plot_gantt(
     assessment: Assessment,
     risk: numeric.Risk | None = None,
@@ -104,7 +115,7 @@ def plot_gantt(
         )
 
     # The whole plan sets the scale, so that charts of its parts line up. A distant due would squash the bars.
-    left, end = float(network.start), float(max(end for _, end in latest.values()))
+    left, end = _first_start(assessment, soonest), float(max(end for _, end in latest.values()))
     bounds = [float(due) for due in (deadline, *(a.due for a in network.activities)) if due is not None]
     right = max([end, *(due for due in bounds if due - end <= end - left)])
     margin = (right - left) / 50 or 1
@@ -112,7 +123,7 @@ def plot_gantt(
     ax.set_yticks(
         list(rows), [style.clipped(assessment.plan.legend.name(t), NAME_WIDTH) for t in tasks], **VERBATIM
     )
-    style.time_axis(ax, "time", calendar)
+    style.time_axis(ax, "time", calendar, assessment.plan.legend)
     style.legend_above(ax, 4)
     return ax
 
@@ -130,7 +141,7 @@ def plot_load(
         likely_run(assessment.network),
         float(loads.capacities[resource]),
     )
-    first, last = float(assessment.network.start), float(max(end for _, end in times.values()))
+    first, last = _first_start(assessment, times), float(max(end for _, end in times.values()))
     profile = [(float(time), float(units)) for time, units in loads.profile(resource, times)]
     moments, units = zip((first, 0.0), *profile, (last, 0.0))
     ax.fill_between(moments, units, step="post", facecolor=PALE_BLUE, edgecolor=BLUE, linewidth=0.8)
@@ -138,5 +149,5 @@ def plot_load(
     ax.set(xlim=(first, last if last > first else first + 1), ylim=(0, 1.15 * capacity))
     ax.set_yticks([0, capacity], ["0", amount(loads.capacities[resource])])
     ax.set_title(style.clipped(resource, 2 * NAME_WIDTH), loc="left", fontsize="medium", **VERBATIM)
-    style.time_axis(ax, "time", calendar)
+    style.time_axis(ax, "time", calendar, assessment.plan.legend)
     return ax

@@ -1,6 +1,10 @@
 """The AND/OR graph as a picture, laid out by Graphviz."""
 
+import os
 import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from textwrap import wrap
 from typing import Literal
 
@@ -48,9 +52,25 @@ def rendered(source: str, format: Literal["svg", "png"]) -> bytes:
     graph = pygraphviz.AGraph(string=source)
     if format == "png":
         graph.graph_attr.update(dpi=144, size=_PNG_INCHES)
-    picture: bytes = graph.draw(format=format, prog="dot")
+    with _without_font_warnings():
+        picture: bytes = graph.draw(format=format, prog="dot")
     # Graphviz's titles would show the nodes' numbers as tooltips.
     return picture if format == "png" else re.sub(rb"(?s)<!--.*?-->\n|<title>.*?</title>\n", b"", picture)
+
+
+@contextmanager
+def _without_font_warnings() -> Iterator[None]:
+    """The Fontconfig inside pygraphviz warns of a newer system's settings, straight to standard error."""
+    with tempfile.TemporaryFile() as caught:
+        kept = os.dup(2)
+        os.dup2(caught.fileno(), 2)
+        try:
+            yield
+        finally:
+            os.dup2(kept, 2)
+            os.close(kept)
+            caught.seek(0)
+            os.write(2, b"".join(line for line in caught if not line.startswith(b"Fontconfig warning")))
 
 
 def dot(drawn: Diagram, direction: Direction = "LR") -> str:

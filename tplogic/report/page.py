@@ -7,11 +7,12 @@ from typing import Any, Unpack
 import jinja2
 
 from tplogic import numeric
-from tplogic.planning.assessment import NUMBERS, PERCENTILES, Criterion
+from tplogic.planning.assessment import PERCENTILES, Criterion
 from tplogic.planning.explain.why import Explanation
 from tplogic.planning.figures import amount, figure, gains, moment
 from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
+from tplogic.planning.relevance import imbalance, telling_numbers
 from tplogic.planning.space.plan_space import Filters, Names
 from tplogic.report import pictures, style, wording
 from tplogic.report.findings import Findings, Question, find
@@ -32,7 +33,6 @@ _TEMPLATES.globals |= {
     "gains": gains,
     "moment": moment,
     "say": wording,
-    "NUMBERS": NUMBERS,
     "PERCENTILES": PERCENTILES,
 }
 
@@ -89,6 +89,8 @@ def _recommending(planner: Planner, found: Findings) -> dict[str, Any]:
     leading = _leading(planner.ways(), best.plan, [*contested, *best.choices], critical)
     return {
         "found": found,
+        "numbers": telling_numbers([*found.ranking, *lettered], found.ranking.by),
+        "imbalance": imbalance(best, found.ranking.by),
         "labels": labels,
         "lettered": lettered,
         "unlisted": len(unranked) - len(lettered),

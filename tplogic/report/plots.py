@@ -42,7 +42,8 @@ def plot_s_curves(
 
     >>> axes = plot_s_curves(planner.best(top=2), planner.deadline, Figure().subplots())
     """
-    ax, finishes = style.prepared(ax), [one.finish for one in assessments]
+    ax, assessments = style.prepared(ax), list(assessments)
+    finishes = [one.finish for one in assessments]
     times = [float(finish.percentile(q)) for finish in finishes for q in (1e-4, 1 - 1e-4)]
     times += [] if deadline is None else [float(deadline)]
     margin = (max(times) - min(times)) / 20 or 1
@@ -65,7 +66,7 @@ def plot_s_curves(
         ax.axvline(float(deadline), color=INK, linewidth=1.2, label=f"deadline {amount(deadline)}")
     ax.set(xlim=(left, right), ylim=(-0.02, 1.03), ylabel="chance of having finished")
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    style.time_axis(ax, "finish", calendar)
+    style.time_axis(ax, "finish", calendar, assessments[0].plan.legend)
     style.legend_above(ax, 3 if any(finish.error for finish in finishes) else 6)
     return ax
 
@@ -103,7 +104,10 @@ def plot_trade_off(
             ax.plot(*values, marker, color=colour, markerfacecolor=fill, markersize=5.5, label=name)
     ax.margins(0.12)
     titles = {} if any(one.paper for one in unbeaten) else _TITLES  # The paper's sums are no expectations.
-    ax.set(xlabel=titles.get(x, x), ylabel=titles.get(y, y))
+    every = [*unbeaten, *others]
+    for name, set_label in ((x, ax.set_xlabel), (y, ax.set_ylabel)):
+        title = titles.get(name, name)
+        set_label(style.printable(every[0].plan.legend.titled(title, name)) if every else title, **VERBATIM)
     ax.ticklabel_format(useOffset=False)
     if y == "probability":
         low, high = ax.get_ylim()
@@ -167,7 +171,8 @@ def plot_tornado(
     ax.set_yticks(range(len(tasks)), names, **VERBATIM)
     ax.use_sticky_edges = False
     ax.set_ylim(max(len(tasks), 1) - 0.4, -0.6)
-    ax.set_xlabel(_TITLES[of] + ("" if centre.error is None else f" (sampled, ±{centre.error:.2g})"))
+    doubt = "" if centre.error is None else f" (sampled, ±{centre.error:.2g})"
+    ax.set_xlabel(style.printable(plan.legend.titled(_TITLES[of], of)) + doubt, **VERBATIM)
     ax.ticklabel_format(axis="x", useOffset=False)
     ax.grid(False, axis="y")
     style.legend_above(ax, 2)

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from tplogic.model.calendar import Calendar
+from tplogic.planning.plan import Legend
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. None carries a meaning alone.
 BLUE, ORANGE, GREEN, RED, PINK = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7"
@@ -50,8 +51,8 @@ def prepared(ax: Axes | None) -> Axes:
     return ax
 
 
-def time_axis(ax: Axes, label: str, calendar: Calendar | None) -> None:
-    ax.set_xlabel(label + (" (working days, and date)" if calendar else ""))
+def time_axis(ax: Axes, label: str, calendar: Calendar | None, legend: Legend) -> None:
+    ax.set_xlabel(printable(legend.titled(label, "time")) + " and date" * bool(calendar), **VERBATIM)
     if calendar:
         ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
         ax.xaxis.set_major_formatter(lambda time, _: f"{time:g}\n{calendar.show(time)}")

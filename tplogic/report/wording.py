@@ -10,6 +10,7 @@ from tplogic.planning.assessment import Assessment, Criterion
 from tplogic.planning.figures import amount, moment
 from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
+from tplogic.planning.relevance import telling_numbers, verdict
 from tplogic.report.findings import Findings, Question
 
 _CHOICES = 4
@@ -53,9 +54,11 @@ def recommendation(found: Findings, model: Model) -> str:
     if best.choices:
         return f"Recommended: {choices(best.plan)}.{warning}"
     p80 = percentile(best.finish, 80)
-    when = quantity(p80) + (f" ({model.calendar.show(p80.value)})" if model.calendar else "")
+    when = quantity(p80)
+    if model.calendar:
+        when = "about " * bool(p80.error) + model.calendar.show(p80.value)
     if p80.error is None and len(best.finish.points) == 1:
-        return f"Plan to finish at {when}.{warning}"
+        return f"Plan to finish {'on' if model.calendar else 'at'} {when}.{warning}"
     return f"Plan to finish by {when}, as 80% of runs do.{warning}"
 
 
@@ -65,6 +68,8 @@ def reason(found: Findings, asked: Question) -> str:
     plans = f"{kind} plans" + (" that fit what was asked" if any(_narrowings(asked)) else "")
     is_proved = found.ranking.status == "optimal"
     if found.trade_off is None:
+        if not best.choices:
+            return verdict(found.ranking)
         doubt = "" if is_proved else f" Its hand-overs are not proved the best: {found.ranking.reason}."
         return f"There are no other {plans}.{doubt if best.plan.handovers else ''}"
     merit = f"Of {'all' if is_proved else 'the'} {plans}{'' if is_proved else ' found'} it has {_MERITS[by]}"
@@ -142,17 +147,20 @@ def assumptions(planner: Planner, asked: Question, found: Findings | None) -> It
 
 
 def _method(planner: Planner, found: Findings) -> Iterator[tuple[str, str]]:
-    alpha = planner.alpha
-    yield (
-        "Weights",
-        f"Utility is {amount(alpha)} × cost + {amount(1 - alpha)} × time. Score is utility ÷ probability.",
-    )
+    alpha, price = planner.alpha, planner.time_cost
+    if {"utility", "score"} & {*telling_numbers(found.ranking.plans, found.ranking.by)}:
+        utility = (
+            f"{amount(alpha)} × cost + {amount(1 - alpha)} × time"
+            if price is None
+            else f"cost + {amount(price)} × time"
+        )
+        yield "Weights", f"Utility is {utility}. Score is utility ÷ probability."
     if planner.paper:
         yield (
             "Paper's sums",
             "The plans' cost and time are the sums of Baki and Bouzid's §6, not expectations.",
         )
-    yield "Ranking", found.ranking.verdict()
+    yield "Ranking", verdict(found.ranking)
     if found.trade_off:
         yield "Trade-off", "Complete." if found.trade_off.complete else found.trade_off.verdict()
     yield "Numbers", _sampling(found)

@@ -44,10 +44,15 @@ class Formulas:
     probability: Expr
     cost: Expr
     time: Expr
+    time_cost: Expr | None = None
+    """What a unit of time costs, where that stands in place of `alpha`."""
 
     @property
     def utility(self) -> Expr:
-        return ALPHA * self.cost + (1 - ALPHA) * self.time
+        return self._weighed(self.cost, self.time)
+
+    def _weighed(self, cost: Expr, time: Expr) -> Expr:
+        return ALPHA * cost + (1 - ALPHA) * time if self.time_cost is None else cost + self.time_cost * time
 
     @property
     def score(self) -> Expr | None:
@@ -60,12 +65,13 @@ class Formulas:
 
     def derivatives(self) -> dict[str, dict[str, Expr]]:
         """Each quantity's derivative in each parameter that any of them has, `alpha` included."""
-        symbols = sorted({ALPHA, *self.probability.free_symbols, *self.utility.free_symbols}, key=str)
+        weights = [ALPHA] if self.time_cost is None else []
+        symbols = sorted({*weights, *self.probability.free_symbols, *self.utility.free_symbols}, key=str)
         slopes: dict[str, dict[str, Expr]] = {name: {} for name in self.by_name()}
         for symbol in symbols:
             # Only the three parts are differentiated, as each may have thousands of terms.
             chance, cost, time = (part.diff(symbol) for part in (self.probability, self.cost, self.time))
-            utility = ALPHA * cost + (1 - ALPHA) * time + (self.cost - self.time if symbol == ALPHA else 0)
+            utility = self._weighed(cost, time) + (self.cost - self.time if symbol == ALPHA else 0)
             score = utility / self.probability - self.utility * chance / self.probability**2
             for name, slope in zip(slopes, (chance, cost, time, utility, score)):
                 slopes[name][symbol.name] = slope

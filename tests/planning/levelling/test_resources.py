@@ -60,7 +60,10 @@ def test_a_task_too_large_is_in_no_plan_unless_it_takes_no_time():
     }
     planner = Planner(Model.from_dict({"resources": {"crew": 1}, "tasks": tasks}))
     assert [plan.tasks for plan in planner.plans()] == [("mark", "end")]
-    assert '"big" needs 2 of "crew", whose capacity is 1.' in planner.why(using="big").reasons
+    assert (
+        '"big" needs 2 of "crew", whose capacity is 1; --capacity sets another.'
+        in planner.why(using="big").reasons
+    )
 
 
 @pytest.mark.parametrize(

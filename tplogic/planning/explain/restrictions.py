@@ -21,7 +21,7 @@ def restriction_text(knowledge: Knowledge, broken: Compound) -> str:
         (units,), *_ = knowledge.ask("task_holds", resource, task, ...)
         there_is = min(most for (most,) in knowledge.ask("resource_capacity", resource, ...))
         needs = f'"{knowledge.legend.name(task)}" needs {amount(units)} of "{resource}"'
-        return f"{needs}, whose capacity is {amount(there_is)}."
+        return f"{needs}, whose capacity is {amount(there_is)}; --capacity sets another."
     names = [f'"{knowledge.legend.name(task)}"' for task in broken.args if isinstance(task, str)]
     source = _source(knowledge, broken)
     if broken.name == "conflict":

@@ -3,12 +3,14 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from tplogic.model import Model
-from tplogic.planning.assessment import NUMBERS, Assessment
+from tplogic.model import Model, Number
+from tplogic.planning.assessment import Assessment, Criterion
 from tplogic.planning.explain.barriers import barriers, is_restricted_away
 from tplogic.planning.explain.lateness import Easing, Miss, easings, miss, promptest
 from tplogic.planning.explain.restrictions import changed_rules
 from tplogic.planning.figures import amount, moment
+from tplogic.planning.relevance import telling_numbers
+from tplogic.planning.relevance import verdict as ranking_verdict
 from tplogic.planning.search.top_k import Ranking
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
@@ -59,11 +61,17 @@ def why_best(ranking: Ranking, kind: str) -> Explanation:
     """`ranking` holds the best plan and, if there is one, the next."""
     best, *rest = ranking.plans
     others = [other.plan for other in rest]
+    if not best.choices:
+        return Explanation(ranking_verdict(ranking), [_numbers(best, ranking.by)], best)
     if not rest and ranking.status == "optimal":
-        return Explanation(f"This is the only {kind} plan: {best.plan.describe()}.", [_numbers(best)], best)
-    reasons = [_numbers(best), ranking.verdict()]
+        return Explanation(
+            f"This is the only {kind} plan: {best.plan.describe()}.", [_numbers(best, ranking.by)], best
+        )
+    reasons = [_numbers(best, ranking.by), ranking.verdict()]
     for other in rest:
-        reasons.append(f"The next best has {other.plan.describe([best.plan])}. {_against(other, best)}")
+        reasons.append(
+            f"The next best has {other.plan.describe([best.plan])}. {_against(other, best, ranking.by)}"
+        )
     verdict = (
         f"The best plan{'' if ranking.status == 'optimal' else ' found'} has {best.plan.describe(others)}."
     )
@@ -76,19 +84,21 @@ def why_worse(narrowed: Ranking, free: Ranking) -> Explanation:
     doubts = [ranking.verdict() for ranking in (narrowed, free) if ranking.status != "optimal"]
     if not mine.gap(best, free.by):
         verdict = f"That loses nothing by {free.by}: a best plan has {mine.plan.describe()}."
-        return Explanation(verdict, [_numbers(mine), *doubts], mine, best)
+        return Explanation(verdict, [_numbers(mine, free.by), *doubts], mine, best)
     verdict = (
         f"That is possible, with {mine.plan.describe([best.plan])}, but it is not the best by {free.by}."
     )
-    against = f"The best has {best.plan.describe([mine.plan])}. {_against(mine, best, 'Beside it, yours')}"
+    against = (
+        f"The best has {best.plan.describe([mine.plan])}. {_against(mine, best, free.by, 'Beside it, yours')}"
+    )
     return Explanation(verdict, [against, *doubts], mine, best)
 
 
-def _numbers(plan: Assessment) -> str:
-    return "It has " + ", ".join(f"{name} {plan.shown(name)}" for name in NUMBERS) + "."
+def _numbers(plan: Assessment, by: Criterion) -> str:
+    return "It has " + ", ".join(f"{name} {plan.shown(name)}" for name in telling_numbers([plan], by)) + "."
 
 
-def _against(plan: Assessment, best: Assessment, subject: str = "It") -> str:
+def _against(plan: Assessment, best: Assessment, by: Criterion, subject: str = "It") -> str:
     def change(name: Any) -> str:
         if not (gap := plan.gap(best, name)):
             return f"the same {name}"
@@ -99,7 +109,7 @@ def _against(plan: Assessment, best: Assessment, subject: str = "It") -> str:
 
     more, fewer = exposed(plan, best), exposed(best, plan)
     risks = (more and f" Unlike the best, it is exposed to {more}.") + (fewer and f" It avoids {fewer}.")
-    return f"{subject} has {', '.join(map(change, NUMBERS))}.{risks}"
+    return f"{subject} has {', '.join(map(change, telling_numbers([plan, best], by)))}.{risks}"
 
 
 def no_plan(space: Space) -> str:
@@ -124,7 +134,11 @@ def why_none(space: Space, networks: Networks, model: Model, in_full: bool) -> E
         )
     eased, is_thorough = easings(space, networks, late)
     late = (miss(eased[0].plan, space, networks) if eased else None) or late
-    reasons = [_missed(late, space, model), _chain(late), *(_eased(easing, space, model) for easing in eased)]
+    reasons = [
+        _missed(late, space, model),
+        _chain(late, model),
+        *(_eased(easing, space, model) for easing in eased),
+    ]
     if not eased:
         reasons.append("No easing of the deadline alone, or of one window that was tried, admits a plan.")
     if not is_thorough:
@@ -151,10 +165,15 @@ def _missed(late: Miss, space: Space, model: Model) -> str:
     )
 
 
-def _chain(late: Miss) -> str:
+def _chain(late: Miss, model: Model) -> str:
+    def span(start: Number, end: Number) -> str:
+        if calendar := model.calendar:
+            return f"{calendar.show(start, start == end)} to {calendar.show(end)}"
+        return f"{amount(start)} to {amount(end)}"
+
     legend = late.plan.legend
     shown = [link for link in late.chain if link.task not in legend.helpers] or late.chain
-    links = [f"{legend.name(task)} ({amount(start)} to {amount(end)})" for task, start, end in shown]
+    links = [f"{legend.name(task)} ({span(start, end)})" for task, start, end in shown]
     if len(links) > 2 * _CHAIN_ENDS + 1:
         links[_CHAIN_ENDS:-_CHAIN_ENDS] = [f"{len(links) - 2 * _CHAIN_ENDS:,} more tasks"]
     return f"The chain: {', then '.join(links)}."

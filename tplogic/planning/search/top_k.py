@@ -88,7 +88,10 @@ class Ranker:
         alpha: Number,
         top: int,
         least_chance: Number,
+        shown: Callable[[Assessment], Assessment] = lambda found: found,
     ) -> None:
+        """`shown` gives a plan's numbers as the answer states them."""
+        self._shown = shown
         self._assess, self._by, self._top, self._least_chance = assess, by, top, Known(least_chance)
         self._measure: Criterion = by if by in ("cost", "time") else "utility"
         self.alphas = [{"cost": 1, "time": 0}.get(by, alpha)]
@@ -259,13 +262,15 @@ class Ranker:
             return ""
         best, least = as_float(self._signed(self._kept[0])[0]), self.key(frontier)[0] if frontier else 0
         gap = f", gap {max(0, best - least) / abs(best):.2%}" if least and 0 < abs(best) < math.inf else ""
-        return f"best {self._by} {self._kept[0].shown(self._by)}{gap}; Ctrl-C gives the best so far"
+        return (
+            f"best {self._by} {self._shown(self._kept[0]).shown(self._by)}{gap}; Ctrl-C gives the best so far"
+        )
 
     def ranking(self, frontier: Bound | None, stop: Stop | None) -> Ranking | None:
         """`frontier` bounds the plans that a search cut short by `stop` has left."""
         if not self._kept and self._doubtful:
             doubt = "its sampled probability is under the least asked for, but within its error of it"
-            return Ranking((self._doubtful,), self._by, "best-found", None, doubt)
+            return Ranking((self._shown(self._doubtful),), self._by, "best-found", None, doubt)
         if not self._kept:
             return None
         signed = [self._signed(found) for found in self._kept]
@@ -276,13 +281,15 @@ class Ranker:
         reason = self._near_ties.doubt if self._is_settled(frontier) else f"the search stopped at {stop}"
         if reason is None and (self._doubt or _overlaps(signed, lows)):
             reason = "sampling errors overlap"
-        bound: Value | None = getattr(self._kept[0], self._by)
+        plans = tuple(map(self._shown, self._kept))
+        bound: Value | None = getattr(plans[0], self._by)
         if reason or signed[0][1]:
             least = min([*(as_float(low) for low, _ in lows), *(self.key(frontier)[:1] if frontier else ())])
             least *= 1 - math.copysign(1e-11, least)  # Keys are rounded to 12 digits.
+            least *= plans[0].scale if self._by in ("utility", "score") else 1
             bound = min(1.0, -least) if self._by == "probability" else max(0.0, least)
             bound = None if bound == math.inf else bound
-        return Ranking(tuple(self._kept), self._by, "best-found" if reason else "optimal", bound, reason)
+        return Ranking(plans, self._by, "best-found" if reason else "optimal", bound, reason)
 
     def _is_settled(self, frontier: Bound | None) -> bool:
         """Whether the search ended, or had only ties left that the semantics leaves open."""

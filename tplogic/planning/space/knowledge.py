@@ -249,4 +249,7 @@ class Knowledge:
             forks,
             {name: f"{label} ({name})" if label in repeated else label for name, label in labels.items()},
             frozenset(task.name for task in tasks if task.helper),
+            {**({"time": "working days"} if model.calendar else {}), **model.units}
+            if (model := self.model)
+            else {},
         )

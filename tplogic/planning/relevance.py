@@ -1,0 +1,64 @@
+"""What of an answer is worth a person's attention. JSON keeps every number."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from tplogic.planning.assessment import NUMBERS, Assessment, Criterion
+from tplogic.planning.search.top_k import Ranking
+
+_NEARLY_ALL = 0.99
+
+
+def telling_numbers(assessments: Sequence[Assessment], by: Criterion | None = None) -> list[Criterion]:
+    """Those that say something about these plans. `by` is what they were ranked by.
+
+    The probability needs a window or a task that can fail. Utility and score only serve to compare plans,
+    unless the user has put a price on time.
+    """
+    if any(one.paper for one in assessments):
+        return list(NUMBERS)
+    activities = [activity for one in assessments for activity in one.network.activities]
+    can_fail = any(activity.due is not None or activity.reliability != 1 for activity in activities)
+    has_cost, has_rivals = any(one.cost for one in assessments), any(one.choices for one in assessments)
+    is_telling = {
+        "probability": can_fail,
+        "cost": has_cost,
+        "time": True,
+        "utility": has_rivals and has_cost and can_fail or any(one.is_priced for one in assessments),
+        "score": has_rivals and can_fail,
+    }
+    shown = by or "score"
+    return [name for name in NUMBERS if is_telling[name] or (has_rivals and name == shown)]
+
+
+def verdict(ranking: Ranking) -> str:
+    """As `Ranking.verdict`, but a plan without rivals is not said to beat any."""
+    best = ranking[0]
+    if best.choices or not (best.plan.handovers or ranking.status == "optimal"):
+        return ranking.verdict()
+    if ranking.status == "optimal":
+        return "There is only one plan." + " Its hand-overs are proved the best." * bool(best.plan.handovers)
+    said = f"There is only one plan. Its hand-overs are the best found, not proved optimal: {ranking.reason}."
+    if ranking.bound is None or ranking.by in ("probability", "cost") or best.alpha == 1:
+        return said
+    if ranking.by == "score" and "probability" in telling_numbers([best]):
+        return f"{said} None give a score under {float(ranking.bound):.6g}."
+    # The cost is the same in every levelling, so a bound on the utility is one on the time.
+    time = Fraction(ranking.bound)
+    if ranking.by != "time":
+        time = (time / best.scale - best.alpha * best.known("cost").value) / (1 - best.alpha)
+    return f"{said} None give an expected time under {float(time):.6g}."
+
+
+def imbalance(best: Assessment, by: Criterion) -> str | None:
+    """A warning where plans are in effect ranked by cost alone, or by time alone."""
+    if by not in ("score", "utility") or best.is_priced or not best.choices:
+        return None
+    parts = {"Cost": best.alpha * best.cost, "Time": (1 - best.alpha) * best.time}
+    name, other = sorted(parts, key=parts.__getitem__, reverse=True)
+    if not parts[other] or parts[name] <= _NEARLY_ALL * (parts[name] + parts[other]):
+        return None
+    return (
+        f"{name} makes up over 99% of the utility, so {other.lower()} hardly counts in the ranking. "
+        "--time-cost X says what a unit of time is worth in money."
+    )
