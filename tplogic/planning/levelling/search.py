@@ -5,6 +5,7 @@ levelled quickly, and stays open until its best levelling is proved, or is shown
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import islice
 from operator import attrgetter
 
@@ -69,18 +70,20 @@ class LevelledSearch:
     def run(self) -> None:
         space, allowance = self._setting.space, self._setting.allowance
         first = list(islice(space.plans(), _FEW_PLANS + 1))
-        if len(first) > _FEW_PLANS or any(len(plan.tasks) > _FEW_TASKS for plan in first):
-            self._candidate(first[0], Bound.blind(self.alphas))
-            if len(first) == 1:
+        blind = Bound.blind(self.alphas)
+        if len(first) > _FEW_PLANS or (
+            len(first) > 1 and any(len(plan.tasks) > _FEW_TASKS for plan in first)
+        ):
+            self._candidate(first[0], blind)
+            self._propose(allowance)
+        with allowance.at_most(_FINDING * allowance.left), suppress(_Enough):
+            if self._unseen and len(first) > _FEW_PLANS:
+                self._plans.run()
+            elif self._unseen:
+                candidates = [self._candidate(plan, self._unseen) for plan in first]
                 self._unseen = None
-            else:
-                self._propose(allowance)
-        try:
-            with allowance.at_most(_FINDING * allowance.left):
-                if self._unseen:
-                    self._plans.run()
-        except _Enough:
-            pass
+                for one in sorted(candidates, key=lambda one: one.promise):
+                    one.try_to_settle()
         waiting = [one for one in self._candidates.values() if one.is_open()]
         for place, one in enumerate(sorted(waiting, key=lambda one: one.promise)):
             with allowance.at_most(
@@ -112,6 +115,7 @@ class LevelledSearch:
 
     def _candidate(self, plan: Plan, bound: Bound) -> Candidate:
         if plan not in self._candidates:
+            self._setting.space.tick()
             self._candidates[plan] = Candidate(plan, bound, self._setting)
             self._candidates[plan].level_quickly()
         return self._candidates[plan]
