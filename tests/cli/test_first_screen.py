@@ -59,7 +59,7 @@ def test_with_a_price_on_time_every_utility_is_in_money(workplace, price):
 
 def test_the_bound_of_a_search_cut_short_is_in_money_too(workplace):
     model = load("examples/workshop.yaml")
-    cut, whole = (Planner(model, time_cost=9).best(effort=effort) for effort in (0.002, None))
+    cut, whole = (Planner(model, time_cost=9).best(using="mast", effort=effort) for effort in (0.002, None))
     assert cut.status == "best-found" and whole[0].score / 2 < cut.bound <= whole[0].score
 
 
