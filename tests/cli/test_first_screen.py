@@ -87,3 +87,11 @@ def test_the_help_puts_every_command_under_a_question(cli):
 def test_a_sweep_over_a_capacity(cli):
     lines = cli("sweep", "examples/workshop.yaml", "--over", "fitters=1,3", "--json").out.splitlines()
     assert [[plan["time"] for plan in json.loads(line)["plans"]] for line in lines] == [[], [11.55]]
+
+
+def test_the_report_names_a_window_that_makes_success_unlikely(cli):
+    Path("m.yaml").write_text(
+        "spread: '1:0.1,2:0.9'\ndeadline: 99\ntasks: {a: {duration: 2, latest: 2}, b: {after: a}}"
+    )
+    assert "a misses its own window with probability 0.9000" in cli("report", "m.yaml").out
+    assert "Success is unlikely" not in cli("report", ROVER).out

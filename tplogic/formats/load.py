@@ -133,6 +133,8 @@ def _settled(source: Source, kind: str, options: Options, capacities: Mapping[st
         for name, kinds in _APPLIES.items()
         if getattr(options, name) and kind not in kinds and name not in for_overlays
     ]
+    if options.resources and not spec.get("resources"):
+        unused.append("The option resources has no effect: no task here uses a limited resource.")
     return source._replace(spec=spec, notices=(*unused, *source.notices))
 
 

@@ -202,6 +202,8 @@ def plot_risks(
     ax.axvline(0, color=INK, linewidth=1)
     ax.set_yticks(range(len(names)), [style.clipped(name, 32) * named for name in names], **VERBATIM)
     ax.set_ylim(max(len(names), 1) - 0.4, -0.6)
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.locator_params(axis="x", nbins=3)
     ax.set_xlabel(GAINS[of] + " (sampled)" * any(errors))
     ax.locator_params(axis="x", nbins=4)
     ax.grid(False, axis="y")

@@ -7,7 +7,7 @@ from pathlib import PurePath
 from tplogic.model import Model, number
 from tplogic.numeric import Distribution, Estimate
 from tplogic.planning.assessment import Assessment, Criterion
-from tplogic.planning.figures import amount, moment
+from tplogic.planning.figures import amount, figure, moment
 from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
 from tplogic.planning.relevance import telling_numbers, verdict
@@ -60,6 +60,19 @@ def recommendation(found: Findings, model: Model) -> str:
     if p80.error is None and len(best.finish.points) == 1:
         return f"Plan to finish {'on' if model.calendar else 'at'} {when}.{warning}"
     return f"Plan to finish by {when}, as 80% of runs do.{warning}"
+
+
+def weakest_window(found: Findings) -> str:
+    """Where success is unlikely because of one task's own window, the finish alone would mislead."""
+    network, tasks = found.best.network, found.risk.tasks
+    last = max((a.due for a in network.activities if a.due is not None), default=None)
+    unbounded = any(a.due is None for a in network.activities)
+    own = [a.name for a in network.activities if a.due is not None and (unbounded or a.due != last)]
+    task = max(own, key=lambda task: tasks[task].late.value, default=None)
+    if task is None or tasks[task].late.value < 0.5:
+        return ""
+    name, chance = found.best.plan.legend.name(task), figure(tasks[task].late, True)
+    return f"Success is unlikely: {name} misses its own window with probability {chance}."
 
 
 def reason(found: Findings, asked: Question) -> str:

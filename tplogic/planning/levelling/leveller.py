@@ -39,7 +39,15 @@ class Leveller:
 
     def levelled(self, handovers: Iterable[Handover]) -> LevelledPlan:
         names, handovers = self.workload.names, list(handovers)
-        before = self.workload.precedence(handovers).before
+        surely, before = self.workload.precedence(handovers)
+        # A hand-over that other arcs imply would only be one more to read.
+        implied = [0] * len(names)
+        links = [
+            (other, task) for task, own in enumerate(self.workload.after) for other, is_sure in own if is_sure
+        ]
+        for giver, taker in (*handovers, *links):
+            implied[taker] |= surely[giver] ^ 1 << giver
+        handovers = [(giver, taker) for giver, taker in handovers if not implied[taker] >> giver & 1]
         order = (
             sorted(range(len(names)), key=lambda task: before[task].bit_count())
             if handovers
