@@ -205,6 +205,5 @@ def plot_risks(
     ax.xaxis.set_major_formatter("{x:g}")
     ax.locator_params(axis="x", nbins=3)
     ax.set_xlabel(GAINS[of] + " (sampled)" * any(errors))
-    ax.locator_params(axis="x", nbins=4)
     ax.grid(False, axis="y")
     return ax
