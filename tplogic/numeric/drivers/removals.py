@@ -95,13 +95,13 @@ class _Found(NamedTuple):
 def _sampled(network: Network, settings: Settings) -> list[_Found]:
     """Every risk is left out of the same runs, so a difference holds only the noise of that risk."""
     runs, count = JointRuns(network, optional=True), len(network.activities)
-    sums, size = sample(partial(_block, runs), settings, count * (4 + len(network.risks)) // 8, 16 * count)
+    sums, size = sample(partial(_block, runs), settings, count * (4 + len(network.risks)) // 4, 16 * count)
     ticks, scale = runs.ticks, runs.scale
     low, high, unit = max(ticks.soonest), max(ticks.latest), float(scale.unit)
     is_open = bool(ticks.dues) and ticks.admissible
     found = []
     for tally, hits, flips, shift, squares in sums:
-        finish = tally.distribution(scale, low, high)
+        finish = tally.around(float(_P80)).distribution(scale, low, high)
         time = tally.mean(scale.since(network.start), low, high) if low < high else None
         changed = (hits - sums[0][1]) / size
         found.append(
@@ -121,13 +121,15 @@ def _block(runs: JointRuns, random: np.random.Generator, size: int) -> Array:
     ticks, activities = runs.ticks, runs.network.activities
     strikes, own = Strikes(runs, random, size), list(runs.own_durations(random, size))
     durations = [strikes.on(drawn, activity.risks) for drawn, activity in zip(own, activities)]
+    read = [n in ticks.lateness or all(d < 0 for _, d in later) for n, later in enumerate(ticks.successors)]
 
     def results(spared: SharedRisk | None) -> tuple[Array, Array]:
         changed = (
             strikes.on(drawn, tuple(r for r in a.risks if r is not spared)) if spared in a.risks else took
             for drawn, a, took in zip(own, activities, durations)
         )
-        ends = list(simulate(ticks, changed))
+        # Ends that are not read are dropped at once, so that the work stays in the processor's cache.
+        ends = [end if is_read else end[:0].copy() for end, is_read in zip(simulate(ticks, changed), read)]
         return run_finishes(ticks, ends), runs_on_time(ticks, ends) if ticks.dues else np.ones(size, bool)
 
     rows = np.empty((1 + len(runs.network.risks), 5), object)

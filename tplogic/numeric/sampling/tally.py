@@ -1,11 +1,11 @@
 """How often each value came up in a sample, in bounded memory."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
-from tplogic.numeric.estimates import Distribution, Estimate, mean_error
+from tplogic.numeric.estimates import Distribution, Estimate, mean_error, share_error
 from tplogic.numeric.ticks import Array, Scale
 
 MOST_VALUES = 2**13
@@ -43,6 +43,17 @@ class Tally:
         variance, reach = (self.squares / runs - mean * mean) * scale.unit**2, max(high - mean, mean - low)
         error = mean_error(float(variance), float(reach * scale.unit), runs)
         return Estimate(float(scale.origin + mean * scale.unit), error)
+
+    def around(self, *shares: float) -> "Tally":
+        """With only the values that decide these percentiles and their errors. The rest join the next."""
+        runs, reached = int(self.counts.sum()), np.cumsum(self.counts)
+        kept = {len(reached) - 1}
+        for share in shares:
+            doubt = share_error(share, runs)
+            first, last = reached.searchsorted([(share - doubt) * runs - 1, (share + doubt) * runs + 1])
+            kept.update(range(first, min(last + 1, len(reached))))
+        places = sorted(kept)
+        return replace(self, values=self.values[places], counts=np.diff(reached[places], prepend=0))
 
     def distribution(self, scale: Scale, low: int, high: int) -> Distribution:
         if low == high:
