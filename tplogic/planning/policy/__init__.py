@@ -1,0 +1,1 @@
+"""Policies, which decide while the work runs."""

@@ -1,0 +1,121 @@
+"""The decisions that the best policy can come to, and their exact numbers."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from tplogic.model import Number
+from tplogic.planning.policy.solver import STOP, WAIT, Solver
+from tplogic.planning.policy.stages import Status
+from tplogic.planning.policy.states import SUCCESS, State
+
+_NODE_BYTES, _EDGE_BYTES = 300, 160
+
+
+@dataclass(eq=False, slots=True)
+class Node:
+    """Start some jobs, wait for `span` ticks, and see what has happened. With no edges, stop."""
+
+    state: State
+    starts: int = 0
+    status: Status = Status()
+    """After the starts."""
+    span: int = 0
+    edges: list["Edge"] = field(default_factory=list)
+    whole: int = 1
+    """The sum of the edges' weights."""
+
+
+class Edge(NamedTuple):
+    weight: int
+    worked: int
+    ended: int
+    node: Node
+
+
+class Graph:
+    def __init__(self, solver: Solver) -> None:
+        self.solver, self.problem = solver, solver.problem
+        first = solver.states.first()
+        solver.solve(first)
+        self._nodes = {first: Node(first)}
+        self.nodes: list[Node] = []
+        """Each comes before those that it leads to."""
+
+        # A state's chance is its share times its weight, over the solver's scale.
+        shares = defaultdict(int, {first: solver.scale // solver.states.weight(first[2])})
+        started: dict[int, int] = defaultdict(int)
+        ticks = 0
+        for state in reversed(solver.best):
+            if state in self._nodes:
+                self.nodes.append(self._nodes[state])
+                if solver.best[state][1] != STOP:
+                    ticks += self._follow(self._nodes[state], shares, started)
+        self.started = {job: Fraction(share, solver.scale) for job, share in sorted(started.items())}
+        self.probability = Fraction(shares[SUCCESS], solver.scale)
+        self.time = Fraction(ticks, solver.scale) * self.problem.tick
+        self.cost = Fraction(
+            sum(self.problem.jobs[job].cost * chance for job, chance in self.started.items())
+        )
+
+    def _follow(self, node: Node, shares: dict[State, int], started: dict[int, int]) -> int:
+        """Fill in a node, pass its share on, and give its part of the expected ticks."""
+        states, state = self.solver.states, node.state
+        share = shares.pop(state)
+        chance = share * states.weight(state[2])
+        while (job := self.solver.best[state][1]) != WAIT:
+            node.starts |= 1 << job
+            started[job] += chance
+            share //= self.problem.wholes[job]
+            branches = states.start(state, job)
+            if not self.problem.durations[job][0]:  # It can end at once, which is seen before deciding more.
+                node.status = state[0].following[job].status
+                break
+            factor, state, *_ = branches[0]
+            share *= factor
+        else:
+            node.status = state[0].status
+            node.span, branches = states.wait(state)
+        self.solver.limit.spend(2 + len(branches), _NODE_BYTES + _EDGE_BYTES * len(branches))
+        for factor, following, worked, ended in branches:
+            weight = factor * states.weight(following[2])
+            shares[following] += share * factor
+            if following not in self._nodes:
+                self._nodes[following] = Node(following)
+            node.edges.append(Edge(weight, worked, ended, self._nodes[following]))
+        node.whole = sum(edge.weight for edge in node.edges)
+        return chance * node.span
+
+    def gives_up(self, node: Node) -> bool:
+        """Whether it stops though success is still possible, which only a reward can make it do."""
+        has_reward = self.solver.objective.reward is not None
+        return has_reward and not node.edges and node.state != SUCCESS and self.solver.is_hopeful(node.state)
+
+    def to_json(self, number: Callable[[Number], object]) -> list[dict[str, Any]]:
+        tasks, numbers = self.problem.tasks, {node: place for place, node in enumerate(self.nodes)}
+
+        def data(node: Node) -> dict[str, Any]:
+            if not node.edges:
+                ending = (
+                    "success" if node.state == SUCCESS else "give up" if self.gives_up(node) else "failure"
+                )
+                return {"stop": ending}
+            following = [
+                {
+                    "probability": number(Fraction(weight, node.whole)),
+                    "ended": list(tasks(ended)),
+                    "done": list(tasks(worked)),
+                    "node": numbers[child],
+                }
+                for weight, worked, ended, child in node.edges
+            ]
+            return {
+                "start": list(tasks(node.starts)),
+                "wait": number(node.span * self.problem.tick),
+                "watch": list(tasks(node.status.useful | node.status.holding)),
+                "next": following,
+            }
+
+        return list(map(data, self.nodes))

@@ -1,0 +1,157 @@
+"""The tasks as a policy sees them. All is read from the rules in force, so it follows users' changes."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from tplogic.errors import InputError
+from tplogic.logic.terms import NUMBERS
+from tplogic.logic.values import show
+from tplogic.model import Number
+from tplogic.planning.policy.limit import Limit
+from tplogic.planning.policy.refusals import refuse_link
+from tplogic.planning.space.knowledge import Knowledge
+from tplogic.planning.space.networks import Networks
+from tplogic.planning.space.plan_space import Space
+
+_WORK_A_QUERY = 50
+
+
+class Opening(NamedTuple):
+    """A job may start from `opens` on, once the jobs at these places are done."""
+
+    opens: Number
+    after: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Job:
+    """A task, or a delay. A delay is a job that takes just that long and starts by itself."""
+
+    task: str | None
+    openings: tuple[Opening, ...]
+    chances: Mapping[Number, Number]
+    """The probability of each duration, shortest first."""
+    due: Number | None = None
+    reliability: Number = 1
+    cost: Number = 0
+    """Its mean. A task is paid in full once started, and no decision depends on what it cost."""
+    rivals: frozenset[int] = frozenset()
+    amounts: Mapping[str, Number] = field(default_factory=dict)
+    """What it uses up of each limited measure."""
+    holds: Mapping[str, Number] = field(default_factory=dict)
+
+    @property
+    def is_free(self) -> bool:
+        """Starting it costs nothing, and keeps nothing else from starting."""
+        return not (self.cost or self.rivals or self.amounts or self.holds)
+
+    @property
+    def is_milestone(self) -> bool:
+        """It is passed as soon as it may be, which needs no decision."""
+        return self.is_free and self.reliability == 1 and not any(self.chances)
+
+
+class Work(NamedTuple):
+    jobs: list[Job]
+    """Each comes after those that it waits for."""
+    goals: list[int]
+    limits: dict[str, Number]
+    capacities: dict[str, Number]
+    start: Number
+
+
+def read_work(space: Space, networks: Networks, reported: list[str], limit: Limit) -> Work:
+    """The goals, the tasks that are `reported` to have started, and all that they may wait for."""
+    knowledge = space.knowledge
+    goals = [*space.goals, *(task for (task,) in knowledge.ask("given", ...))]
+    conditions = _conditions(space, [*goals, *reported], limit)
+    limits, measures = _least(knowledge, "amount_limit")
+    capacities, _ = _least(knowledge, "resource_capacity")
+
+    places: dict[str | tuple[str, Number], int] = {}
+    for task in filter(conditions.__contains__, knowledge.ranks):
+        for delayed in (wait for _, waits in conditions[task] for wait in waits if wait[1]):
+            places.setdefault(delayed, len(places))
+        places[task] = len(places)
+    rivals = defaultdict(set)
+    for task in conditions:
+        for _, others in knowledge.ask("usable_task", task, ..., ...):
+            for other in filter(places.__contains__, others):
+                rivals[task].add(places[other])
+                rivals[other].add(places[task])
+
+    def job(task: str | tuple[str, Number]) -> Job:
+        limit.spend(_WORK_A_QUERY)
+        if not isinstance(task, str):
+            return Job(None, (Opening(networks.start, (places[task[0]],)),), {task[1]: 1})
+        activity = networks.activity(task, ())
+        openings = (
+            Opening(max(opens, networks.start), tuple(places[w if w[1] else w[0]] for w in waits))
+            for opens, waits in conditions[task]
+        )
+        amounts = {
+            name: next(knowledge.ask("task_amount", measure, task, ...), [0])[0]
+            for name, measure in measures.items()
+        }
+        held = knowledge.ask("task_holds", ..., task, ...) if capacities else ()
+        return Job(
+            task,
+            tuple(openings),
+            activity.chances,
+            activity.due,
+            activity.reliability,
+            activity.expected_cost,
+            frozenset(rivals[task]),
+            {name: amount for name, amount in amounts.items() if amount},
+            {show(resource): units for resource, units in held if show(resource) in capacities},
+        )
+
+    return Work(list(map(job, places)), [places[goal] for goal in goals], limits, capacities, networks.start)
+
+
+def _conditions(
+    space: Space, tasks: list[str], limit: Limit
+) -> dict[str, list[tuple[Number, list[tuple[str, Number]]]]]:
+    """What may_start/3 says of these tasks, and of all that they wait for."""
+    knowledge = space.knowledge
+    found: dict[str, list[tuple[Number, list[tuple[str, Number]]]]] = {}
+    while tasks:
+        if (task := tasks.pop()) in found:
+            continue
+        found[task] = []
+        for opens, waits in knowledge.ask("may_start", task, ..., ...) if task not in space.without else ():
+            limit.spend(_WORK_A_QUERY)
+            if "may_start" in knowledge.changed:
+                _check(knowledge, task, opens, waits)
+            for before, delay in waits:
+                refuse_link(knowledge, before, task, delay)
+                tasks.append(before)
+            found[task].append((opens, [(before, delay) for before, delay in waits]))
+    return found
+
+
+def _check(knowledge: Knowledge, task: str, opens: Any, waits: Any) -> None:
+    def is_wait(wait: Any) -> bool:
+        is_pair = isinstance(wait, list | tuple) and len(wait) == 2 and isinstance(wait[0], str)
+        return is_pair and wait[0] in knowledge.ranks and type(wait[1]) in NUMBERS[:2]
+
+    rule = knowledge.rule("may_start")
+    if type(opens) not in NUMBERS[:2] or not isinstance(waits, list | tuple) or not all(map(is_wait, waits)):
+        message = f'may_start/3 must give task "{task}" a time and a list of [Task, Delay].'
+        raise InputError(message, rule.file, rule.line)
+    for before, _ in waits:
+        if next(knowledge.ask("precedes", before, task), None) is None:
+            message = f'may_start/3 makes "{task}" wait for "{before}", which does not precede it.'
+            raise InputError(f"{message} Add that arc to way/2.", rule.file, rule.line)
+
+
+def _least(knowledge: Knowledge, relation: str) -> tuple[dict[str, Number], dict[str, Any]]:
+    """The tightest bound that a relation puts on each thing, and that thing's term, both by its name."""
+    bounds: dict[str, Number] = {}
+    terms = {}
+    for term, bound in knowledge.ask(relation, ..., ...):
+        name = show(term)
+        bounds[name], terms[name] = min(bound, bounds.get(name, bound)), term
+    return bounds, terms

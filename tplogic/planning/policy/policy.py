@@ -1,0 +1,234 @@
+"""The best policy: its numbers, what it does, and how it compares with a fixed plan."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, partial
+from html import escape
+from typing import Any, Literal
+
+from tplogic.errors import InputError, NoPlanError
+from tplogic.model import Model, Number
+from tplogic.numeric import Estimate, Settings
+from tplogic.planning.assessment import NUMBERS, Assessment, Value
+from tplogic.planning.figures import figure, moment, plain, tidy
+from tplogic.planning.policy.fixed_plan import FixedPlan, fixed_plan, plan_value
+from tplogic.planning.policy.graph import Graph
+from tplogic.planning.policy.jobs import read_work
+from tplogic.planning.policy.limit import EFFORT, Limit
+from tplogic.planning.policy.prism import prism
+from tplogic.planning.policy.problem import Problem
+from tplogic.planning.policy.progress import Progress, position
+from tplogic.planning.policy.refusals import refuse_question
+from tplogic.planning.policy.side_by_side import side_by_side
+from tplogic.planning.policy.solver import Objective, Solver
+from tplogic.planning.policy.tree import LINES, Tree
+from tplogic.planning.search.top_k import Ranking
+from tplogic.planning.space.collector import rare_collections
+from tplogic.planning.space.networks import Networks
+from tplogic.planning.space.plan_space import Space
+
+
+@dataclass(frozen=True)
+class PolicyQuestion:
+    """What a planner hands over."""
+
+    model: Model
+    space: Space
+    networks: Networks
+    objective: Objective
+    settings: Settings
+    is_paper: bool
+    best_plan: Callable[..., Ranking]
+    effort: float | None
+
+
+class Policy:
+    """The best way to decide while the work runs. Its numbers are exact, and count from `now`.
+
+    `Planner.policy` makes them.
+
+    >>> policy = tplogic.Planner(tplogic.load("examples/spare-part.yaml")).policy()
+    >>> policy.start, policy.probability > policy.plan.probability
+    (('order locally',), True)
+    """
+
+    method: Literal["exact"] = "exact"
+
+    def __init__(self, question: PolicyQuestion, progress: Progress) -> None:
+        self._question, self._progress, space = question, progress, question.space
+        refuse_question(space, question.is_paper, question.settings.method)
+        self.reward, self.legend = question.objective.reward, space.knowledge.legend
+        if self.reward is not None and self.reward < 0:
+            raise InputError("The reward is what a success is worth, so it must not be negative.")
+        limit = Limit(EFFORT if question.effort is None else question.effort, space.tick)
+        with rare_collections():
+            work = read_work(space, question.networks, progress.tasks, limit)
+            self._problem = Problem(position(work, progress, self.legend.name))
+            solver = Solver(self._problem, question.objective, limit)
+            self._graph = graph = Graph(solver)
+        if not graph.probability and not graph.gives_up(graph.nodes[0]):
+            raise NoPlanError(
+                "No policy can succeed from here."
+                if self.is_under_way
+                else "No policy can succeed. `tplogic why` tells what stands in the way."
+            )
+        self.now = self._problem.now
+        self.states = len(solver.best)
+        """How many states were searched."""
+
+    @property
+    def is_under_way(self) -> bool:
+        return self._progress.now is not None
+
+    @property
+    def probability(self) -> Value:
+        chance = self._graph.probability
+        return float(chance) if chance < 1 == self._number(chance) else self._number(chance)
+
+    @property
+    def cost(self) -> Value:
+        """Of the tasks that are still to start."""
+        return self._number(self._graph.cost)
+
+    @property
+    def time(self) -> Value:
+        """Until it succeeds or stops."""
+        return self._number(self._graph.time)
+
+    @property
+    def utility(self) -> Value:
+        return self._number(self._utility)
+
+    @property
+    def value(self) -> Value | None:
+        """The utility, plus the reward times the chance of failing. None without a reward."""
+        if self.reward is None:
+            return None
+        return self._number(self._utility + self.reward * (1 - self._graph.probability))
+
+    @property
+    def start(self) -> tuple[str, ...]:
+        """The tasks to start first, at `start_time`. Milestones pass by themselves, and are not listed."""
+        return self._first[0]
+
+    @property
+    def start_time(self) -> Number | None:
+        """With nothing to start, this is when a running task can next end, or None if the policy stops."""
+        return self._first[1]
+
+    @cached_property
+    def chances(self) -> dict[str, Value]:
+        """The chance of being started, for each task that has not been, other than a milestone."""
+        started = {self._problem.jobs[job].task: chance for job, chance in self._graph.started.items()}
+        skipped = {
+            *self._progress.tasks,
+            *self._problem.tasks(self._problem.milestones),
+            *self.legend.helpers,
+        }
+        tasks = (task for (task,) in self._question.space.knowledge.ask("task", ...) if task not in skipped)
+        return {task: self._number(started.get(task, 0)) for task in tasks}
+
+    @cached_property
+    def side_by_side(self) -> list[tuple[str, ...]]:
+        """Pairs of alternatives that it may run at the same time."""
+        return side_by_side(self._graph)
+
+    @property
+    def plan(self) -> Assessment | None:
+        """The best fixed plan by the same criterion, if there is one and the work has not begun."""
+        return self._fixed.best
+
+    @property
+    def plan_status(self) -> Literal["optimal", "best-found"]:
+        """The search for that plan has a limit of a few seconds."""
+        return "optimal" if self._fixed.is_proved else "best-found"
+
+    def at(
+        self,
+        now: object,
+        started: Mapping[str, object] | None = None,
+        ended: Mapping[str, object] | None = None,
+        failed: str | Iterable[str] = (),
+    ) -> "Policy":
+        """What to do at the time `now`, given all that has happened. See `Planner.policy`.
+
+        >>> policy = tplogic.Planner(tplogic.load("examples/spare-part.yaml")).policy()
+        >>> policy.at(2, failed="order locally").start
+        ('fly one in',)
+        """
+        return Policy(self._question, Progress.read(self._question.model, now, started, ended, failed))
+
+    def tree(self, lines: int = LINES) -> Tree:
+        """The likeliest decisions. It serves the pictures, and is not part of the stable API."""
+        return Tree(self._graph, self.legend.name, partial(moment, model=self._question.model), lines)
+
+    def describe(self, lines: int = LINES) -> str:
+        """The decisions as an indented tree, of which the likeliest so many `lines` are shown."""
+        tree = self.tree(lines)
+        return "\n".join([*("  " * depth + text for depth, text in tree.rows()), *tree.standing_orders()])
+
+    def estimates(self) -> dict[str, tuple[Estimate, Estimate | None]]:
+        """Each number by name, with that of the fixed plan."""
+        plan = self.plan
+        found: dict[str, tuple[Estimate, Estimate | None]] = {
+            name: (Estimate(getattr(self, name)), plan.estimate(name) if plan else None)
+            for name in NUMBERS[:4]
+        }
+        if self.reward is not None and self.value is not None:
+            errors = plan.errors if plan else {}
+            error = errors.get("utility", 0) + float(self.reward) * errors.get("probability", 0)
+            fixed = Estimate(tidy(plan_value(plan, self.reward)), error or None) if plan else None
+            found["value"] = Estimate(self.value), fixed
+        return found
+
+    def to_json(self, graph: bool = False) -> dict[str, Any]:
+        """With `graph`, every decision that it can come to."""
+        estimates, settings = self.estimates(), self._question.settings
+        found: dict[str, Any] = {name: getattr(self, name) for name in estimates}
+        found |= {"method": self.method, "start": list(self.start)}
+        found["start_time"] = None if self.start_time is None else plain(self.start_time, settings)
+        found |= {"chances": self.chances, "side_by_side": list(map(list, self.side_by_side))}
+        if not self.is_under_way:
+            found |= {"plan": self.plan and self.plan.to_json(), "plan_status": self.plan_status}
+            if fixed := estimates.get("value", (None, None))[1]:
+                found["plan"]["value"] = fixed.value
+        if graph:
+            found["graph"] = self._graph.to_json(partial(plain, settings=settings))
+        return found
+
+    def to_prism(self) -> str:
+        """The problem in the PRISM language, for a model checker to confirm the numbers."""
+        return prism(self._problem, self._question.objective)
+
+    def __repr__(self) -> str:
+        names = ("probability", "cost", "time")
+        shown = (f"{name} {figure(Estimate(getattr(self, name)), name == 'probability')}" for name in names)
+        return f"<policy: {', '.join(shown)}>"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{escape(repr(self)[1:-1])}</p><pre>{escape(self.describe())}</pre>"
+
+    @cached_property
+    def _fixed(self) -> FixedPlan:
+        return (
+            FixedPlan(None, True) if self.is_under_way else fixed_plan(self._question.best_plan, self.reward)
+        )
+
+    @cached_property
+    def _first(self) -> tuple[tuple[str, ...], Number | None]:
+        node, ticks, problem = self._graph.nodes[0], 0, self._problem
+        while node.edges and not problem.tasks(node.starts):
+            ticks += node.span
+            if any(problem.tasks(edge.ended) for edge in node.edges):
+                return (), problem.time(ticks)
+            node = node.edges[0].node
+        return problem.tasks(node.starts), problem.time(ticks) if node.edges else None
+
+    @property
+    def _utility(self) -> Number:
+        objective = self._question.objective
+        return objective.cost * self._graph.cost + objective.time * self._graph.time
+
+    def _number(self, number: Number) -> Value:
+        return Fraction(number) if self._question.settings.fractions else tidy(float(number))

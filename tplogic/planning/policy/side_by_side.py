@@ -1,0 +1,30 @@
+"""Alternatives that a policy runs at the same time, which the model's author may not have meant to allow."""
+
+from functools import reduce
+from itertools import combinations
+from operator import or_
+
+from tplogic.planning.policy.graph import Graph
+from tplogic.planning.policy.problem import places
+
+
+def side_by_side(graph: Graph) -> list[tuple[str, ...]]:
+    """Pairs that run together and serve different ways of one task, none of whose ways has both."""
+    problem = graph.problem
+    behind: list[int] = []
+    forks = []
+    for place, job in enumerate(problem.jobs):
+        ways = [reduce(or_, (behind[before] for before in after), 0) for _, after in job.openings]
+        behind.append(reduce(or_, ways, 1 << place))
+        if len(ways) > 1:
+            forks.append((behind[place] & ~(1 << place), ways))
+    if not forks or not graph.nodes[0].edges:
+        return []
+    optional = ~problem.delays & ~graph.solver.states.stages.necessary(graph.nodes[0].state[0].status)
+    together = {node.status.useful & optional for node in graph.nodes if node.span}
+    pairs = {1 << one | 1 << other for jobs in together for one, other in combinations(places(jobs), 2)}
+    return [
+        problem.tasks(pair)
+        for pair in sorted(pairs)
+        if any(pair & served == pair and all(pair & way != pair for way in ways) for served, ways in forks)
+    ]

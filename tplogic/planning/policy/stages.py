@@ -1,0 +1,150 @@
+"""The part of a state that does not change with time alone. It forgets all that can no longer matter."""
+
+import math
+from dataclasses import dataclass, field
+from functools import reduce
+from operator import and_, or_
+from typing import NamedTuple
+
+from tplogic.model import Number
+from tplogic.planning.policy.limit import Limit
+from tplogic.planning.policy.problem import Problem, mask, places
+
+_STAGE_BYTES = 900
+
+
+class Status(NamedTuple):
+    """Masks of jobs, and what is left under each limit."""
+
+    unstarted: int = 0
+    ready: int = 0
+    """Unstarted, and waiting for nothing but a decision or a resource."""
+    done: int = 0
+    """With the releases that have come."""
+    useful: int = 0
+    """Running, and able to serve a goal."""
+    holding: int = 0
+    """Running, with a resource that an unstarted job needs."""
+    left: tuple[Number, ...] = ()
+
+
+@dataclass(eq=False, slots=True)
+class Stage:
+    """There is one object for each status, so stages compare by identity."""
+
+    status: Status
+    running: int = 0
+    choices: tuple[int, ...] = ()
+    """The jobs that are worth trying to start."""
+    may_wait: bool = True
+    """False when starting the one choice is at least as good as anything else, except giving up."""
+    release: float = math.inf
+    """When the next job becomes ready, if nothing ends before."""
+    timeless_until: float = math.inf
+    """Up to this time no window can bind, whatever is done, so the clock can be forgotten."""
+    following: dict[object, "Stage"] = field(default_factory=dict)
+
+
+WON, LOST = Stage(Status()), Stage(Status())
+
+
+class Stages:
+    def __init__(self, problem: Problem, limit: Limit, must_succeed: bool) -> None:
+        """`must_succeed` says that no saving is worth any chance of success."""
+        self._problem, self._limit, self._must_succeed = problem, limit, must_succeed
+        self._known: dict[Status, Stage] = {}
+        jobs = problem.jobs
+        self._users = [mask(p for p, job in enumerate(jobs) if r in job.holds) for r in problem.capacities]
+        self._unreliable = mask(place for place, job in enumerate(jobs) if job.reliability != 1)
+        self._releases = sum(problem.releases)
+        self.holders = reduce(or_, self._users, 0)
+
+    def settle(self, status: Status) -> Stage:
+        """The stage of a status, once milestones have passed and the needless is forgotten."""
+        problem, (unstarted, ready, done, useful, holding, left) = self._problem, status
+        waiting = list(places(unstarted))
+        scale = 1 + len(problem.jobs) // 500
+        self._limit.spend(4 + scale * sum(len(problem.openings[job]) + len(left) for job in waiting) / 2)
+        possible = done | useful | self._releases
+        for job in waiting:
+            amounts, bit = problem.jobs[job].amounts, 1 << job
+            if amounts and any(amounts.get(measure, 0) > room for measure, room in zip(problem.limits, left)):
+                continue
+            for opening in problem.openings[job]:
+                if opening & possible == opening:
+                    possible |= bit
+                    if opening & done == opening:
+                        ready |= bit
+            possible |= ready & bit
+            if ready & bit & problem.milestones:
+                done |= bit
+        if problem.goals & ~possible or min(left, default=0) < 0:
+            return LOST
+        if not problem.goals & ~done:
+            return WON
+
+        wanted, blocked = problem.goals, unstarted & ~ready
+        for job in reversed(waiting):
+            if (wanted & blocked) >> job & 1:
+                for opening in problem.openings[job]:
+                    if opening & possible == opening:
+                        wanted |= opening
+        unstarted &= wanted & possible & ~done
+        contested = reduce(or_, (users for users in self._users if users & unstarted), 0)
+        left = tuple(
+            min(room, sum(problem.jobs[job].amounts.get(measure, 0) for job in places(unstarted)))
+            for measure, room in zip(problem.limits, left)
+        )
+        status = Status(
+            unstarted, ready & unstarted, done & wanted, useful & wanted, holding & contested, left
+        )
+        if status not in self._known:
+            self._known[status] = self._stage(status, wanted & self._releases & ~done)
+        return self._known[status]
+
+    def necessary(self, status: Status) -> int:
+        """Unstarted jobs without which there is no success."""
+        problem = self._problem
+        possible = status.unstarted | status.done | status.useful | self._releases
+        needs: dict[int, int] = {}
+
+        def needed_by(jobs: int) -> int:
+            return reduce(or_, (needs[job] for job in places(jobs & status.unstarted)), 0)
+
+        for job in places(status.unstarted):
+            openings = [0] if status.ready >> job & 1 else problem.openings[job]
+            self._limit.spend(len(openings))
+            needs[job] = 1 << job | reduce(and_, (needed_by(o) for o in openings if o & possible == o))
+        return needed_by(problem.goals)
+
+    def _stage(self, status: Status, releases: int) -> Stage:
+        problem, running = self._problem, status.useful | status.holding
+        live = list(places(status.unstarted | running))
+        self._limit.spend(4 + len(live) / 2, _STAGE_BYTES + len(problem.jobs))
+        stage = Stage(
+            status, running, tuple(j for j in places(status.ready) if self._fits(j, status.holding))
+        )
+        # Something always runs, or else the policy stops, so all is over within the sum of the durations.
+        due = min(problem.dues[job] for job in live)
+        stage.timeless_until = -math.inf if releases else due - sum(problem.durations[j][-1] for j in live)
+        if releases:
+            blocked = places(status.unstarted & ~status.ready)
+            lacking = (opening & ~status.done for job in blocked for opening in problem.openings[job])
+            stage.release = min((problem.releases.get(bits, math.inf) for bits in lacking), default=math.inf)
+
+        # An early start can only help, if it blocks nothing and the job is free or will be paid for anyway.
+        urgent = [job for job in stage.choices if problem.jobs[job].is_free]
+        is_sure = due == math.inf and not (status.unstarted | status.useful) & self._unreliable
+        if not urgent and stage.choices and is_sure and self._must_succeed:
+            urgent = list(places(self.necessary(status) & status.ready & ~self.holders))
+        if urgent:
+            stage.choices, stage.may_wait = (urgent[0],), False
+        return stage
+
+    def _fits(self, job: int, holding: int) -> bool:
+        jobs = self._problem.jobs
+        return all(
+            units + sum(jobs[other].holds.get(resource, 0) for other in places(holding))
+            <= self._problem.capacities[resource]
+            for resource, units in jobs[job].holds.items()
+        )
