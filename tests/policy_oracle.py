@@ -11,7 +11,7 @@ LONG_DONE = ("done", -math.inf)
 LONGEST_DELAY = 2
 
 
-def small_model(seed, most_tasks=5):
+def small_model(seed, most_tasks=4, most_runs=math.inf):
     """Whole times, and a random mix of everything that a policy covers."""
     rng = random.Random(seed)
     names = [f"t{n}" for n in range(rng.randint(3, most_tasks))]
@@ -48,14 +48,15 @@ def small_model(seed, most_tasks=5):
     if resources:
         data["resources"] = resources
     if has_windows and rng.random() < 0.7:
-        data["deadline"] = data["start"] + rng.choice([5, 6, 7, 8, 9, 30])
+        data["deadline"] = data["start"] + rng.choice([5, 6, 7, 8, 9, 13])
     if rng.random() < 0.3:
         data["exclusive"] = [rng.sample(names[:-1], 2)]
     if rng.random() < 0.15:
         data["goals"].append(rng.choice(names[:-1]))
     if rng.random() < 0.15:
         data["given"] = {rng.choice(names[:-1]): rng.randint(0, 3)}
-    return data
+    runs = math.prod(len(task["outcomes"]) * (1 + ("reliability" in task)) for task in tasks.values())
+    return data if runs <= most_runs else small_model(seed + 10**7, most_tasks, most_runs)
 
 
 def criterion(seed):

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tplogic.cli.command import command
-from tplogic.cli.options import Options, _last_pair, option, repeated, whole
+from tplogic.cli.options import Options, last_pair, option, repeated, whole
 from tplogic.cli.output import in_columns, notice, paragraph, say, say_json, table, width
 from tplogic.cli.plan_text import say_choices
 from tplogic.cli.session import Session
@@ -18,10 +18,10 @@ if TYPE_CHECKING:
 _POLICY: Options = {
     "--reward": option("what a success is worth, in units of utility; without it, success comes first", "R"),
     "--now": option("give the policy from this time or date on", "T"),
-    "--started": repeated("the task started at this time, and still runs", "TASK=T", type=_last_pair),
-    "--ended": repeated("the task worked, and ended at this time", "TASK=T", type=_last_pair),
+    "--started": repeated("the task started at this time, and still runs", "TASK=T", type=last_pair),
+    "--ended": repeated("the task worked, and ended at this time", "TASK=T", type=last_pair),
     "--failed": repeated("the task ended, and did not work", "TASK"),
-    "--lines": option("show the N likeliest decisions (default 30)", "N", type=whole(1)),
+    "--lines": option("show the N likeliest decisions (by default up to 30)", "N", type=whole(1)),
 }
 DRAWN_POLICY: Options = {"--policy": option("draw the best policy's decisions instead"), **_POLICY}
 _PRISM_SUFFIXES = (".prism", ".nm")
@@ -92,7 +92,7 @@ def _tell(session: Session, found: "Policy") -> None:
             say("Numbers with ± are sampled estimates, with their 99% half-width.")
         say_choices(found.plan.plan, "Fixed plan")
     tree = found.tree(**session.chosen("lines"))
-    say("", *("  " * depth + text.replace("\n", " ") for depth, text in tree.rows()))
+    say("", *("  " * depth + text for depth, text in tree.rows()))
     for sentence in filter(None, [*tree.standing_orders(), wording.on_side_by_side(found)]):
         paragraph(sentence)
     if chances := wording.start_chances(found):
@@ -104,7 +104,10 @@ def _tell(session: Session, found: "Policy") -> None:
 def _next_move(session: Session, found: "Policy") -> str:
     if found.start_time is None:
         return "The goals are reached." if found.probability else "Give up: going on is not worth the reward."
-    time, names = moment(found.start_time, session.model), found.legend.names(found.start)
+    time, names = (
+        moment(found.start_time, session.model, end=not found.start),
+        found.legend.names(found.start),
+    )
     if not found.start:
         return f"Start nothing now. Look again at {time}, when a running task can end."
     return (

@@ -9,19 +9,19 @@ from tplogic.planning.planner import Planner
 from tplogic.planning.policy import wording
 from tplogic.planning.policy.policy import Policy
 from tplogic.planning.policy.steps import Action
-from tplogic.planning.policy.tree import LINES, Tree, percent
+from tplogic.planning.policy.tree import Tree, percent
 from tplogic.report.findings import Question
-from tplogic.report.graph import Format, _escaped, rendered
+from tplogic.report.graph import Format, escaped, rendered
 from tplogic.report.style import BLUE, GREY, INK, PALE_BLUE, PALE_ORANGE, clipped
 
 _EFFORT = 1
 """The report leaves out a policy that takes more than about so many seconds to find."""
 
 
-def draw_policy(policy: Policy, format: Format = "svg", lines: int = LINES) -> bytes:
-    """The likeliest so many `lines` of a policy. A box is what to do, and an arrow is what happens.
+def draw_policy(policy: Policy, format: Format = "svg", lines: int | None = None) -> bytes:
+    """A policy's decisions. A box is what to do, and an arrow is what happens.
 
-    `format` is svg, png or dot.
+    `format` is svg, png or dot, and `lines` is as for `Policy.describe`.
 
     >>> draw_policy(planner.policy(), "dot").startswith(b"digraph")
     True
@@ -52,8 +52,9 @@ def section(planner: Planner, asked: Question) -> dict[str, Any] | None:
 def _statements(tree: Tree) -> Iterator[str]:
     """Nodes are numbered, so that a name appears only as a label."""
     font = f'fontname="Arial,Helvetica,sans-serif", fontcolor="{INK}"'
-    orders = "".join(_label(order, 70, r"\l") + r"\l" for order in tree.standing_orders())
-    yield f'graph [nodesep=0.3, ranksep=0.3, pad=0.15, {font}, fontsize=10, labeljust=l, label="\\n{orders}"]'
+    # The first line holds a space, since Graphviz crashes on an empty one.
+    orders = r" \l" + "".join(_label(order, 80, r"\l") + r"\l" for order in tree.standing_orders())
+    yield f'graph [nodesep=0.3, ranksep=0.3, pad=0.15, {font}, fontsize=10, labeljust=l, label="{orders}"]'
     yield f'node [{font}, fontsize=12, shape=box, style="filled,rounded", color="{BLUE}", height=0.34]'
     yield f'edge [{font}, fontsize=10, color="{GREY}", arrowsize=0.6]'
     actions = [tree.first, *(line.action for lines in tree.lines.values() for line in lines)]
@@ -69,10 +70,11 @@ def _statements(tree: Tree) -> Iterator[str]:
         if len(sources) > 1:
             yield f"{tail} [shape=point, width=0.08, height=0.08]"
             yield from (f"{source} -> {tail} [arrowhead=none]" for source in sources)
-        for line in tree.lines.get(step, ()):
-            text = line.condition + f" ({percent(line.chance)})" * line.condition.startswith("if ")
-            width = 0.7 + 2.5 * line.chance
-            yield f'{tail} -> {numbers[line.action]} [label="{_label(text, 24)}", penwidth={width:.2f}]'
+        for action in dict.fromkeys(line.action for line in tree.lines.get(step, ())):
+            lines = [line for line in tree.lines[step] if line.action == action]
+            label = r"\n or".join(_label(line.condition + line.note, 28) for line in lines)
+            width = 0.7 + 2.5 * sum(line.chance for line in lines)
+            yield f'{tail} -> {numbers[action]} [label="{label}", penwidth={width:.2f}]'
         if step in tree.folded:
             yield f'folded{place} [label="... ({percent(tree.folded[step])})", shape=plain, style=""]'
             yield f"{tail} -> folded{place} [style=dashed]"
@@ -80,4 +82,4 @@ def _statements(tree: Tree) -> Iterator[str]:
 
 def _label(text: str, width: int, line_end: str = r"\n") -> str:
     rows = wrap(clipped(text, 600), width, break_on_hyphens=False)
-    return line_end.join(f" {_escaped(row)} " for row in rows)
+    return line_end.join(f" {escaped(row)} " for row in rows)

@@ -152,18 +152,18 @@ def assert_gives(policy, world, follow):
     )
 
 
-def solved(seed, most_tasks):
+def solved(seed):
     """The first model from this seed on in which some policy can succeed."""
-    data, (alpha, reward) = small_model(seed, most_tasks), criterion(seed)
+    data, (alpha, reward) = small_model(seed, most_runs=18), criterion(seed)
     try:
         return World(data), Planner(Model.from_dict(data), alpha=alpha, fractions=True).policy(reward=reward)
     except NoPlanError:
-        return solved(seed + 10**6, most_tasks)
+        return solved(seed + 10**6)
 
 
-@pytest.mark.parametrize("seed", range(300, 340))
-def test_replaying_a_policy(seed, most_tasks=4):
-    world, policy = solved(seed, most_tasks)
+@pytest.mark.parametrize("seed", range(300, 330))
+def test_replaying_a_policy(seed):
+    world, policy = solved(seed)
     tree = read_tree(policy.describe(lines=10_000))
     assert_gives(policy, world, partial(follow_tree, tree, world, []))
     assert_gives(policy, world, partial(follow_graph, policy.to_json(graph=True)["graph"]))

@@ -37,7 +37,7 @@ class Edge(NamedTuple):
 
 class Graph:
     def __init__(self, solver: Solver) -> None:
-        self.solver, self.problem = solver, solver.problem
+        self.problem = solver.problem
         first = solver.states.first()
         solver.solve(first)
         self._nodes = {first: Node(first)}
@@ -52,20 +52,26 @@ class Graph:
             if state in self._nodes:
                 self.nodes.append(self._nodes[state])
                 if solver.best[state][1] != STOP:
-                    ticks += self._follow(self._nodes[state], shares, started)
+                    ticks += self._follow(solver, self._nodes[state], shares, started)
         self.started = {job: Fraction(share, solver.scale) for job, share in sorted(started.items())}
         self.probability = Fraction(shares[SUCCESS], solver.scale)
         self.time = Fraction(ticks, solver.scale) * self.problem.tick
         self.cost = Fraction(
             sum(self.problem.jobs[job].cost * chance for job, chance in self.started.items())
         )
+        self.necessary = solver.states.stages.necessary(first[0].status)
+        """The jobs that every success needs."""
+        stops = (node for node in self.nodes if not node.edges and node.state != SUCCESS)
+        has_reward = solver.objective.reward is not None
+        self.giving_up = {node for node in stops if has_reward and solver.is_hopeful(node.state)}
+        """Where it stops though success is still possible, which only a reward can make it do."""
 
-    def _follow(self, node: Node, shares: dict[State, int], started: dict[int, int]) -> int:
+    def _follow(self, solver: Solver, node: Node, shares: dict[State, int], started: dict[int, int]) -> int:
         """Fill in a node, pass its share on, and give its part of the expected ticks."""
-        states, state = self.solver.states, node.state
+        states, state = solver.states, node.state
         share = shares.pop(state)
         chance = share * states.weight(state[2])
-        while (job := self.solver.best[state][1]) != WAIT:
+        while (job := solver.best[state][1]) != WAIT:
             node.starts |= 1 << job
             started[job] += chance
             share //= self.problem.wholes[job]
@@ -78,7 +84,7 @@ class Graph:
         else:
             node.status = state[0].status
             node.span, branches = states.wait(state)
-        self.solver.limit.spend(2 + len(branches), _NODE_BYTES + _EDGE_BYTES * len(branches))
+        solver.limit.spend(2 + len(branches), _NODE_BYTES + _EDGE_BYTES * len(branches))
         for factor, following, worked, ended in branches:
             weight = factor * states.weight(following[2])
             shares[following] += share * factor
@@ -88,18 +94,13 @@ class Graph:
         node.whole = sum(edge.weight for edge in node.edges)
         return chance * node.span
 
-    def gives_up(self, node: Node) -> bool:
-        """Whether it stops though success is still possible, which only a reward can make it do."""
-        has_reward = self.solver.objective.reward is not None
-        return has_reward and not node.edges and node.state != SUCCESS and self.solver.is_hopeful(node.state)
-
     def to_json(self, number: Callable[[Number], object]) -> list[dict[str, Any]]:
         tasks, numbers = self.problem.tasks, {node: place for place, node in enumerate(self.nodes)}
 
         def data(node: Node) -> dict[str, Any]:
             if not node.edges:
                 ending = (
-                    "success" if node.state == SUCCESS else "give up" if self.gives_up(node) else "failure"
+                    "success" if node.state == SUCCESS else "give up" if node in self.giving_up else "failure"
                 )
                 return {"stop": ending}
             following = [

@@ -70,17 +70,20 @@ def read_work(space: Space, networks: Networks, reported: list[str], limit: Limi
     limits, measures = _least(knowledge, "amount_limit")
     capacities, _ = _least(knowledge, "resource_capacity")
 
+    rivals = defaultdict(set)
+    for task in list(conditions):
+        for _, others in knowledge.ask("usable_task", task, ..., ...):
+            for other in filter(knowledge.ranks.__contains__, others):
+                conditions.setdefault(other, [])  # If no goal can use it, it never starts.
+                rivals[task].add(other)
+                rivals[other].add(task)
     places: dict[str | tuple[str, Number], int] = {}
     for task in filter(conditions.__contains__, knowledge.ranks):
         for delayed in (wait for _, waits in conditions[task] for wait in waits if wait[1]):
             places.setdefault(delayed, len(places))
         places[task] = len(places)
-    rivals = defaultdict(set)
-    for task in conditions:
-        for _, others in knowledge.ask("usable_task", task, ..., ...):
-            for other in filter(places.__contains__, others):
-                rivals[task].add(places[other])
-                rivals[other].add(places[task])
+
+    limit.borrow(len(places) ** 2 // 2)  # Each job will have masks with a bit for every other.
 
     def job(task: str | tuple[str, Number]) -> Job:
         limit.spend(_WORK_A_QUERY)
@@ -103,7 +106,7 @@ def read_work(space: Space, networks: Networks, reported: list[str], limit: Limi
             activity.due,
             activity.reliability,
             activity.expected_cost,
-            frozenset(rivals[task]),
+            frozenset(places[other] for other in rivals[task]),
             {name: amount for name, amount in amounts.items() if amount},
             {show(resource): units for resource, units in held if show(resource) in capacities},
         )

@@ -9,7 +9,7 @@ EFFORT = 40
 """About how many seconds the search may take, unless told otherwise."""
 _WORK_A_SECOND = 350_000
 _BYTES = 1_400_000_000
-_SECONDS = 50
+_SECONDS = 45
 """Work is counted, so that every machine stops alike. This is for one that is very slow or busy."""
 _WORK_BETWEEN_CHECKS = 5_000
 
@@ -28,14 +28,19 @@ class Limit:
         if self.work > self._check_at:
             self._check_at = self.work + _WORK_BETWEEN_CHECKS
             self._tick()
-            passed = {
-                "work": self.work > self._most,
-                "memory": self.bytes > _BYTES,
-                "time": monotonic() > self._stop_at,
-            }
-            for what in filter(passed.get, passed):
-                raise LimitError(
-                    f"The search for a policy reached its limit of {what}. Its states multiply with the "
-                    "tasks that can run side by side, and with their outcomes. Try a coarser --resolution, "
-                    "`exclusive` groups for alternatives, or a nearer --goal."
-                )
+            self.borrow(0)
+            if self.work > self._most or monotonic() > self._stop_at:
+                raise _reached("work" if self.work > self._most else "time")
+
+    def borrow(self, memory: int) -> None:
+        """Call before taking much memory for a short while."""
+        if self.bytes + memory > _BYTES:
+            raise _reached("memory")
+
+
+def _reached(what: str) -> LimitError:
+    return LimitError(
+        f"The search for a policy reached its limit of {what}. Its states multiply with the tasks that can "
+        "run side by side, and with their outcomes. Try a coarser --resolution, `exclusive` groups for "
+        "alternatives, or a nearer --goal."
+    )

@@ -11,7 +11,7 @@ from tplogic.errors import InputError, NoPlanError
 from tplogic.model import Model, Number
 from tplogic.numeric import Estimate, Settings
 from tplogic.planning.assessment import NUMBERS, Assessment, Value
-from tplogic.planning.figures import figure, moment, plain, tidy
+from tplogic.planning.figures import figure, plain, tidy
 from tplogic.planning.policy.fixed_plan import FixedPlan, fixed_plan, plan_value
 from tplogic.planning.policy.graph import Graph
 from tplogic.planning.policy.jobs import read_work
@@ -22,7 +22,7 @@ from tplogic.planning.policy.progress import Progress, position
 from tplogic.planning.policy.refusals import refuse_question
 from tplogic.planning.policy.side_by_side import side_by_side
 from tplogic.planning.policy.solver import Objective, Solver
-from tplogic.planning.policy.tree import LINES, Tree
+from tplogic.planning.policy.tree import Tree
 from tplogic.planning.search.top_k import Ranking
 from tplogic.planning.space.collector import rare_collections
 from tplogic.planning.space.networks import Networks
@@ -67,7 +67,7 @@ class Policy:
             self._problem = Problem(position(work, progress, self.legend.name))
             solver = Solver(self._problem, question.objective, limit)
             self._graph = graph = Graph(solver)
-        if not graph.probability and not graph.gives_up(graph.nodes[0]):
+        if not graph.probability and not graph.giving_up:
             raise NoPlanError(
                 "No policy can succeed from here."
                 if self.is_under_way
@@ -159,12 +159,14 @@ class Policy:
         """
         return Policy(self._question, Progress.read(self._question.model, now, started, ended, failed))
 
-    def tree(self, lines: int = LINES) -> Tree:
+    def tree(self, lines: int | None = None) -> Tree:
         """The likeliest decisions. It serves the pictures, and is not part of the stable API."""
-        return Tree(self._graph, self.legend.name, partial(moment, model=self._question.model), lines)
+        if lines is not None and lines < 1:
+            raise InputError(f"Ask for at least 1 line, not {lines}.")
+        return Tree(self._graph, self.legend.name, self._question.model, lines)
 
-    def describe(self, lines: int = LINES) -> str:
-        """The decisions as an indented tree, of which the likeliest so many `lines` are shown."""
+    def describe(self, lines: int | None = None) -> str:
+        """The decisions as an indented tree: the likeliest so many `lines`, or by default up to 30."""
         tree = self.tree(lines)
         return "\n".join([*("  " * depth + text for depth, text in tree.rows()), *tree.standing_orders()])
 

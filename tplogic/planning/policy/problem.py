@@ -42,7 +42,10 @@ class Problem:
         self.releases = {bit: self._ticks(time - self.now) for time, bit in bits.items()}
         self.openings = [[mask(after) | bits.get(opens, 0) for opens, after in job.openings] for job in jobs]
         self.durations = [[self._ticks(took) for took in job.chances] for job in jobs]
-        self.dues = [math.inf if job.due is None else self._ticks(job.due - self.now) for job in jobs]
+        self.horizon = max(self.releases.values(), default=0) + sum(took[-1] for took in self.durations)
+        """A policy that never idles without cause is over by then, so a later due cannot bind."""
+        dues = (self.horizon if job.due is None else self._ticks(job.due - self.now) for job in jobs)
+        self.dues = [due if due < self.horizon else math.inf for due in dues]
         self.last_ends = self._last_ends()
         """A job that ends after this is late, or too late for any goal."""
 

@@ -18,9 +18,9 @@ def side_by_side(graph: Graph) -> list[tuple[str, ...]]:
         behind.append(reduce(or_, ways, 1 << place))
         if len(ways) > 1:
             forks.append((behind[place] & ~(1 << place), ways))
-    if not forks or not graph.nodes[0].edges:
+    if not forks:
         return []
-    optional = ~problem.delays & ~graph.solver.states.stages.necessary(graph.nodes[0].state[0].status)
+    optional = ~problem.delays & ~graph.necessary
     together = {node.status.useful & optional for node in graph.nodes if node.span}
     pairs = {1 << one | 1 << other for jobs in together for one, other in combinations(places(jobs), 2)}
     return [

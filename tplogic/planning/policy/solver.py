@@ -32,10 +32,10 @@ class Solver:
     def __init__(self, problem: Problem, objective: Objective, limit: Limit) -> None:
         self.problem, self.objective, self.limit = problem, objective, limit
         self.states = States(problem, limit, must_succeed=objective.reward is None)
-        self.scale = math.prod(problem.wholes)
-        digits = self.scale.bit_length()
+        digits = int(sum(map(math.log2, problem.wholes)))
         self._state_work, self._state_bytes = 1 + digits / 1500, _STATE_BYTES + digits // 2
         limit.spend(len(problem.jobs) * self._state_work, len(problem.jobs) * digits)
+        self.scale = math.prod(problem.wholes)
         self._failure, self._tick, *self._costs = _prices(problem, objective, self.scale)
         self.best: dict[State, tuple[int, int]] = {SUCCESS: (0, STOP), FAILURE: (self._failure, STOP)}
         """The value and the decision of each state. A state comes after all those that it leads to."""
@@ -107,10 +107,9 @@ def _prices(problem: Problem, objective: Objective, scale: int) -> list[int]:
     criteria = [failure, value] if objective.reward is None else [value, failure]
     if not (objective.cost and objective.time):
         criteria.append([0, problem.tick, *costs])  # What the utility leaves out is still not to be wasted.
-    horizon = max(problem.releases.values(), default=0) + sum(took[-1] for took in problem.durations)
     prices = [0] * len(failure)
     for criterion in reversed(criteria):
-        most = prices[0] + prices[1] * horizon + sum(prices[2:])
+        most = prices[0] + prices[1] * problem.horizon + sum(prices[2:])
         unit = math.lcm(*(Fraction(price).denominator for price in criterion)) * (most * scale + 1)
         prices = [lesser + int(price * unit) for lesser, price in zip(prices, criterion)]
     return [price * scale for price in prices]

@@ -28,7 +28,7 @@ _Ending: TypeAlias = tuple[int, Running, int, int, int]
 SUCCESS: State = (WON, None, ())
 FAILURE: State = (LOST, None, ())
 _KEPT_ENDINGS = 300_000
-_FOLLOWING_BYTES = 260
+_FOLLOWING_BYTES, _ENDING_BYTES = 260, 1_500
 
 
 class States:
@@ -121,10 +121,8 @@ class States:
                     end for end in ((works, (), bit, bit, 0), (weight - works, (), 0, bit, 0)) if end[0]
                 ]
             count = len(endings) * len(fates)
-            # Very many joint ends could fill the memory before the work ran out.
-            self._limit.spend(
-                count / 3, count * (400 + 8 * len(running)) if count > _KEPT_ENDINGS / 10 else 0
-            )
+            self._limit.spend(count / 3)
+            self._limit.borrow(count * (_ENDING_BYTES + 24 * len(running)))
             endings = [
                 (a[0] * b[0], a[1] + b[1], a[2] | b[2], a[3] | b[3], a[4] | b[4])
                 for a in endings

@@ -60,7 +60,7 @@ class Steps:
     def __init__(self, graph: Graph) -> None:
         self._graph, self._seen = graph, ~graph.problem.delays
         self.routine = _routine(graph)
-        self._giving_up = set(filter(graph.gives_up, graph.nodes))
+        self._giving_up = graph.giving_up
         self._undecided: set[Node] = set()
         """The nodes after which some choice is still to come."""
         for node in reversed(graph.nodes):
@@ -174,12 +174,12 @@ def agree(one: dict[Case, Action | None], other: dict[Case, Action | None]) -> b
 
 def _routine(graph: Graph) -> int:
     """The tasks that every success needs, and that the policy always starts as soon as it may."""
-    problem, first = graph.problem, graph.nodes[0]
-    if not first.edges:
+    problem = graph.problem
+    if not graph.nodes[0].edges:
         return 0
     # Where a task can end at once, the order of starts within one moment matters.
     instant = mask(job for job, durations in enumerate(problem.durations) if not durations[0])
-    routine = graph.solver.states.stages.necessary(first.state[0].status) & ~instant & ~problem.delays
+    routine = graph.necessary & ~instant & ~problem.delays
     for node in graph.nodes:
         if node.edges:
             routine &= node.starts | ~node.state[0].status.ready

@@ -6,13 +6,15 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from tplogic.model import Number
+from tplogic.model import Model
+from tplogic.planning.figures import moment
 from tplogic.planning.policy.conditions import Condition, Rule, rules
 from tplogic.planning.policy.graph import Graph
 from tplogic.planning.policy.problem import mask
 from tplogic.planning.policy.steps import Action, Step, Steps
 
-LINES = 30
+_FEW_LINES, _LINES, _UNLIKELY = 12, 30, 0.01
+"""Unless a number of lines is asked for, any beyond the first few must not be unlikely."""
 _NAMED_TASKS = 40
 
 
@@ -22,12 +24,14 @@ class Line(NamedTuple):
     """That a run follows this line."""
     action: Action
 
+    @property
+    def note(self) -> str:
+        return f" ({percent(self.chance)})" if self.condition.startswith("if ") else ""
+
 
 class Tree:
-    def __init__(
-        self, graph: Graph, name: Callable[[str], str], time: Callable[[Number], str], most: int
-    ) -> None:
-        self._problem, self._name, self._time = graph.problem, name, time
+    def __init__(self, graph: Graph, name: Callable[[str], str], model: Model, most: int | None) -> None:
+        self._problem, self._name, self._model = graph.problem, name, model
         self._unreliable = mask(p for p, job in enumerate(graph.problem.jobs) if job.reliability != 1)
         steps = Steps(graph)
         self.first, self._routine = steps.first, steps.routine
@@ -40,13 +44,13 @@ class Tree:
         shown: set[tuple[Step, Condition]] = set()
         waiting: list[tuple[float, int, Step, Rule]] = []
         step, order = self.first.step, count()
-        for _ in range(most):
+        for _ in range(most or _LINES):
             if step and step not in known:
                 known[step] = [rule for rule in rules(step) if chance(step, rule)]
                 for rule in known[step]:
                     if rule.action.kind != "unexplored":
                         heapq.heappush(waiting, (-round(chance(step, rule), 12), next(order), step, rule))
-            if not waiting:
+            if not waiting or (not most and len(shown) >= _FEW_LINES and -waiting[0][0] < _UNLIKELY):
                 break
             *_, owner, rule = heapq.heappop(waiting)
             shown.add((owner, rule.condition))
@@ -76,7 +80,7 @@ class Tree:
 
     @property
     def opening(self) -> str:
-        return f"At {self._at(0)}, {self.deed(self.first)}"
+        return f"At {self._at(0, end=False)}, {self.deed(self.first)}"
 
     def standing_orders(self) -> list[str]:
         """What holds throughout, and so is left out of the tree."""
@@ -114,8 +118,7 @@ class Tree:
                         yield depth, f"... ({percent(self.folded[step])})"
                     continue
                 text = f"{'then ' * (is_sequel and is_chain(step))}{line.condition}, {self.deed(line.action)}"
-                note = f" ({percent(line.chance)})" * line.condition.startswith("if ")
-                yield depth, told(text[0].upper() + text[1:], line.action, note)
+                yield depth, told(text[0].upper() + text[1:], line.action, line.note)
                 if (child := line.action.step) in self.lines and child not in numbers:
                     is_level = is_chain(step) and is_chain(child)
                     stack.append((child, depth + (not is_level), True, iter(self.lines[child])))
@@ -139,7 +142,7 @@ class Tree:
         if not worked | failed:
             assert latest is not None
             if not awaited:
-                return f"at {self._at(latest)}"
+                return f"at {self._at(latest, end=False)}"
             if awaited.bit_count() == 1:
                 return f"if {self._names(awaited)} has not ended by {self._at(latest)}"
             return f"if none of {self._names(awaited)} has ended by {self._at(latest)}"
@@ -171,10 +174,10 @@ class Tree:
         return f"{self._names(jobs)} {verb}{'s' * (jobs.bit_count() == 1)}"
 
     def _names(self, jobs: int, word: str = "and") -> str:
-        return listed([self._name(task) for task in self._problem.tasks(jobs)], word)
+        return listed([self._name(task).replace("\n", " ") for task in self._problem.tasks(jobs)], word)
 
-    def _at(self, ticks: int) -> str:
-        return self._time(self._problem.time(ticks))
+    def _at(self, ticks: int, end: bool = True) -> str:
+        return moment(self._problem.time(ticks), self._model, end)
 
 
 def listed(names: Sequence[str], word: str = "and") -> str:
