@@ -1,7 +1,7 @@
 """The best policy, beside the model checker Storm on the tick-by-tick model that `policy --prism` writes.
 
 That model passes milestones at once, and forgets a task as soon as no other waits for it. Storm's time is
-that of parsing, building and checking one property; ours is that of reading the rules and solving.
+that of parsing, building and checking one property; ours is that of reading the rules, solving and exporting.
 """
 
 import math
@@ -20,13 +20,14 @@ TIMEOUT = 120
 ODDS = (0.3, 0.3, 0.2, 0.1, 0.1)
 
 
-def ours(data: dict[str, Any], alpha: float, reward: int | None) -> tuple[float, int] | None:
-    """The value under a reward, the time if that is all that counts, or else the probability."""
+def ours(data: dict[str, Any], alpha: float, reward: int | None) -> tuple[float, int, str] | None:
+    """The answer is the value under a reward, the time if only that counts, or else the probability."""
     try:
         policy = Planner(Model.from_dict(data), alpha=alpha).policy(reward=reward)
     except LimitError:
         return None
-    return float(policy.value if reward else policy.probability if alpha else policy.time), policy.states
+    answer = policy.value if reward else policy.probability if alpha else policy.time
+    return answer, policy.states, policy.to_prism()
 
 
 def storm(file: str, question: str) -> tuple[float, int]:
@@ -41,11 +42,11 @@ def row(name: str, data: dict[str, Any], alpha: float = 0.5, reward: int | None 
     found = in_child(TIMEOUT, ours, data, alpha, reward)
     if found.answer is None:
         return [name, "", "the limit", duration(found.seconds), memory(found), "", "", ""]
-    value, states = found.answer
+    value, states, export = found.answer
     question = 'R{"value"}min=? [F "over"]' if reward else 'Pmax=? [F "success"]'
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "model.prism")
-        file.write_text(Planner(Model.from_dict(data), alpha=alpha).policy(reward=reward).to_prism())
+        file.write_text(export)
         peer = in_child(TIMEOUT, storm, str(file), question if alpha else 'R{"value"}min=? [F "success"]')
     assert peer is None or math.isclose(value, peer.answer[0], rel_tol=1e-6), (name, value, peer.answer)
     cells = [name, f"{value:.6g}", f"{states:,}", duration(found.seconds), memory(found)]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from tplogic.cli.command import command
 from tplogic.cli.options import Options, last_pair, option, repeated, whole
 from tplogic.cli.output import in_columns, notice, paragraph, say, say_json, table, width
-from tplogic.cli.plan_text import say_choices
+from tplogic.cli.plan_text import say_choices, say_handovers
 from tplogic.cli.session import Session
 from tplogic.errors import InputError
 from tplogic.formats.write import write_atomically
@@ -91,9 +91,14 @@ def _tell(session: Session, found: "Policy") -> None:
         if found.plan.errors:
             say("Numbers with ± are sampled estimates, with their 99% half-width.")
         say_choices(found.plan.plan, "Fixed plan")
+        say_handovers(found.plan.plan, "Its hand-overs")
     tree = found.tree(**session.chosen("lines"))
-    say("", *("  " * depth + text for depth, text in tree.rows()))
-    for sentence in filter(None, [*tree.standing_orders(), wording.on_side_by_side(found)]):
+    say("")
+    for sentence in tree.routine():
+        paragraph(sentence)
+    for depth, text in tree.rows():
+        say("  " * depth + text)
+    for sentence in filter(None, [*tree.remarks(), wording.on_side_by_side(found)]):
         paragraph(sentence)
     if chances := wording.start_chances(found):
         say("", "The chance that each task is started:")

@@ -53,7 +53,7 @@ def _statements(tree: Tree) -> Iterator[str]:
     """Nodes are numbered, so that a name appears only as a label."""
     font = f'fontname="Arial,Helvetica,sans-serif", fontcolor="{INK}"'
     # The first line holds a space, since Graphviz crashes on an empty one.
-    orders = r" \l" + "".join(_label(order, 80, r"\l") + r"\l" for order in tree.standing_orders())
+    orders = r" \l" + "".join(_label(order, 80, r"\l") + r"\l" for order in tree.routine() + tree.remarks())
     yield f'graph [nodesep=0.3, ranksep=0.3, pad=0.15, {font}, fontsize=10, labeljust=l, label="{orders}"]'
     yield f'node [{font}, fontsize=12, shape=box, style="filled,rounded", color="{BLUE}", height=0.34]'
     yield f'edge [{font}, fontsize=10, color="{GREY}", arrowsize=0.6]'

@@ -70,7 +70,7 @@ def read_tree(text):
             routine = TASK.findall(row)
         elif row.startswith("Step "):
             top, above = numbered.setdefault(row[5:-1], []), []
-        elif not row.startswith(("Stop ", "The cases")):
+        elif not row.startswith(("Stop ", "The cases", "No way")):
             line = {"then": []} | (
                 {"other": True} if row.startswith("...") else LINE.fullmatch(row).groupdict()
             )

@@ -54,23 +54,22 @@ def test_what_to_do_now_after_any_history(seed):
 @pytest.mark.parametrize("seed", range(200, 220))
 def test_the_fixed_plan_is_the_best_by_the_same_criterion_and_never_better(seed):
     data, (alpha, reward) = small_model(seed, most_tasks=7), criterion(seed)
-    data.get("resources", {}).pop("crew", None)
-    for task in data["tasks"].values():
-        task["uses"].pop("crew", None)
     planner, rank = (
         Planner(Model.from_dict(data), alpha=alpha, fractions=True),
         World(data, alpha, reward).rank,
     )
     ranks = [rank((one.probability, one.cost, one.time)) for one in planner.assess_all(planner.plans())]
-    if not ranks:
+    try:
+        policy = planner.policy(reward=reward)
+    except NoPlanError:
         with pytest.raises(NoPlanError):
-            planner.policy(reward=reward)
+            planner.best()
         return
-    policy = planner.policy(reward=reward)
     own, fixed = (rank((one.probability, one.cost, one.time)) for one in (policy, policy.plan))
     compared = slice(2 if reward is None else 1)
-    assert own[compared] <= fixed[compared] == min(ranks)[compared]
-    assert policy.plan_status == "optimal"
+    assert own[compared] <= fixed[compared]
+    if not planner.model.capacities:
+        assert (fixed[compared], policy.plan_status) == (min(ranks)[compared], "optimal")
     assert wording.beats_plan(policy) == (own[compared] < fixed[compared])
 
 

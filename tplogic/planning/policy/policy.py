@@ -168,7 +168,8 @@ class Policy:
     def describe(self, lines: int | None = None) -> str:
         """The decisions as an indented tree: the likeliest so many `lines`, or by default up to 30."""
         tree = self.tree(lines)
-        return "\n".join([*("  " * depth + text for depth, text in tree.rows()), *tree.standing_orders()])
+        rows = ("  " * depth + text for depth, text in tree.rows())
+        return "\n".join([*tree.routine(), *rows, *tree.remarks()])
 
     def estimates(self) -> dict[str, tuple[Estimate, Estimate | None]]:
         """Each number by name, with that of the fixed plan."""

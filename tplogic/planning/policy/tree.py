@@ -82,17 +82,20 @@ class Tree:
     def opening(self) -> str:
         return f"At {self._at(0, end=False)}, {self.deed(self.first)}"
 
-    def standing_orders(self) -> list[str]:
-        """What holds throughout, and so is left out of the tree."""
-        orders = []
-        if self._routine:
-            each = "each of " * (self._routine.bit_count() > 1)
-            orders.append(f"Start {each}{self._names(self._routine)} as soon as it may start.")
-        orders.append("Stop once the goals are reached, or can no longer be reached.")
+    def routine(self) -> list[str]:
+        """The sentence, if there is one, on the tasks that the tree leaves out."""
+        each = "each of " * (self._routine.bit_count() > 1)
+        return [f"Start {each}{self._names(self._routine)} as soon as it may start."] * bool(self._routine)
+
+    def remarks(self) -> list[str]:
+        """What is said below the tree."""
+        if self.first.kind == "give up":
+            return ["No way of going on is worth the reward."]
+        remarks = ["Stop once the goals are reached, or can no longer be reached."]
         if self.folded:
             share = percent(sum(self.folded.values()))
-            orders.append(f"The cases marked ... are folded away. A run meets one with a chance of {share}.")
-        return orders
+            remarks.append(f"The cases marked ... are folded away. A run meets one with a chance of {share}.")
+        return remarks
 
     def rows(self) -> Iterator[tuple[int, str]]:
         """Each with its depth. A step that several lines lead to is numbered, and told once."""
