@@ -84,7 +84,7 @@ def cases(models: Path | None) -> Iterator[list[object]]:
 
 def widths() -> Iterator[list[object]]:
     """Three stages under a deadline, each with so many alternatives that may run side by side."""
-    for width in range(1, 9):
+    for width in range(1, 8):
         yield row(str(width), {"tasks": stages([width] * 3, ODDS), "deadline": 30}, reward=600)
 
 

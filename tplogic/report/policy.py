@@ -8,8 +8,8 @@ from tplogic.errors import InputError, LimitError, NoPlanError
 from tplogic.planning.planner import Planner
 from tplogic.planning.policy import wording
 from tplogic.planning.policy.policy import Policy
-from tplogic.planning.policy.steps import Action
 from tplogic.planning.policy.tree import Tree, percent
+from tplogic.planning.policy.waits import Action
 from tplogic.report.findings import Question
 from tplogic.report.graph import Format, escaped, rendered
 from tplogic.report.style import BLUE, GREY, INK, PALE_BLUE, PALE_ORANGE, clipped

@@ -162,7 +162,9 @@ def solved(seed):
 
 
 @pytest.mark.parametrize("seed", range(300, 330))
-def test_replaying_a_policy(seed):
+def test_replaying_a_policy(seed, monkeypatch):
+    if seed % 2:  # Small models would otherwise never have a wait told as a join.
+        monkeypatch.setattr("tplogic.planning.policy.steps._FEW_CASES", 0)
     world, policy = solved(seed)
     tree = read_tree(policy.describe(lines=10_000))
     assert_gives(policy, world, partial(follow_tree, tree, world, []))
@@ -186,3 +188,18 @@ def test_the_folded_chance_is_that_of_needing_a_line_which_is_not_shown():
     for lines, folded in {1: Fraction(1, 16), 2: Fraction(1, 64), 3: 0}.items():
         assert sum(policy.tree(lines).folded.values()) == folded
         assert (f"with a chance of {percent(float(folded))}." in policy.describe(lines)) == bool(folded)
+
+
+def test_a_wait_for_work_side_by_side_is_one_line_in_whatever_order_it_ends():
+    def task(*durations, **more):
+        outcomes = [{"duration": took, "probability": f"1/{len(durations)}"} for took in durations]
+        return {"outcomes": outcomes} | more
+
+    tasks = {f"t{n}": task(1 + n % 2, 3, 4 + n % 3) for n in range(7)}
+    tasks |= {"slow": task(4, after=list(tasks), cost=1), "quick": task(1, after=list(tasks), cost=9)}
+    tasks["end"] = {"after": {"any": ["slow", "quick"]}}
+    policy = Planner(Model.from_dict({"tasks": tasks, "deadline": 9})).policy()
+    assert policy.describe().splitlines()[1:3] == [
+        "If t0, t1, t2, t3, t4, t5 and t6 end, the last of them by 5, start slow (44%).",
+        "If t0, t1, t2, t3, t4, t5 and t6 end, the last of them at 6 or later, start quick (56%).",
+    ]

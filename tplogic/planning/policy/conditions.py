@@ -8,7 +8,7 @@ from operator import or_
 from typing import NamedTuple
 
 from tplogic.planning.policy.problem import places
-from tplogic.planning.policy.steps import Action, Case, Step
+from tplogic.planning.policy.waits import Action, Case, Step
 
 
 class Condition(NamedTuple):

@@ -7,7 +7,7 @@ from tplogic.errors import LimitError
 
 EFFORT = 40
 """About how many seconds the search may take, unless told otherwise."""
-_WORK_A_SECOND = 350_000
+_WORK_A_SECOND = 280_000
 _BYTES = 1_400_000_000
 _SECONDS = 45
 """Work is counted, so that every machine stops alike. This is for one that is very slow or busy."""

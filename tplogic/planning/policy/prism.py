@@ -128,9 +128,10 @@ class _Encoding:
         yield f"  {s} : [0..3] init {first};\n  {x} : [0..{_integer(max(durations[-1], 1))}] init 0;"
         turn = "!over" if (problem.milestones | problem.delays) >> job & 1 else "deciding"
         yield f"  [start{job}] {turn} & may{job} -> {running if durations[0] else draw(0, running, 'now')};"
-        for rival in sorted(own.rivals):
-            yield f"  [start{rival}] true -> ({s}'=GONE);"
         # What can no longer matter is forgotten, which spares the checker many states.
+        serves_one = len(self._successors[job]) == 1 and not own.holds and needed != "true"
+        for other in sorted(own.rivals.union(self._successors[job] if serves_one else ())):
+            yield f"  [start{other}] true -> {gone};"
         matters, older = "true" if own.holds else needed, f"({x}'={x}+1)"
         yield f"  [tick] {s}!=RUNNING -> ({s}'={needed} ? {s} : GONE);"
         if matters != "true":

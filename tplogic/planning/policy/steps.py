@@ -6,54 +6,16 @@ they may, and the work stops once it has succeeded or no longer can.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
 
 from tplogic.planning.policy.graph import Edge, Graph, Node
-from tplogic.planning.policy.problem import mask
+from tplogic.planning.policy.problem import mask, places
+from tplogic.planning.policy.waits import Action, Branch, Case, Moment, Step, View, agree
 
-_MOMENTS, _NEGLIGIBLE = 5_000, 1e-8
-"""Past so many moments, one is followed only if its chance is at least this for each moment so far."""
+_MOMENTS, _NEGLIGIBLE = 20_000, 1e-8
+"""Past so many more moments than there are nodes, only those of more than negligible chance are followed."""
 _CASES_A_STEP, _CASES = 400, 1_000_000
-
-Moment: TypeAlias = tuple[Node, int]
-
-
-class Case(NamedTuple):
-    """What has happened since a step began, at the tick of the last end. With no end, it is a time-out."""
-
-    worked: int
-    ended: int
-    time: int
-
-
-class Action(NamedTuple):
-    kind: Literal["start", "give up", "unexplored"]
-    starts: int = 0
-    step: "Step | None" = None
-    """None when no choice remains."""
-
-
-@dataclass(eq=False)
-class Step:
-    """A wait, with the action in each case. Where that is None, the wait goes on."""
-
-    cases: dict[Case, Action | None]
-    awaited: int = 0
-    """The jobs that run at the time-out."""
-    held: int = 0
-    """The jobs that matter only for the resources that they hold."""
-
-
-@dataclass
-class _View(Step):
-    """The step as it is seen from one moment."""
-
-    exits: dict[tuple[Case, Moment], float] = field(default_factory=lambda: defaultdict(float))
-
-    @property
-    def time_out(self) -> tuple[Case, Action | None] | None:
-        return next((item for item in self.cases.items() if not item[0].ended), None)
+"""How many cases one step, and all of them, may list."""
+_FEW_CASES = 30
 
 
 class Steps:
@@ -67,7 +29,7 @@ class Steps:
             if any(e.node in self._undecided or self._acts(e.node) for e in node.edges):
                 self._undecided.add(node)
         self._moments = list(self._likely_moments())
-        self._views: dict[Moment, _View] = {}
+        self._views: dict[Moment, View] = {}
         self._steps: dict[Moment, Step] = {}
         self._alike: dict[object, list[Step]] = defaultdict(list)
         self._room = _CASES
@@ -98,24 +60,68 @@ class Steps:
         chances[self._graph.nodes[0]][0], count = 1.0, 0
         for node in filter(self._undecided.__contains__, self._graph.nodes):
             for time, chance in sorted(chances.pop(node, {}).items()):
-                if count < _MOMENTS or chance >= count * _NEGLIGIBLE:
+                if count < len(self._graph.nodes) + _MOMENTS or chance >= count * _NEGLIGIBLE:
                     count += 1
                     yield node, time
                     for edge in node.edges:
                         chances[edge.node][time + node.span] += chance * (edge.weight / node.whole)
 
-    def _view(self, node: Node, now: int) -> _View:
-        view, time = _View({}, held=node.status.holding & ~node.status.useful), now + node.span
-        for edge in node.edges:
-            if not edge.node.edges and edge.node not in self._giving_up:
-                continue
-            moment, chance = (edge.node, time), edge.weight / node.whole
-            case = Case(edge.worked & self._seen, edge.ended & self._seen, time)
-            if not (self._is_silent(node, edge) and self._absorb(view, case, moment, chance)):
-                view.cases[case] = self._action(moment)
-                view.exits[case, moment] += chance
-                if not case.ended:
+    def _view(self, node: Node, now: int) -> View:
+        held, time = node.status.holding & ~node.status.useful, now + node.span
+        branches = [
+            Branch(
+                Case(edge.worked & self._seen, edge.ended & self._seen, time),
+                (edge.node, time),
+                edge.weight / node.whole,
+                self._views.get((edge.node, time)) if self._is_silent(node, edge) else None,
+            )
+            for edge in node.edges
+            if edge.node.edges or edge.node in self._giving_up
+        ]
+        later = [branch.later for branch in branches if branch.later]
+        is_wide = any(view.joined for view in later) or sum(len(view.cases) for view in later) > _FEW_CASES
+        if (is_wide or self._room < _CASES_A_STEP) and (join := self._join(View({}, held=held), branches)):
+            return join
+        view = View({}, held=held)
+        for branch in branches:
+            if not self._absorb(view, branch):
+                self._act(view, branch)
+                if not branch.case.ended:
                     view.awaited = (node.status.useful | node.status.holding) & self._seen
+        return view
+
+    def _act(self, view: View, branch: Branch) -> None:
+        view.cases[branch.case] = self._action(branch.moment)
+        view.exits[branch.case, branch.moment] += branch.chance
+        view.last |= branch.case.ended
+
+    def _absorb(self, view: View, branch: Branch) -> bool:
+        """Make the wait that follows a branch part of the `view`, unless that would blur two cases."""
+        later, case = branch.later, branch.case
+        if later is None or later.joined or (case.ended and later.time_out):
+            return False
+        size = len(later.exits) + len(later.cases)
+        if len(view.exits) + size > min(_CASES_A_STEP, self._room) or not view.take(branch, later.cases):
+            return False
+        self._room -= size
+        if case.ended:
+            view.cases[case] = None
+        return True
+
+    def _join(self, view: View, branches: list[Branch]) -> View | None:
+        """The view as a join, if nothing is chosen until the same jobs have ended, in whatever order."""
+        for branch in sorted(branches, key=lambda branch: bool(branch.later)):
+            if not branch.later:
+                self._act(view, branch)
+            elif branch.later.time_out or not view.take(branch, branch.later.actions):
+                return None
+        ends = {case[:2] for case in view.cases}
+        if len(ends) != 1 or view.time_out:
+            return None
+        worked, view.joined = ends.pop()
+        # These stand for all the cases in which the wait goes on.
+        for others in filter(None, (view.joined & ~(1 << job) for job in places(view.last))):
+            view.cases[Case(worked & others, others, 0)] = None
         return view
 
     def _is_silent(self, node: Node, edge: Edge) -> bool:
@@ -123,29 +129,6 @@ class Steps:
         before, after, going_on = node.status, edge.node.status, self._seen & ~edge.ended
         dropped = before.useful & ~after.useful | before.holding & ~after.holding & ~after.useful
         return not self._acts(edge.node) and not dropped & going_on
-
-    def _absorb(self, view: _View, case: Case, moment: Moment, chance: float) -> bool:
-        """Make the wait at `moment` part of the `view`, unless that would blur two different cases."""
-        later = self._views.get(moment)
-        if later is None or (case.ended and later.time_out):
-            return False
-        if len(view.exits) + len(later.exits) + len(later.cases) > min(_CASES_A_STEP, self._room):
-            return False
-
-        def since(own: Case) -> Case:
-            return Case(own.worked | case.worked, own.ended | case.ended, own.time)
-
-        cases = {since(own): action for own, action in later.cases.items()}
-        if not agree(view.cases, cases):
-            return False
-        self._room -= len(cases) + len(later.exits)
-        view.cases |= cases
-        if case.ended:
-            view.cases[case] = None
-        view.awaited |= later.awaited
-        for (own, following), onward in later.exits.items():
-            view.exits[since(own), following] += chance * onward
-        return True
 
     def _action(self, moment: Moment) -> Action:
         node = moment[0]
@@ -157,7 +140,7 @@ class Steps:
             return Action("unexplored")
         if moment not in self._steps:
             view, status = self._views[moment], node.status
-            likeness = status.useful & self._seen, view.held, status.unstarted & self.routine
+            likeness = status.useful & self._seen, view.held, view.joined, status.unstarted & self.routine
             alike = self._alike[likeness, view.time_out]
             step = next((step for step in alike if agree(step.cases, view.cases)), None)
             if step is None:
@@ -166,10 +149,6 @@ class Steps:
             step.awaited |= view.awaited
             self._steps[moment] = step
         return Action("start", self._choice(node), self._steps[moment])
-
-
-def agree(one: dict[Case, Action | None], other: dict[Case, Action | None]) -> bool:
-    return all(one.get(case, action) == action for case, action in other.items())
 
 
 def _routine(graph: Graph) -> int:

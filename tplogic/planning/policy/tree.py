@@ -11,7 +11,8 @@ from tplogic.planning.figures import moment
 from tplogic.planning.policy.conditions import Condition, Rule, rules
 from tplogic.planning.policy.graph import Graph
 from tplogic.planning.policy.problem import mask
-from tplogic.planning.policy.steps import Action, Step, Steps
+from tplogic.planning.policy.steps import Steps
+from tplogic.planning.policy.waits import Action, Step
 
 _FEW_LINES, _LINES, _UNLIKELY = 12, 30, 0.01
 """Unless a number of lines is asked for, any beyond the first few must not be unlikely."""
@@ -138,7 +139,7 @@ class Tree:
 
     def _in_order(self) -> list[Step]:
         """The steps that are shown, by the first time at which each can end."""
-        return sorted(self.lines, key=lambda step: min(case.time for case in step.cases))
+        return sorted(self.lines, key=lambda step: min(case.time for case, act in step.cases.items() if act))
 
     def _condition(self, step: Step, condition: Condition, is_alone: bool) -> str:
         worked, failed, awaited, earliest, latest = condition
