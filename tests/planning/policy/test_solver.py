@@ -118,3 +118,13 @@ def test_a_long_chain_needs_no_deep_stack():
 def test_work_that_is_sure_to_be_needed_is_not_searched_in_every_order():
     policy = policy_of({f"t{n}": {"duration": 1 + n % 3, "cost": 1} for n in range(30)})
     assert (policy.time, len(policy.start)) == (3, 30)
+
+
+def test_under_a_reward_even_necessary_work_may_wait_for_news():
+    """If the survey drags on, giving up is best, and then the dear task was better not started."""
+    outcomes = [{"duration": 1, "probability": "1/2"}, {"duration": 200, "probability": "1/2"}]
+    model = Model.from_dict(
+        {"tasks": {"survey": {"outcomes": outcomes}, "build": {"duration": 1, "cost": 20}}}
+    )
+    policy = Planner(model).policy(reward=30)
+    assert (policy.start, policy.chances["build"], policy.value) == (("survey",), 0.5, 20.75)

@@ -9,7 +9,7 @@ EFFORT = 40
 """About how many seconds the search may take, unless told otherwise."""
 _WORK_A_SECOND = 280_000
 _BYTES = 1_400_000_000
-_SECONDS = 45
+_SECONDS = 52
 """Work is counted, so that every machine stops alike. This is for one that is very slow or busy."""
 _WORK_BETWEEN_CHECKS = 5_000
 
