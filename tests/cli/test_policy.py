@@ -86,6 +86,14 @@ def test_a_link_from_a_start_is_refused(cli):
     assert ran.status == 2 and 'start of task "dig"' in ran.err
 
 
+def test_under_a_cost_of_time_the_utility_and_the_reward_are_in_money(cli):
+    priced = answer(cli, SPARE, "--time-cost", "3", "--reward", "200")
+    weighted = answer(cli, SPARE, "--alpha", "1/4", "--reward", "50")
+    assert priced["utility"] == pytest.approx(priced["cost"] + 3 * priced["time"])
+    assert priced["value"] == pytest.approx(4 * weighted["value"])
+    assert priced["plan"]["value"] == pytest.approx(4 * weighted["plan"]["value"])
+
+
 def test_no_policy_can_succeed(cli):
     assert cli("policy", SPARE, "--deadline", "4").status == 1
     assert cli("policy", SPARE, "--now", "8", "--failed", "order locally", "--reward", "99").status == 1
