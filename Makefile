@@ -20,7 +20,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports
 
 BENCHMARKS = logic_engine listing counting restrictions best_plan exact_probability sampling risk shared_risks resources primavera formulas growth \
-	whole_process paper_experiment last_release
+	policy whole_process paper_experiment last_release
 
 bench: $(VENV)/.installed-bench
 	@test -d "$(DATA)/psplib" || { echo "Usage: make bench DATA=folder [MODELS=folder]; see docs/performance.md"; exit 2; }

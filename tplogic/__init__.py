@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from tplogic.planning.assessment import Assessment
     from tplogic.planning.plan import Plan
     from tplogic.planning.planner import Planner
+    from tplogic.planning.policy.policy import Policy
     from tplogic.planning.search.top_k import Ranking
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "NoPlanError",
     "Plan",
     "Planner",
+    "Policy",
     "Ranking",
     "SampledWarning",
     "generate",
@@ -37,6 +39,7 @@ _HOMES = {
     "Assessment": "planning.assessment",
     "Plan": "planning.plan",
     "Planner": "planning.planner",
+    "Policy": "planning.policy.policy",
     "Ranking": "planning.search.top_k",
 }
 

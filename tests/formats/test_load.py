@@ -49,7 +49,7 @@ def test_capacities_are_set_or_replaced(tmp_path):
 
 def test_an_unknown_capacity_matters_only_if_it_is_used():
     spec = {"resources": {"crew": 1, "crane": None}, "tasks": {"dig": {"uses": {"crew": 1}}}}
-    assert without_unknown_capacities(spec)["resources"] == {"crew": 1}
+    assert without_unknown_capacities(spec, lambda path: None)["resources"] == {"crew": 1}
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from typing import Literal
 from tplogic.cli.command import command
 from tplogic.cli.options import BUDGET, OUTPUT, RANKING, TOP, option, whole
 from tplogic.cli.output import notice, say_json
+from tplogic.cli.policy import DRAWN_POLICY, drawn_policy
 from tplogic.cli.progress import PROGRESS
 from tplogic.cli.session import Session
 from tplogic.errors import InputError, NoPlanError
@@ -37,18 +38,20 @@ def report(session: Session) -> int:
     return 0 if page.has_plan else 1
 
 
-@command("draw examples/rover.yaml -o rover.svg", OUTPUT, RANKING)
+@command("draw examples/rover.yaml -o rover.svg", OUTPUT, RANKING, DRAWN_POLICY)
 def draw(session: Session) -> None:
     """The AND/OR graph with the best plan marked, as .svg, .png or .dot."""
     from tplogic.report import draw
 
     suffix = _suffix(session, ".dot", ".svg", ".png")
+    if picture := drawn_policy(session, suffix[1:]):
+        return _write(session, picture)
     try:
         plan = session.one_plan().plan
     except NoPlanError as error:
         plan = None
         notice(f"No plan is marked. {error}")
-    _write(session, draw(session.planner, plan, suffix[1:]))  # type: ignore[arg-type]
+    return _write(session, draw(session.planner, plan, suffix[1:]))  # type: ignore[arg-type]
 
 
 @command(

@@ -39,7 +39,7 @@ def pair(text: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
-def _last_pair(text: str) -> tuple[str, str]:
+def last_pair(text: str) -> tuple[str, str]:
     """The name may itself hold an `=`."""
     name, _, value = text.rpartition("=")
     return (name.strip(), value.strip()) if name else pair(text)
@@ -85,9 +85,9 @@ SHARED: dict[str, Options] = {
         "--deadline": option("replace the model's deadline: a time or a date", "T"),
         "--set": repeated("give a parameter a value", "NAME=VALUE", type=pair),
         "--capacity": repeated(
-            "set how many units of a resource there are; it implies --resources", "NAME=N", type=_last_pair
+            "set how many units of a resource there are; it implies --resources", "NAME=N", type=last_pair
         ),
-        "--given": repeated("the task has run, and took this long", "TASK=DURATION", type=_last_pair),
+        "--given": repeated("the task has run, and took this long", "TASK=DURATION", type=last_pair),
         "--spread": option("make fixed durations uncertain, as 0.75:0.25,1:0.5,1.5:0.25", "FACTOR:P,..."),
         "--estimates": option("lay three-point estimates over the model: a table, or a sheet's name", "FILE"),
         "--risks": option("lay a risk register over the model: a table, or a sheet's name", "FILE"),

@@ -10,7 +10,7 @@ from tplogic.cli.command import COMMANDS, Command
 from tplogic.cli.options import JSON, SHARED, Options
 from tplogic.errors import suggestion
 
-_MODULES = ("plans", "one_plan", "risk", "queries", "formulas", "files")
+_MODULES = ("plans", "one_plan", "risk", "policy", "queries", "formulas", "files")
 QUESTIONS = {
     "Which plans are there, and which is the best?": ("check", "plans", "count", "best", "trade-off", "why"),
     "How will the work go?": ("assess", "schedule", "risk", "policy"),

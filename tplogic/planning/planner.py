@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
@@ -37,6 +37,7 @@ from tplogic.planning.space.rule_checks import check_rules
 
 if TYPE_CHECKING:
     from tplogic.planning.analysis import Analysis
+    from tplogic.planning.policy.policy import Policy
     from tplogic.symbolic import Formulas
 
 _BATCH = 64
@@ -384,6 +385,43 @@ class Planner:
 
         before, after = self._space(goal, filters), changed._space(goal, filters)
         return Comparison(side(before, after, best(self), limit), side(after, before, best(changed), limit))
+
+    def policy(
+        self,
+        goal: Names | None = None,
+        *,
+        reward: object = None,
+        now: object = None,
+        started: Mapping[str, object] | None = None,
+        ended: Mapping[str, object] | None = None,
+        failed: Names = (),
+        effort: float | None = None,
+        **filters: Unpack[Filters],
+    ) -> "Policy":
+        """The best way to decide while the work runs, exactly. Of the filters, only `without` applies.
+
+        reward: what a success is worth, in units of utility. Without one, the probability comes first.
+        now: the time or date from which to go on, once the work has begun.
+        started, ended, failed: when each running task started, when each that worked ended, and which failed.
+        effort: raises `LimitError` after about that many seconds of work, by default 40.
+
+        Where no policy can succeed it raises `NoPlanError`.
+
+        >>> planner.policy().probability
+        1.0
+        """
+        from tplogic.planning.policy.policy import Policy, PolicyQuestion
+        from tplogic.planning.policy.progress import Progress
+        from tplogic.planning.policy.solver import Objective
+
+        worth = None if reward is None else number(reward, "the reward")
+        weights = (self.alpha, 1 - self.alpha) if self.time_cost is None else (1, self.time_cost)
+        objective = Objective(*weights, worth)
+        space, best = self._space(goal, filters), partial(self.best, goal, **filters)
+        question = PolicyQuestion(
+            self.model, space, self._networks, objective, self._settings, self.paper, best, effort
+        )
+        return Policy(question, Progress.read(self.model, now, started, ended, failed))
 
     def schedule(self, plan: Plan) -> Schedule:
         """The most likely on-time run, or under `paper` the schedule of least utility (§7).

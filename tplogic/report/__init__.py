@@ -7,6 +7,7 @@ try:
     from tplogic.report.graph import draw
     from tplogic.report.page import Page, report
     from tplogic.report.plots import plot_risks, plot_s_curves, plot_tornado, plot_trade_off
+    from tplogic.report.policy import draw_policy
 except ModuleNotFoundError as error:
     if (_package := (error.name or "").partition(".")[0]) not in (
         "jinja2",
@@ -22,6 +23,7 @@ except ModuleNotFoundError as error:
 __all__ = [
     "Page",
     "draw",
+    "draw_policy",
     "plot_gantt",
     "plot_risks",
     "plot_s_curves",

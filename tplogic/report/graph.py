@@ -100,11 +100,11 @@ def _span(drawn: Diagram) -> int:
 def _attributes(node: Vertex) -> str:
     name = clipped(node.label, 72)
     width = min(max([20, *map(len, name.split())]), 30)  # Only a very long word is broken.
-    label = r"\n".join(map(_escaped, wrap(name, width)))
+    label = r"\n".join(map(escaped, wrap(name, width)))
     fill = {"task": PALE_BLUE if node.is_planned else "white", "OR": PALE_ORANGE}.get(node.kind, "white")
     return f'label="{label}", {_SHAPES[node.kind]}, {_LINES[node.is_planned]}, fillcolor="{fill}"'
 
 
-def _escaped(text: str) -> str:
+def escaped(text: str) -> str:
     """Graphviz reads entities and backslashes in a label, and pygraphviz looks for `charset=` anywhere."""
     return re.sub('[&"<>=]', lambda match: f"&#{ord(match[0])};", text).replace("\\", "\\\\")

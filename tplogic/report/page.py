@@ -14,7 +14,7 @@ from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
 from tplogic.planning.relevance import imbalance, telling_numbers
 from tplogic.planning.space.plan_space import Filters, Names
-from tplogic.report import pictures, style, wording
+from tplogic.report import pictures, policy, style, wording
 from tplogic.report.findings import Findings, Question, find
 from tplogic.report.gantt import in_starting_order
 from tplogic.report.gates import Ways, deciding
@@ -66,6 +66,7 @@ def report(
     answer = find(planner, asked)
     if isinstance(answer, Findings):
         found, name, parts = answer, "plan.html", _recommending(planner, answer)
+        parts["policy"] = policy.section(planner, asked)
     else:
         found, name, parts = None, "no-plan.html", _explaining(planner, answer, asked)
     assumptions = wording.assumptions(planner, asked, found)

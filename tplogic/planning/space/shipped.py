@@ -46,7 +46,7 @@ KEEP_BOUNDS = {
     *("tag", "task_label", "precedes", "ancestor_task", "descendant_task", "uses", "chooses", "way_in"),
     *("interval", "dropped_interval", "any_interval", "start_times", "end_times", "starts_after"),
     *("starts_with", "ends_after", "interval_probability", "plan_schedule", "schedule_task"),
-    *(*DEFINITION, "broken_restriction", "plan_amount"),
+    *(*DEFINITION, "broken_restriction", "plan_amount", "may_start"),
 }
 """The shipped relations that may be changed in any way, and leave the bounds of the search true."""
 
