@@ -29,7 +29,10 @@ def model():
     }
 
 
-RISKS = {"storm": {"probability": 0.5, "tasks": ["easy", "spare"], "delay": 9}}
+RISKS = {
+    "storm": {"probability": 0.5, "tasks": ["easy", "spare"], "delay": 9},
+    "frost": {"probability": 0.5, "tasks": ["hard", "side"], "delay": 1},
+}
 # What each feature changes in the model, its rule, its arguments, and the words that name it.
 FEATURES = {
     "bans, conflicts and stocks": (None, "banned(easy).", [], "ban"),

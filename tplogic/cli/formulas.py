@@ -92,6 +92,8 @@ def overtake(session: Session) -> None:
         raise InputError(
             "Both are the same plan. Name one with --using or --choose, and the other with --rival."
         )
+    if plan.handovers or rival.handovers:
+        notice("Both plans keep the hand-overs that are best at the present values. A sweep levels anew.")
     points = planner.analysis().overtakes(plan, rival, parameter, **ends, **by)
     if session.options.json:
         found = {"parameter": parameter, "at": list(map(_point, points))}

@@ -44,6 +44,7 @@ def query(session: Session) -> int:
     goal = options.text
     if options.model is None and Path(goal[:200].replace("\0", "")).suffix and Path(goal[:200]).is_file():
         raise InputError(f'Give a goal after the model, as in: tplogic query {goal} "task(T)"')
+    _mind_capacities(session)
     workspace = session.knowledge.workspace()
     if options.where:
         (
@@ -93,7 +94,15 @@ def repl(session: Session) -> None:
     from tplogic.cli.repl import converse
 
     session.ignore_filters()
+    _mind_capacities(session)
     converse(session)
+
+
+def _mind_capacities(session: Session) -> None:
+    if session.options.model is not None and session.knowledge.loads.scarce:
+        notice(
+            "The rules derive plans before they are levelled, so their kinds and intervals ignore capacities."
+        )
 
 
 @command(

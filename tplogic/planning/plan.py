@@ -1,6 +1,6 @@
 """A plan: some tasks, each with the way by which it starts."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from typing import Any, TypeAlias
@@ -159,18 +159,19 @@ class JoinedPlan(Plan):
 class LevelledPlan(Plan):
     """With hand-overs. Its tasks come after those that hand over to them, too."""
 
-    __slots__ = ("_handovers",)
+    __slots__ = ("_base", "_handovers")
 
-    def __init__(self, ways: Mapping[str, Way], legend: Legend, handovers: Handovers) -> None:
-        super().__init__(tuple(ways)[::-1], tuple(ways.values())[::-1], legend)
-        self._handovers = handovers
+    def __init__(self, base: Plan, order: Sequence[str], handovers: Handovers) -> None:
+        backwards = tuple(order)[::-1]
+        super().__init__(backwards, tuple(base.ways[task] for task in backwards), base.legend)
+        self._base, self._handovers = base, handovers
 
     @property
     def handovers(self) -> Handovers:
         return self._handovers
 
     def unlevelled(self) -> Plan:
-        return Plan(self.tasks[::-1], tuple(self.ways.values())[::-1], self.legend)
+        return self._base
 
     @property
     def givers(self) -> dict[str, Way]:
@@ -184,4 +185,4 @@ class LevelledPlan(Plan):
         return super().to_json() | {"handovers": [list(pair) for pair in self._handovers]}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return LevelledPlan, (dict(self.ways), self.legend, self._handovers)
+        return LevelledPlan, (self._base, self.tasks, self._handovers)

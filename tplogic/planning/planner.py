@@ -12,7 +12,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, Unpack, get_args
 
 from tplogic import numeric
-from tplogic.errors import InputError, NoPlanError, SampledWarning, suggestion
+from tplogic.errors import InputError, LimitError, NoPlanError, SampledWarning, suggestion
 from tplogic.logic import Relation
 from tplogic.logic.engine.machine import MAX_INFERENCES
 from tplogic.logic.engine.workspace import Output, Setup
@@ -277,7 +277,7 @@ class Planner:
             )
         if ranking is None:
             raise self._searches.nothing(space, ended[1])
-        for doubt in self._doubts - doubts_before:
+        for doubt in self._doubts_since(doubts_before, space):
             return replace(ranking, status="best-found", bound=None, reason=ranking.reason or doubt)
         return ranking
 
@@ -301,7 +301,7 @@ class Planner:
                 return Ranking((self.assess(only[0]),), by or self.criterion, "optimal", None)
             try:
                 return self.best(goal, by=by, time_limit=time_limit, **filters)
-            except NoPlanError:
+            except (NoPlanError, LimitError):
                 filters["kind"] = "feasible"
         return self.best(goal, by=by, min_probability=min_probability, time_limit=time_limit, **filters)
 
@@ -326,7 +326,7 @@ class Planner:
         _, stop = self._searches.run(space, front, time_limit, effort)
         if (found := front.trade_off(stop)) is None:
             raise self._searches.nothing(space, stop)
-        for doubt in self._doubts - doubts_before:
+        for doubt in self._doubts_since(doubts_before, space):
             return replace(found, complete=False, reason=found.reason or doubt)
         return found
 
@@ -503,6 +503,10 @@ class Planner:
         if name not in known:
             raise InputError(f"There is no relation {name}.{suggestion(name, known)}")
         return Relation(name, program=self.knowledge.program)
+
+    def _doubts_since(self, before: Counter[str], space: Space) -> Counter[str]:
+        """A rule of the user's may have kept an earlier number in a table, so under such rules all count."""
+        return self._doubts if self.rule_files and not space.is_graph else self._doubts - before
 
     def _as_shown(self, found: Assessment) -> Assessment:
         return found if self.time_cost is None else found.priced()

@@ -36,6 +36,12 @@ def verdict(ranking: Ranking) -> str:
     best = ranking[0]
     if best.choices or not (best.plan.handovers or ranking.status == "optimal"):
         return ranking.verdict()
+    if (
+        best.plan.handovers
+        and ranking.status == "optimal"
+        and (ranking.by == "cost" or (best.alpha == 1 and ranking.by != "time"))
+    ):
+        return "There is only one plan. Hand-overs change no cost, so --by time may find quicker ones."
     if ranking.status == "optimal":
         return "There is only one plan." + " Its hand-overs are proved the best." * bool(best.plan.handovers)
     said = f"There is only one plan. Its hand-overs are the best found, not proved optimal: {ranking.reason}."

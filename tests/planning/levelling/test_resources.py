@@ -101,10 +101,48 @@ def test_faulty_rules(ruled, rules, message):
         ruled(rules, PAIR)
 
 
-def test_a_rule_on_the_numbers_of_plans_proves_nothing(ruled):
-    planner = ruled("rejected_plan(P) :- expected_time(P, T), T > 7.", PAIR)
+@pytest.mark.parametrize(
+    ("rules", "where", "named"),
+    [
+        (
+            ":- table slow/1. slow(P) :- expected_time(P, T), T > 7. rejected_plan(P) :- slow(P).",
+            None,
+            "expected_time/2",
+        ),
+        ("rejected_plan(P) :- late_in_run(P, longest, _).", None, "late_in_run/3"),
+        (
+            ":- override(admissible/2). admissible(G,P) :- original(admissible(G,P)), interval(P,a,0,_).",
+            None,
+            "interval/4",
+        ),
+        ("early(P) :- interval(P, a, 0, _).", "early(Plan)", "interval/4"),
+        ("unused(1).", "safe([a, b], Plan)", "safe/2"),
+    ],
+)
+def test_judging_plans_by_their_times_before_levelling_is_refused(ruled, rules, where, named):
+    with pytest.raises(InputError, match=f"{named}, which under limited resources"):
+        ruled(rules, PAIR).best(where=where)
+
+
+def test_filters_that_read_no_times_keep_the_optimum(ruled):
+    rules = "rejected_plan(P) :- expected_cost(P, C), C > 99, \\+ tag(_, safe)."
+    planner = ruled(rules, load(WORKSHOP).to_dict())
+    ranking = planner.best(where="feasible(launch, Plan)")
+    assert (ranking.status, ranking[0].time) == ("optimal", 12.9)
+    assert list(planner.knowledge.ask("feasible", "launch", ranking.plan))
+
+
+def test_a_number_that_a_table_has_kept_still_leaves_a_doubt(ruled):
+    rules = ":- table slow/1. slow(P) :- call(expected_time, P, T), T > 7. rejected_plan(P) :- slow(P)."
+    planner = ruled(rules, PAIR)
     with pytest.warns(UserWarning, match="quick levelling"):
-        assert planner.best().status == "best-found"
+        assert [planner.best().status for _ in range(2)] == ["best-found"] * 2
+
+
+def test_rules_that_let_in_a_task_too_large(ruled):
+    rules = ":- override(oversized_task/2). oversized_task(_, _) :- fail."
+    with pytest.raises(InputError, match='needs more of "crew"'):
+        ruled(rules, PAIR | {"resources": {"crew": 0.5}}).best()
 
 
 @pytest.mark.parametrize(

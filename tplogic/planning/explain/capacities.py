@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from tplogic.model.numbers import written
 from tplogic.numeric.ticks import common_unit
 from tplogic.planning.explain.why import Explanation, no_plan
 from tplogic.planning.figures import amount
@@ -29,7 +30,7 @@ def why_overloaded(space: Space, has_plan: Trial | None) -> Explanation:
         return Explanation(no_plan(space), [cause, "`tplogic why` tells what would admit one."])
     raised = [text for resource in blamed if (text := _raised(loads, resource, has_plan))]
     return Explanation(
-        no_plan(space), [cause, *(raised or ["More of just one of them was not found to be enough."])]
+        no_plan(space), [cause, *(raised or ["Raising any one capacity alone was not found to be enough."])]
     )
 
 
@@ -46,6 +47,6 @@ def _raised(loads: Loads, resource: str, has_plan: Trial) -> str | None:
         else:
             too_few, is_least = middle, found is False
     return (
-        f'Raising the capacity of "{resource}" by {amount(enough * unit - capacity)}, '
-        f"to {amount(enough * unit)}, admits a plan{'; no less does' * is_least}."
+        f'Raising the capacity of "{resource}" by {written(enough * unit - capacity)}, '
+        f"to {written(enough * unit)}, admits a plan{'; no less does' * is_least}."
     )

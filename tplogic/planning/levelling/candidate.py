@@ -152,7 +152,7 @@ class Candidate:
         self.promise = min(
             self.promise, self._judge.losses()[0](float(self._cost), float(self._works.value), 1, time)
         )
-        if self._floor and self._setting.space.passes(plan):
+        if self._floor:
             self._judge.offer(plan, self._floor)
         return True
 

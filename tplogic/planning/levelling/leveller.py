@@ -35,6 +35,10 @@ class Leveller:
         self.plan, self._knowledge, self._networks, self._kind = plan, knowledge, networks, kind
         network = networks.of(plan.unlevelled())
         entries = {a.name: helper for a in network.activities if (helper := start_helper(a, plan.legend))}
+        for resource, capacity in loads.scarce.items():
+            for task in (task for task in plan.tasks if loads.demands[resource].get(task, 0) > capacity):
+                name = plan.legend.name(task)
+                raise InputError(f'A plan holds "{name}", which needs more of "{resource}" than there is.')
         self.workload = Workload(network, loads.scarce, loads.demands, entries)
 
     def levelled(self, handovers: Iterable[Handover]) -> LevelledPlan:
@@ -54,10 +58,8 @@ class Leveller:
             else range(len(names))
         )
         arcs = sorted(handovers, key=lambda arc: (before[arc[1]].bit_count(), arc[1], arc[0]))
-        ways = {names[task]: self.plan.ways[names[task]] for task in order}
-        return LevelledPlan(
-            ways, self.plan.legend, {(names[a], names[b]): self._passed(a, b) for a, b in arcs}
-        )
+        passed = {(names[giver], names[taker]): self._passed(giver, taker) for giver, taker in arcs}
+        return LevelledPlan(self.plan.unlevelled(), [names[task] for task in order], passed)
 
     def _passed(self, giver: int, taker: int) -> tuple[str, ...]:
         task = self.workload.places[self.plan.legend.started_by(self.workload.names[taker])]

@@ -26,7 +26,7 @@ _FEW_PLANS, _FEW_TASKS = 30, 16
 _EFFORT = 20
 _MOST_NODES = 100_000
 _PROPOSALS = {True: 60, False: 12}
-_PROPOSING = {True: 1.0, False: 0.25}
+_PROPOSING = {True: 0.9, False: 0.25}
 """How many plans the solver may propose, and its share of the allowance, by whether durations are fixed."""
 _FINDING = 0.4
 """The share of what is then left for finding plans, where others wait to be improved."""
@@ -130,6 +130,9 @@ class LevelledSearch:
             return
         tree = Tree(space, networks, graph, nodes, self.alphas, 1)
         fixed, root = is_fixed(tree.activities.values()), tree.bound(tree.root)
+        self._unseen = root
+        for candidate in self._candidates.values():
+            candidate.tighten(root)
         has_dues = (
             fixed and space.kind != "feasible" and not space.knowledge.changed & {"task_limits", "may_take"}
         )

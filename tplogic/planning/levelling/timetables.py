@@ -24,7 +24,8 @@ from tplogic.planning.space.loads import Loads
 from tplogic.planning.space.plan_space import Space
 from tplogic.planning.space.steps import Step
 
-_MOST_TICKS = 2**24
+_MOST_TICKS = 2**16
+"""On a finer grid the solver creeps a tick at a time, in work that it does not count."""
 _MOST_UNITS = 2**24
 _MOST_VALUE = 2**50
 
@@ -162,12 +163,16 @@ class Timetables:
         if allowance.by_clock:
             limit = {"max_time_in_seconds": allowance.left, "num_workers": 0, "extra_subsolvers": ["no_lp"]}
         else:
-            limit = {"max_deterministic_time": allowance.left / pace}
+            # The clock is only a guard here, for the rare program whose work is counted far too low.
+            limit = {
+                "max_deterministic_time": allowance.left / pace,
+                "max_time_in_seconds": 5 + 3 * allowance.left,
+            }
         try:
             choices.solved(**limit, linearization_level=0)
         finally:
             solver, status = choices.solver, choices.status
-            allowance.count(0.01 + solver.deterministic_time * pace)
+            allowance.count(0.05 + solver.deterministic_time * pace)
             steps = choices.taken(solver) if status in ("OPTIMAL", "FEASIBLE") else []
             floor = (
                 self._paid + max(0, math.floor(solver.best_objective_bound + 1e-6)) * self._value_unit

@@ -121,7 +121,7 @@ class Knowledge:
     def _shipped(self, model: Model, functions: Mapping[str, Callable[..., Any]]) -> dict[Any, Definition]:
         functions = {
             "plan_steps": lambda plan: [
-                [task, list(way)] for task, way in reversed(list(as_plan(plan).ways.items()))
+                [task, list(way)] for task, way in reversed(list(as_plan(plan).unlevelled().ways.items()))
             ],
             "steps_plan": self._steps_plan,
             "branch_order": branch_order,

@@ -14,6 +14,7 @@ from tplogic.planning.plan import Plan, Way
 from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.space.shipped import CLOSURE
 from tplogic.planning.space.steps import StepGraph, hashable
+from tplogic.planning.space.timed_filters import refuse_timed_filters
 
 Kind = Literal["feasible", "admissible", "safe"]
 Names = str | Iterable[str]
@@ -61,11 +62,11 @@ class Space:
         kind, where = filters.get("kind", "admissible"), filters.get("where")
         if kind not in KINDS:
             raise InputError(f'The kind is feasible, admissible or safe, not "{kind}".')
-        if (
-            where is not None
-            and "Plan" not in parse_goal(where, "--where", knowledge.program.setup.operators).names
-        ):
+        condition = None if where is None else parse_goal(where, "--where", knowledge.program.setup.operators)
+        if condition and "Plan" not in condition.names:
             raise InputError('A --where goal speaks of the variable Plan, as in "uses(Plan, drill)".')
+        if knowledge.loads.scarce:
+            refuse_timed_filters(knowledge, condition and condition.term)
         choose = {
             tasks(task)[0]: tuple(sorted(tasks(way))) for task, way in filters.get("choose", {}).items()
         }
