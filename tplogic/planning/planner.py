@@ -1,18 +1,16 @@
 """The questions that can be asked of a model."""
 
 import os
-import warnings
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any, Literal, Unpack, get_args
+from typing import TYPE_CHECKING, Literal, Unpack, get_args
 
 from tplogic import numeric
-from tplogic.errors import InputError, LimitError, NoPlanError, SampledWarning, suggestion
+from tplogic.errors import InputError, LimitError, NoPlanError, suggestion
 from tplogic.logic import Relation
 from tplogic.logic.engine.machine import MAX_INFERENCES
 from tplogic.logic.engine.workspace import Output, Setup
@@ -25,13 +23,15 @@ from tplogic.planning.explain.why import Explanation, why_best, why_none, why_wo
 from tplogic.planning.figures import amount
 from tplogic.planning.paper import PaperSums
 from tplogic.planning.plan import Legend, Plan, Way
+from tplogic.planning.rule_numbers import NumbersForRules
 from tplogic.planning.schedule import Interval, Schedule
 from tplogic.planning.search.pareto import ParetoFront, TradeOff
 from tplogic.planning.search.top_k import Ranker, Ranking
 from tplogic.planning.search.watch import Effort, Watch
 from tplogic.planning.searches import Searches
-from tplogic.planning.space.knowledge import Knowledge, as_plan
+from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.space.networks import Networks
+from tplogic.planning.space.option_checks import check_options
 from tplogic.planning.space.plan_space import Filters, Names, Space
 from tplogic.planning.space.rule_checks import check_rules
 
@@ -41,13 +41,6 @@ if TYPE_CHECKING:
     from tplogic.symbolic import Formulas
 
 _BATCH = 64
-_RELATIONS: dict[str, Criterion] = {
-    "probability": "probability",
-    "expected_cost": "cost",
-    "expected_time": "time",
-    "utility": "utility",
-    "score": "score",
-}
 
 
 class Planner:
@@ -113,34 +106,22 @@ class Planner:
             time_cost=time_cost,
         )
         self._watch = Watch(progress)
-        self._assessed = lru_cache(maxsize=64)(self.assess)
-        functions = {name: self._relation(criterion) for name, criterion in _RELATIONS.items()}
+        self._numbers = NumbersForRules(self.assess, has_tables=bool(self.rule_files))
         budget = None if max_cost is None else number(max_cost, "the greatest cost")
-        self._doubts: Counter[str] = Counter()
-        """How often a rule has read a number that proves nothing, by the reason."""
         self.knowledge = Knowledge(
-            model, self.rule_files, functions, max_inferences, budget, Setup(output=output and Output(output))
+            model,
+            self.rule_files,
+            self._numbers.functions(),
+            max_inferences,
+            budget,
+            Setup(output=output and Output(output)),
         )
         """The rules in force. It serves the package's own commands, and is not part of the stable API."""
         self._networks = Networks(self.knowledge)
         self._paper_sums = PaperSums(self.knowledge) if paper else None
         self._searches = Searches(model, self._networks, self._watch, self._settings, bounded=not paper)
         check_rules(self.knowledge)
-        if self.knowledge.loads.capacities and paper:
-            raise InputError("The published sums know no limited resources. Leave out --paper.")
-        register = self.knowledge.register
-        if paper and (register.tasks or register.correlation):
-            what = "shared risks" if register.tasks else "correlation"
-            raise InputError(f"The published sums know no {what}. Leave out --paper.")
-        if register.correlation and (fractions or method == "exact"):
-            flag = "--fractions" if fractions else "--method exact"
-            raise InputError(
-                f"Numbers under a correlation are sampled. Leave out {flag}, or give --correlation 0."
-            )
-        if paper and budget is not None:
-            self.knowledge.book.notices.append(
-                "--max-cost limits the expected cost, not the published sum shown."
-            )
+        check_options(self.knowledge, self._settings, paper)
 
     @property
     def notices(self) -> tuple[str, ...]:
@@ -269,7 +250,7 @@ class Planner:
             least,
             self._as_shown if alpha is None else lambda found: found,
         )
-        doubts_before = self._doubts.copy()
+        doubts_before = self._numbers.doubts.copy()
         ranking = ranker.ranking(*(ended := self._searches.run(space, ranker, time_limit, effort)))
         if ranking is None and least and ended[1] is None and next(space.plans(), None):
             raise NoPlanError(
@@ -277,7 +258,7 @@ class Planner:
             )
         if ranking is None:
             raise self._searches.nothing(space, ended[1])
-        for doubt in self._doubts_since(doubts_before, space):
+        for doubt in self._numbers.doubts_since(doubts_before, space):
             return replace(ranking, status="best-found", bound=None, reason=ranking.reason or doubt)
         return ranking
 
@@ -322,11 +303,11 @@ class Planner:
         """
         space, limit = self._space(goal, filters), effort if time_limit is None else None
         front = ParetoFront(Effort(self.assess, limit).assess, limit)
-        doubts_before = self._doubts.copy()
-        _, stop = self._searches.run(space, front, time_limit, effort)
+        doubts_before = self._numbers.doubts.copy()
+        _, stop = self._searches.run(space, front, time_limit, limit)
         if (found := front.trade_off(stop)) is None:
             raise self._searches.nothing(space, stop)
-        for doubt in self._doubts_since(doubts_before, space):
+        for doubt in self._numbers.doubts_since(doubts_before, space):
             return replace(found, complete=False, reason=found.reason or doubt)
         return found
 
@@ -504,32 +485,11 @@ class Planner:
             raise InputError(f"There is no relation {name}.{suggestion(name, known)}")
         return Relation(name, program=self.knowledge.program)
 
-    def _doubts_since(self, before: Counter[str], space: Space) -> Counter[str]:
-        """A rule of the user's may have kept an earlier number in a table, so under such rules all count."""
-        return self._doubts if self.rule_files and not space.is_graph else self._doubts - before
-
     def _as_shown(self, found: Assessment) -> Assessment:
         return found if self.time_cost is None else found.priced()
 
     def _space(self, goal: Names | None, filters: Filters) -> Space:
         return Space.asked(self.knowledge, self.model, self._watch.tick, goal, filters)
-
-    def _relation(self, name: Criterion) -> Callable[[Any], Any]:
-        def value(plan: Any) -> Any:
-            assessment = self._assessed(as_plan(plan))
-            if assessment.estimate(name).error is not None:
-                self._doubts["a rule judged plans by a sampled number"] += 1
-                message = f"A {name} in this query is a sampled estimate. `assess` gives its error."
-                warnings.warn(message, SampledWarning, stacklevel=1)
-            if name != "cost" and assessment.plan.handovers and not plan.handovers:
-                self._doubts["a rule judged plans by the numbers of a quick levelling"] += 1
-                warnings.warn(
-                    f"A {name} in this query is that of a quick levelling. `best` may find a better one.",
-                    stacklevel=1,
-                )
-            return getattr(assessment, name)
-
-        return value
 
 
 def _weight_on_cost(alpha: object, time_cost: Number | None) -> Number:

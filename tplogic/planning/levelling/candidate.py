@@ -110,17 +110,18 @@ class Candidate:
             )
 
     def improve(self) -> None:
+        """A timetable from the solver, then a better order by annealing, then a proof by branching."""
         allowance, limits = self._allowance, self._leveller.limits
         if not self._has_timetable and self.is_open() and allowance.left and has_solver():
             is_provable = self._is_fixed and len(self._workload.names) <= _MANY_TASKS
             with allowance.at_most(allowance.left * (1 if is_provable else _TIMETABLING)):
                 self._timetable(self._leveller.means, limits if self._is_fixed else None)
+        # Where no levelling has kept the windows yet, the solver finds one or shows that none does.
         if limits and not self._is_fixed and self.promise == math.inf and self.is_open() and has_solver():
             with allowance.at_most(allowance.left / 2):
                 self._timetable([limits[task][2] for task in self._workload.names], limits)
         if self.is_open():
-            with allowance.at_most(allowance.left / 8):
-                self._branch(most=1)
+            self._branch(most=1)  # That assesses the plan without hand-overs, which gives a bound.
             for loss in self._judge.losses():
                 with allowance.at_most(allowance.left / (1 if len(self._judge.alphas) == 1 else 2)):
                     self._anneal(partial(loss, float(self._cost), float(self._works.value)))
@@ -143,18 +144,16 @@ class Candidate:
         )
         return self._assess(plan)
 
-    def _offer(self, handovers: Iterable[Handover]) -> bool:
-        """Whether they keep the windows."""
+    def _offer(self, handovers: Iterable[Handover]) -> None:
         plan = self._leveller.levelled(handovers)
         if not self._leveller.keeps_windows(plan):
-            return False
+            return
         time = time_floor(self._counted(plan).network, 0)
         self.promise = min(
             self.promise, self._judge.losses()[0](float(self._cost), float(self._works.value), 1, time)
         )
         if self._floor:
             self._judge.offer(plan, self._floor)
-        return True
 
     def _serve(self, order: list[int], durations: Sequence[Number] | None = None) -> None:
         self._orders.append(order)
@@ -196,23 +195,21 @@ class Candidate:
         program.solve(self._allowance, take)
 
     def _anneal(self, loss: Callable[[float, float], float]) -> None:
-        allowance, leveller, names, seed = (
-            self._allowance,
-            self._leveller,
-            self._workload.names,
-            self._setting.seed,
-        )
+        allowance, leveller, seed = self._allowance, self._leveller, self._setting.seed
+        names = self._workload.names
         if not self.is_open() or not (seconds := allowance.left):
             return
         runs = 0 if self._is_fixed else min(_RUNS, max(_FEWEST_RUNS, _DRAWS // len(names)))
         first_run = [leveller.limits[task][2] for task in names] if leveller.limits else leveller.means
         annealer = Annealer(Server(self._workload, first_run, runs, seed), loss, self._orders, seed)
+        # A small plan has few orders, and its time is better spent on the proof.
         moves = len(self._workload.entries) ** 4 // 10 + 1
+        pace = _SECONDS_A_TASK_SERVED * (1 + len(names) / 700)  # A large plan outgrows the processor's cache.
         try:
             for move in range(moves):
                 if not (left := allowance.left):
                     break
                 self._setting.space.tick()
-                allowance.count(annealer.step(max(move / moves, 1 - left / seconds)) * _SECONDS_A_TASK_SERVED)
+                allowance.count(annealer.step(max(move / moves, 1 - left / seconds)) * pace)
         finally:
             self._offer(annealer.best.handovers)

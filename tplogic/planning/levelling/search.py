@@ -35,7 +35,7 @@ _IMPROVED_PLANS = 3
 
 def allowance(time_limit: float | None, effort: float | None) -> Allowance:
     """A little of a time limit is kept back, to assess what has been found."""
-    if time_limit is None:
+    if time_limit is None or (effort is not None and effort < time_limit):
         return Allowance(min(effort or _EFFORT, _EFFORT), by_clock=False)
     return Allowance(time_limit - min(1, time_limit / 20), by_clock=True)
 
