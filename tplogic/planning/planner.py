@@ -18,7 +18,6 @@ from tplogic.logic.programs.query import Answer
 from tplogic.model import Model, Number, number
 from tplogic.numeric.parallel import map_in_order
 from tplogic.planning.assessment import Assessment, Criterion, work_out
-from tplogic.planning.explain.comparison import Comparison, side
 from tplogic.planning.explain.why import Explanation, why_best, why_none, why_worse
 from tplogic.planning.figures import amount
 from tplogic.planning.paper import PaperSums
@@ -37,6 +36,7 @@ from tplogic.planning.space.rule_checks import check_rules
 
 if TYPE_CHECKING:
     from tplogic.planning.analysis import Analysis
+    from tplogic.planning.explain.comparison import Comparison
     from tplogic.planning.policy.policy import Policy
     from tplogic.symbolic import Formulas
 
@@ -346,7 +346,7 @@ class Planner:
         min_probability: object = 0,
         time_limit: float | None = None,
         **filters: Unpack[Filters],
-    ) -> Comparison:
+    ) -> "Comparison":
         """What the rules of `changed` do to the counts and the best plan, with `limit` plans lost and gained.
 
         The other options are those of `best`.
@@ -355,6 +355,7 @@ class Planner:
         >>> found.before.counts["feasible"], found.after.counts["feasible"], len(found.before.only)
         (4, 2, 2)
         """
+        from tplogic.planning.explain.comparison import Comparison, side
 
         def best(planner: Planner) -> Ranking | None:
             try:

@@ -1,7 +1,6 @@
 """Telling an unedited copy of a relation from an edited one."""
 
 import inspect
-from hashlib import sha256
 from typing import Any
 
 from tplogic.logic.engine.clauses import Clause, Definition
@@ -28,4 +27,6 @@ def fingerprint(definition: Definition, within: tuple[Definition, ...] = ()) -> 
 
 
 def _digest(text: str) -> str:
+    from hashlib import sha256  # It loads OpenSSL, which a command without overrides need not wait for.
+
     return sha256(text.encode(errors="backslashreplace")).hexdigest()[:16]

@@ -14,7 +14,6 @@ from fractions import Fraction
 from functools import cached_property, lru_cache, partial, reduce
 from itertools import accumulate
 from operator import add, itemgetter, mul
-from statistics import NormalDist
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -115,6 +114,7 @@ class JointRuns:
     @cached_property
     def _pickers(self) -> list[Sampler | Array]:
         """For a correlated task, the normal deviates at which it passes from one outcome to the next."""
+        from statistics import NormalDist
 
         def picker(activity: Activity) -> Sampler | Array:
             chances = [outcome.probability for outcome in _in_order(activity)]

@@ -9,7 +9,6 @@ from tplogic.planning.precision import Known
 from tplogic.planning.search.bound import Bound, Judge, Stop
 from tplogic.planning.search.branches import Tree
 from tplogic.planning.search.choices import EXTRA, has_solver
-from tplogic.planning.search.cuts import CutSearch
 from tplogic.planning.search.series import series_bounds
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
@@ -103,6 +102,8 @@ class Search:
         if not has_solver():
             self._lacks_solver = True
             return False
+        from tplogic.planning.search.cuts import CutSearch
+
         needs_one = (
             judge.needs_one and space.is_graph and not space.knowledge.changed & {"task_limits", "may_take"}
         )

@@ -114,7 +114,7 @@ class ProbabilityBound:
                 passed = np.minimum(passed, prospects[before])
             if before in prospects or len(prospects) < _FOLLOWED:
                 prospects[before] = passed
-            ceiling = min(ceiling, passed @ self._ends[before])
+            ceiling = min(ceiling, passed.dot(self._ends[before]))
         return float(ceiling)
 
     def take_in_forest(self, prospects: Prospects, step: Step) -> float:
@@ -129,7 +129,7 @@ class ProbabilityBound:
 
     def open_trees(self, prospects: Prospects) -> float:
         """A ceiling on the chance of the trees whose roots are still to be chosen."""
-        return float(math.prod(by_end @ self._ends_alone[task] for task, by_end in prospects.items()))
+        return float(math.prod(by_end.dot(self._ends_alone[task]) for task, by_end in prospects.items()))
 
     def _by_start(self, prospects: Prospects, step: Step) -> Any:
         """The chance that the task and those after it are on time, by its start. None where it is sure."""

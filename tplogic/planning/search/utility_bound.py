@@ -110,6 +110,8 @@ class Paths:
     def narrow(self, tails: Tails, node: Node) -> None:
         """A task that is not followed counts at its soonest end."""
         columns = self.columns[node]
+        if tails.keys() <= columns.keys():
+            return
         for task in [task for task in tails if task not in columns]:
             tails[None] = max(tails.get(None, _NONE), tails.pop(task) + self.soonest[task or ""])
 
@@ -177,7 +179,7 @@ class UtilityBound:
         """`totals` are those of the steps taken, in each measure."""
         paths, beta, rest = self._paths, self._beta, 0.0
         if beta:
-            weighted = [*(beta * tails.get(task, _NONE) for task in paths.columns[node]), 0.0]
+            weighted = [beta * tails.get(task, _NONE) for task in paths.columns[node]] + [0.0]
             ends = np.maximum.reduce(self._labels[node] + weighted, axis=1)
             rest = ends.item(ends.argmin())
         price = sum(map(mul, self._rates, totals)) + self._cheapest[node] - self._rebate
