@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import secrets
 import shutil
 from contextlib import suppress
 from typing import Any, Literal
@@ -29,7 +28,7 @@ def write_atomically(path: str | os.PathLike[str], data: str | bytes) -> None:
     """Replace the file at `path` in one step. Text is written as UTF-8."""
     content = data.encode() if isinstance(data, str) else data
     target = os.path.realpath(path)
-    draft = os.path.join(os.path.dirname(target), f".tplogic-{secrets.token_hex(6)}")
+    draft = os.path.join(os.path.dirname(target), f".tplogic-{os.urandom(6).hex()}")
     in_place = os.path.exists(path) and not os.path.isfile(path)  # A pipe or a device must not be replaced.
     try:
         with open(path if in_place else draft, "wb" if in_place else "xb") as stream:
