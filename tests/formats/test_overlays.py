@@ -113,3 +113,36 @@ def test_a_workbooks_own_sheet_is_pointed_out_and_can_be_named(tmp_path):
         "likely": 10,
         "max": 15,
     }
+
+
+@pytest.mark.parametrize(
+    ("text", "remedy"),
+    [
+        ("Risk,Probability (%),Tasks,Delay\nFlood,1,1,9\nFire,0.5,3,9", 'write "1%" or "100%"'),
+        ("Risk,Probability,Tasks,Factor (%)\nFlood,0.3,1,1.5", 'write "1.5%" or "150%"'),
+    ],
+)
+def test_small_numbers_under_a_percent_header_are_not_guessed(laid, text, remedy):
+    with pytest.raises(InputError, match=f"Flood.*ambiguous: {remedy}"):
+        laid("risks", text)
+
+
+def test_a_cell_formatted_as_a_percentage_is_not_divided_again(tmp_path):
+    book = openpyxl.Workbook()
+    tasks, register = book.active, book.create_sheet("Register")
+    for row in ("ID", "Duration", "Reliability (%)"), ("a", 1, 0.98), ("b", 1, 95):
+        tasks.append(row)
+    for row in ("Risk", "Probability (%)", "Cost"), ("Flood", 0.25, 1), ("Fire", 30, 1):
+        register.append(row)
+    tasks["C2"].number_format = register["B2"].number_format = "0%"
+    book.save(tmp_path / "works.xlsx")
+    model = load(tmp_path / "works.xlsx", risks="Register")
+    assert [100 * task.reliability for task in model.tasks.values()] == [98, 95]
+    assert [100 * risk.outcomes[0].probability for risk in model.risks.values()] == [25, 30]
+
+
+def test_reliabilities_read_as_shares_under_a_percent_header_get_a_notice(tmp_path):
+    (tmp_path / "works.csv").write_text("ID,Duration,Reliability (%)\na,1,0.98")
+    model = load(tmp_path / "works.csv")
+    assert model.tasks["a"].reliability == Fraction(98, 100)
+    assert any("1 is read as 100%" in notice for notice in model.notices)

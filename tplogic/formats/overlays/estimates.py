@@ -9,7 +9,7 @@ from tplogic.formats.overlays.side_table import Kind, Row, SideTable
 from tplogic.formats.tables.headers import ESTIMATES, Column, column_of, meanings
 from tplogic.formats.tables.languages import header_words
 from tplogic.formats.tables.sheets import find_header
-from tplogic.formats.tables.values import Stored, Values, clear_unit
+from tplogic.formats.tables.values import Values, clear_unit, shows_percent
 from tplogic.model import Model, Number
 from tplogic.model.estimates import estimate
 from tplogic.model.numbers import exact
@@ -89,9 +89,8 @@ def _point(row: Row, role: str, usual: Number, values: Values, text: str) -> Num
     """A percentage with a sign is a change: -10% and 90% are the same."""
     profile = re.match(r"(?:manual - )?(\w*)", row.cells.get("profile", "").lower())
     unit = row.layout.roles[role][0].unit or _PROFILES.get(profile[1] if profile else "")
-    if not text.endswith("%") and unit != "%" and getattr(text, "unit", None) != "%":
+    if unit != "%" and not shows_percent(text):
         return values.span(text, row.read("unit", clear_unit) or unit)
-    is_fraction = isinstance(text, Stored) and text.unit == "%"
-    share = values.share(text, percent=not is_fraction)
+    share = values.share(text, percent=True)
     is_change = any(row.cells.get(each, "")[:1] in ("-", "−", "+") for each in ESTIMATES)
     return exact(Fraction(usual) * (share + is_change))

@@ -10,8 +10,9 @@ from tplogic.formats.overlays.side_table import Directory, Kind, Row, SideTable
 from tplogic.formats.tables.headers import CURRENCIES, Column, column_of
 from tplogic.formats.tables.languages import header_words, word_orders, words_for
 from tplogic.formats.tables.units import UNITS
-from tplogic.formats.tables.values import CellError, Values
+from tplogic.formats.tables.values import CellError, Values, shows_percent
 from tplogic.model import Model, Number
+from tplogic.model.numbers import written
 from tplogic.model.risks import EVERY_TASK, read_risk
 from tplogic.model.scope import Scope
 from tplogic.model.spec import Fault, Spec, quoted
@@ -151,23 +152,25 @@ def _numbers(row: Row, values: Values, model: Model, table: SideTable) -> Spec:
         return row.read(role, lambda text: text if text in model.parameters else reader(text, unit))
 
     def share(role: str, text: str, unit: str | None) -> Number:
-        # A workbook stores 25% as 0.25, whatever the header says.
         cells = (
             r.cells[role] for r in table.rows if role in r.cells and r.cells[role] not in model.parameters
         )
         most = 1 if role == "probability" else 10
         try:
-            is_percent = unit == "%" and any(not c.endswith("%") and values.plain(c) > most for c in cells)
+            is_percent = unit == "%" and any(not shows_percent(c) and values.plain(c) > most for c in cells)
         except CellError:
             is_percent = False
         if role != "probability" and re.fullmatch(r"[-+−].*%", text):
             return 1 + values.share(text, False)
         try:
-            return values.share(text.strip("x× "), is_percent)
+            found = values.share(text if shows_percent(text) else text.strip("x× "), is_percent)
         except CellError as error:
             raise CellError(
                 f"{error}; write a number such as {'0.3 or 30%' if most == 1 else '1.5 or 150%'}"
             ) from None
+        if found and unit == "%" and not is_percent and not shows_percent(text):
+            raise CellError(f'is ambiguous: write "{text}%" or "{written(100 * found)}%"')
+        return found
 
     found = {"probability": number("probability", partial(share, "probability"))}
     for effect in _EFFECTS:

@@ -21,7 +21,7 @@ from tplogic.formats.tables.outline import outline
 from tplogic.formats.tables.records import PER_OUTCOME, Record, read_records
 from tplogic.formats.tables.references import References, tidy_id
 from tplogic.formats.tables.sheets import Sheet
-from tplogic.formats.tables.values import NO, YES, CellError, Values, clear_unit
+from tplogic.formats.tables.values import NO, YES, CellError, Values, clear_unit, shows_percent
 from tplogic.model import Number
 from tplogic.model.model import Source
 from tplogic.model.numbers import exact, written
@@ -163,14 +163,19 @@ class _Table:
             return 0
 
     def _is_percent(self, role: str) -> bool:
-        """Whether plain numbers are percentages. A workbook stores 25% as 0.25, whatever the header."""
-        cells = [cell for cell in self._cells([role]) if not cell.endswith("%")]
+        """Whether plain numbers are percentages."""
+        cells = [cell for cell in self._cells([role]) if not shows_percent(cell)]
         try:
             above_one = any(self._values.plain(cell) > 1 for cell in cells)
         except CellError:
             return False
         # Probabilities must sum to 1, which checks the guess. Nothing checks a reliability.
-        return above_one and (role == "probability" or self._roles[role][0].unit == "%")
+        if role == "probability" or not cells:
+            return above_one
+        column = self._roles[role][0]
+        if column.unit == "%" and not above_one:
+            self._notices.add(f"No number under {column.header} is above 1, so 1 is read as 100%")
+        return column.unit == "%" and above_one
 
     def _work(self, records: list[Record]) -> None:
         first, outcomes = records[0], [self._outcome(record) for record in records]

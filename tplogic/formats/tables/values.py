@@ -42,6 +42,11 @@ class CellError(Exception):
     """What is wrong with a cell, worded to follow "which"."""
 
 
+def shows_percent(text: str) -> bool:
+    """Whether a cell has the sign, in its text or in its number format. A workbook stores 25% as 0.25."""
+    return text.endswith("%") or (isinstance(text, Stored) and text.unit == "%")
+
+
 def clear_unit(text: str) -> str:
     if text.lower() not in CLEAR_UNITS:
         raise CellError("is not a unit of time such as hours, days or weeks")
@@ -115,7 +120,7 @@ class Values:
         """A probability. In a `percent` column, the sign may be left out."""
         if text.endswith("%"):
             return exact(Fraction(self.plain(text[:-1].strip()), 100))
-        return exact(Fraction(self.plain(text), 100 if percent else 1))
+        return exact(Fraction(self.plain(text), 100 if percent and not shows_percent(text) else 1))
 
     def money(self, text: str) -> Number:
         for sign in _MONEY.findall(text):
