@@ -45,6 +45,7 @@ def test_an_old_copy_of_the_rules_counts_as_changed_only_where_it_was_edited(rel
     planner = tplogic.Planner(model, rules=release / "rules")
     assert (planner.knowledge.changed, planner.notices) == (set(), ())
     edited = shutil.copytree(release / "rules", tmp_path / "rules") / "windows.py"
-    edited.write_text(edited.read_text().replace("window, least(each", "window, greatest(each"))
+    text = edited.read_text().replace("window, least(each", "window, greatest(each")
+    edited.write_text(text.replace('extreme_duration("shortest"', 'extreme_duration("longest"'))
     planner = tplogic.Planner(model, rules=edited.parent)
     assert (planner.knowledge.changed, planner.count()) == ({"task_limits"}, 3)

@@ -117,7 +117,7 @@ def _facts(model: Model) -> str:
     lines = [":- encoding(utf8)."]
     for name, rows in model_facts(model).items():
         relation, facts = f"{name}/{shipped_arities()[name]}", [writeq((name, *row)) + "." for row in rows()]
-        if facts or relation in released_rules():
+        if facts or relation in released_rules()[1]:
             lines += ["", f":- dynamic {relation}.", *facts]
     return "\n".join(lines) + "\n"
 

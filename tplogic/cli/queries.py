@@ -21,7 +21,7 @@ from tplogic.planning.space.shipped import SHIPPED
 
 _COPY_MARK = """
 # Each relation here replaces the shipped one of its name. The number is the copy's format.
-REPLACES_SHIPPED = 2
+REPLACES_SHIPPED = 3
 """
 
 

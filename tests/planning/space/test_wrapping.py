@@ -89,7 +89,9 @@ def test_faults(ruled, text, message):
 
 
 def test_a_users_relation_wins_over_every_new_name(ruled):
-    new = [rule for rule in shipped_rules().values() if str(rule) not in released_rules() and not rule.open]
+    new = [
+        rule for rule in shipped_rules().values() if str(rule) not in released_rules()[1] and not rule.open
+    ]
     own = "".join(f"{rule.name}({', '.join(['mine'] * rule.arity)}).\n" for rule in new)
     planner = ruled(own + "original(x). among(1, 2). distinct(3).", max_cost=26)
     assert (planner.count(), planner.best()[0].cost, planner.knowledge.changed) == (2, 22.8, set())

@@ -1,6 +1,6 @@
 """Users' rule files, laid over the shipped rules in order."""
 
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
@@ -38,8 +38,8 @@ class RuleFile:
 class Rulebook:
     definitions: dict[Key, Definition]
     """What `original` calls, and a shipped rule whose name a user took, have names that begin with `$`."""
-    released: Mapping[str, Container[str]] = field(default_factory=dict)
-    """Each `name/arity` that is reserved, with the fingerprints that it had in earlier releases."""
+    released: Mapping[int, Mapping[str, str]] = field(default_factory=dict)
+    """For the `copy_format` of each earlier release, the fingerprint of each `name/arity` that it shipped."""
     changed: dict[Key, Definition] = field(default_factory=dict)
     """The shipped relations that users have added to or replaced, each with the last such definition."""
     replaced: dict[Key, Definition] = field(default_factory=dict)
@@ -122,11 +122,12 @@ class Rulebook:
         """What an old copy left unedited gives way to today's rule, which may have been mended."""
         if copied.key not in self._shipped:
             return False
-        return copied.open or fingerprint(copied) in self.released.get(str(copied), ())
+        shipped_before = [release.get(str(copied)) for release in self.released.values()]
+        return copied.open or fingerprint(copied) in shipped_before
 
     def _is_copied(self, definition: Definition, file: RuleFile) -> bool:
         """A copy from before a name was shipped may hold a relation of the user's by that name."""
-        is_known = str(definition) in self.released or file.copy_format > 1
+        is_known = file.copy_format not in self.released or str(definition) in self.released[file.copy_format]
         return definition.key in self._shipped and is_known and definition.key not in file.extensions
 
     def _calling_originals(
@@ -204,7 +205,7 @@ class Rulebook:
 
     def _take_name(self, new: Definition) -> None:
         """Only the names of the first release are reserved, so that no later one can break a user's file."""
-        if str(new) not in self.released:
+        if str(new) not in self.released.get(1, ()):
             if self.place(new.key) == new.key:
                 self.definitions[f"${new.name}", new.arity] = replace(
                     self.definitions.pop(new.key), name=f"${new.name}"

@@ -63,6 +63,11 @@ def shipped_arities() -> dict[str, int]:
 
 
 @cache
-def released_rules() -> dict[str, list[str]]:
-    lines = Path(__file__).with_name("released.txt").read_text(encoding="utf-8").splitlines()
-    return {line.split()[0]: line.split()[1:] for line in lines if not line.startswith("#")}
+def released_rules() -> dict[int, dict[str, str]]:
+    """For each release, by the number that marks its copies, the fingerprint of each `name/arity`."""
+    releases: dict[int, dict[str, str]] = {}
+    for line in Path(__file__).with_name("released.txt").read_text(encoding="utf-8").splitlines():
+        if not line.startswith("#"):
+            number, relation, fingerprint = line.split()
+            releases.setdefault(int(number), {})[relation] = fingerprint
+    return releases

@@ -1,0 +1,110 @@
+"""An algorithm: one step of a backward search for the plans that `definition.py` defines.
+
+An *agenda* maps the rank of each task that is still needed to the time by which it must end (§4.2). It also
+marks tasks as `barred`, which no later step may need, or `wanted`, which some later step must need.
+
+A step takes the needed task of highest rank, since nothing that is left can need it again. It chooses a way,
+and puts that way's tasks on the agenda. Plans that reach the same agenda share all their further steps, so
+billions of plans make a small graph.
+"""
+
+from typing import Any
+
+from tplogic.logic import Goal, eq, findall, fresh, is_, lall, no, relation, stored, tabled, when
+
+from . import facts
+from .exclusion import banned, rival_tasks
+from .language import NEVER, fold, map_empty, map_get, map_pop, map_put, number, same, sooner
+from .precedence import task_rank
+from .resources import oversized_task
+from .structure import distinct_way
+from .windows import ends_by, starts_by
+
+
+@tabled
+def plan_step(kind: Any, agenda: Any, task: Any, way: Any, following: Any) -> Goal:
+    """Take the `task` whose successors are all settled, choose a `way`, and need that way's tasks in time."""
+    rank, latest_end, without_task, latest_start, with_way = fresh(5)
+    return lall(
+        map_pop(agenda, rank, latest_end, without_task),
+        task_rank(task, rank),
+        starts_by(kind, task, latest_end, latest_start),
+        distinct_way(task, way),
+        fold(need_before(kind, task, latest_start), way, without_task, with_way),
+        tidy_agenda(with_way, following),
+    )
+
+
+@relation
+def first_agenda(goals: Any, wanted: Any, barred: Any, agenda: Any) -> Goal:
+    """The agenda of plans that reach `goals`, come to hold all of `wanted`, and hold none of `barred`."""
+    task, given, empty, with_bars, with_wants, with_goals, with_given = fresh(7)
+    return lall(
+        map_empty(empty),
+        fold(mark_task("barred"), barred, empty, with_bars),
+        fold(mark_task("wanted"), wanted, with_bars, with_wants),
+        fold(need_task(NEVER), goals, with_wants, with_goals),
+        findall(task, facts.given(task), given),
+        fold(need_task(NEVER), given, with_goals, with_given),
+        tidy_agenda(with_given, agenda),
+    )
+
+
+@relation
+def need_before(kind: Any, task: Any, latest_start: Any, before: Any, agenda: Any, with_before: Any) -> Goal:
+    """`before` is needed in time for `task` to start by `latest_start`."""
+    (latest_end,) = fresh(1)
+    return lall(
+        ends_by(kind, before, task, latest_start, latest_end),
+        need_task(latest_end, before, agenda, with_before),
+    )
+
+
+@relation
+def need_task(end: Any, task: Any, agenda: Any, with_task: Any) -> Goal:
+    """`task` is needed by `end`. One needed twice keeps the sooner time; one newly needed bars its rivals."""
+    rank, rivals, earlier_need, sooner_end, with_bars = fresh(5)
+    is_needed = lall(map_get(agenda, rank, earlier_need), number(earlier_need))
+    is_barred = map_get(agenda, rank, "barred")
+    tighten = lall(is_(sooner_end, sooner(earlier_need, end)), map_put(agenda, rank, sooner_end, with_task))
+    bar_rivals = fold(mark_task("barred"), rivals, agenda, with_bars)
+    add = lall(no(is_barred), bar_rivals, map_put(with_bars, rank, end, with_task))
+    return lall(usable_task(task, rank, rivals), when(is_needed, tighten, add))
+
+
+@stored
+def usable_task(task: Any, rank: Any, rivals: Any) -> Goal:
+    """`task`, of this `rank`, is not banned or too large, and no plan holds it with one of `rivals`."""
+    rival, resource = fresh(2)
+    return lall(
+        task_rank(task, rank),
+        no(banned(task)),
+        no(oversized_task(task, resource)),
+        findall(rival, rival_tasks(task, rival), rivals),
+    )
+
+
+@relation
+def mark_task(mark: Any, task: Any, agenda: Any, marked: Any) -> Goal:
+    """`task` is marked `barred` or `wanted`, and the agenda said nothing else of it."""
+    rank, known = fresh(2)
+    return lall(
+        task_rank(task, rank),
+        when(map_get(agenda, rank, known), same(known, mark)),
+        map_put(agenda, rank, mark, marked),
+    )
+
+
+@relation
+def tidy_agenda(agenda: Any, tidied: Any) -> Goal:
+    """Nothing can need a task that ranks above every needed one: its bar is over, and a want has failed."""
+    rank, mark, rest = fresh(3)
+    return when(
+        lall(map_pop(agenda, rank, mark, rest), no(number(mark))),
+        lall(same(mark, "barred"), tidy_agenda(rest, tidied)),
+        eq(tidied, agenda),
+    )
+
+
+# Each relation here replaces the shipped one of its name. The number is the copy's format.
+REPLACES_SHIPPED = 2

@@ -1,0 +1,145 @@
+"""Execution intervals (§4.1) and their probabilities (§5)."""
+
+from typing import Any
+
+from cons import cons
+
+from tplogic.logic import (
+    Compound,
+    Goal,
+    at_most,
+    below,
+    conde,
+    eq,
+    fresh,
+    is_,
+    lall,
+    no,
+    relation,
+    tabled,
+    when,
+)
+
+from . import facts
+from .language import aggregate_all, fold, fold_two, later, maplist, member, once, reverse, set_of
+from .plans import chooses
+from .risks import struck_outcome
+from .windows import arc_delay, may_take, task_window
+
+
+@relation
+def interval(plan: Any, task: Any, start: Any, end: Any) -> Goal:
+    """In `plan`, `task` can run from `start` to `end` within its window (§4.1)."""
+    opens, closes = fresh(2)
+    return lall(any_interval(plan, task, start, end), task_window(task, opens, closes), at_most(end, closes))
+
+
+@relation
+def dropped_interval(plan: Any, task: Any, start: Any, end: Any) -> Goal:
+    """In `plan`, `task` could run from `start` to `end`, but that is past its due (§4.1)."""
+    opens, closes = fresh(2)
+    return lall(any_interval(plan, task, start, end), task_window(task, opens, closes), below(closes, end))
+
+
+@relation
+def any_interval(plan: Any, task: Any, start: Any, end: Any) -> Goal:
+    """Each start time with each duration."""
+    starts, durations, each, duration = fresh(4)
+    return lall(
+        start_times(plan, task, starts),
+        set_of(each, may_take(task, each), durations),
+        member(start, starts),
+        member(duration, durations),
+        is_(end, start + duration),
+    )
+
+
+@relation
+def start_times(plan: Any, task: Any, starts: Any) -> Goal:
+    """`starts` lists the times at which `task` can start in `plan` (§4.1)."""
+    way, ends = fresh(2)
+    return lall(
+        chooses(plan, task, way), maplist(end_times(plan), way, ends), starts_after(task, way, ends, starts)
+    )
+
+
+@tabled
+def end_times(plan: Any, task: Any, ends: Any) -> Goal:
+    """`ends` lists the times at which `task` can end within its window in `plan` (§4.1)."""
+    (starts,) = fresh(1)
+    return lall(start_times(plan, task, starts), ends_after(task, starts, ends))
+
+
+@relation
+def starts_after(task: Any, way: Any, ends: Any, starts: Any) -> Goal:
+    """`starts` combines every choice of one end for each task of `way`, whose `ends` are listed."""
+    opens, closes = fresh(2)
+    return lall(task_window(task, opens, closes), fold_two(starts_with(task), way, ends, [opens], starts))
+
+
+@relation
+def starts_with(task: Any, before: Any, ends: Any, so_far: Any, starts: Any) -> Goal:
+    """The later of one start and one end: each can meet the least of the other list, as both are sorted."""
+    delay, start, end, time, rest = fresh(5)
+    pair = conde(
+        [member(start, so_far), eq(ends, cons(end, rest))],
+        [member(end, ends), eq(so_far, cons(start, rest))],
+    )
+    return lall(
+        arc_delay(before, task, delay), set_of(time, lall(pair, is_(time, later(start, end + delay))), starts)
+    )
+
+
+@relation
+def ends_after(task: Any, starts: Any, ends: Any) -> Goal:
+    """`ends` lists each of `starts` plus each duration, but for those that pass the due."""
+    opens, closes, start, duration, end = fresh(5)
+    valid = lall(
+        may_take(task, duration), member(start, starts), is_(end, start + duration), at_most(end, closes)
+    )
+    return lall(task_window(task, opens, closes), set_of(end, valid, ends))
+
+
+@relation
+def interval_probability(task: Any, start: Any, end: Any, previous_end: Any, chance: Any) -> Goal:
+    """`chance` is Pr([start, end] | a predecessor ended at `previous_end`) (§5.2)."""
+    duration, each = fresh(2)
+    return when(
+        at_most(previous_end, start),
+        lall(
+            is_(duration, end - start),
+            aggregate_all(Compound("sum", each), struck_outcome(task, duration, each), chance),
+        ),
+        eq(chance, 0),
+    )
+
+
+@relation
+def plan_schedule(plan: Any, schedule: Any) -> Goal:
+    """`schedule` lists one [Task, Start, End] for each task of `plan`, each after its predecessors (§7.1)."""
+    steps, forwards, backwards = fresh(3)
+    return lall(
+        facts.plan_steps(plan, steps),
+        reverse(steps, forwards),
+        fold(schedule_task(plan), forwards, [], backwards),
+        reverse(backwards, schedule),
+    )
+
+
+@relation
+def schedule_task(plan: Any, step: Any, so_far: Any, longer: Any) -> Goal:
+    """Add to a schedule an interval of the task of `step` that starts once its predecessors let it."""
+    task, way, start, end, before, began, ended, delay = fresh(8)
+    waiting = lall(
+        member(before, way), once(member([before, began, ended], so_far)), arc_delay(before, task, delay)
+    )
+    return lall(
+        eq(step, [task, way]),
+        interval(plan, task, start, end),
+        no(waiting, below(start, ended + delay)),
+        eq(longer, cons([task, start, end], so_far)),
+    )
+
+
+# Each relation here replaces the shipped one of its name. The number is the copy's format.
+REPLACES_SHIPPED = 2

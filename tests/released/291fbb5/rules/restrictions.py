@@ -1,0 +1,90 @@
+"""What users can demand of a plan. Each relation is open, and each clause can only take plans away.
+
+`banned/1` and `conflict/2` are in `exclusion.py`.
+"""
+
+from typing import Any
+
+from tplogic.logic import Compound, Goal, below, declared, eq, fresh, is_, lall, no, relation, stored, when
+
+from . import facts
+from .language import aggregate_all, among, member, once, same
+from .risks import plan_risk_cost
+
+
+@declared
+def required_task(task: Any) -> None:
+    """Every feasible plan holds `task`. Add your own clauses."""
+
+
+@declared
+def task_requires(task: Any, other: Any) -> None:
+    """No feasible plan holds `task` and lacks `other`. This never adds `other`. Add your own clauses."""
+
+
+@declared
+def task_amount(measure: Any, task: Any, amount: Any) -> None:
+    """`task` counts for `amount` in `measure`, of which expected_cost is supplied. Add your own clauses."""
+
+
+@declared
+def amount_limit(measure: Any, most: Any) -> None:
+    """The amounts of a feasible plan's tasks in `measure` sum to at most `most`. Add your own clauses."""
+
+
+@declared
+def rejected_plan(plan: Any) -> None:
+    """`plan` is not feasible. A clause may ask for its numbers. Add your own clauses."""
+
+
+@stored
+def implied_task(task: Any, other: Any) -> Goal:
+    """Each pair of different tasks of which `task_requires` holds."""
+    return lall(among(facts.task(), task_requires(task, other)), no(same(task, other)))
+
+
+@relation
+def task_expected_cost(task: Any, cost: Any) -> Goal:
+    """The mean `cost` of `task`, which is its amount in the measure expected_cost."""
+    duration, chance, each, risk, rate, mean, usual, surcharge = fresh(8)
+    outcome = facts.outcome(task, duration, chance, each)
+    struck = lall(
+        facts.risk_task(risk, task),
+        facts.task_cost_rate(task, rate),
+        facts.duration_under_risks("mean", task, mean),
+        aggregate_all(Compound("sum", chance * duration), outcome, usual),
+    )
+    return lall(
+        facts.task(task),
+        when(struck, is_(surcharge, rate * (mean - usual)), eq(surcharge, 0)),
+        aggregate_all(Compound("sum", chance * (each + surcharge)), outcome, cost),
+    )
+
+
+@relation
+def plan_amount(plan: Any, measure: Any, total: Any) -> Goal:
+    """The amounts of the tasks of `plan` in `measure` sum to `total`. Risks add to the expected cost."""
+    steps, task, way, amount, of_tasks, of_risks = fresh(6)
+    held = lall(member([task, way], steps), once(task_amount(measure, task, amount)))
+    return lall(
+        facts.plan_steps(plan, steps),
+        aggregate_all(Compound("sum", amount), held, of_tasks),
+        when(same(measure, "expected_cost"), plan_risk_cost(plan, of_risks), eq(of_risks, 0)),
+        is_(total, of_tasks + of_risks),
+    )
+
+
+@relation
+def overspent_on_risks(plan: Any) -> Goal:
+    """With its risks' costs, which no one task carries, `plan` passes the limit on the expected cost."""
+    most, total = fresh(2)
+    return lall(
+        once(facts.risk_outcome(*fresh(5))),
+        amount_limit("expected_cost", most),
+        plan_amount(plan, "expected_cost", total),
+        below(most, total),
+    )
+
+
+# Each relation here replaces the shipped one of its name. The number is the copy's format.
+REPLACES_SHIPPED = 2

@@ -1,0 +1,67 @@
+"""Shared risks: one draw of a risk acts on all its tasks."""
+
+from typing import Any
+
+from tplogic.logic import Compound, Goal, below, eq, fresh, is_, lall, lany, no, relation
+
+from . import facts
+from .language import aggregate_all, fold, later, member, once, set_of
+
+
+@relation
+def risk_strikes(risk: Any, task: Any) -> Goal:
+    """`risk` acts on the duration of `task`. A task that has already run keeps its duration."""
+    return lall(facts.risk_task(risk, task), no(facts.given(task)))
+
+
+@relation
+def struck_outcome(task: Any, duration: Any, chance: Any) -> Goal:
+    """With this `chance`, one own outcome of `task` and one of each of its risks make it take `duration`."""
+    own, own_chance, cost, risk, risks, factor, delay = fresh(7)
+    return lall(
+        facts.outcome(task, own, own_chance, cost),
+        set_of(risk, risk_strikes(risk, task), risks),
+        fold(draw_risk(), risks, [own_chance, 1, 0], [chance, factor, delay]),
+        is_(duration, later(0, own * factor + delay)),
+    )
+
+
+@relation
+def draw_risk(risk: Any, so_far: Any, drawn: Any) -> Goal:
+    """With an outcome of `risk`, the probabilities and factors multiply, and the delays add."""
+    chance, factor, delay, own_chance, own_factor, own_delay, cost, new_chance, new_factor, new_delay = fresh(
+        10
+    )
+    return lall(
+        eq(so_far, [chance, factor, delay]),
+        facts.risk_outcome(risk, own_chance, own_factor, own_delay, cost),
+        below(0, own_chance),
+        is_(new_chance, chance * own_chance),
+        is_(new_factor, factor * own_factor),
+        is_(new_delay, delay + own_delay),
+        eq(drawn, [new_chance, new_factor, new_delay]),
+    )
+
+
+@relation
+def pays_risk(plan: Any, risk: Any) -> Goal:
+    """`plan` pays the cost of `risk`: it holds one of its tasks, or the risk names none."""
+    each, risks, task, way = fresh(4)
+    held = lall(facts.risk_task(risk, task), facts.way_in(plan, task, way))
+    return lall(
+        set_of(each, facts.risk_outcome(each, *fresh(4)), risks),
+        member(risk, risks),
+        once(lany(held, no(facts.risk_task(risk, task)))),
+    )
+
+
+@relation
+def plan_risk_cost(plan: Any, total: Any) -> Goal:
+    """`total` is the expected cost of the risks that `plan` pays."""
+    risk, chance, factor, delay, cost = fresh(5)
+    paid = lall(pays_risk(plan, risk), facts.risk_outcome(risk, chance, factor, delay, cost))
+    return aggregate_all(Compound("sum", chance * cost), paid, total)
+
+
+# Each relation here replaces the shipped one of its name. The number is the copy's format.
+REPLACES_SHIPPED = 2

@@ -1,0 +1,49 @@
+"""AND/OR structure (§2.2): the ways in which a task's gate can open."""
+
+from typing import Any
+
+from cons import cons
+
+from tplogic.logic import Compound, Goal, conde, eq, fresh, lall, relation, tabled, when
+
+from .facts import after
+from .language import atom, fold, member, sort, unify
+
+
+@relation
+def gate_opens(gate: Any, tasks: Any) -> Goal:
+    """`tasks` is the set got by picking one branch of every OR in `gate`."""
+    (listed,) = fresh(1)
+    return lall(gate_adds(gate, [], listed), sort(listed, tasks))
+
+
+@relation
+def gate_adds(gate: Any, so_far: Any, tasks: Any) -> Goal:
+    """Opening `gate` adds to `so_far`: a task adds itself, an AND all its parts, and an OR any one."""
+    parts, part = fresh(2)
+    return when(
+        atom(gate),
+        unify(tasks, cons(gate, so_far)),
+        conde(
+            [eq(gate, Compound("all", parts)), fold(gate_adds(), parts, so_far, tasks)],
+            [eq(gate, Compound("any", parts)), member(part, parts), gate_adds(part, so_far, tasks)],
+        ),
+    )
+
+
+@tabled
+def way(task: Any, before: Any) -> Goal:
+    """`before` is one set of predecessors that lets `task` start (§2.2)."""
+    (gate,) = fresh(1)
+    return lall(after(task, gate), gate_opens(gate, before))
+
+
+@tabled
+def distinct_way(task: Any, before: Any) -> Goal:
+    """Each way once and sorted, however `way` gives it."""
+    (listed,) = fresh(1)
+    return lall(way(task, listed), sort(listed, before))
+
+
+# Each relation here replaces the shipped one of its name. The number is the copy's format.
+REPLACES_SHIPPED = 2

@@ -1,0 +1,149 @@
+"""Time windows and admissibility (§2.1, §4.2).
+
+A plan is admissible if it keeps its windows on the shortest durations, and safe if it does on the longest.
+"""
+
+from typing import Any
+
+from tplogic.logic import Goal, at_most, below, conde, eq, fresh, is_, lall, lany, relation, tabled, when
+
+from . import facts
+from .language import NEVER, fold, greatest, later, least, same, sooner
+from .risks import struck_outcome
+from .structure import distinct_way
+
+
+@relation
+def release(task: Any, time: Any) -> Goal:
+    """`task` does not start before `time`. Of several answers, the latest binds."""
+    start, own = fresh(2)
+    return lall(
+        facts.task(task),
+        facts.start(start),
+        when(facts.earliest(task, own), is_(time, later(start, own)), eq(time, start)),
+    )
+
+
+@relation
+def due(task: Any, time: Any) -> Goal:
+    """`task` must end by `time`. Of several answers, the soonest binds; with none it is unbounded."""
+    (bound,) = fresh(1)
+    return lall(facts.task(task), least(bound, lany(facts.deadline(bound), facts.latest(task, bound)), time))
+
+
+@tabled
+def task_window(task: Any, opens: Any, closes: Any) -> Goal:
+    """The tightest release and due of `task`. It never opens before the start, and may close at inf."""
+    (time,) = fresh(1)
+    return lall(
+        greatest(time, lany(facts.start(time), release(task, time)), opens),
+        when(least(time, due(task, time), closes), lall(), eq(closes, NEVER)),
+    )
+
+
+@relation
+def arc_delay(before: Any, task: Any, time: Any) -> Goal:
+    """The delay from the end of `before` to the start of `task`, which is 0 where none is given."""
+    first, each = fresh(2)
+    return when(
+        facts.delay(before, task, first), greatest(each, facts.delay(before, task, each), time), eq(time, 0)
+    )
+
+
+@relation
+def may_take(task: Any, duration: Any) -> Goal:
+    """`duration` is that of an outcome which can happen."""
+    risk, chance, cost = fresh(3)
+    own, struck = facts.outcome(task, duration, chance, cost), struck_outcome(task, duration, chance)
+    return lall(when(facts.risk_task(risk, task), struck, own), below(0, chance))
+
+
+@relation
+def extreme_duration(which: Any, task: Any, duration: Any) -> Goal:
+    """The shortest or the longest `duration` that `task` may take."""
+    risk, each = fresh(2)
+    takes = may_take(task, each)
+    return when(
+        lall(facts.risk_task(risk, task), facts.duration_under_risks(which, task, duration)),
+        lall(),
+        when(same(which, "shortest"), least(each, takes, duration), greatest(each, takes, duration)),
+    )
+
+
+@tabled
+def task_limits(kind: Any, task: Any, opens: Any, closes: Any, duration: Any) -> Goal:
+    """In a plan of this `kind`, `task` must fit `duration` between `opens` and `closes` (§4.2)."""
+    window = task_window(task, opens, closes)
+    return conde(
+        [eq(kind, "admissible"), window, extreme_duration("shortest", task, duration)],
+        [eq(kind, "safe"), window, extreme_duration("longest", task, duration)],
+    )
+
+
+@relation
+def starts_by(kind: Any, task: Any, end: Any, start: Any) -> Goal:
+    """To end by `end` and within its window, `task` must start by `start`, and its window lets it.
+
+    A feasible plan need keep no window, so there the start is inf, as it is where nothing bounds the end.
+    """
+    opens, closes, duration = fresh(3)
+    is_unbounded = lall(same(end, NEVER), task_window(task, opens, closes), same(closes, NEVER))
+    return when(
+        lany(same(kind, "feasible"), is_unbounded),
+        eq(start, NEVER),
+        lall(
+            task_limits(kind, task, opens, closes, duration),
+            is_(start, sooner(end, closes) - duration),
+            at_most(opens, start),
+        ),
+    )
+
+
+@relation
+def ends_by(kind: Any, before: Any, task: Any, start: Any, end: Any) -> Goal:
+    """For `task` to start by `start`, `before` must end by `end`, and can. A needless bound is inf."""
+    delay, bound, soonest, slowest = fresh(4)
+    return when(
+        same(start, NEVER),
+        eq(end, NEVER),
+        lall(
+            arc_delay(before, task, delay),
+            is_(bound, start - delay),
+            end_range(kind, before, soonest, slowest),
+            at_most(soonest, bound),
+            when(below(bound, slowest), eq(end, bound), eq(end, NEVER)),
+        ),
+    )
+
+
+@tabled
+def end_range(kind: Any, task: Any, soonest: Any, slowest: Any) -> Goal:
+    """In any plan of this `kind`, `task` ends between `soonest` and `slowest`."""
+    opens, closes, duration, way, first, last, early, late = fresh(8)
+    ready = lall(distinct_way(task, way), fold(ready_range(kind, task), way, [opens, opens], [first, last]))
+    return lall(
+        task_limits(kind, task, opens, closes, duration),
+        least(first, ready, early),
+        greatest(last, ready, late),
+        is_(soonest, early + duration),
+        is_(slowest, sooner(late + duration, closes)),
+        at_most(soonest, closes),
+    )
+
+
+@relation
+def ready_range(kind: Any, task: Any, before: Any, so_far: Any, pushed: Any) -> Goal:
+    """Waiting for `before` too pushes the range in which `task` starts from `so_far` to `pushed`."""
+    first, last, soonest, slowest, delay, new_first, new_last = fresh(7)
+    return lall(
+        eq(so_far, [first, last]),
+        end_range(kind, before, soonest, slowest),
+        arc_delay(before, task, delay),
+        is_(new_first, later(first, soonest + delay)),
+        is_(new_last, later(last, slowest + delay)),
+        eq(pushed, [new_first, new_last]),
+    )
+
+
+# Each relation here replaces the shipped one of its name. The number is the copy's format.
+REPLACES_SHIPPED = 2
