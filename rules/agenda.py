@@ -5,16 +5,44 @@ marks tasks as `barred`, which no later step may need, or `wanted`, which some l
 
 A step takes the needed task of highest rank, since nothing that is left can need it again. It chooses a way,
 and puts that way's tasks on the agenda. Plans that reach the same agenda share all their further steps, so
-billions of plans make a small graph.
+billions of plans make a small graph. `cycles.py` says what more it takes where the tasks lie on a cycle.
 """
 
 from typing import Any
 
-from tplogic.logic import Goal, eq, findall, fresh, is_, lall, no, relation, stored, tabled, when
+from tplogic.logic import (
+    Compound,
+    Goal,
+    at_most,
+    eq,
+    findall,
+    fresh,
+    is_,
+    lall,
+    lany,
+    no,
+    relation,
+    stored,
+    tabled,
+    when,
+)
 
 from . import facts
+from .cycles import chosen_way, leads_back, narrowed_agenda
 from .exclusion import banned, rival_tasks
-from .language import NEVER, fold, map_empty, map_get, map_pop, map_put, number, same, sooner
+from .language import (
+    NEVER,
+    fold,
+    map_empty,
+    map_get,
+    map_last_number,
+    map_pop,
+    map_put,
+    member,
+    number,
+    same,
+    sooner,
+)
 from .precedence import task_rank
 from .resources import oversized_task
 from .structure import distinct_way
@@ -24,25 +52,58 @@ from .windows import ends_by, starts_by
 @tabled
 def plan_step(kind: Any, agenda: Any, task: Any, way: Any, following: Any) -> Goal:
     """Take the `task` whose successors are all settled, choose a `way`, and need that way's tasks in time."""
-    rank, latest_end, without_task, latest_start, with_way = fresh(5)
-    return lall(
-        map_pop(agenda, rank, latest_end, without_task),
+    rank, latest_end, without_task, latest_start, with_way, stepped = fresh(6)
+    on_cycle = lall(cycle_step(kind, agenda, task, way, stepped), narrowed_agenda(kind, stepped, following))
+    off_cycle = lall(
         task_rank(task, rank),
         starts_by(kind, task, latest_end, latest_start),
         distinct_way(task, way),
         fold(need_before(kind, task, latest_start), way, without_task, with_way),
         tidy_agenda(with_way, following),
     )
+    return lall(
+        map_pop(agenda, rank, latest_end, without_task),
+        when(facts.on_cycle(*fresh(1), rank, *fresh(1)), on_cycle, off_cycle),
+    )
+
+
+@relation
+def cycle_step(kind: Any, agenda: Any, task: Any, way: Any, following: Any) -> Goal:
+    """The step for a `task` on a cycle. Its `way` may not lead back to it, and is remembered."""
+    rank, latest_end, any_way, with_way = fresh(4)
+    return lall(
+        map_last_number(agenda, rank, latest_end),
+        task_rank(task, rank),
+        distinct_way(task, any_way),
+        eq(any_way, way),
+        no(leads_back(agenda, way, task)),
+        _choose(kind, task, way, latest_end, agenda, with_way),
+        tidy_agenda(with_way, following),
+    )
+
+
+@relation
+def _choose(kind: Any, task: Any, way: Any, end: Any, agenda: Any, with_way: Any) -> Goal:
+    """`task` is marked as chosen by `way`, whose tasks are needed in time for it to end by `end`."""
+    rank, latest_start, marked = fresh(3)
+    return lall(
+        task_rank(task, rank),
+        map_put(agenda, rank, Compound("chosen", way, end), marked),
+        starts_by(kind, task, end, latest_start),
+        fold(need_before(kind, task, latest_start), way, marked, with_way),
+    )
 
 
 @relation
 def first_agenda(goals: Any, wanted: Any, barred: Any, agenda: Any) -> Goal:
     """The agenda of plans that reach `goals`, come to hold all of `wanted`, and hold none of `barred`."""
-    task, given, empty, with_bars, with_wants, with_goals, with_given = fresh(7)
+    task, given, stranded, empty, with_bars, with_stranded, with_wants, with_goals, with_given = fresh(9)
     return lall(
         map_empty(empty),
         fold(mark_task("barred"), barred, empty, with_bars),
-        fold(mark_task("wanted"), wanted, with_bars, with_wants),
+        _stranded(barred, stranded),
+        fold(mark_task("barred"), stranded, with_bars, with_stranded),
+        fold(mark_task("wanted"), wanted, with_stranded, with_wants),
         fold(need_task(NEVER), goals, with_wants, with_goals),
         findall(task, facts.given(task), given),
         fold(need_task(NEVER), given, with_goals, with_given),
@@ -51,12 +112,29 @@ def first_agenda(goals: Any, wanted: Any, barred: Any, agenda: Any) -> Goal:
 
 
 @relation
+def _stranded(barred: Any, stranded: Any) -> Goal:
+    """The tasks that bars and bans leave no way to start. Barring them at once saves dead ends."""
+    task, rank, rivals, unusable = fresh(4)
+    is_unusable = lall(facts.task(task), no(usable_task(task, rank, rivals)))
+    return lall(
+        findall(task, lany(member(task, barred), is_unusable), unusable),
+        when(eq(unusable, []), eq(stranded, []), facts.stranded_tasks(unusable, stranded)),
+    )
+
+
+@relation
 def need_before(kind: Any, task: Any, latest_start: Any, before: Any, agenda: Any, with_before: Any) -> Goal:
     """`before` is needed in time for `task` to start by `latest_start`."""
-    (latest_end,) = fresh(1)
+    latest_end, way, end = fresh(3)
+    # A task that has been taken passes a sooner time on to the tasks of its way.
+    hasten = _choose(kind, before, way, latest_end, agenda, with_before)
     return lall(
         ends_by(kind, before, task, latest_start, latest_end),
-        need_task(latest_end, before, agenda, with_before),
+        when(
+            lall(facts.on_cycle(before, *fresh(2)), chosen_way(agenda, before, way, end)),
+            when(at_most(end, latest_end), eq(with_before, agenda), hasten),
+            need_task(latest_end, before, agenda, with_before),
+        ),
     )
 
 
@@ -97,10 +175,16 @@ def mark_task(mark: Any, task: Any, agenda: Any, marked: Any) -> Goal:
 
 @relation
 def tidy_agenda(agenda: Any, tidied: Any) -> Goal:
-    """Nothing can need a task that ranks above every needed one: its bar is over, and a want has failed."""
-    rank, mark, rest = fresh(3)
+    """Nothing can need a task that ranks above all that are needed, unless they share a cycle.
+
+    So its mark is over, and if it was wanted, the plan has failed.
+    """
+    rank, mark, rest, task, lowest, needed, end = fresh(7)
+    may_come_back = lall(
+        facts.on_cycle(task, rank, lowest), map_last_number(rest, needed, end), at_most(lowest, needed)
+    )
     return when(
-        lall(map_pop(agenda, rank, mark, rest), no(number(mark))),
-        lall(same(mark, "barred"), tidy_agenda(rest, tidied)),
+        lall(map_pop(agenda, rank, mark, rest), no(number(mark)), no(may_come_back)),
+        lall(no(same(mark, "wanted")), tidy_agenda(rest, tidied)),
         eq(tidied, agenda),
     )

@@ -27,7 +27,7 @@ from tplogic.logic import (
 
 from . import facts
 from .exclusion import banned, rival_tasks
-from .language import among, fold, greatest, is_list, least, member
+from .language import among, fold, greatest, is_list, least, member, select
 from .plans import chooses, uses
 from .resources import oversized_task
 from .restrictions import amount_limit, implied_task, plan_amount, rejected_plan, required_task
@@ -50,15 +50,21 @@ def feasible_by_definition(goal: Any, plan: Any) -> Goal:
 
 @relation
 def hold_task(task: Any, steps: Any, more_steps: Any) -> Goal:
-    """A task that is held already chooses only once. Any other picks a way, and holds that way's tasks."""
-    way, with_way = fresh(2)
+    """A task that is held already chooses only once. Any other picks a way, and holds that way's tasks.
+
+    Meanwhile it waits. A task that is needed while it waits would close a cycle, and no plan has one.
+    """
+    way, with_way, held = fresh(3)
+    waiting = Compound("waiting", task)
     return when(
         member([task, way], steps),
         eq(more_steps, steps),
         lall(
+            no(member(waiting, steps)),
             distinct_way(task, way),
-            fold(hold_task(), way, steps, with_way),
-            eq(more_steps, cons([task, way], with_way)),
+            fold(hold_task(), way, cons(waiting, steps), with_way),
+            select(waiting, with_way, held),
+            eq(more_steps, cons([task, way], held)),
         ),
     )
 

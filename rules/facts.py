@@ -81,6 +81,36 @@ def branch_order(tasks: Any, arcs: Any, ranked: Any) -> None:
 
 
 @declared
+def on_cycle(task: Any, rank: Any, lowest: Any) -> None:
+    """`task`, of this `rank`, lies on a cycle. The tasks that share one with it rank from `lowest` up."""
+
+
+@declared
+def graph_with_times(limits: Any, delays: Any, graph: Any) -> None:
+    """`graph` holds the ways, each [Task, Opens, Closes, Duration], and each [Before, Task, Delay]."""
+
+
+@declared
+def soonest_end(graph: Any, task: Any, end: Any) -> None:
+    """No plan that keeps the windows of the `graph` ends `task` before `end`. It fails if none holds it."""
+
+
+@declared
+def stranded_tasks(barred: Any, stranded: Any) -> None:
+    """`stranded` lists the other tasks that cannot start without those that are `barred`."""
+
+
+@declared
+def open_region(graph: Any, agenda: Any, narrowed: Any) -> None:
+    """`narrowed` keeps only what can still start in time, and be needed, on the cycle that `agenda` is in."""
+
+
+@declared
+def steps_in_turn(goals: Any, steps: Any, ordered: Any) -> None:
+    """`ordered` has the `steps` of a plan in the order in which they are taken from the `goals`."""
+
+
+@declared
 def plan_steps(plan: Any, steps: Any) -> None:
     """`steps` lists [Task, Way] for each task of `plan`, from the goals back."""
 

@@ -20,6 +20,7 @@ from tplogic.logic import (
     is_,
     lall,
     lany,
+    no,
     relation,
     stored,
     tabled,
@@ -29,16 +30,20 @@ from tplogic.logic import (
 from . import facts
 from .agenda import first_agenda, plan_step
 from .language import (
+    NEVER,
+    aggregate_all,
     among,
     fold,
     greatest,
     least,
     map_empty,
     map_get,
+    map_member,
     map_pop,
     map_put,
     member,
     nth0,
+    number,
     once,
     same,
     set_of,
@@ -139,7 +144,7 @@ def amount_to_come(limit: Any, untimed: Any, fewest: Any, most: Any) -> Goal:
         when(limit_amount(task, limit, amount), lall(), unify(amount, 0)),
         amount_to_come(limit, following, low, high),
     )
-    return when(
+    by_every_step = when(
         lall(map_pop(untimed, rank, end, rest), last_charged_rank(limit, lowest), at_most(lowest, rank)),
         lall(
             findall([amount + low, amount + high], step, sums),
@@ -148,10 +153,54 @@ def amount_to_come(limit: Any, untimed: Any, fewest: Any, most: Any) -> Goal:
         ),
         unify([fewest, most], [0, 0]),
     )
+    return when(facts.on_cycle(*fresh(3)), _rough_amount(limit, untimed, fewest, most), by_every_step)
+
+
+@relation
+def _rough_amount(limit: Any, untimed: Any, fewest: Any, most: Any) -> Goal:
+    """With cycles there are too many agendas to try, so only the least chain into a needed task counts."""
+    rank, end, task, graph, amount = fresh(5)
+    chain = lall(
+        no(map_member(untimed, *fresh(1), Compound("chosen", *fresh(2)))),
+        map_member(untimed, rank, end),
+        number(end),
+        task_rank(task, rank),
+        _amount_graph(limit, graph),
+        facts.soonest_end(graph, task, amount),
+    )
+    return when(
+        map_empty(untimed),
+        unify([fewest, most], [0, 0]),
+        when(
+            numbered_limit(limit, Compound("requires", *fresh(2)), 0),
+            unify([fewest, most], [-1, 1]),
+            lall(greatest(amount, lany(eq(amount, 0), chain), fewest), unify(most, NEVER)),
+        ),
+    )
+
+
+@tabled
+def _amount_graph(limit: Any, graph: Any) -> Goal:
+    """In `graph`, each task's amount stands for its duration."""
+    task, amount, rows = fresh(3)
+    counted = lall(facts.task(task), when(limit_amount(task, limit, amount), lall(), eq(amount, 0)))
+    return lall(findall([task, 0, NEVER, amount], counted, rows), facts.graph_with_times(rows, [], graph))
+
+
+@relation
+def overdrawn_limit(steps: Any, limit: Any) -> Goal:
+    """The `steps` of a whole plan, each [Task, Way], charge `limit` with more than it has room for."""
+    what, most, task, way, amount, total = fresh(6)
+    charged = lall(member([task, way], steps), limit_amount(task, limit, amount))
+    return lall(
+        numbered_limit(limit, what, most),
+        aggregate_all(Compound("sum", amount), charged, total),
+        below(most, total),
+    )
 
 
 @stored
-def numbered_limit(number: Any, limit: Any, most: Any) -> Goal:
+def numbered_limit(index: Any, limit: Any, most: Any) -> Goal:
     """`limit` is amount(Measure) or requires(Task, Other), and its sum may be no more than `most`."""
     measure, each, tightest, task, other, one, limits = fresh(7)
     stated = conde(
@@ -162,15 +211,15 @@ def numbered_limit(number: Any, limit: Any, most: Any) -> Goal:
         ],
         [implied_task(task, other), eq(one, [Compound("requires", task, other), 0])],
     )
-    return lall(set_of(one, stated, limits), nth0(number, limits, [limit, most]))
+    return lall(set_of(one, stated, limits), nth0(index, limits, [limit, most]))
 
 
 @stored
-def limit_amount(task: Any, number: Any, amount: Any) -> Goal:
-    """`task` counts for `amount`, which is not 0, under the limit of this `number`."""
+def limit_amount(task: Any, index: Any, amount: Any) -> Goal:
+    """`task` counts for `amount`, which is not 0, under the limit of this `index`."""
     limit, most, measure, other = fresh(4)
     return lall(
-        numbered_limit(number, limit, most),
+        numbered_limit(index, limit, most),
         conde(
             [
                 eq(limit, Compound("amount", measure)),

@@ -33,14 +33,15 @@ def safe(goal: Any, plan: Any) -> Goal:
 @relation
 def derived_plan(kind: Any, goal: Any, plan: Any) -> Goal:
     """Steps of this `kind` lead from `goal` to `plan`. A plan that is given is checked, not searched for."""
-    goals, agenda, steps = fresh(3)
+    goals, agenda, listed, steps = fresh(4)
+    in_turn = when(facts.on_cycle(*fresh(3)), facts.steps_in_turn(goals, listed, steps), eq(steps, listed))
     derivation = steps_from(kind, agenda, steps)
     return lall(
         when(is_list(goal), eq(goals, goal), lall(facts.task(goal), eq(goals, [goal]))),
         restricted_agenda(goals, [], [], agenda),
         when(
             nonvar(plan),
-            lall(facts.plan_steps(plan, steps), derivation),
+            lall(facts.plan_steps(plan, listed), in_turn, derivation),
             lall(derivation, facts.steps_plan(steps, plan)),
         ),
         no(rejected_plan(plan)),

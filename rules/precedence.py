@@ -43,7 +43,7 @@ def ancestor_task(task: Any, found: Any) -> Goal:
 
 @stored
 def task_rank(task: Any, rank: Any) -> Goal:
-    """Every task ranks above its predecessors. Plans are derived from the highest rank down."""
+    """A task ranks above its predecessors, but on a cycle. Plans are derived from the highest rank down."""
     name, before, tasks, arcs = fresh(4)
     return lall(
         findall(name, facts.task(name), tasks),

@@ -5,10 +5,26 @@ A plan is admissible if it keeps its windows on the shortest durations, and safe
 
 from typing import Any
 
-from tplogic.logic import Goal, at_most, below, conde, eq, fresh, is_, lall, lany, relation, tabled, when
+from tplogic.logic import (
+    Goal,
+    at_most,
+    below,
+    conde,
+    eq,
+    findall,
+    fresh,
+    is_,
+    lall,
+    lany,
+    no,
+    relation,
+    tabled,
+    when,
+)
 
 from . import facts
-from .language import NEVER, fold, greatest, later, least, same, sooner
+from .language import NEVER, fold, greatest, later, least, once, same, sooner
+from .precedence import waits_for
 from .risks import struck_outcome
 from .structure import distinct_way
 
@@ -119,14 +135,18 @@ def ends_by(kind: Any, before: Any, task: Any, start: Any, end: Any) -> Goal:
 @tabled
 def end_range(kind: Any, task: Any, soonest: Any, slowest: Any) -> Goal:
     """In any plan of this `kind`, `task` ends between `soonest` and `slowest`."""
-    opens, closes, duration, way, first, last, early, late = fresh(8)
+    opens, closes, duration, way, first, last, early, late, graph = fresh(9)
     ready = lall(distinct_way(task, way), fold(ready_range(kind, task), way, [opens, opens], [first, last]))
-    return lall(
-        task_limits(kind, task, opens, closes, duration),
+    from_ways = lall(
         least(first, ready, early),
         greatest(last, ready, late),
         is_(soonest, early + duration),
         is_(slowest, sooner(late + duration, closes)),
+    )
+    from_graph = lall(timed_graph(kind, graph), facts.soonest_end(graph, task, soonest), eq(slowest, closes))
+    return lall(
+        task_limits(kind, task, opens, closes, duration),
+        when(facts.on_cycle(task, *fresh(2)), from_graph, from_ways),
         at_most(soonest, closes),
     )
 
@@ -143,3 +163,24 @@ def ready_range(kind: Any, task: Any, before: Any, so_far: Any, pushed: Any) -> 
         is_(new_last, later(last, slowest + delay)),
         eq(pushed, [new_first, new_last]),
     )
+
+
+@tabled
+def timed_graph(kind: Any, graph: Any) -> Goal:
+    """The `graph` with the limits and delays of this `kind`. On a cycle, soonest ends are read from it."""
+    task, opens, closes, duration, before, delay, limits, delays = fresh(8)
+    limited = lall(facts.task(task), task_limits(kind, task, opens, closes, duration))
+    delayed = lall(waits_for(task, before), arc_delay(before, task, delay), no(same(delay, 0)))
+    return lall(
+        findall([task, opens, closes, duration], limited, limits),
+        findall([before, task, delay], delayed, delays),
+        facts.graph_with_times(limits, delays, graph),
+    )
+
+
+@tabled
+def has_window(kind: Any) -> Goal:
+    """Plans of this `kind` must keep windows, and some window closes."""
+    task, opens, closes = fresh(3)
+    is_due = lall(facts.task(task), task_window(task, opens, closes), below(closes, NEVER))
+    return lall(no(same(kind, "feasible")), once(is_due))

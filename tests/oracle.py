@@ -46,6 +46,46 @@ def random_model(seed, size=7, choices=True):
     return model
 
 
+def looped(model, seed):
+    """The model with cycles: some tasks get another way, which may hold any task, even themselves."""
+    rng, model = random.Random(seed), copy.deepcopy(model)
+    names = list(model["tasks"])
+    for name in rng.sample(names[1:], min(len(names) - 1, rng.randint(2, 4))):
+        task, later = model["tasks"][name], rng.choice(names[names.index(name) :])
+        other = rng.choice([later, later, {"all": [later, rng.choice(names)]}])
+        task["after"] = {"any": rng.sample([task.get("after", names[0]), other], 2)}
+        if rng.random() < 0.2:
+            task["delays"] = task.get("delays", {}) | {later: rng.choice([-3, 1, 2])}
+    return model
+
+
+def roads(seed, places=6):
+    """A map of two-way roads with uncertain times, on which every plan to one place is a path."""
+    rng, links = random.Random(seed), set()
+    for place in range(1, places):
+        links |= {(other, place) for other in rng.sample(range(place), min(place, 2))}
+    tasks = {
+        f"at{place}": {"outcomes": [{"duration": 0, "probability": 1, "cost": 0}]} for place in range(places)
+    }
+    for one, other in sorted(links):
+        for start, end in ((one, other), (other, one)):
+            time, late, cost = rng.randint(0, 4), Fraction(rng.randint(1, 4), 5), rng.randint(0, 5)
+            odds = {time: 1 - late, time + rng.randint(1, 4): late}
+            tasks[f"go{start}{end}"] = {
+                "after": f"at{start}",
+                "outcomes": [{"duration": d, "probability": p, "cost": cost} for d, p in odds.items()],
+            } | rng.choice([{}] * 8 + [{"reliability": Fraction(4, 5)}, {"earliest": 4}, {"latest": 8}])
+            if end:
+                tasks[f"at{end}"].setdefault("after", {"any": []})["any"].append(f"go{start}{end}")
+    goals = [f"at{place}" for place in range(places - rng.choice([1, 1, 2]), places)]
+    return {"start": 0, "deadline": rng.randint(5, 14), "goals": goals, "tasks": tasks}
+
+
+def cyclic_model(seed):
+    """Either kind of model with cycles."""
+    return looped(random_model(seed), seed) if seed % 3 else roads(seed, 5)
+
+
 def restricted(model, seed):
     """The model with a few implications and two stocks."""
     rng, model = random.Random(seed), copy.deepcopy(model)
@@ -115,18 +155,26 @@ def ways(gate):
 
 
 def feasible_plans(model):
-    """Every plan, as a dict from task to its sorted way, in the model's order."""
+    """Every plan, as a dict from task to its sorted way, with predecessors first."""
     tasks = model["tasks"]
     found = set()
     for picks in itertools.product(*(ways(task.get("after")) for task in tasks.values())):
         chosen = dict(zip(tasks, picks))
         needed = set(model["goals"])
-        for name in reversed(tasks):
-            if name in needed:
-                needed |= chosen[name]
+        for _ in tasks:
+            needed = needed.union(*(chosen[name] for name in needed))
         if all(len(needed & set(group)) <= 1 for group in model.get("exclusive", [])):
             found.add(tuple((name, tuple(sorted(chosen[name]))) for name in tasks if name in needed))
-    return [dict(plan) for plan in sorted(found) if keeps_restrictions(model, dict(plan))]
+    plans = (in_order(dict(plan)) for plan in sorted(found))
+    return [plan for plan in plans if plan and keeps_restrictions(model, plan)]
+
+
+def in_order(plan):
+    """None if the plan has a cycle."""
+    placed = {}
+    while ready := [name for name, way in plan.items() if name not in placed and placed.keys() >= set(way)]:
+        placed[ready[0]] = plan[ready[0]]
+    return placed if len(placed) == len(plan) else None
 
 
 def release(model, name):

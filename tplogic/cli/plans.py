@@ -27,15 +27,19 @@ def check(session: Session) -> None:
     """Is the model valid, and what is in it?"""
     session.ignore_filters(but="--goal")
     planner, model = session.planner, session.model
-    legend = session.knowledge.legend
+    knowledge, legend = session.knowledge, session.knowledge.legend
     goals = [model.find(goal) for goal in session.options.goal] or [
         g for (g,) in session.knowledge.ask("goal", ...)
     ]
     tasks = [task for task in model.tasks.values() if not task.helper]
+    on_cycles = len(knowledge.cycles.lowest.keys() - legend.helpers) if knowledge.has_cycles else 0
     if session.options.json:
-        return say_json({"tasks": len(tasks), "goals": goals})
+        return say_json(
+            {"tasks": len(tasks), "goals": goals} | ({"on_cycles": on_cycles} if on_cycles else {})
+        )
     facts = {
         "tasks": f"{len(tasks):,}",
+        "on cycles": f"{on_cycles:,}" if on_cycles else "",
         "uncertain": f"{sum(len(task.outcomes) > 1 or task.reliability != 1 for task in tasks):,}",
         "choices at": legend.names(legend.forks, NAMED_TASKS // 4) or "no task",
         "goals": legend.names(goals, NAMED_TASKS // 4),

@@ -201,6 +201,8 @@ def from_term(
             return (), lambda _: plain
         if type(term) is Nil or is_compound(term, CONS, 2):
             items, tail = split_list(term)
+            if tail is NIL and None not in (rows := [_plain_list(item, as_given) for item in items]):
+                return (), lambda _: rows
             return (
                 (items, partial(_sequence, tail))
                 if type(tail) is Nil

@@ -66,10 +66,12 @@ def build(spec: Spec) -> dict[str, Any]:
         )
         for name, body in bodies.items()
     }
-    finals = gates.final_tasks(tasks)
+    finals, has_cycles = gates.final_tasks(tasks)
     if spec.get("goals") == []:
         raise Fault("goals is empty; name some, or leave it out to mean all final tasks", ("goals",))
     goals = _names(spec.get("goals"), ("goals",), tasks, "the goal is") or finals
+    if not goals:
+        raise Fault("every task leads on to another, so none is final; name the `goals`", ("goals",))
     given = _sink(spec.get("given"), tasks, scope)
     register = mapping(spec.get("risks"), ("risks",))
     risks = {name: read_risk(name, body, tasks, scope) for name, body in register.items()}
@@ -94,6 +96,7 @@ def build(spec: Spec) -> dict[str, Any]:
         "time_parameters": tuple(name for name in scope.parameters if name in scope.time_parameters),
         "grid": grid.step,
         "calendar": scope.calendar,
+        "has_cycles": has_cycles,
     }
 
 

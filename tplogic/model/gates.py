@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping
+from typing import Any
 
 from tplogic.errors import LimitError
 from tplogic.model import limits
@@ -81,8 +82,8 @@ def _ways(gate: Gate | str, path: Path) -> set[frozenset[str]]:
     return found
 
 
-def final_tasks(tasks: Mapping[str, Task]) -> list[str]:
-    """The tasks that nothing waits for. A cycle is refused, and spelled out."""
+def final_tasks(tasks: Mapping[str, Task]) -> tuple[list[str], bool]:
+    """The tasks that nothing waits for, and whether there are cycles. One with no way in is refused."""
     before = {name: list(predecessors(task.after)) for name, task in tasks.items()}
     waiting = dict.fromkeys(tasks, 0)
     for names in before.values():
@@ -95,20 +96,54 @@ def final_tasks(tasks: Mapping[str, Task]) -> list[str]:
             waiting[name] -= 1
             if not waiting[name]:
                 settled.append(name)
-    if len(settled) < len(tasks):
-        raise _cycle({early: late for late in tasks if waiting[late] for early in before[late]}, tasks)
-    return finals
+    has_cycles = len(settled) < len(tasks)
+    if has_cycles and len(able := startable({name: task.after for name, task in tasks.items()})) < len(tasks):
+        raise _cycle(
+            {name: [p for p in before[name] if p not in able] for name in tasks if name not in able}, tasks
+        )
+    return finals, has_cycles
 
 
-def _cycle(successor: Mapping[str, str], tasks: Mapping[str, Task]) -> Fault:
+def startable(gates: Mapping[str, Gate | str]) -> set[str]:
+    """The least set of tasks that holds each task whose gate it opens."""
+    # A cell counts the parts that a gate still lacks, and names the cell or the task that waits for it.
+    watchers: dict[str, list[list[Any]]] = {}
+    opened: list[Any] = []
+    pending: list[tuple[Gate | str, Any]] = [(gate, [1, name]) for name, gate in gates.items()]
+    for gate, waiter in pending:
+        if isinstance(gate, str):
+            watchers.setdefault(gate, []).append(waiter)
+        elif gate.kind == "all" and not gate.parts:
+            opened.append(waiter)
+        else:
+            cell = [len(gate.parts) if gate.kind == "all" else 1, waiter]
+            pending += [(part, cell) for part in gate.parts]
+    able = set()
+    for cell in opened:
+        cell[0] -= 1
+        if cell[0] == 0 and isinstance(cell[1], str):
+            able.add(cell[1])
+            opened += watchers.get(cell[1], ())
+        elif cell[0] == 0:
+            opened.append(cell[1])
+    return able
+
+
+def stuck_cycle(awaited: Mapping[str, list[str]]) -> list[str]:
+    """A cycle among tasks that each wait in vain for another, from first to last and back to the first."""
     walk: dict[str, int] = {}
-    name = next(name for name in tasks if name in successor)
+    name = next(iter(awaited))
     while name not in walk:
         walk[name] = len(walk)
-        name = successor[name]
-    cycle = [*list(walk)[walk[name] :], name]
+        name = awaited[name][0]
+    return [name, *reversed(list(walk)[walk[name] :])]
+
+
+def _cycle(awaited: Mapping[str, list[str]], tasks: Mapping[str, Task]) -> Fault:
+    cycle = stuck_cycle(awaited)
     shown = [f"{step} ({tasks[step].label})" if tasks[step].label else step for step in cycle]
     if len(shown) > 40:
         shown[30:-5] = [f"({len(shown) - 35:,} more)"]
-    message = f"these tasks wait for each other in a cycle: {' -> '.join(shown)}. Remove one of the links"
-    return Fault(message, ("tasks", name, "after"))
+    message = f"these tasks wait for each other in a cycle: {' -> '.join(shown)}"
+    remedy = "Remove one of the links, or give one of the tasks another way to start"
+    return Fault(f"{message}. {remedy}", ("tasks", cycle[0], "after"))

@@ -60,6 +60,8 @@ class Model:
     """The units of each resource that a task holds while it runs, and then frees."""
     units: Mapping[str, str] = field(default_factory=dict, hash=False)
     """What `time` and `cost` are counted in, where the model says. They change no number."""
+    has_cycles: bool = False
+    """Whether some task can come before itself. No plan uses such a chain whole."""
 
     def __repr__(self) -> str:
         return f"<Model {self.name or self.file or 'without a name'}: {len(self.tasks)} tasks>"

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from tplogic.model.build import START
 
 Way: TypeAlias = tuple[str, ...]
+Step: TypeAlias = tuple[str, Way]
 Handovers: TypeAlias = Mapping[tuple[str, str], tuple[str, ...]]
 
 _NAMED_TASKS = 12

@@ -7,6 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import islice
+from time import monotonic
 from typing import TYPE_CHECKING, Literal, Unpack, get_args
 
 from tplogic import numeric
@@ -144,7 +145,7 @@ class Planner:
         return self.knowledge.legend
 
     def ways(self) -> dict[str, list[Way]]:
-        """Every task, after its predecessors, with the ways that the rules give it."""
+        """Every task, after its predecessors but on a cycle, with the ways that the rules give it."""
         return {task: list(ways) for task, ways in self.knowledge.ways.items()}
 
     def plans(self, goal: Names | None = None, **filters: Unpack[Filters]) -> Iterator[Plan]:
@@ -241,7 +242,8 @@ class Planner:
             raise InputError(f"Ask for at least the top 1, not {top}.")
         weight = self.alpha if alpha is None else _share(alpha, "alpha")
         least = _share(min_probability, "the least probability")
-        space = self._space(goal, filters)
+        began, space = monotonic(), self._space(goal, filters)
+        time_limit = time_limit and max(0, time_limit - (monotonic() - began))
         ranker = Ranker(
             Effort(partial(self.assess, alpha=weight), effort).assess,
             by,

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import networkx
 
 from tplogic.planning.plan import Legend, Plan, Way
+from tplogic.planning.space.task_graph import needed_by
 
 Ways: TypeAlias = Mapping[str, Sequence[Way]]
 Kind: TypeAlias = Literal["task", "AND", "OR", "nothing"]
@@ -71,6 +72,24 @@ class Diagram:
         return [self.add(Vertex("OR", "OR", any(taken.values())), inputs)]
 
 
+class _Feeds(dict[str, list[Feed]]):
+    """What stands for each task. On a cycle, an arrow may leave a task before its turn to be drawn."""
+
+    def __init__(self, drawn: Diagram, legend: Legend, held: Collection[str], shown: Collection[str]) -> None:
+        self._drawn, self._legend, self._held, self._shown = drawn, legend, held, shown
+
+    def __missing__(self, task: str) -> list[Feed]:
+        if task not in self._shown:
+            return []
+        self[task] = [self._drawn.add(Vertex("task", self._legend.name(task), task in self._held), [])]
+        return self[task]
+
+    def box(self, task: str, inputs: list[Feed]) -> int:
+        (own,) = self[task]
+        self._drawn.arrows += [(feed, own.node, task in self._held) for feed in inputs]
+        return own.node
+
+
 def factors(ways: Sequence[Way]) -> list[list[Way]]:
     """Independent choices, such that a way is one option of each: {a,b} and {a,c} give [a] and [b, c]."""
     if len(ways) == 1:
@@ -95,23 +114,21 @@ def factors(ways: Sequence[Way]) -> list[list[Way]]:
 def diagram(ways: Ways, legend: Legend, plan: Plan | None) -> Diagram:
     """Every task. A helper milestone is only its gate."""
     drawn, chosen = Diagram(), plan.ways if plan else {}
-    needed = set(ways) - legend.helpers
-    for task in reversed(list(ways)):
-        if task in needed:
-            needed.update(*ways[task])
-    feeds: dict[str, list[Feed]] = {}
+    needed = needed_by([task for task in ways if task not in legend.helpers], ways.__getitem__)
+    feeds = _Feeds(drawn, legend, chosen, ways)
     for task in filter(needed.__contains__, ways):
         inputs = drawn.joined(_gates(drawn, ways[task], chosen.get(task), feeds), task in chosen)
-        feeds[task] = (
-            inputs if task in legend.helpers else _box(drawn, legend.name(task), task in chosen, inputs)
-        )
+        if task in legend.helpers and task not in feeds:
+            feeds[task] = inputs
+        else:
+            feeds.box(task, inputs)
     return drawn.hand_over(plan, {task: own for task, own in feeds.items() if task not in legend.helpers})
 
 
 def outline(ways: Ways, legend: Legend, plan: Plan | None, shown: Collection[str]) -> Diagram:
     """Only the `shown` tasks. Of each one's ways, only the planned one and those through shown tasks."""
     drawn, chosen = Diagram(), plan.ways if plan else {}
-    feeds: dict[str, list[Feed]] = {}
+    feeds = _Feeds(drawn, legend, chosen, shown)
     above: dict[int, set[int]] = {}
     """The boxes that each box is sure to come after."""
 
@@ -122,13 +139,15 @@ def outline(ways: Ways, legend: Legend, plan: Plan | None, shown: Collection[str
         )
         return [feed for feed in found if feed.is_direct or feed.node not in implied]
 
-    for task, own in ways.items():
+    places = {task: place for place, task in enumerate(ways)}
+    is_in_order = all(places[before] < places[task] for task, way in chosen.items() for before in way)
+    for task in ways if is_in_order else {**chosen, **ways}:
+        own = ways[task]
         hidden = {t for t in deciding(own) if task not in shown or not (t in shown or t in legend.helpers)}
         own = [way for way in own if way == chosen.get(task) or hidden.isdisjoint(way)] or own[:1]
         inputs = nearest(_gates(drawn, own, chosen.get(task), feeds))
         if task in shown:
-            feeds[task] = _box(drawn, legend.name(task), task in chosen, drawn.joined(inputs, task in chosen))
-            above[len(drawn.nodes) - 1] = {
+            above[feeds.box(task, drawn.joined(inputs, task in chosen))] = {
                 n for feed in inputs for n in (feed.node, *above.get(feed.node, ()))
             }
         else:
@@ -153,7 +172,3 @@ def _gates(
             ([f for t in option for f in feeds[t]], set(option) == taken) for option in options
         )
     return needs
-
-
-def _box(drawn: Diagram, name: str, is_planned: bool, inputs: list[Feed]) -> list[Feed]:
-    return [drawn.add(Vertex("task", name, is_planned), [(feed, is_planned) for feed in inputs])]

@@ -82,7 +82,9 @@ def dot(drawn: Diagram, direction: Direction = "LR") -> str:
         "edge [arrowsize=0.6]",
         *(f"{number} [{_attributes(node)}]" for number, node in enumerate(drawn.nodes)),
     ]
-    for feed, head, is_planned in drawn.arrows:
+    # Graphviz follows arrows in order to break cycles, so the plan's go first and run one way.
+    has_cycles = any(feed.node > head for feed, head, _ in drawn.arrows)
+    for feed, head, is_planned in sorted(drawn.arrows, key=lambda arrow: has_cycles and not arrow[2]):
         dashes = "" if feed.is_direct else ", style=dashed, arrowhead=empty"
         lines.append(f"{feed.node} -> {head} [{_LINES[is_planned]}{dashes}]")
     lines += [f"{giver} -> {taker} [{_HANDOVER}]" for giver, taker in drawn.handovers]

@@ -17,6 +17,7 @@ from tplogic.planning.levelling import candidate, search
 def case(seed):
     model = brute_force.crewed(seed, fixed=seed % 3 == 1)
     model = oracle.risky(model, seed) if seed % 12 == 2 else model
+    model = oracle.looped(model, seed) if seed >= 48 else model
     return model, list(brute_force.levellings(model))
 
 
@@ -43,7 +44,7 @@ def route(request, monkeypatch):
         monkeypatch.setattr(candidate, "_FEW_HOLDERS", 0)
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", range(60))
 def test_the_best_pairs_are_those_of_brute_force(seed, route):
     (model, levellings), rng = case(seed), random.Random(seed)
     planner = Planner(Model.from_dict(model), fractions=True)

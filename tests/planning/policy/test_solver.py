@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import pytest
 
+from tests.oracle import looped
 from tests.policy_oracle import IDLE, World, criterion, small_model
 from tplogic import Model, NoPlanError, Planner
 from tplogic.planning.policy import wording
@@ -128,3 +129,12 @@ def test_under_a_reward_even_necessary_work_may_wait_for_news():
     )
     policy = Planner(model).policy(reward=30)
     assert (policy.start, policy.chances["build"], policy.value) == (("survey",), 0.5, 20.75)
+
+
+@pytest.mark.parametrize("seed", range(400, 440))
+def test_the_optimum_on_a_graph_with_cycles_is_that_of_brute_force(seed):
+    data, (alpha, reward) = looped(small_model(seed, most_runs=12), seed), criterion(seed)
+    for task in data["tasks"].values():
+        task["delays"] = {before: min(2, abs(delay)) for before, delay in task.get("delays", {}).items()}
+    world, planner = World(data, alpha, reward), Planner(Model.from_dict(data), alpha=alpha, fractions=True)
+    assert_agrees(world, world.first, lambda: planner.policy(reward=reward))

@@ -14,7 +14,9 @@ from tplogic.numeric import time_floor
 from tplogic.planning.search import branch_and_bound, cuts, probability_bound, utility_bound
 from tplogic.planning.search.branches import Tree
 from tplogic.planning.search.choices import Choices
+from tplogic.planning.search.proposals import Proposals
 from tplogic.planning.search.series import series_bounds
+from tplogic.planning.search.task_tree import TaskTree
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
 
@@ -195,13 +197,11 @@ def test_the_integer_programs_floor_holds_for_every_plan_left(seed):
         space, _, tree = relaxed(planner, goals)
         for needs_one in (True, False):
             seen = []
-            for floor, steps in cuts.CutSearch(
-                space, tree.activities, planner.model.start, alpha, needs_one
-            ).proposals():
+            for floor, steps, _ in Proposals(space, tree.activities, planner.model.start, alpha, needs_one):
                 assert floor <= min(left.values(), default=math.inf) or (
                     needs_one and min(left.values()) in seen
                 )
-                if steps and (plan := space.graph.plan_of(steps[::-1])):
+                if steps and (plan := space.plan_of(steps)):
                     seen.append(left[plan] if needs_one else left.pop(plan))
                 if len(seen) > 5:
                     break
@@ -252,5 +252,73 @@ def test_searches_that_end_by_cuts_or_in_series_agree_with_assessing_every_plan(
         assert [getattr(one, by) for one in best] == sorted(getattr(one, by) for one in every)[:top]
 
 
+def over_tasks(seed):
+    """A space, mostly with cycles, its tree on the task graph if it has plans, and those."""
+    rng = random.Random(seed)
+    data = oracle.looped(tangled(seed), seed) if seed % 4 == 0 else oracle.cyclic_model(seed)
+    data = (
+        oracle.restricted(data, seed)
+        if seed % 5 == 0
+        else oracle.risky(data, seed)
+        if seed % 5 == 1
+        else data
+    )
+    planner, filters = Planner(Model.from_dict(data), fractions=True) if seed % 7 else question(seed)[0], {}
+    if rng.random() < 0.3:
+        filters["using"] = rng.choice(list(planner.model.tasks))
+    filters["kind"] = rng.choice(["admissible", "admissible", "feasible", "safe"])
+    space = Space.asked(planner.knowledge, planner.model, lambda: None, None, filters)
+    plans = {plan: planner.assess(plan) for plan in space.plans()}
+    tree = TaskTree(space, Networks(planner.knowledge), space.task_graph(), ALPHAS) if plans else None
+    return space, tree, plans
+
+
+def assert_within(plan, bound):
+    assert plan.probability <= bound.probability.most.value
+    for alpha, floor in zip(ALPHAS, bound.floors):
+        assert alpha * plan.cost + (1 - alpha) * plan.time >= floor.least.value
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_the_task_graphs_bounds_hold_for_every_plan_beneath(seed):
+    space, tree, plans = over_tasks(seed)
+    if not plans:
+        return
+    for steps in tree.guesses():
+        if plan := space.plan_of(steps):
+            assert_within(plans[plan], tree.bound_of(steps))
+
+    def beneath(branch):
+        if branch.is_end:
+            found = list(filter(None, [tree.plan(branch)]))
+        else:
+            found = [plan for child in tree.children(branch) for plan in beneath(child)]
+        for plan in found:
+            assert_within(plans[plan], tree.bound(branch))
+        return found
+
+    assert sorted(map(hash, beneath(tree.root))) == sorted(map(hash, plans))
+    bounds = dict(tree.task_bounds())
+    for plan, numbers in plans.items():
+        for task in plan.tasks:
+            assert_within(numbers, bounds[task])
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_integer_program_proposes_every_plan_of_a_graph_with_cycles_above_its_floor(seed):
+    space, tree, plans = over_tasks(seed)
+    if 0 < len(plans) < 25 and space.knowledge.has_cycles:
+        alpha = ALPHAS[seed % 3]
+        left = {plan: alpha * one.cost + (1 - alpha) * one.time for plan, one in plans.items()}
+        for floor, steps, has_cycle in Proposals(
+            space, tree.activities, space.knowledge.model.start, alpha, False
+        ):
+            assert floor <= min(left.values(), default=math.inf)
+            if steps and not has_cycle and (plan := space.plan_of(steps)):
+                del left[plan]
+        assert not left
+
+
 def test_the_models_have_plans_to_check():
+    assert sum(len(over_tasks(seed)[2]) for seed in range(12)) > 30
     assert sum(check_every_branch(*question(seed), 4, 0) for seed in range(12)) > 60

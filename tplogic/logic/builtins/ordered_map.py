@@ -1,16 +1,17 @@
-"""Maps from integers to constants, as terms: `map_empty/1`, `map_get/3`, `map_put/4` and `map_pop/4`.
+"""Maps from integers to ground terms, as terms themselves.
 
 Equal maps have the same shape (a treap with fixed priorities) and a hash that is kept up to date, so a map
 of any size is a cheap argument to a tabled relation.
 """
 
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from tplogic.errors import InputError
 from tplogic.logic.builtins.core import builtin, integer
 from tplogic.logic.engine.machine import Machine
 from tplogic.logic.syntax.writer import writeq
-from tplogic.logic.terms import Term, deref, unify
+from tplogic.logic.terms import NUMBERS, Term, copy, deref, unify, variables
 
 _Node = Any
 """None, or (key, value, lesser, greater)."""
@@ -29,11 +30,28 @@ class OrderedMap:
         return type(other) is OrderedMap and self.root == other.root
 
     def __repr__(self) -> str:
-        return "<" + ",".join(f"{key}:{writeq(value)}" for key, value in _items(self.root)) + ">"
+        return "<" + ",".join(f"{key}:{writeq(value)}" for key, value in [*self.items()][::-1]) + ">"
 
+    def items(self) -> Iterator[tuple[int, Term]]:
+        """From the greatest key down."""
+        node, above = self.root, list[_Node]()
+        while node or above:
+            while node:
+                above.append(node)
+                node = node[3]
+            key, value, node, _ = above.pop()
+            yield key, value
 
-def _items(node: _Node) -> list[tuple[int, Term]]:
-    return [*_items(node[2]), node[:2], *_items(node[3])] if node else []
+    def replaced_from(self, least: int, entries: Mapping[int, Term]) -> "OrderedMap":
+        """With these entries in place of all whose keys are `least` or more."""
+        root, digest = _below(self.root, least), self.digest
+        for item in self.items():
+            if item[0] < least:
+                break
+            digest ^= hash(item)
+        for item in entries.items():
+            root, digest = _put(root, *item), digest ^ hash(item)
+        return OrderedMap(root, digest)
 
 
 def _priority(key: int) -> int:
@@ -70,6 +88,12 @@ def _pop(node: _Node) -> tuple[int, Term, _Node]:
     return key, value, (node[0], node[1], node[2], greater)
 
 
+def _below(node: _Node, key: int) -> _Node:
+    while node and node[0] >= key:
+        node = node[2]
+    return node and (*node[:3], _below(node[3], key))
+
+
 def _map(term: Term) -> OrderedMap:
     term = deref(term)
     if type(term) is not OrderedMap:
@@ -88,11 +112,29 @@ def _map_get(m: Machine, term: Term, key: Term, value: Term) -> bool:
     return found is not None and unify(value, found, m.trail)
 
 
+@builtin("map_member")
+def _map_member(m: Machine, term: Term, key: Term, value: Term) -> Iterator[bool]:
+    """Each entry, from the greatest key down."""
+    for own_key, own_value in _map(term).items():
+        yield unify(key, own_key, m.trail) and unify(value, own_value, m.trail)
+
+
+@builtin("map_last_number")
+def _map_last_number(m: Machine, term: Term, key: Term, value: Term) -> bool:
+    """The entry of the greatest key among those whose value is a number."""
+    for own_key, own_value in _map(term).items():
+        if type(own_value) in NUMBERS:
+            return unify(key, own_key, m.trail) and unify(value, own_value, m.trail)
+    return False
+
+
 @builtin("map_put")
 def _map_put(m: Machine, term: Term, key: Term, value: Term, result: Term) -> bool:
     before, key, value = _map(term), integer(key), deref(value)
     if type(value) in (list, tuple):
-        raise InputError("a map holds only atoms and numbers")
+        if variables(value):
+            raise InputError("a map holds no variables")
+        value = copy(value, {})
     old = _get(before.root, key)
     digest = before.digest ^ hash((key, value)) ^ (0 if old is None else hash((key, old)))
     return unify(result, OrderedMap(_put(before.root, key, value), digest), m.trail)

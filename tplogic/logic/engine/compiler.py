@@ -98,7 +98,13 @@ class _Compiler(Emitter):
 
     def goals(self, body: Term) -> list[Term]:
         goals = (part for goal in operands(body, ",") for part in operands(self.cutting(goal), ","))
-        return [goal for goal in goals if goal != ("true",)]
+        found = []
+        for goal in goals:
+            if goal != ("true",):
+                found.append(goal)
+                if self.is_test(goal) and self.tests.get((goal[0], len(goal) - 1)) is never:
+                    break  # Nothing after a relation without clauses can run.
+        return found
 
     def body(self, goals: list[Term], then: str, depth: int) -> None:
         """Write goals that end by going on to the frame `then`."""

@@ -16,7 +16,7 @@ from tplogic.logic.engine.procedures import native
 from tplogic.logic.kanren.goals import CONTEXT, AnyGoal, Goal, callers_of_fresh, own
 from tplogic.logic.kanren.substitutions import Environment
 from tplogic.logic.programs.program import LIBRARY, Program
-from tplogic.logic.terms import Term, make_list, unify, variables
+from tplogic.logic.terms import Term, make_list, unify
 from tplogic.logic.values import Boxed, Cell, Variable, from_term, to_term
 
 
@@ -209,9 +209,10 @@ def _arity(code: Callable[..., Any]) -> int:
 
 
 def _values(arguments: tuple[Term, ...]) -> list[Any]:
-    if variables(*arguments):
+    def unbound(variable: Term) -> None:
         raise InputError("an argument is not yet bound; put this goal after the one that binds it")
-    return [from_term(argument, as_given=True) for argument in arguments]
+
+    return [from_term(argument, unbound, as_given=True) for argument in arguments]
 
 
 def _calling(name: str, code: Callable[..., Any], arity: int, results: Callable[..., Any]) -> Definition:

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 from tplogic.planning.explain.lateness import miss
 from tplogic.planning.explain.restrictions import broken_restrictions, restriction_text
 from tplogic.planning.figures import amount
-from tplogic.planning.plan import Plan
+from tplogic.planning.plan import Plan, Step
 from tplogic.planning.search.top_k import Ranking
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import KINDS, Space
-from tplogic.planning.space.steps import Node, Step, StepGraph
+from tplogic.planning.space.shipped import WAYS
+from tplogic.planning.space.steps import Node, StepGraph
 
 _TRIED = 1_000
 """How many plans are looked up one by one, where the two step graphs cannot be laid side by side."""
-_WAYS = {"after", "way", "gate_opens", "gate_adds", "distinct_way"}
 _TIMES = {
     *("start", "deadline", "earliest", "latest", "delay", "outcome", "release", "due"),
     *("task_window", "arc_delay", "may_take", "task_limits"),
@@ -93,8 +93,7 @@ def _diverging(own: Space, other: StepGraph) -> Iterator[Plan]:
         beside = other.edges(twin).get(step) if twin else None
         if following.is_end and not (beside and beside.is_end):
             found += 1
-            tasks, ways = zip(*steps)
-            yield Plan(tasks, ways, own.knowledge.legend)
+            yield own.knowledge.plan(steps)
         elif not following.dead and (following, beside) not in alike:
             stack.append((following, beside, iter(graph.edges(following).items()), found))
 
@@ -116,7 +115,7 @@ def _reason(plan: Plan, own: Space, other: Space) -> str:
 
     for task, way in plan.ways.items():
         if way not in ways.get(task, ()):
-            return blamed(f"There is no way {legend.choice(task, way)}.", _WAYS)
+            return blamed(f"There is no way {legend.choice(task, way)}.", WAYS)
     for broken in broken_restrictions(other.knowledge, plan):
         return restriction_text(other.knowledge, broken)
     if other.kind != "feasible" and (late := miss(plan, other, Networks(other.knowledge))):

@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 from tplogic.model import Number
 from tplogic.numeric import longest_run, shortest_run
 from tplogic.numeric.ticks import common_unit
-from tplogic.planning.plan import Plan
+from tplogic.planning.plan import Plan, Step
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
-from tplogic.planning.space.steps import Step
 
 _WORK = 30_000
 """Tasks times windows that may be tried. Those on the late chain go first."""

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice
 from operator import attrgetter
+from typing import Any
 
 from tplogic.planning.levelling.allowance import Allowance
 from tplogic.planning.levelling.candidate import Candidate, Setting, is_fixed
@@ -19,6 +20,7 @@ from tplogic.planning.search.bound import Bound, Key, Stop
 from tplogic.planning.search.branch_and_bound import Search
 from tplogic.planning.search.branches import Tree
 from tplogic.planning.search.choices import EXTRA, has_solver
+from tplogic.planning.search.task_tree import TaskTree
 from tplogic.planning.search.watch import OUT_OF_EFFORT
 
 _FEW_PLANS, _FEW_TASKS = 30, 16
@@ -54,7 +56,7 @@ class LevelledSearch:
         self._setting, self._judge, self.alphas = setting, setting.judge, setting.judge.alphas
         self.key: Callable[[Bound], Key] = self._judge.key
         self.progress = self._judge.progress
-        self._plans = Search(setting.space, setting.networks, self)
+        self._plans = Search(setting.space, setting.networks, self, may_solve=False)
         self._unseen: Bound | None = Bound.blind(self.alphas)
         """What the solver has shown of the plans that are not yet candidates. None when none is wanted."""
         self._candidates: dict[Plan, Candidate] = {}
@@ -126,9 +128,13 @@ class LevelledSearch:
         if len(self.alphas) > 1 or space.knowledge.unbounded_by or not has_solver():
             return
         graph = space.unlimited("feasible")
-        if (nodes := graph.explore(_MOST_NODES)) is None:
+        tree: Any
+        if not space.is_tangled and (nodes := graph.explore(_MOST_NODES)):
+            tree = Tree(space, networks, graph, nodes, self.alphas, 1)
+        elif (tasks := space.task_graph()).ways.keys() >= {*space.roots, *space.wanted}:
+            tree = TaskTree(space, networks, tasks, self.alphas)
+        else:
             return
-        tree = Tree(space, networks, graph, nodes, self.alphas, 1)
         fixed, root = is_fixed(tree.activities.values()), tree.bound(tree.root)
         self._unseen = root
         for candidate in self._candidates.values():
@@ -156,7 +162,7 @@ class LevelledSearch:
             self._unseen = bound
             for plan in self._candidates.keys() - proposed:
                 self._candidates[plan].tighten(bound)
-            if bound and proposal.steps and (found := space.graph.plan_of(proposal.steps[::-1])):
+            if bound and proposal.steps and (found := space.plan_of(proposal.steps)):
                 proposed.add(found)
                 if space.passes(found):
                     self._candidate(found, bound).follow(proposal.times)

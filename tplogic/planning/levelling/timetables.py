@@ -18,11 +18,11 @@ from tplogic.numeric.ticks import common_unit
 from tplogic.numeric.timetable import Times
 from tplogic.planning.levelling.allowance import Allowance
 from tplogic.planning.levelling.leveller import start_helper
+from tplogic.planning.plan import Step
 from tplogic.planning.search.choices import Alternatives, Choices
 from tplogic.planning.search.utility_bound import step_costs
 from tplogic.planning.space.loads import Loads
 from tplogic.planning.space.plan_space import Space
-from tplogic.planning.space.steps import Step
 
 _MOST_TICKS = 2**16
 """On a finer grid the solver creeps a tick at a time, in work that it does not count."""
@@ -50,7 +50,7 @@ class Timetables:
         duration: Callable[[Activity], Number],
         due: Callable[[Activity], Number | float | None],
     ) -> None:
-        """`activities` holds every step that some plan takes, predecessors first."""
+        """`activities` holds every step that some plan takes."""
         tasks = tuple(dict.fromkeys(task for task, _ in activities))
         self._is_one_plan = len(tasks) == len(activities)
         # The rules have accepted that one plan, so it stands whatever they make of goals and restrictions.
@@ -185,5 +185,6 @@ class Timetables:
                 for own in [self._intervals[job.name]]
                 for task in (job.name, *(mode for mode, _ in job.modes))
             }
-            choices.exclude(steps)
+            if not choices.forbid_cycles(steps):
+                choices.exclude(steps)
             take(Proposal(math.inf if status == "INFEASIBLE" else floor, steps, times, status == "OPTIMAL"))

@@ -55,7 +55,7 @@ class Job:
 
 class Work(NamedTuple):
     jobs: list[Job]
-    """Each comes after those that it waits for."""
+    """Each comes after those that it waits for, unless they share a cycle."""
     goals: list[int]
     limits: dict[str, Number]
     capacities: dict[str, Number]

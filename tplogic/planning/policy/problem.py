@@ -1,7 +1,7 @@
 """The work that remains, in whole numbers: times in ticks from now, and sets of jobs as bit masks."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from itertools import accumulate
 
@@ -32,6 +32,10 @@ class Problem:
         self.done, self.running, self.unstarted = map(mask, position[2:])
         self.milestones = mask(place for place, job in enumerate(jobs) if job.is_milestone)
         self.delays = mask(place for place, job in enumerate(jobs) if job.task is None)
+        self.has_cycles = any(
+            before >= place for place, job in enumerate(jobs) for _, after in job.openings for before in after
+        )
+        """If so, one pass over the jobs does not settle what follows from what."""
         self.rivals = [mask(job.rivals) for job in jobs]
 
         releases = sorted({opens for job in jobs for opens, _ in job.openings if opens > self.now})
@@ -66,14 +70,22 @@ class Problem:
     def tasks(self, jobs: int) -> tuple[str, ...]:
         return tuple(task for place in places(jobs) if (task := self.jobs[place].task) is not None)
 
+    def passes(self, state: Callable[[], object]) -> Iterator[None]:
+        """One turn, or with cycles, as many as change the `state`."""
+        before = None
+        while before is None or (self.has_cycles and before != state()):
+            before = state()
+            yield
+
     def _ticks(self, span: Number) -> int:
         return span // self.tick
 
     def _last_ends(self) -> list[float]:
         ends = [math.inf if self.goals >> place & 1 else -math.inf for place in range(len(self.jobs))]
-        for place in reversed(range(len(ends))):
-            ends[place] = min(ends[place], self.dues[place])
-            for _, after in self.jobs[place].openings:
-                for before in after:
-                    ends[before] = max(ends[before], ends[place] - self.durations[place][0])
+        ends = list(map(min, ends, self.dues))
+        for _ in self.passes(ends.copy):
+            for place in reversed(range(len(ends))):
+                for before in (before for _, after in self.jobs[place].openings for before in after):
+                    latest = min(self.dues[before], ends[place] - self.durations[place][0])
+                    ends[before] = max(ends[before], latest)
         return ends

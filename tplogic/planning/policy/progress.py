@@ -71,29 +71,36 @@ def position(work: Work, progress: Progress, name: Callable[[str], str]) -> Posi
     _check_times(progress, work.start, now, name)
     jobs, reported = list(work.jobs), set(progress.tasks)
     ends: dict[int, Number] = {}
-    running, begun = set(), set()
-    for place, job in enumerate(work.jobs):
+
+    def span(job: Job) -> tuple[Number, Number | None] | None:
+        """When it started and ended, if it has begun and the `ends` so far let it."""
         ready = [
             max([opens, *(ends[before] for before in after)])
             for opens, after in job.openings
             if all(before in ends for before in after)
         ]
-        end: Number | None
-        if job.task is not None and job.task in reported:
-            if not ready:
-                raise InputError(_too_soon(work, job, ends, name))
-            start, end = progress.started.get(job.task, now), progress.ended.get(job.task)
-        elif progress.now is not None and (not job.task or job.is_milestone) and ready and min(ready) <= now:
-            start = min(ready)
-            end = start + min(job.chances) if start + min(job.chances) <= now else None
-        else:
-            continue
-        begun.add(place)
-        if end is not None and (job.due is None or end <= job.due):
-            ends[place] = end
-        elif end is None and job.task not in progress.failed:
-            running.add(place)
-            jobs[place] = _rest_of(job, now - start, name)
+        if ready and job.task is not None and job.task in reported:
+            return progress.started.get(job.task, now), progress.ended.get(job.task)
+        if ready and progress.now is not None and (not job.task or job.is_milestone) and min(ready) <= now:
+            end = min(ready) + min(job.chances)
+            return min(ready), end if end <= now else None
+        return None
+
+    known = None
+    while ends != known:  # On a cycle, a job may wait for one that stands after it.
+        known = dict(ends)
+        for place, job in enumerate(work.jobs):
+            if (end := (span(job) or (0, None))[1]) is not None and (job.due is None or end <= job.due):
+                ends[place] = end
+    running, begun = set(), set()
+    for place, job in enumerate(work.jobs):
+        if times := span(job):
+            begun.add(place)
+            if times[1] is None and job.task not in progress.failed:
+                running.add(place)
+                jobs[place] = _rest_of(job, now - times[0], name)
+        elif job.task in reported:
+            raise InputError(_too_soon(work, job, ends, name))
     limits = _left(work, begun, running, name)
     unstarted = {place for place, job in enumerate(jobs) if place not in begun and not job.rivals & begun}
     return Position(work._replace(jobs=jobs, limits=limits), now, set(ends), running, unstarted)
@@ -120,16 +127,18 @@ def _too_soon(work: Work, job: Job, ends: Mapping[int, Number], name: Callable[[
     opening = f'Task "{name(str(job.task))}" is said to have started, but'
     if not job.openings:
         return f"{opening} it is banned, left out, or too large for a resource. Lift that to go on."
+    passed: set[int] = set()
     while True:
         missing = min(([p for p in after if p not in ends] for _, after in job.openings), key=len)
         if not missing:
             return f"{opening} a delay or a window before it has not passed. Check the times."
         job = work.jobs[missing[0]]
-        if job.task and not (job.is_milestone and job.openings):
+        if job.task and (missing[0] in passed or not (job.is_milestone and job.openings)):
             return (
                 f'{opening} it waits for "{name(job.task)}", which is not done. '
                 "List every task that worked under --ended, and check that it kept its window."
             )
+        passed.add(missing[0])
 
 
 def _rest_of(job: Job, elapsed: Number, name: Callable[[str], str]) -> Job:

@@ -5,19 +5,23 @@ from itertools import combinations
 from operator import or_
 
 from tplogic.planning.policy.graph import Graph
-from tplogic.planning.policy.problem import places
+from tplogic.planning.policy.problem import mask, places
 
 
 def side_by_side(graph: Graph) -> list[tuple[str, ...]]:
     """Pairs that run together and serve different ways of one task, none of whose ways has both."""
     problem = graph.problem
-    behind: list[int] = []
-    forks = []
-    for place, job in enumerate(problem.jobs):
-        ways = [reduce(or_, (behind[before] for before in after), 0) for _, after in job.openings]
-        behind.append(reduce(or_, ways, 1 << place))
-        if len(ways) > 1:
-            forks.append((behind[place] & ~(1 << place), ways))
+    # On a cycle every job lies behind every other, so there only those count that the policy passes.
+    passed = mask(graph.started) | problem.milestones | problem.delays if problem.has_cycles else -1
+    behind = [0] * len(problem.jobs)
+    forks = {}
+    for _ in problem.passes(behind.copy):
+        for place in places(passed & (1 << len(behind)) - 1):
+            openings = problem.jobs[place].openings
+            ways = [reduce(or_, (behind[before] for before in after), 0) for _, after in openings]
+            behind[place] = reduce(or_, ways, 1 << place)
+            if len(ways) > 1:
+                forks[place] = behind[place] & ~(1 << place), ways
     if not forks:
         return []
     optional = ~problem.delays & ~graph.necessary
@@ -26,5 +30,8 @@ def side_by_side(graph: Graph) -> list[tuple[str, ...]]:
     return [
         problem.tasks(pair)
         for pair in sorted(pairs)
-        if any(pair & served == pair and all(pair & way != pair for way in ways) for served, ways in forks)
+        if any(
+            pair & served == pair and all(pair & way != pair for way in ways)
+            for served, ways in forks.values()
+        )
     ]

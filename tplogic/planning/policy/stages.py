@@ -64,31 +64,38 @@ class Stages:
         problem, (unstarted, ready, done, useful, holding, left) = self._problem, status
         waiting = list(places(unstarted))
         scale = 1 + len(problem.jobs) // 500
-        self._limit.spend(4 + scale * sum(len(problem.openings[job]) + len(left) for job in waiting) / 2)
+        work = 4 + scale * sum(len(problem.openings[job]) + len(left) for job in waiting) / 2
         possible = done | useful | self._releases
-        for job in waiting:
-            amounts, bit = problem.jobs[job].amounts, 1 << job
-            if amounts and any(amounts.get(measure, 0) > room for measure, room in zip(problem.limits, left)):
-                continue
-            for opening in problem.openings[job]:
-                if opening & possible == opening:
-                    possible |= bit
-                    if opening & done == opening:
-                        ready |= bit
-            possible |= ready & bit
-            if ready & bit & problem.milestones:
-                done |= bit
+        before: object = None
+        while before is None or (problem.has_cycles and before != (possible, done)):
+            before = possible, done
+            self._limit.spend(work)
+            for job in waiting:
+                amounts, bit = problem.jobs[job].amounts, 1 << job
+                if amounts and any(amounts.get(m, 0) > room for m, room in zip(problem.limits, left)):
+                    continue
+                for opening in problem.openings[job]:
+                    if opening & possible == opening:
+                        possible |= bit
+                        if opening & done == opening:
+                            ready |= bit
+                possible |= ready & bit
+                if ready & bit & problem.milestones:
+                    done |= bit
         if problem.goals & ~possible or min(left, default=0) < 0:
             return LOST
         if not problem.goals & ~done:
             return WON
 
         wanted, blocked = problem.goals, unstarted & ~ready
-        for job in reversed(waiting):
-            if (wanted & blocked) >> job & 1:
-                for opening in problem.openings[job]:
-                    if opening & possible == opening:
-                        wanted |= opening
+        before = None
+        while before is None or (problem.has_cycles and before != wanted):
+            before = wanted
+            for job in reversed(waiting):
+                if (wanted & blocked) >> job & 1:
+                    for opening in problem.openings[job]:
+                        if opening & possible == opening:
+                            wanted |= opening
         unstarted &= wanted & possible & ~done
         contested = reduce(or_, (users for users in self._users if users & unstarted), 0)
         left = tuple(
@@ -106,15 +113,16 @@ class Stages:
         """Unstarted jobs without which there is no success."""
         problem = self._problem
         possible = status.unstarted | status.done | status.useful | self._releases
-        needs: dict[int, int] = {}
+        needs = dict.fromkeys(places(status.unstarted), status.unstarted)
 
         def needed_by(jobs: int) -> int:
             return reduce(or_, (needs[job] for job in places(jobs & status.unstarted)), 0)
 
-        for job in places(status.unstarted):
-            openings = [0] if status.ready >> job & 1 else problem.openings[job]
-            self._limit.spend(len(openings))
-            needs[job] = 1 << job | reduce(and_, (needed_by(o) for o in openings if o & possible == o))
+        for _ in problem.passes(needs.copy):
+            for job in needs:
+                openings = [0] if status.ready >> job & 1 else problem.openings[job]
+                self._limit.spend(len(openings))
+                needs[job] = 1 << job | reduce(and_, (needed_by(o) for o in openings if o & possible == o))
         return needed_by(problem.goals)
 
     def _stage(self, status: Status, releases: int) -> Stage:

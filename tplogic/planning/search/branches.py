@@ -2,20 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from operator import add
 from typing import Any
 
 from tplogic.model import Number
-from tplogic.planning.plan import Plan
-from tplogic.planning.precision import Known, relative_noise
+from tplogic.planning.plan import Plan, Step
+from tplogic.planning.precision import relative_noise
 from tplogic.planning.search.bound import Bound
-from tplogic.planning.search.ceilings import Ceiling, first_ceilings
+from tplogic.planning.search.ceilings import Ceiling, first_ceilings, likeliest
 from tplogic.planning.search.multipliers import best_multipliers, limited_measures
 from tplogic.planning.search.utility_bound import Measure, Paths, Tails, UtilityBound, live_edges, step_costs
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
-from tplogic.planning.space.steps import Node, Step, StepGraph
+from tplogic.planning.space.steps import Node, StepGraph
 
 _LABEL_WORK = 50_000
 _GREEDY_LABELS = 16
@@ -33,6 +32,10 @@ class Branch:
     works: Number
     tails: Tails
     ceilings: list[Ceiling]
+
+    @property
+    def is_end(self) -> bool:
+        return self.node.is_end
 
     @property
     def bytes(self) -> int:
@@ -58,7 +61,7 @@ class Tree:
             {s: None for edges in self._edges.values() for s, _ in edges}, key=lambda s: ranks[s[0]]
         )
         activities = self.activities = {step: networks.activity(*step) for step in steps}
-        goals = [*space.goals, *(task for (task,) in space.knowledge.ask("given", ...))]
+        goals = space.roots
         self._paths = Paths(
             nodes, {step: a.on_average for step, a in activities.items()}, networks.start, goals
         )
@@ -70,9 +73,9 @@ class Tree:
         self._measures = [Measure(step_costs(space, activities)), *limits]
         self._amounts = {step: [measure.amounts[step] for measure in self._measures] for step in steps}
         self.is_timed = any(activity.due is not None for activity in activities.values())
-        self.is_series = len(set(goals)) == 1 and all(len(way) < 2 for _, way in steps)
+        self.is_series = len(goals) == 1 and all(len(way) < 2 for _, way in steps)
         """Whether every plan is one path."""
-        ceilings = first_ceilings(activities, self.is_series) if self.is_timed else []
+        ceilings = first_ceilings(activities, not self.is_series) if self.is_timed else []
         self.root = Branch(graph.root, space.graph.root, None, [0] * len(self._measures), 1, {}, ceilings)
         self._utilities = [self._utility(alpha, labels) for alpha in alphas]
         self._priced = [self._within_limits(alpha, labels) if limits else None for alpha in alphas]
@@ -93,11 +96,7 @@ class Tree:
                 max(floor, p.floor(*state).least) if p else floor for floor, p in zip(floors, self._priced)
             ]
         works = branch.works * self._may_work[branch.node]
-        on_time = sum([ceiling.share for ceiling in branch.ceilings]) if branch.ceilings else 1.0
-        if on_time > 1 - self._noise:
-            return Bound(Known(works), floors)
-        ceiling = Fraction(on_time) if works == 1 else Fraction(on_time) * works
-        return Bound(Known(ceiling, self._noise * float(ceiling)), floors)
+        return Bound(likeliest(works, branch.ceilings, self._noise), floors)
 
     def children(self, branch: Branch) -> Iterator[Branch]:
         """Each edge, followed to the next choice."""

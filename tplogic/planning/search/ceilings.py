@@ -8,12 +8,15 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from itertools import product
 
+from tplogic.model import Number
 from tplogic.numeric import Activity, Effect, Outcome, SharedRisk
 from tplogic.numeric.shared_risks import extreme_effects, together
+from tplogic.planning.plan import Step
+from tplogic.planning.precision import Known
 from tplogic.planning.search.probability_bound import ProbabilityBound, Prospects
-from tplogic.planning.space.steps import Step
 
 _MOST_SCENARIOS = 8
 
@@ -24,7 +27,7 @@ class Ceiling:
 
     weight: float
     bound: ProbabilityBound
-    is_series: bool
+    has_forest: bool
     on_time: float = 1.0
     prospects: Prospects = field(default_factory=dict)
     whole_trees: float = 1.0
@@ -33,16 +36,16 @@ class Ceiling:
 
     def copy(self) -> "Ceiling":
         state = self.on_time, dict(self.prospects), self.whole_trees, dict(self.forest)
-        return Ceiling(self.weight, self.bound, self.is_series, *state)
+        return Ceiling(self.weight, self.bound, self.has_forest, *state)
 
     def take(self, step: Step) -> None:
         self.on_time = min(self.on_time, self.bound.take(self.prospects, step))
-        if not self.is_series:
+        if self.has_forest:
             self.whole_trees *= self.bound.take_in_forest(self.forest, step)
 
     @property
     def share(self) -> float:
-        in_forest = 1.0 if self.is_series else self.whole_trees * self.bound.open_trees(self.forest)
+        in_forest = self.whole_trees * self.bound.open_trees(self.forest) if self.has_forest else 1.0
         return self.weight * min(self.on_time, in_forest)
 
     @property
@@ -50,7 +53,8 @@ class Ceiling:
         return sum(cells.nbytes for cells in (*self.prospects.values(), *self.forest.values()))
 
 
-def first_ceilings(activities: Mapping[Step, Activity], is_series: bool) -> list[Ceiling]:
+def first_ceilings(activities: Mapping[Step, Activity], has_forest: bool) -> list[Ceiling]:
+    """The forest needs steps that come in order, and adds nothing where every plan is one path."""
     harm: Counter[SharedRisk] = Counter()
     for activity in activities.values():
         for risk in activity.risks:
@@ -63,10 +67,19 @@ def first_ceilings(activities: Mapping[Step, Activity], is_series: bool) -> list
         Ceiling(
             float(math.prod(effect.probability for effect in draw)),
             ProbabilityBound({step: _at_best(a, dict(zip(drawn, draw))) for step, a in activities.items()}),
-            is_series,
+            has_forest,
         )
         for draw in product(*(risk.strikes.values() for risk in drawn))
     ]
+
+
+def likeliest(works: Number, ceilings: list[Ceiling], noise: float) -> Known:
+    """The most that the probability can be, if the tasks all work with at most the chance `works`."""
+    on_time = sum([ceiling.share for ceiling in ceilings]) if ceilings else 1.0
+    if on_time > 1 - noise:
+        return Known(works)
+    most = Fraction(on_time) if works == 1 else Fraction(on_time) * works
+    return Known(most, noise * float(most))
 
 
 def _at_best(activity: Activity, drawn: Mapping[SharedRisk, Effect]) -> Activity:

@@ -1,4 +1,4 @@
-"""The choices of a step graph as an integer program, for OR-Tools to propose plans from.
+"""The choices of a graph as an integer program, for OR-Tools to propose plans from.
 
 It holds every plan of the graph, and perhaps more. So each proposal is put to the rules.
 """
@@ -7,13 +7,17 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cached_property, partial
+from graphlib import CycleError, TopologicalSorter
 from importlib.util import find_spec
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from tplogic.model import Number
 from tplogic.numeric import Activity
+from tplogic.planning.plan import Step, Way
 from tplogic.planning.space.plan_space import Space
-from tplogic.planning.space.steps import Step
+from tplogic.planning.space.task_graph import needed_by
 
 EXTRA = 'In the source folder, run: pip install ".[solver]"'
 
@@ -33,7 +37,7 @@ class Alternatives(NamedTuple):
 
 class Choices:
     def __init__(self, space: Space, activities: Mapping[Step, Activity], restricted: bool = True) -> None:
-        """`activities` holds every step that some plan takes, predecessors first."""
+        """`activities` holds every step that some plan takes."""
         from ortools.sat.python import cp_model
 
         self.space, self.activities, self._cp = space, activities, cp_model
@@ -44,7 +48,8 @@ class Choices:
             self.steps[step[0]].append(step)
             for before in step[1]:
                 self.needers[before].append(step)
-        self.goals = {*space.goals, *(task for (task,) in space.knowledge.ask("given", ...))}
+        self.goals = set(space.roots)
+        self.is_series = len(self.goals) == 1 and all(len(way) < 2 for _, way in activities)
         self.takes = {step: self.model.new_bool_var("") for step in activities}
         self.holds = {task: self._holds(steps) for task, steps in self.steps.items()}
         for task, held in self.holds.items():
@@ -52,6 +57,16 @@ class Choices:
             self.model.add_bool_or([held] if task in self.goals else [~held, *needers])
             for needer in needers:
                 self.model.add_implication(needer, held)
+            if self.is_series and task not in self.goals:
+                # A path passes a task once, which makes the linear relaxation a flow.
+                self.model.add_exactly_one([~held, *needers])
+        for task, steps in self.steps.items() if space.is_tangled else ():
+            if len(steps) > 1:
+                self._join_ways(task, steps)
+        # Longer cycles are too many, so each is ruled out only once it has been proposed.
+        for task, before in self._links if space.knowledge.has_cycles else ():
+            if task <= before and (before, task) in self._links:
+                self._forbid(sorted({task, before}))
         if restricted:
             self._restrict()
         self.jobs = self._jobs()
@@ -63,13 +78,20 @@ class Choices:
         self.model.add_exactly_one([~held, *(self.takes[step] for step in steps)])
         return held
 
+    def _join_ways(self, task: str, steps: list[Step]) -> None:
+        """Ways that lead to the same choice need it between them, which the linear relaxation would miss."""
+        leading: dict[str, dict[Step, int]] = defaultdict(dict)
+        for step in steps:
+            for before in step[1]:
+                for other in self.steps[before][0][1] if len(self.steps[before]) == 1 else ():
+                    leading[other][step] = 1
+        for other, alike in leading.items():
+            if len(alike) > 1:
+                self.model.add(self.total(alike) <= self.holds[other])
+
     def _restrict(self) -> None:
         ask, holds = self.space.knowledge.ask, self.holds
-        self.wanted = {
-            *self.space.using,
-            *self.space.choose,
-            *(t for t in holds for _ in ask("required_task", t)),
-        }
+        self.wanted = set(self.space.wanted)
         self.rivals = [(a, b) for a, b in ask("rival_tasks", ..., ...) if a in holds and b in holds]
         self.model.add_bool_and([holds[task] for task in holds if task in self.wanted])
         for one, other in self.rivals:
@@ -144,6 +166,52 @@ class Choices:
                 for ready in (ticks(every[step].release - start), *readies):
                     self.model.add(ends[job.name] >= ready + takes).only_enforce_if(is_taken)
         return ends
+
+    def total(self, weights: Mapping[Step, int]) -> Any:
+        return self._cp.LinearExpr.weighted_sum(
+            [self.takes[step] for step in weights], list(weights.values())
+        )
+
+    @cached_property
+    def _links(self) -> dict[tuple[str, str], list[Step]]:
+        """For two tasks of a cycle that each have several ways: the steps of the first that need the second.
+
+        They may need it through tasks that have no choice.
+        """
+        lowest, steps = self.space.knowledge.cycles.lowest, self.steps
+        links: dict[tuple[str, str], list[Step]] = defaultdict(list)
+
+        def only_way(cycle: int, task: str) -> list[Way]:
+            return [steps[task][0][1]] if lowest.get(task) == cycle and len(steps[task]) == 1 else []
+
+        for task in (task for task in steps if task in lowest and len(steps[task]) > 1):
+            for step in steps[task]:
+                for before in needed_by(step[1], partial(only_way, lowest[task])):
+                    if lowest.get(before) == lowest[task] and len(steps[before]) > 1:
+                        links[task, before].append(step)
+        return dict(links)
+
+    def _forbid(self, cycle: list[str]) -> None:
+        """A plan has fewer of a cycle's links than of its tasks, by whichever ways (subtour elimination)."""
+        steps = {step: 1 for link in pairwise([*cycle, cycle[0]]) for step in self._links[link]}
+        for spared in cycle:
+            self.model.add(self.total(steps) <= sum(self.holds[task] for task in cycle if task != spared))
+
+    def forbid_cycles(self, steps: list[Step]) -> bool:
+        """Rule out each cycle that these steps make. False if they make none."""
+        taken, arcs, found = set(steps), defaultdict(list), False
+        for (task, before), alike in self._links.items() if self.space.knowledge.has_cycles else ():
+            if not taken.isdisjoint(alike):
+                arcs[task].append(before)
+        while True:
+            try:
+                TopologicalSorter(arcs).prepare()
+            except CycleError as error:
+                cycle, found = error.args[1][:0:-1], True
+            else:
+                return found
+            self._forbid(cycle)
+            arcs[cycle[0]].remove(cycle[1])
 
     def exclude(self, steps: Iterable[Step]) -> None:
         self.model.add_bool_or([~self.takes[step] for step in steps])

@@ -8,8 +8,7 @@ the chain, the runs that passed that step are only credited with the least finis
 It assumes that a plan is a path of the step graph. What tasks share is averaged out (`Activity.on_average`).
 """
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
@@ -20,16 +19,10 @@ from tplogic.model import Number
 from tplogic.numeric import Activity
 from tplogic.numeric.chains import Job, chain_frequencies
 from tplogic.numeric.ticks import Array
-from tplogic.planning.search.choices import Alternatives, Choices
-from tplogic.planning.search.utility_bound import step_costs
-from tplogic.planning.space.plan_space import Space
-from tplogic.planning.space.steps import Step
+from tplogic.planning.plan import Step
+from tplogic.planning.search.choices import Alternatives
 
 _MOST_DRAWS = 5
-_MOST_SOLVES = 1_000
-_WORK = 100.0
-"""In the solver's own units of counted work, each about a second."""
-_TIME_STEPS = 2**22
 _MARGIN = 1e-11
 """Far more than the rounding of a sum of frequencies, as a share of the longest chain."""
 
@@ -112,113 +105,3 @@ def _means_between(activity: Activity, edges: list[Number]) -> Array:
             for low, high in pairwise(edges)
         ]
     )
-
-
-class CutSearch:
-    """Plans in the order of a floor on their utility, which rises as cuts are added."""
-
-    def __init__(
-        self, space: Space, activities: Mapping[Step, Activity], start: Number, alpha: Number, needs_one: bool
-    ) -> None:
-        """With `needs_one`, a plan may be passed over if another is as good in every way."""
-        self._choices = choices = Choices(space, activities)
-        self._cuts, self._alpha = Cuts(choices.jobs, activities, choices.goals, start), alpha
-        model, self._scale = choices.model, _TIME_STEPS / max(self._cuts.most, 1e-9)
-        self._time = model.new_int_var(0, 2 * _TIME_STEPS, "")
-        for name, end in choices.ends(
-            lambda step: activities[step].on_average.mean, start, Fraction(self._scale)
-        ).items():
-            model.add(self._time >= end).only_enforce_if(choices.holds[name])
-        # A cost that every plan pays would only take digits from those that differ.
-        costs = step_costs(space, activities)
-        self._shared = {task: min(costs[step] for step in choices.steps[task]) for task in choices.goals}
-        self._costs = {step: cost - self._shared.get(step[0], 0) for step, cost in costs.items()}
-        per_step = (1 - alpha) / Fraction(self._scale)
-        self._unit = max(per_step / 2**10, alpha * sum(self._costs.values()) / Fraction(2**50))
-        paid = sum(
-            math.floor(alpha * cost / self._unit) * choices.takes[step] for step, cost in self._costs.items()
-        )
-        model.minimize(paid + math.floor(per_step / self._unit) * self._time)
-        self._keep_windows(start)
-        if needs_one:
-            self._drop_beaten_modes()
-
-    def proposals(self) -> Iterator[tuple[Number | float, list[Step] | None]]:
-        """A floor under every plan not yet proposed, and perhaps a plan. When none is left, the floor is inf.
-
-        It gives up, and just ends, past a limit of counted work.
-        """
-        choices, floors, best = self._choices, set[tuple[Step, ...]](), math.inf
-        work_left = _WORK
-        for _ in range(_MOST_SOLVES):
-            solver, status = choices.solved(linearization_level=2, max_deterministic_time=max(0, work_left))
-            work_left -= solver.deterministic_time
-            if status == "INFEASIBLE":
-                yield math.inf, None
-            if status != "OPTIMAL":
-                return
-            steps = choices.taken(solver)
-            floor = self._alpha * sum(self._shared.values()) + round(solver.objective_value) * self._unit
-            yield floor, None
-            if tuple(steps) not in floors:
-                floors.add(tuple(steps))
-                cut = self._add_cut(steps)
-                own = float(self._alpha * sum(map(self._costs.__getitem__, steps))) + (
-                    1 - self._alpha
-                ) * cut.at(steps)
-                if own >= best:
-                    continue
-                best = own
-            choices.exclude(steps)
-            yield floor, steps
-
-    def _add_cut(self, steps: list[Step]) -> Cut:
-        cut, takes = self._cuts.cut(steps), self._choices.takes
-        total = sum(math.floor(weight * self._scale) * takes[step] for step, weight in cut.weights.items())
-        self._choices.model.add(self._time >= math.floor(cut.constant * self._scale) + total)
-        return cut
-
-    def _keep_windows(self, start: Number) -> None:
-        """The windows, on the durations that decide the kind of plan, so that few proposals fail."""
-        choices, space = self._choices, self._choices.space
-        if space.kind == "feasible" or all(a.due is None for a in choices.activities.values()):
-            return
-        if space.knowledge.changed & {"task_limits", "may_take"}:
-            return
-        extreme, scale = "shortest" if space.kind == "admissible" else "longest", Fraction(self._scale)
-        ends = choices.ends(lambda step: getattr(choices.activities[step], extreme), start, scale)
-        for job in choices.jobs:
-            for step in (*job.modes, *job.steps):
-                if (due := choices.activities[step].due) is not None and due - start < self._cuts.most + 1:
-                    choices.model.add(
-                        ends[job.name] <= max(-1, math.floor((due - start) * scale))
-                    ).only_enforce_if(choices.takes[step])
-
-    def _drop_beaten_modes(self) -> None:
-        """A mode can give way to one that is no dearer, slower, less reliable or more restricted."""
-        choices = self._choices
-        tied = choices.wanted | {task for pair in choices.rivals for task in pair}
-        for job in choices.jobs:
-            kept = [choices.activities[step] for step in job.modes if step[0] not in tied]
-            for mode in list(kept) if job.name not in choices.space.choose else ():
-                if any(other is not mode and self._beats(other, mode) for other in kept):
-                    kept.remove(mode)
-                    choices.model.add_bool_or([~choices.holds[mode.name]])
-
-    def _beats(self, one: Activity, other: Activity) -> bool:
-        mine, theirs = (self._choices.charges[activity.name] for activity in (one, other))
-
-        def ended(activity: Activity, time: Number) -> Any:
-            return sum(chance for duration, chance in activity.chances.items() if duration <= time)
-
-        return (
-            one.expected_cost <= other.expected_cost
-            and one.reliability >= other.reliability
-            and one.due == other.due
-            and not any(
-                {one.name, other.name} & named
-                for named in self._choices.space.knowledge.register.tasks.values()
-            )
-            and all(mine.get(limit, 0) <= theirs.get(limit, 0) for limit in (*mine, *theirs))
-            and all(ended(one, time) >= ended(other, time) for time in other.chances)
-        )

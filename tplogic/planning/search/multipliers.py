@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from tplogic.model import Number
+from tplogic.planning.plan import Step
 from tplogic.planning.search.utility_bound import Measure
 from tplogic.planning.space.plan_space import Space
-from tplogic.planning.space.steps import Step
 
 _MOST_MEASURES = 8
 _FACTORS = (4, 2, Fraction(5, 4))

@@ -9,20 +9,21 @@ A second ceiling keeps only one arc into each task, and puts its other predecess
 That leaves a forest, whose branches share no task once their root has ended. There the chances do multiply,
 which is far tighter where many windows are each hard to keep.
 
-It assumes that tasks' outcomes are independent, and that each step comes before those of its predecessors.
-`ceilings.py` makes that so under shared risks and correlation.
+It assumes that tasks' outcomes are independent, which `ceilings.py` makes so under shared risks and
+correlation. The forest also assumes that each step comes before those of its predecessors.
 """
 
 import math
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tplogic.numeric import Activity
 from tplogic.numeric.ticks import common_unit
-from tplogic.planning.space.steps import Step
+from tplogic.planning.plan import Step
+from tplogic.planning.space.task_graph import TaskGraph
 
 Prospects = dict[str, Any]
 """For each waiting task, the chance that the steps taken are on time, by the cell in which it ends."""
@@ -30,6 +31,8 @@ Prospects = dict[str, Any]
 _CELLS = 2_048
 _ALL_CELLS = 4_000_000
 _FOLLOWED = 24
+_GAIN = 1 + 4e-16
+"""A lesser gain is rounding, which the noise on a ceiling allows for."""
 
 
 class _Cells(NamedTuple):
@@ -40,9 +43,16 @@ class _Cells(NamedTuple):
     after: list[tuple[str, int]]
 
 
+class _Forest(NamedTuple):
+    trunks: dict[Step, tuple[int, tuple[str, int] | None]]
+    """Each step's least start, and the one arc that the forest keeps."""
+    ends: dict[str, Any]
+    """The kindest distribution of each task's end that depends on its own outcome alone."""
+
+
 class ProbabilityBound:
     def __init__(self, activities: Mapping[Step, Activity]) -> None:
-        """`activities` holds predecessors first, and some have a due."""
+        """Some of the `activities` have a due. For the forest, they hold predecessors first."""
         every = activities.values()
         origin = min(activity.release for activity in every)
         horizon = max(0, *(activity.due - origin for activity in every if activity.due is not None))
@@ -56,33 +66,57 @@ class ProbabilityBound:
         last = self._last = int(horizon // width) + 1
         self._starts = cache(lambda delay, release: np.clip(np.arange(last + 1) + delay, release, last))
         self._cells: dict[Step, _Cells] = {}
-        ended: dict[str, Any] = {}
         for step, activity in activities.items():
             durations = np.zeros(min(last, max(activity.chances) // width) + 1)
             for duration, chance in activity.chances.items():
                 durations[min(last, duration // width)] += float(chance)
-            cells = self._cells[step] = _Cells(
+            self._cells[step] = _Cells(
                 durations,
                 min(last, (activity.release - origin) // width),
                 last if activity.due is None else max(0, (activity.due - origin) // width),
                 [(before, max(-last, min(last, delay // width))) for before, delay in activity.after],
             )
-            ended[activity.name] = np.maximum(ended.get(activity.name, 0), self._ended_by(cells, ended))
-        self._ends = {task: np.diff(by, prepend=0) for task, by in ended.items()}
-        self._soonest: dict[str, int] = {}
-        self._trunks: dict[Step, tuple[int, tuple[str, int] | None]] = {}
-        """Each step's least start, and the one arc that the forest keeps."""
-        alone: dict[str, Any] = {}
+        self._ends = {task: np.diff(by, prepend=0) for task, by in self._kindest_ends().items()}
+
+    def _kindest_ends(self) -> dict[str, Any]:
+        """For each task and cell, the chance of having ended if each way were picked knowing the time left.
+
+        Without cycles one pass is enough. With them, a step is looked at again when one of its tasks gains.
+        """
+        ended: dict[str, Any] = {}
+        needers: dict[str, list[Step]] = {}
+        for step in self._cells:
+            for before in step[1]:
+                needers.setdefault(before, []).append(step)
+        stale, nearest = set(self._cells), TaskGraph(self._cells).startable()
+        places = {task: place for place, task in enumerate(nearest)}
+        order = sorted(self._cells, key=lambda step: max(map(places.__getitem__, step[1]), default=-1))
+        while stale:
+            for step in filter(stale.__contains__, order):
+                stale.remove(step)
+                if all(map(ended.__contains__, step[1])):
+                    by, so_far = self._ended_by(self._cells[step], ended), ended.get(step[0])
+                    if so_far is None or (by > so_far * _GAIN).any():
+                        ended[step[0]] = by if so_far is None else np.maximum(by, so_far)
+                        stale.update(needers.get(step[0], ()))
+        return ended
+
+    def in_time(self, task: str) -> float:
+        """A ceiling on the chance of any plan that holds the task."""
+        return float(self._ends[task].sum())
+
+    @cached_property
+    def _forest(self) -> _Forest:
+        last, soonest, trunks, alone = self._last, dict[str, int](), {}, dict[str, Any]()
         for step, (durations, release, _, after) in self._cells.items():
-            start = min(last, max([release, *(self._soonest[before] + delay for before, delay in after)]))
-            self._trunks[step] = start, max(after, key=lambda arc: self._lateness(*arc), default=None)
+            start = min(last, max([release, *(soonest[before] + delay for before, delay in after)]))
+            trunks[step] = start, max(after, key=lambda arc: self._lateness(*arc), default=None)
             by = np.cumsum(
                 np.bincount(np.minimum(start + np.arange(len(durations)), last), durations, last + 1)
             )
             alone[step[0]] = np.maximum(alone.get(step[0], 0), by)
-            self._soonest[step[0]] = int(np.argmax(alone[step[0]] > 0))
-        self._ends_alone = {task: np.diff(by, prepend=0) for task, by in alone.items()}
-        """The kindest distribution of each task's end that depends on its own outcome alone."""
+            soonest[step[0]] = int(np.argmax(alone[step[0]] > 0))
+        return _Forest(trunks, {task: np.diff(by, prepend=0) for task, by in alone.items()})
 
     def _lateness(self, task: str, delay: int) -> float:
         ends = self._ends[task]
@@ -119,7 +153,7 @@ class ProbabilityBound:
 
     def take_in_forest(self, prospects: Prospects, step: Step) -> float:
         """The same in the forest. The result is the chance of a tree that is now whole, or else 1."""
-        (start, arc), by_start = self._trunks[step], self._by_start(prospects, step)
+        (start, arc), by_start = self._forest.trunks[step], self._by_start(prospects, step)
         if by_start is None:
             return 1.0
         if arc is None or (arc[0] not in prospects and len(prospects) >= _FOLLOWED):
@@ -129,7 +163,7 @@ class ProbabilityBound:
 
     def open_trees(self, prospects: Prospects) -> float:
         """A ceiling on the chance of the trees whose roots are still to be chosen."""
-        return float(math.prod(by_end.dot(self._ends_alone[task]) for task, by_end in prospects.items()))
+        return float(math.prod(by_end.dot(self._forest.ends[task]) for task, by_end in prospects.items()))
 
     def _by_start(self, prospects: Prospects, step: Step) -> Any:
         """The chance that the task and those after it are on time, by its start. None where it is sure."""

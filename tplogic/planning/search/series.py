@@ -19,10 +19,11 @@ import numpy as np
 from tplogic.model import Number
 from tplogic.numeric import Activity
 from tplogic.numeric.ticks import Array, common_unit
+from tplogic.planning.plan import Step
 from tplogic.planning.precision import Known, relative_noise
 from tplogic.planning.search.bound import Bound
 from tplogic.planning.search.utility_bound import live_edges
-from tplogic.planning.space.steps import Node, Step
+from tplogic.planning.space.steps import Node
 
 _MOST_LABELS = 30_000_000
 _MOST_SHAPES = 200_000

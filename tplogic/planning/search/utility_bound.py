@@ -23,9 +23,10 @@ import numpy as np
 
 from tplogic.model import Number
 from tplogic.numeric import Activity
+from tplogic.planning.plan import Step
 from tplogic.planning.precision import Known, relative_noise
 from tplogic.planning.space.plan_space import Space
-from tplogic.planning.space.steps import Node, Step
+from tplogic.planning.space.steps import Node
 
 Tails = dict[str | None, float]
 """The key None stands for time zero, from which releases count."""

@@ -6,12 +6,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cache, cached_property
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
 from tplogic.errors import InputError, suggestion
 from tplogic.formats.text import decode, read_bytes
 from tplogic.logic.arithmetic import CHANCE
+from tplogic.logic.builtins.ordered_map import OrderedMap
 from tplogic.logic.engine.clauses import Clause, Definition, Fact
 from tplogic.logic.engine.machine import MAX_INFERENCES
 from tplogic.logic.engine.workspace import Setup, Workspace
@@ -25,16 +27,19 @@ from tplogic.logic.syntax.writer import number_text
 from tplogic.logic.terms import NUMBERS, Term
 from tplogic.model import Model, Number
 from tplogic.numeric import Activity, Outcome
-from tplogic.planning.plan import Legend, Plan, Way
+from tplogic.planning.plan import Legend, Plan, Step, Way
 from tplogic.planning.space.collector import rare_collections
+from tplogic.planning.space.cycles import Cycles, Timing
 from tplogic.planning.space.facts import model_facts
 from tplogic.planning.space.loads import Loads, read_loads
-from tplogic.planning.space.order import branch_order
+from tplogic.planning.space.order import branch_order, in_turn
 from tplogic.planning.space.register import Register
 from tplogic.planning.space.shipped import (
     CLOSURE,
     KEEP_BOUNDS,
     RESTRICTIONS,
+    STEP,
+    WAYS,
     released_rules,
     shipped_arities,
     shipped_rules,
@@ -125,12 +130,21 @@ class Knowledge:
             ],
             "steps_plan": self._steps_plan,
             "branch_order": branch_order,
+            "graph_with_times": lambda limits, delays: Timing(self.cycles.graph, limits, delays),
+            "soonest_end": lambda graph, task: graph.ends.get(task),
+            "stranded_tasks": self._stranded_tasks,
+            "open_region": self._open_region,
+            "steps_in_turn": self._steps_in_turn,
             "way_in": self._way_in,
             "duration_under_risks": self._duration_under_risks,
             **functions,
         }
         facts = model_facts(model)
         supplied: dict[str, Any] = {name: cache(rows) for name, rows in facts.items()}
+        supplied["on_cycle"] = lambda: [
+            (task, self.ranks[task], lowest)
+            for task, lowest in (self.cycles.lowest.items() if self.has_cycles else ())
+        ]
         task: Term = [None]
         cost: Term = [None]
         mean = Relation("task_expected_cost", shipped_rules()["task_expected_cost", 2])
@@ -159,7 +173,37 @@ class Knowledge:
             raise InputError(
                 "A directive cannot ask for plans, since the rules are still being loaded. Use a query."
             )
-        return Plan(tuple(task for task, _ in steps), tuple(tuple(way) for _, way in steps), self.legend)
+        return self.plan([(task, tuple(way)) for task, way in steps])
+
+    def plan(self, steps: Sequence[Step]) -> Plan:
+        """The plan that these steps make, from the goals back."""
+        ways = dict(steps)
+        if self.has_cycles:
+            ranked = sorted(ways, key=lambda task: self.ranks.get(task, 0))
+            try:
+                order = [*TopologicalSorter({task: ways[task] for task in ranked}).static_order()]
+            except CycleError as error:
+                cycle = " -> ".join(error.args[1])
+                raise InputError(
+                    f"The rules derive a plan with a cycle, which none may have: {cycle}."
+                ) from None
+            ways = {task: ways[task] for task in reversed(order) if task in ways}
+        return Plan(tuple(ways), tuple(ways.values()), self.legend)
+
+    def _steps_in_turn(self, goals: list[str], steps: list[list[Any]]) -> list[list[Any]]:
+        ways = {task: tuple(way) for task, way in steps}
+        return [[task, list(way)] for task, way in in_turn(ways, [*goals, *self.given], self.ranks)]
+
+    def _stranded_tasks(self, barred: list[str]) -> list[str]:
+        if self._is_loading or self.changed & STEP or not self.ranks.keys() >= set(barred):
+            return []
+        others = {*self.cycles.startable(barred), *barred}
+        return [task for task in self.ranks if task not in others]
+
+    def _open_region(self, graph: Timing | str, agenda: OrderedMap) -> OrderedMap | None:
+        if self.changed & STEP:
+            return agenda
+        return self.cycles.narrowed(graph if isinstance(graph, Timing) else None, agenda)
 
     def _duration_under_risks(self, which: str, task: str) -> Number | None:
         if self._is_loading or (which != "mean" and "may_take" in self.changed):
@@ -220,13 +264,35 @@ class Knowledge:
     @cached_property
     @rare_collections()
     def ranks(self) -> dict[str, int]:
-        """Every task, each after its predecessors."""
+        """Every task, each after its predecessors unless they share a cycle."""
         return dict(map(tuple, self.ask("task_rank", ..., ...)))
 
     @cached_property
     @rare_collections()
     def ways(self) -> dict[str, list[Way]]:
         return {task: [tuple(way) for (way,) in self.ask("distinct_way", task, ...)] for task in self.ranks}
+
+    @cached_property
+    @rare_collections()
+    def cycles(self) -> Cycles:
+        return Cycles(self.ranks, self.ways)
+
+    @property
+    def has_cycles(self) -> bool:
+        if self._is_loading or not self.model:
+            return False
+        return (self.model.has_cycles or not self.changed.isdisjoint(WAYS)) and bool(self.cycles.lowest)
+
+    @property
+    def has_windows(self) -> bool:
+        """Whether a window may differ from the plain one, which opens at the start and never closes."""
+        return any(self.rule(name).clauses() for name in ("deadline", "earliest", "latest")) or bool(
+            self.changed & {"release", "due", "task_window"}
+        )
+
+    @cached_property
+    def given(self) -> list[str]:
+        return [task for (task,) in self.ask("given", ...)]
 
     @cached_property
     def register(self) -> Register:

@@ -63,6 +63,10 @@ class Networks:
         return found
 
     @cached_property
+    def _has_windows(self) -> bool:
+        return self.knowledge.has_windows
+
+    @cached_property
     def _has_delays(self) -> bool:
         return "arc_delay" in self.knowledge.changed or bool(self.knowledge.rule("delay").clauses())
 
@@ -77,14 +81,15 @@ class Networks:
         return self._facts[name][task]
 
     def _read(self, task: str) -> tuple[Any, ...]:
-        ask = self.knowledge.ask
         outcomes = [Outcome(*row) for row in self._answers("outcome", task, 3)]
         chances = [chance for (chance,) in self._answers("reliability", task, 1)]
         if task not in self.knowledge.ranks:
             raise InputError(f'The plan holds "{task}", which is not a task of this model.')
         if self.knowledge.changed & {"outcome", "reliability"}:
             _check(task, outcomes, chances)
-        release, due = next(ask("task_window", task, ..., ...))
+        release, due = self.start, math.inf
+        if self._has_windows:
+            release, due = next(self.knowledge.ask("task_window", task, ..., ...))
         if not math.isfinite(release):
             raise InputError(f'release/2 gives task "{task}" no finite time.')
         possible = tuple(outcome for outcome in outcomes if outcome.probability)

@@ -1,6 +1,6 @@
 """The plans that a question is about."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, TypedDict, get_args
@@ -10,16 +10,21 @@ from tplogic.logic.engine.workspace import Workspace
 from tplogic.logic.programs.query import answers
 from tplogic.logic.syntax.parser import parse_goal
 from tplogic.model import Model
-from tplogic.planning.plan import Plan, Way
+from tplogic.planning.plan import Plan, Step, Way
 from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.space.shipped import CLOSURE
 from tplogic.planning.space.steps import StepGraph, hashable
+from tplogic.planning.space.task_graph import TaskGraph
 from tplogic.planning.space.timed_filters import refuse_timed_filters
 
 Kind = Literal["feasible", "admissible", "safe"]
 Names = str | Iterable[str]
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
+
+_FEW_FORKS = 8
+_WIDE = 20
+_TRIED_NODES = 3_000
 
 
 class Filters(TypedDict, total=False):
@@ -121,18 +126,75 @@ class Space:
 
     def unlimited(self, kind: Kind) -> StepGraph:
         """The graph without limits on amounts and implications. It is far smaller, and holds every plan."""
-        has_ledger = isinstance(self._agenda, tuple)
-        if kind == self.kind and not has_ledger:
+        if kind == self.kind and not self.has_limits:
             return self.graph
-        return StepGraph(
-            self.knowledge, kind, self._agenda[0] if has_ledger else self._agenda, self.choose, self.tick
-        )
+        if kind not in self._unlimited:
+            found = self.knowledge.ask("first_agenda", list(self.goals), self.wanted, list(self.without), ...)
+            self._unlimited[kind] = StepGraph(
+                self.knowledge, kind, next(found, [None])[0], self.choose, self.tick
+            )
+        return self._unlimited[kind]
+
+    @cached_property
+    def _unlimited(self) -> dict[Kind, StepGraph]:
+        return {}
+
+    @cached_property
+    def has_limits(self) -> bool:
+        return any(self.knowledge.ask("numbered_limit", ..., ..., ...))
+
+    @cached_property
+    def roots(self) -> list[str]:
+        """The tasks from which every plan is derived."""
+        return list(dict.fromkeys([*self.goals, *self.knowledge.given]))
+
+    @cached_property
+    def wanted(self) -> list[str]:
+        """The other tasks that every plan must come to hold."""
+        knowledge = self.knowledge
+        tasks = knowledge.ranks if knowledge.rule("required_task").clauses() else ()
+        return [
+            *self.using,
+            *self.choose,
+            *(task for task in tasks for _ in knowledge.ask("required_task", task)),
+        ]
 
     @cached_property
     def _agenda(self) -> Any:
         wanted = [*self.using, *self.choose]
         found = self.knowledge.ask("restricted_agenda", list(self.goals), wanted, list(self.without), ...)
         return hashable(next(found, [None])[0])
+
+    def task_graph(self) -> TaskGraph:
+        """The steps that its plans may take. Without cycles, predecessors come first."""
+        knowledge, whole = self.knowledge, self.knowledge.cycles.graph
+        able = knowledge.ranks.keys() - self.without
+        if knowledge.changed or knowledge.loads.capacities:
+            able &= {task for task, *_ in knowledge.ask("usable_task", ..., ..., ...)}
+        if knowledge.has_windows and self.kind != "feasible":
+            able &= next(knowledge.ask("timed_graph", self.kind, ...))[0].ends.keys()
+        closed = {(t, way) for t, way in whole.steps if t not in able or self.choose.get(t, way) != way}
+        return whole.reaching(self.roots, closed)
+
+    @cached_property
+    def is_tangled(self) -> bool:
+        """Whether the step graph has cycles behind it, or is far larger than the task graph."""
+        knowledge = self.knowledge
+        if knowledge.has_cycles:
+            return True
+        if len(knowledge.legend.forks) < _FEW_FORKS:
+            return False
+        steps = len(knowledge.cycles.graph.steps)
+        if steps > _TRIED_NODES and knowledge.cycles.width(self.roots) > _WIDE:
+            return True
+        return self.unlimited("feasible").explore(_TRIED_NODES + 3 * steps) is None
+
+    def plan_of(self, steps: Collection[Step]) -> Plan | None:
+        """The plan of these steps, if the rules derive it. It has yet to pass the filters on whole plans."""
+        listed = [[task, list(way)] for task, way in steps] if self.has_limits else []
+        if listed and any(self.knowledge.ask("overdrawn_limit", listed, ...)):
+            return None
+        return self.unlimited(self.kind).plan_of(steps)
 
     def of_kind(self, kind: Kind) -> "Space":
         return self if kind == self.kind else replace(self, kind=kind)
@@ -150,14 +212,15 @@ class Space:
         ranks = self.knowledge.ranks
         if not all(task in ranks for task in plan.tasks):
             return False
-        tasks = tuple(sorted(plan.tasks, key=ranks.__getitem__, reverse=True))
-        own = Plan(tasks, tuple(plan.ways[task] for task in tasks), self.knowledge.legend)
+        tasks = sorted(plan.tasks, key=ranks.__getitem__, reverse=True)
+        own = self.knowledge.plan([(task, plan.ways[task]) for task in tasks])
         is_derived = next(self.knowledge.ask(self.kind, list(self.goals), own), None) is not None
         return is_derived and self._fits(own) and self.passes(own)
 
     def passes(self, plan: Plan) -> bool:
         """Whether the `where` goal holds, and no rule rejects the plan."""
-        self.tick()
+        if self._is_filtered:
+            self.tick()
         if any(next(self.knowledge.ask(name, plan), None) is not None for name in self._rejecting):
             return False
         return self.where is None or next(self._where(plan), None) is not None

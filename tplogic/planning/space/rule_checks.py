@@ -5,17 +5,20 @@ from typing import Any
 
 from tplogic.errors import InputError, suggestion
 from tplogic.logic.engine.clauses import Definition
-from tplogic.logic.programs.call_graph import reachable
+from tplogic.logic.programs.call_graph import mentioned, reachable
 from tplogic.logic.terms import NUMBERS, variables
 from tplogic.logic.values import show, to_term
 from tplogic.model import Model
 from tplogic.model.estimates import NEVER
+from tplogic.model.gates import stuck_cycle
 from tplogic.planning.space.facts import model_facts
 from tplogic.planning.space.knowledge import Knowledge, unquoted_task
 from tplogic.planning.space.restriction_checks import check_restrictions
-from tplogic.planning.space.shipped import DEFINITION, shipped_rules
+from tplogic.planning.space.shipped import DEFINITION, WAYS, shipped_rules
+from tplogic.planning.space.task_graph import TaskGraph
 
 _COMPUTED = ("duration_under_risks", "probability", "expected_cost", "expected_time", "utility", "score")
+_MIND_CYCLES = ("plan_step", "need_before", "end_range", "amount_to_come", "derived_plan", "tidy_agenda")
 _GIVES = {
     "task": ("name",),
     "goal": ("task",),
@@ -67,6 +70,8 @@ def check_rules(knowledge: Knowledge) -> None:
             for value, kind in _values(knowledge, name, kinds, tasks):
                 _check(rules[name], value, kind, tasks)
     check_restrictions(knowledge, rules, tasks)
+    if rules.keys() & {*WAYS, *_MIND_CYCLES} and knowledge.has_cycles:
+        _check_cycles(knowledge)
     if "risk_task" in rules and knowledge.model and knowledge.model.to_dict().get("spread") == NEVER:
         message = "This model holds only for fixed durations, so rules cannot add risks to it. Use --risks."
         raise InputError(message, rules["risk_task"].file, rules["risk_task"].line)
@@ -79,6 +84,26 @@ def check_rules(knowledge: Knowledge) -> None:
         )
     if rules and knowledge.model:
         knowledge.book.notices += _hidden_facts(knowledge, knowledge.model)
+
+
+def _check_cycles(knowledge: Knowledge) -> None:
+    for (name, _), rule in knowledge.book.replaced.items():
+        if name in _MIND_CYCLES and "on_cycle" not in mentioned(knowledge.rule(name)):
+            message = f"This override of {rule} knows nothing of cycles, and the model has some."
+            remedy = f"Call original/1 in it, or begin again from `tplogic rules {rule}`."
+            raise InputError(f"{message} {remedy}", rule.file, rule.line)
+    # Where the model has cycles of its own, a rule that shuts the way into one just leaves its tasks out.
+    if knowledge.model and not knowledge.model.has_cycles:
+        on_cycles = knowledge.cycles.lowest
+        able = TaskGraph(knowledge.cycles.graph.steps, knowledge.ranks.keys() - on_cycles).startable()
+        awaited = {
+            task: [p for way in knowledge.ways[task] for p in way if p in on_cycles and p not in able]
+            for task in on_cycles
+            if task not in able
+        }
+        if awaited and all(awaited.values()):
+            cycle = " after ".join(reversed(stuck_cycle(awaited)))
+            raise InputError(f"By way/2, the tasks form a cycle: {cycle}. Remove one of these links.")
 
 
 def _hidden_facts(knowledge: Knowledge, model: Model) -> Iterator[str]:

@@ -22,6 +22,13 @@ CLOSURE = {
     "steps_plan",
 }
 """While these are as shipped, the plans are the paths of the step graph, and need not be listed."""
+WAYS = {"after", "way", "gate_opens", "gate_adds", "distinct_way"}
+"""Those that give the graph its arcs."""
+STEP = {
+    *("plan_step", "cycle_step", "need_before", "need_task", "mark_task", "tidy_agenda"),
+    *("starts_by", "ends_by", "end_range", "ready_range"),
+}
+"""While these are as shipped, the task graph shows which agendas are dead ends."""
 RESTRICTIONS = ("required_task", "task_requires", "amount_limit", "rejected_plan")
 """Those that a rule file from before they existed knows nothing of."""
 DEFINITION = {

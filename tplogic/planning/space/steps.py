@@ -1,15 +1,15 @@
 """The graph that `plan_step` derives. Its paths are the plans: listing is a walk, and counting is a sum."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain, repeat
 from typing import Any
 
 from tplogic.errors import LimitError
-from tplogic.planning.plan import JoinedPlan, Plan, Way
+from tplogic.logic.builtins.ordered_map import OrderedMap
+from tplogic.planning.plan import JoinedPlan, Plan, Step, Way
 from tplogic.planning.space.collector import rare_collections
 from tplogic.planning.space.knowledge import Knowledge
-
-Step = tuple[str, Way]
+from tplogic.planning.space.order import in_turn
 
 _Run = tuple[tuple[str, ...], tuple[Way, ...], "Node"]
 _Endings = list[tuple[tuple[str, ...], tuple[Way, ...]]]
@@ -55,13 +55,13 @@ class StepGraph:
         is_plain = type(agenda) is not tuple and "restricted_step" not in knowledge.changed
         self._step = "plan_step" if is_plain else "restricted_step"
         self.root = Node(agenda)
-        self._room = _ROOM_FOR_ENDINGS
+        self._room, self._most_nodes = _ROOM_FOR_ENDINGS, MAX_AGENDAS
         self._nodes = {agenda: self.root}
 
     def edges(self, node: Node) -> dict[Step, Node]:
         if node.edges is None:
             self._tick()
-            if len(self._nodes) > MAX_AGENDAS:
+            if len(self._nodes) > self._most_nodes:
                 raise LimitError(
                     f"These plans share too little: they pass the limit of {MAX_AGENDAS:,} agendas. "
                     "Narrow them with --choose or --without, or use --kind feasible."
@@ -89,20 +89,40 @@ class StepGraph:
                 node.count = node.is_end + sum(child.count or 0 for child in self.edges(node).values())
                 node.dead = not node.count
                 order.append(node)
-            elif most is not None and len(seen) >= most:
+            elif most is not None and len(self._nodes) > most:
                 return None
             else:
                 seen.add(child)
                 stack.append((child, iter(self.edges(child).values())))
         return [node for node in order if node.count]
 
-    def plan_of(self, steps: Sequence[Step]) -> Plan | None:
-        """The plan that these steps make, from the goals back, if they are a path of the graph."""
-        node: Node | None = self.root
-        for step in steps:
-            node = node and self.edges(node).get(step)
-        tasks, ways = zip(*steps)
-        return Plan(tasks, ways, self._knowledge.legend) if node and node.is_end else None
+    def after(self, agenda: OrderedMap, step: Step) -> OrderedMap | None:
+        """Where the rules let one step lead from an agenda without a ledger. It may be a dead end."""
+        (task, way), knowledge = step, self._knowledge
+        if (node := self._nodes.get(agenda)) and node.edges is not None:
+            return node.edges[step].agenda if step in node.edges else None
+        if self._choose.get(task, way) != way:
+            return None
+        rule = "cycle_step" if knowledge.has_cycles and task in knowledge.cycles.lowest else "plan_step"
+        return next(knowledge.ask(rule, self._kind, agenda, task, list(way), ...), [None])[0]
+
+    def plan_of(self, steps: Iterable[Step]) -> Plan | None:
+        """The plan that these steps make, in whatever order they come, if they are a path of the graph."""
+        agenda, knowledge = self.root.agenda, self._knowledge
+        ordered = in_turn(dict(steps), knowledge.cycles.needed(agenda) if agenda else (), knowledge.ranks)
+        for step in ordered:
+            agenda = agenda and self.after(agenda, step)
+        return knowledge.plan(ordered) if agenda and agenda.root is None else None
+
+    def first(self, most: int) -> Plan | None:
+        """The first plan, if it comes within `most` more agendas."""
+        self._most_nodes = len(self._nodes) + most
+        try:
+            return next(self.plans(), None)
+        except LimitError:
+            return None
+        finally:
+            self._most_nodes = MAX_AGENDAS
 
     def count(self) -> int:
         if self.root.count is None:
@@ -111,16 +131,27 @@ class StepGraph:
 
     def plans(self, preference: Callable[[Step], Any] | None = None) -> Iterator[Plan]:
         """Each plan once, in the rules' order, or else trying the steps of least `preference` first."""
-        return chain.from_iterable(self._batches(preference))
+        knowledge = self._knowledge
+        if not knowledge.has_cycles:
+            key = None if preference is None else lambda _, step: preference(step)
+            return chain.from_iterable(self._batches(key))
 
-    def _batches(self, preference: Callable[[Step], Any] | None) -> Iterator[Iterable[Plan]]:
+        def directness(node: Node, step: Step) -> Any:
+            """In the rules' order, the first routes over a map would wander through all of it."""
+            tasks = node.agenda[0] if type(node.agenda) is tuple else node.agenda
+            return preference and preference(step), knowledge.cycles.remoteness(tasks, step)
+
+        plans = chain.from_iterable(self._batches(directness))
+        return (knowledge.plan(list(plan.ways.items())) for plan in plans)
+
+    def _batches(self, preference: Callable[[Node, Step], Any] | None) -> Iterator[Iterable[Plan]]:
         """A node with few paths below it keeps them once they are known, and then gives them as one batch."""
         legend = self._knowledge.legend
 
         def runs(node: Node) -> Iterator[_Run]:
             listed = node.runs or self._runs(node)
             return iter(
-                sorted(listed, key=lambda r: preference((r[0][0], r[1][0]))) if preference else listed
+                sorted(listed, key=lambda r: preference(node, (r[0][0], r[1][0]))) if preference else listed
             )
 
         def batch(endings: _Endings) -> Iterable[Plan]:
