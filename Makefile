@@ -19,8 +19,8 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-BENCHMARKS = logic_engine listing counting restrictions best_plan graphs exact_probability sampling risk shared_risks resources primavera formulas growth \
-	policy whole_process paper_experiment last_release
+BENCHMARKS = logic_engine listing counting restrictions best_plan graphs programs exact_probability sampling risk shared_risks resources primavera formulas growth \
+	policy whole_process paper_experiment
 
 bench: $(VENV)/.installed-bench
 	@test -d "$(DATA)/psplib" || { echo "Usage: make bench DATA=folder [MODELS=folder]; see docs/performance.md"; exit 2; }

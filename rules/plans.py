@@ -7,7 +7,7 @@ from cons import cons
 from tplogic.logic import Goal, conde, eq, fresh, lall, lany, no, relation, tabled, when
 
 from . import facts
-from .language import is_list, map_empty, member, nonvar, once
+from .language import ground, is_list, map_empty, member, nonvar, once
 from .ledger import restricted_agenda, restricted_step
 from .restrictions import overspent_on_risks, rejected_plan
 
@@ -77,7 +77,7 @@ def chooses(plan: Any, task: Any, way: Any) -> Goal:
     """`plan` holds `task`, and starts it by `way`."""
     (steps,) = fresh(1)
     return when(
-        nonvar(task),
+        ground(task),
         facts.way_in(plan, task, way),
         lall(facts.plan_steps(plan, steps), member([task, way], steps)),
     )

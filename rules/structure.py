@@ -4,10 +4,10 @@ from typing import Any
 
 from cons import cons
 
-from tplogic.logic import Compound, Goal, conde, eq, fresh, lall, relation, tabled, when
+from tplogic.logic import Compound, Goal, eq, fresh, lall, relation, tabled, when
 
 from .facts import after
-from .language import atom, fold, member, sort, unify
+from .language import fold, is_list, member, sort, unify
 
 
 @relation
@@ -19,14 +19,21 @@ def gate_opens(gate: Any, tasks: Any) -> Goal:
 
 @relation
 def gate_adds(gate: Any, so_far: Any, tasks: Any) -> Goal:
-    """Opening `gate` adds to `so_far`: a task adds itself, an AND all its parts, and an OR any one."""
+    """Opening `gate` adds to `so_far`: a task adds itself, an AND all its parts, and an OR any one.
+
+    A list is an AND.
+    """
     parts, part = fresh(2)
+    every = fold(gate_adds(), parts, so_far, tasks)
+    some = lall(member(part, parts), gate_adds(part, so_far, tasks))
+    itself = unify(tasks, cons(gate, so_far))
     return when(
-        atom(gate),
-        unify(tasks, cons(gate, so_far)),
-        conde(
-            [eq(gate, Compound("all", parts)), fold(gate_adds(), parts, so_far, tasks)],
-            [eq(gate, Compound("any", parts)), member(part, parts), gate_adds(part, so_far, tasks)],
+        unify(gate, Compound("all", parts)),
+        every,
+        when(
+            unify(gate, Compound("any", parts)),
+            some,
+            when(is_list(gate), lall(eq(parts, gate), every), itself),
         ),
     )
 

@@ -7,6 +7,7 @@ from tplogic.errors import Error, InputError, LimitError, NoPlanError, SampledWa
 
 if TYPE_CHECKING:
     from tplogic.formats import load
+    from tplogic.logic.loading.loader import prolog
     from tplogic.model import Model
     from tplogic.model.generate import generate
     from tplogic.planning.assessment import Assessment
@@ -29,11 +30,13 @@ __all__ = [
     "SampledWarning",
     "generate",
     "load",
+    "prolog",
 ]
 
 # Imported on first use, so that the command can catch a Ctrl-C that comes during the imports.
 _HOMES = {
     "load": "formats",
+    "prolog": "logic.loading.loader",
     "Model": "model",
     "generate": "model.generate",
     "Assessment": "planning.assessment",

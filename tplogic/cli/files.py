@@ -14,13 +14,11 @@ from tplogic.cli.progress import PROGRESS
 from tplogic.cli.session import Session
 from tplogic.errors import InputError, NoPlanError
 from tplogic.formats.write import model_text, write_atomically
-from tplogic.logic.syntax.writer import writeq
 from tplogic.model import Model
 from tplogic.model.generate import generate as generated
 from tplogic.model.schema import json_schema
 from tplogic.planning.plan_model import plan_as_model
-from tplogic.planning.space.facts import model_facts
-from tplogic.planning.space.shipped import released_rules, shipped_arities
+from tplogic.planning.space.facts_text import as_prolog, rules_left_out
 
 _MODEL_FORMATS: dict[str, Literal["yaml", "json"]] = {".yaml": "yaml", ".yml": "yaml", ".json": "json"}
 
@@ -69,7 +67,7 @@ def convert(session: Session) -> None:
         if flag:
             notice(f"{flag} helped to choose the plan, but is not written: a model file holds no rules.")
     else:
-        model = session.model
+        model = session.loaded
         session.ignore_filters()
         if options.by or options.min_probability or options.time_limit:
             raise InputError(
@@ -77,7 +75,11 @@ def convert(session: Session) -> None:
             )
         if flag:
             notice(f"{flag} has no effect on `convert`: a model file holds no rules.")
-    _write(session, _facts(model) if suffix == ".pl" else _model_text(session, model, suffix))
+    for reason in model.dead_ends.values():
+        raise NoPlanError(reason, model.file)
+    if left := rules_left_out(session.loaded):
+        notice(f"A model holds no rules, so {', '.join(left)} is not written. Give that with --rules.")
+    _write(session, as_prolog(model) if suffix == ".pl" else _model_text(session, model, suffix))
 
 
 @command(
@@ -113,21 +115,13 @@ def _model_text(session: Session, model: Model, suffix: str) -> str:
     return model_text(model, "json" if is_json else _MODEL_FORMATS[suffix])
 
 
-def _facts(model: Model) -> str:
-    lines = [":- encoding(utf8)."]
-    for name, rows in model_facts(model).items():
-        relation, facts = f"{name}/{shipped_arities()[name]}", [writeq((name, *row)) + "." for row in rows()]
-        if facts or relation in released_rules()[1]:
-            lines += ["", f":- dynamic {relation}.", *facts]
-    return "\n".join(lines) + "\n"
-
-
 def _suffix(session: Session, *allowed: str) -> str:
     """That of the output file, or the first if there is none. It is checked before any long work."""
     output = session.options.output
     if output is None:
         return allowed[0]
     inputs = [*session.chosen("model", "risks", "estimates").values(), *getattr(session.options, "rules", ())]
+    inputs += [file for _, file in getattr(session.options, "facts", ())]
     if os.path.exists(output) and any(
         os.path.exists(path) and os.path.samefile(path, output) for path in inputs
     ):

@@ -81,6 +81,7 @@ SHARED: dict[str, Options] = {
     "which plans": WHICH_PLANS,
     "changes to the model and rules": {
         "--rules": repeated("a .pl or .py rule file, or a folder of them", "FILE"),
+        "--facts": repeated("give a relation a table's rows as its facts", "NAME=FILE", type=pair),
         "--max-cost": option("only plans whose expected cost is at most C", "C"),
         "--deadline": option("replace the model's deadline: a time or a date", "T"),
         "--set": repeated("give a parameter a value", "NAME=VALUE", type=pair),

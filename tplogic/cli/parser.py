@@ -86,7 +86,7 @@ def _parser(name: str, command: Command) -> _Parser:
         [parser.prog, *model, *(command.options[key]["metavar"] for key in positionals), "[options]"]
     )
     if command.model:
-        help = "a model file, task table, MS Project or Primavera file, or benchmark file"
+        help = "a model file, Prolog program, task table, MS Project or Primavera file, or benchmark file"
         parser.add_argument(
             "model", metavar="MODEL", nargs="?" if command.model == "optional" else None, help=help
         )

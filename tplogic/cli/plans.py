@@ -10,7 +10,7 @@ from tplogic.cli.options import BY, LIMIT, RANKING, TIME_LIMIT, TOP, option, rep
 from tplogic.cli.output import notice, paragraph, say, say_json, table
 from tplogic.cli.plan_text import NAMED_TASKS, plan_table, say_handovers
 from tplogic.cli.session import Session
-from tplogic.errors import InputError
+from tplogic.errors import InputError, NoPlanError
 from tplogic.formats.notices import some
 from tplogic.planning.assessment import Assessment, Criterion, table_rows
 from tplogic.planning.figures import amount, moment
@@ -31,6 +31,8 @@ def check(session: Session) -> None:
     goals = [model.find(goal) for goal in session.options.goal] or [
         g for (g,) in session.knowledge.ask("goal", ...)
     ]
+    for goal in filter(model.dead_ends.__contains__, goals):
+        raise NoPlanError(model.dead_ends[goal], model.file)
     tasks = [task for task in model.tasks.values() if not task.helper]
     on_cycles = len(knowledge.cycles.lowest.keys() - legend.helpers) if knowledge.has_cycles else 0
     if session.options.json:

@@ -45,7 +45,8 @@ def query(session: Session) -> int:
     if options.model is None and Path(goal[:200].replace("\0", "")).suffix and Path(goal[:200]).is_file():
         raise InputError(f'Give a goal after the model, as in: tplogic query {goal} "task(T)"')
     _mind_capacities(session)
-    workspace = session.knowledge.workspace()
+    knowledge = session.knowledge_for(goal)
+    workspace = knowledge.workspace()
     if options.where:
         (
             parse_goal(goal, "query", workspace.operators),
@@ -55,7 +56,7 @@ def query(session: Session) -> int:
             f"({part.strip().removeprefix('?-').removesuffix('.')}\n)" for part in (goal, options.where)
         )
     try:
-        for answer in islice(session.knowledge.query(goal, options.proof, workspace), options.limit):
+        for answer in islice(knowledge.query(goal, options.proof, workspace), options.limit):
             count += 1
             if not options.json:
                 say(answer_text(answer, workspace.operators))

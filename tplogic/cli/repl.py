@@ -34,7 +34,8 @@ class _Names(Completer):
 
     def learn(self, knowledge: Knowledge) -> None:
         relations = [name for name in knowledge.program.names() if name.isidentifier()]
-        self.names = sorted({*relations, *map(atom_text, knowledge.model.tasks if knowledge.model else ())})
+        tasks, terms = (knowledge.model.tasks, knowledge.model.terms) if knowledge.model else ({}, {})
+        self.names = sorted({*relations, *(name if name in terms else atom_text(name) for name in tasks)})
 
     def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterable[Completion]:
         before = document.text_before_cursor
@@ -63,14 +64,20 @@ def converse(session: Session) -> None:
                 table(relation_rows(session.knowledge), "<<<")
             elif line.startswith(":proof "):
                 _show(
-                    session.knowledge.query(line.removeprefix(":proof "), True, workspace),
+                    session.knowledge_for(line.removeprefix(":proof ")).query(
+                        line.removeprefix(":proof "), True, workspace
+                    ),
                     workspace,
                     is_terminal,
                 )
             elif line.startswith(":") or word == "help":
                 say(_HELP)
             elif line and not line.startswith("%"):
-                _show(session.knowledge.query(line, False, workspace), workspace, is_terminal)
+                _show(
+                    session.knowledge_for(line.removeprefix(":proof ")).query(line, False, workspace),
+                    workspace,
+                    is_terminal,
+                )
         except (Error, RecursionError) as error:
             notice(str(error))
         except KeyboardInterrupt:

@@ -4,7 +4,7 @@ import warnings
 from argparse import Namespace
 from concurrent.futures import Executor
 from contextlib import ExitStack
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from tplogic.cli.options import WHICH_PLANS
@@ -12,7 +12,9 @@ from tplogic.cli.output import PRINTED, notice
 from tplogic.cli.progress import PROGRESS
 from tplogic.errors import InputError
 from tplogic.formats import READER_OPTIONS, load
+from tplogic.formats.load import is_prolog
 from tplogic.logic.engine.workspace import Output, Setup
+from tplogic.logic.loading.loader import as_parts
 from tplogic.model import Model
 from tplogic.planning.assessment import Assessment, Criterion
 from tplogic.planning.figures import amount
@@ -32,27 +34,31 @@ class Session(ExitStack):
         warnings.simplefilter("default", UserWarning)
         warnings.showwarning = lambda message, *_, **__: notice(str(message))
 
-    @cached_property
+    @property
     def model(self) -> Model:
+        """With the tasks that the rules add."""
+        return self.planner.model
+
+    @cached_property
+    def loaded(self) -> Model:
+        """As its file and the options give it, apart from the rules."""
+        return self._loaded(dict(self.options.given))
+
+    def _loaded(self, given: dict[str, str]) -> Model:
         options = self.options
+        if len(dict(options.facts)) < len(options.facts):
+            raise InputError("--facts names one relation twice. Put its rows in one table.")
         model = load(
             options.model,
             parameters=dict(options.set),
-            given=dict(options.given),
+            given=given,
             capacities=dict(options.capacity),
             columns=dict(options.column) or None,
-            **self.chosen(
-                "deadline",
-                "spread",
-                "resolution",
-                "correlation",
-                "risks",
-                "estimates",
-                "sheet",
-                "resources",
-                "keep_dates",
-                *READER_OPTIONS,
-            ),
+            facts=dict(options.facts),
+            goal=options.goal if is_prolog(options.model) else (),
+            output=self._output,
+            **self.chosen("deadline", "spread", "resolution", "correlation", "risks", "estimates"),
+            **self.chosen("sheet", "resources", "keep_dates", "max_inferences", *READER_OPTIONS),
         )
         for line in model.notices:
             notice(line)
@@ -68,26 +74,44 @@ class Session(ExitStack):
         settings = self.chosen(
             "alpha", "method", "seed", "runs", "fractions", "paper", "max_inferences", "max_cost", "time_cost"
         )
-        planner = Planner(
-            self.model,
-            rules,
+        make = partial(
+            Planner,
+            rules=rules,
             executor=self._executor,
             progress=PROGRESS.report,
             output=self._output,
             **settings,
         )
+        try:
+            model = self.loaded
+        except InputError:
+            if not (rules and self.options.given):
+                raise
+            # A task that has run may be one that the rules add.
+            model = make(model=self._loaded({})).model.with_options(given=dict(self.options.given))
+        planner = make(model=model)
         for line in planner.knowledge.book.notices:
             notice(line)
         return planner
 
-    @cached_property
+    @property
     def knowledge(self) -> Knowledge:
         """The rules, for a command that may have no model."""
+        return self._rules_alone if self.options.model is None else self.planner.knowledge
+
+    def knowledge_for(self, query: str) -> Knowledge:
+        """With the tasks of any goal whose plans the query asks for."""
         if self.options.model is not None:
-            return self.planner.knowledge
+            self.planner.prepare(query)
+        return self.knowledge
+
+    @cached_property
+    def _rules_alone(self) -> Knowledge:
+        if self.options.facts:
+            raise InputError("--facts needs a model. Give the program as the model, in place of --rules.")
         knowledge = Knowledge(
             None,
-            self.options.rules,
+            as_parts(self.options.rules),
             max_inferences=self.options.max_inferences,
             setup=Setup(output=Output(self._output)),
         )
@@ -123,11 +147,19 @@ class Session(ExitStack):
 
     def tasks(self, text: str) -> list[str]:
         """A list with commas, unless the whole is the name of one task."""
-        is_one = any(text in (task.name, task.label) for task in self.model.tasks.values())
-        return [text] if is_one else [name.strip() for name in text.split(",") if name.strip()]
+        if self.model.has(text):
+            return [text]
+        names: list[str] = []
+        for piece in text.split(","):
+            # A comma inside a term's brackets parts no names.
+            if names and names[-1].count("(") > names[-1].count(")") and self.model.terms:
+                names[-1] += "," + piece
+            else:
+                names.append(piece)
+        return [name.strip() for name in names if name.strip()]
 
     def _choice(self, task: str, way: str) -> tuple[str, list[str]]:
-        while task not in self.model.tasks and "=" in way:
+        while not self.model.has(task) and "=" in way:
             more, _, way = way.partition("=")
             task += "=" + more
         return task, self.tasks(way)
@@ -145,7 +177,8 @@ class Session(ExitStack):
             notice(warning)
 
     def ignore_filters(self, but: str = "") -> None:
-        for flag in WHICH_PLANS:
+        is_program = self.options.model is not None and is_prolog(self.options.model)
+        for flag in (flag for flag in WHICH_PLANS if flag != "--goal" or not is_program):
             if flag != but and getattr(self.options, flag[2:]):
                 notice(f"{flag} narrows plans, so it has no effect on `{self.options.command}`.")
 

@@ -2,14 +2,19 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 from tplogic.errors import Error, InputError, suggestion
 from tplogic.formats import projects
 from tplogic.formats.capacities import with_capacities, without_unknown_capacities
 from tplogic.formats.options import READER_OPTIONS, Options
 from tplogic.formats.text import ZIP, decode, read_bytes
+from tplogic.logic.engine.machine import MAX_INFERENCES
+from tplogic.logic.engine.workspace import Output, Setup
+from tplogic.logic.loading.loader import PROLOG_SUFFIXES, Part, as_parts
 from tplogic.model import Model
 from tplogic.model.estimates import NEVER
 from tplogic.model.model import Source
@@ -54,7 +59,7 @@ _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
 def load(
-    path: str | os.PathLike[str],
+    path: "str | os.PathLike[str] | Part | Iterable[str | os.PathLike[str] | Part]",
     *,
     deadline: object = None,
     parameters: Mapping[str, object] | None = None,
@@ -69,9 +74,17 @@ def load(
     resources: bool = False,
     capacities: Mapping[str, object] | None = None,
     keep_dates: bool = False,
+    facts: Mapping[str, Any] | None = None,
+    goal: str | Iterable[str] = (),
+    max_inferences: int = MAX_INFERENCES,
+    output: Callable[[str], object] | None = None,
     **reading: str | None,
 ) -> Model:
-    """The model in a YAML, JSON, CSV, TSV, XLSX, MS Project, Primavera, PSPLIB, Patterson or ASLIB file.
+    """The model in a YAML, JSON, Prolog, CSV, TSV, XLSX, MS Project, Primavera or benchmark file.
+
+    A program may also be `tplogic.prolog(text)`, a function under `@relation`, or a list of those and files.
+    `facts` gives a relation its rows, or the path of a table. `goal` replaces a program's goals, and
+    `max_inferences` and `output` are as for `Planner`.
 
     The options up to `correlation` are those of `Model.with_options`. `risks` and `estimates` each name a
     table to lay over the model: a file, or a sheet of its workbook. `sheet` holds a workbook's tasks, and
@@ -84,35 +97,62 @@ def load(
     """
     for keyword in reading.keys() - READER_OPTIONS.keys():
         raise TypeError(f'load() has no option "{keyword}".{suggestion(keyword, READER_OPTIONS)}')
-    file, options = (
-        os.fspath(path),
-        Options(
-            sheet,
-            columns,
-            any(o is not None for o in (spread, risks, estimates)),
-            resources or bool(capacities),
-            keep_dates,
-            **reading,
-        ),
+    is_uncertain = any(option is not None for option in (spread, risks, estimates))
+    options = Options(sheet, columns, is_uncertain, resources or bool(capacities), keep_dates, **reading)
+    settings = {"deadline": deadline, "parameters": parameters, "spread": spread, "given": given}
+    settings |= {"resolution": resolution, "correlation": correlation}
+    is_program = is_prolog(path)
+    parts = as_parts(path) if is_program else ()
+    file = (
+        os.fspath(path) if isinstance(path, str | os.PathLike) else str(parts[0]) if parts else "the program"
     )
+    laid = partial(_laid, file=file, options=options, capacities=capacities, risks=risks, estimates=estimates)
     try:
+        origin, notices = None, tuple[str, ...]()
+        if is_program or facts:
+            from tplogic.formats.prolog.program import Consulted, ProgramOrigin
+            from tplogic.formats.prolog.tables import read_facts
+
+            tables = {name: read_facts(name, rows, options) for name, rows in (facts or {}).items()}
+            notices = tuple(notice for _, own in tables.values() for notice in own)
+            setup = Setup(output=Output(output) if output else None)
+            consulted = Consulted(
+                parts, {name: rows for name, (rows, _) in tables.items()}, max_inferences, setup
+            )
+            origin = ProgramOrigin(consulted, file, (goal,) if isinstance(goal, str) else tuple(goal))
+        if origin and is_program:
+            stated = {key: value for key, value in settings.items() if value is not None and value != {}}
+            return origin.then(partial(laid, kind="prolog", notices=notices)).model(stated)
+        if goal:
+            raise InputError("`goal` replaces the goals of a program; for this model, give it to the planner")
         kind, source = _read(file, options, bool(estimates))
-        source = _settled(source, kind, options, capacities)
-        if risks is not None or estimates is not None:
-            source = _overlaid(source, file, options, risks, estimates)
+        source = laid(source._replace(origin=origin), kind, notices)
     except Fault as fault:
         raise fault.kind(fault.message, file) from None
     except Error as error:
         raise type(error)(error.message, error.file or file, error.line, error.column) from None
-    return Model.from_source(
-        source,
-        file,
-        deadline=deadline,
-        parameters=parameters,
-        spread=spread,
-        given=given,
-        resolution=resolution,
-        correlation=correlation,
+    return Model.from_source(source, file, **settings)
+
+
+def is_prolog(path: object) -> bool:
+    """Whether `load` takes it for a program."""
+    return not isinstance(path, str | os.PathLike) or Path(path).suffix.lower() in PROLOG_SUFFIXES
+
+
+def _laid(
+    source: Source,
+    kind: str,
+    notices: tuple[str, ...],
+    file: str,
+    options: Options,
+    capacities: Mapping[str, object] | None,
+    risks: _Place,
+    estimates: _Place,
+) -> Source:
+    """With all that the options lay over what a reader found."""
+    source = _settled(source._replace(notices=(*notices, *source.notices)), kind, options, capacities)
+    return (
+        source if risks is None and estimates is None else _overlaid(source, file, options, risks, estimates)
     )
 
 
@@ -125,9 +165,9 @@ def _settled(source: Source, kind: str, options: Options, capacities: Mapping[st
         spec = options.dated(spec)
     if capacities:
         spec = with_capacities(spec, capacities)
-    if kind not in ("yaml", "json"):
+    if kind not in ("yaml", "json", "prolog"):
         spec = without_unknown_capacities(spec, source.line)
-    for_overlays = ("decimal", "shape") if options.uncertain else ()
+    for_overlays = ("decimal", "shape") * options.uncertain + ("decimal", "sheet") * bool(source.origin)
     unused = [
         f"The option {name} does not apply to this kind of file."
         for name, kinds in _APPLIES.items()

@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import unicodedata
+from collections.abc import Callable
 
 from tplogic.errors import InputError, LimitError, suggestion
 from tplogic.model import limits
@@ -43,6 +44,18 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
 def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
     """A file's text, with `\\n` line ends."""
     return decode(read_bytes(path), os.fspath(path), encoding)[0]
+
+
+def read_rules(notices: list[str]) -> Callable[[os.PathLike[str]], str]:
+    """A reader of rule files, which adds a notice for each whose encoding it had to guess."""
+
+    def read(path: os.PathLike[str]) -> str:
+        text, guesses = decode(read_bytes(path), str(path))
+        if guesses:
+            notices.append(f"{path} is not UTF-8, so its encoding was guessed. Check names with accents.")
+        return text
+
+    return read
 
 
 def decode(data: bytes, file: str, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:

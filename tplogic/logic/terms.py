@@ -21,6 +21,7 @@ T = TypeVar("T")
 MAX_CELLS = 3_000_000
 SUSPECT_CELLS = 20_000
 """A traversal that passes this many parts stops to look for a cycle."""
+_KEY_CELLS = 600
 
 
 class Inexact(Fraction):
@@ -226,6 +227,23 @@ def copy(term: Term, renamed: dict[int, Ref]) -> Term:
             if type(tail) is Nil and {tuple, list}.isdisjoint(map(type, items)):
                 return make_list(items, tail)
     return fold(term, lambda t: renamed.setdefault(id(t), [None]) if type(t) is list else t, rebuild)
+
+
+def ground_key(term: Term) -> tuple[Any, ...] | None:
+    """A key for a compound that is quick to hash. None if it holds a variable, or has too many parts."""
+    key, pending = [], [term]
+    for part in pending:
+        while type(part) is list:
+            if (part := part[0]) is None:
+                return None
+        if type(part) is tuple:
+            key.append((part[0], len(part)))
+            pending += part[1:]
+            if len(pending) > _KEY_CELLS:
+                return None
+        else:
+            key.append(part)
+    return tuple(key)
 
 
 def variant(terms: Iterable[Term]) -> tuple[tuple[Any, ...], list[Ref]]:

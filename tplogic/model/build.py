@@ -25,7 +25,7 @@ from tplogic.model.spec import (
     task_name,
     text,
 )
-from tplogic.model.task import NOTHING, Form, Outcome, Task
+from tplogic.model.task import NOTHING, Form, Gate, Outcome, Task
 
 FORMAT = 1
 MODEL_KEYS = (
@@ -40,8 +40,8 @@ START, END = " (start)", " (end)"
 """Added to a task's name, they name the helper milestones that stand for its start and its end."""
 
 
-def build(spec: Spec) -> dict[str, Any]:
-    """The fields of the model that `spec` describes."""
+def build(spec: Spec, dead_ends: Collection[str] = ()) -> dict[str, Any]:
+    """The fields of the model that `spec` describes. The `dead_ends` are tasks without a way."""
     if isinstance(spec, dict) and spec.get("format") is not None and literal(spec["format"]) != FORMAT:
         message = f"this is format {quoted(spec['format'])}, and this tplogic reads format {FORMAT}"
         raise Fault(f"{message}; a later format needs a later tplogic", ("format",))
@@ -50,6 +50,7 @@ def build(spec: Spec) -> dict[str, Any]:
     start = 0 if scope.calendar else scope.time(spec.get("start"), ("start",), end=False) or 0
     deadline = scope.time(spec.get("deadline"), ("deadline",), end=True)
     bodies = _bodies(spec)
+    bodies |= {name: bodies[name] | {"after": None} for name in dead_ends}
     capacities, stocks = read_resources(spec.get("resources"), scope)
     resources = {**capacities, **stocks}
     drafts = {name: read_draft(body, ("tasks", name), scope) for name, body in bodies.items()}
@@ -67,6 +68,7 @@ def build(spec: Spec) -> dict[str, Any]:
         for name, body in bodies.items()
     }
     finals, has_cycles = gates.final_tasks(tasks)
+    tasks |= {name: replace(tasks[name], after=Gate("any", ())) for name in dead_ends}
     if spec.get("goals") == []:
         raise Fault("goals is empty; name some, or leave it out to mean all final tasks", ("goals",))
     goals = _names(spec.get("goals"), ("goals",), tasks, "the goal is") or finals

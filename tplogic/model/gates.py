@@ -27,6 +27,8 @@ def _read(value: object, path: Path, tasks: Collection[str]) -> Gate | str:
         return task_name(value, path, tasks, f'task "{path[1]}" comes after')
     if len(path) >= limits.NESTING:
         raise Fault(f"{subject(path[:3])} is nested past the limit of {limits.NESTING}", path, LimitError)
+    if value == [] and path[-2] == "any":
+        return OPEN  # One of the ways needs nothing.
     kind = "all"
     if isinstance(value, dict):
         if len(mapping(value, path, ("all", "any"))) != 1:

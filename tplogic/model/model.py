@@ -1,8 +1,9 @@
 """The validated, immutable model."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from tplogic.errors import InputError, suggestion
 from tplogic.model import graphs
@@ -17,6 +18,18 @@ from tplogic.model.task import Number, Task
 if TYPE_CHECKING:
     import networkx
 
+_KEPT = ("notices", "origin", "terms", "dead_ends", "adopted")
+
+
+class Origin(Protocol):
+    """The program behind a model, which can be asked again."""
+
+    def reacts_to(self, options: Spec) -> bool: ...
+
+    def model(self, options: Spec) -> "Model": ...
+
+    def then(self, change: Callable[["Source"], "Source"]) -> "Origin": ...
+
 
 class Source(NamedTuple):
     """What a reader makes of a file: plain data, what the user should know, and the line of each value."""
@@ -24,6 +37,12 @@ class Source(NamedTuple):
     spec: Spec
     notices: tuple[str, ...] = ()
     line: Callable[[Path], int | None] = lambda path: None
+    place: Callable[[Path], tuple[str | None, int | None]] | None = None
+    """In place of `line`, where values come from several files. The fields below are those of `Model`."""
+    origin: Origin | None = None
+    terms: Mapping[str, Any] = {}
+    dead_ends: Mapping[str, str] = {}
+    adopted: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,6 +81,18 @@ class Model:
     """What `time` and `cost` are counted in, where the model says. They change no number."""
     has_cycles: bool = False
     """Whether some task can come before itself. No plan uses such a chain whole."""
+    origin: Origin | None = field(default=None, compare=False)
+    """This and the fields below serve programs and rules, and are not part of the stable API."""
+    options: Spec = field(default_factory=dict, compare=False)
+    """All that `with_options` has been given, to apply again when the program is asked again."""
+    terms: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    """For each name that is the text of a compound term, that term."""
+    dead_ends: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """The goals of a program that nothing leads to, each with the reason."""
+    adopted: frozenset[str] = field(default=frozenset(), compare=False)
+    """The tasks whose outcomes a rule file gave."""
+    is_ruled: bool = field(default=False, compare=False)
+    """Whether the tasks were found under rule files."""
 
     def __repr__(self) -> str:
         return f"<Model {self.name or self.file or 'without a name'}: {len(self.tasks)} tasks>"
@@ -72,12 +103,27 @@ class Model:
         options = {key: value for key, value in options.items() if value is not None and value != {}}
         try:
             spec = _amended(source.spec, copied(options))
-            model = cls(**build(spec), notices=source.notices, file=file, _spec=spec)
+            kept = {name: getattr(source, name) for name in _KEPT}
+            model = cls(**build(spec, source.dead_ends), **kept, file=file, _spec=spec, options=options)
         except Fault as fault:
             if fault.path and fault.path[0] in options:
                 raise fault.kind(fault.message) from None
-            raise fault.kind(_labelled(fault, source.spec), file, source.line(fault.path)) from None
+            own_file, line = source.place(fault.path) if source.place else (file, source.line(fault.path))
+            raise fault.kind(_labelled(fault, source.spec), own_file or file, line) from None
         return replace(model, notices=(*model.notices, *_due_before_start(model)))
+
+    def source(self) -> Source:
+        """What makes this model again."""
+        outdated = _due_before_start(self)
+        kept = {name: getattr(self, name) for name in _KEPT}
+        return Source(self._spec, **kept)._replace(
+            notices=tuple(n for n in self.notices if n not in outdated)
+        )
+
+    def changed(self, change: Callable[[Source], Source]) -> "Model":
+        """The model of the changed data. A program's data is changed alike when it is read again."""
+        source = change(self.source())._replace(origin=self.origin and self.origin.then(change))
+        return replace(self.from_source(source, self.file), options=self.options, is_ruled=self.is_ruled)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Model":
@@ -109,6 +155,13 @@ class Model:
         """The name of the task that has `text` as its name, or else as its label."""
         return text if text in self.tasks else _find(text, {n: task.label for n, task in self.tasks.items()})
 
+    def has(self, text: str) -> bool:
+        """Whether `find` finds a task."""
+        try:
+            return bool(self.find(text))
+        except InputError:
+            return False
+
     def with_options(
         self,
         deadline: object = None,
@@ -130,17 +183,19 @@ class Model:
         >>> planner.model.with_options(given={"ridge": 5}).given
         ('ridge',)
         """
-        outdated = _due_before_start(self)
-        return self.from_source(
-            Source(self._spec, tuple(notice for notice in self.notices if notice not in outdated)),
-            self.file,
-            deadline=deadline,
-            parameters=parameters,
-            spread=spread,
-            given=given,
-            resolution=resolution,
-            correlation=correlation,
-        )
+        new = {"deadline": deadline, "parameters": parameters, "spread": spread, "given": given}
+        new |= {"resolution": resolution, "correlation": correlation}
+        every = dict(self.options)
+        for key, value in new.items():
+            if value is not None and value != {}:
+                every[key] = {**every.get(key, {}), **value} if key in ("parameters", "given") else value  # type: ignore[dict-item]
+        if self.origin and self.origin.reacts_to(
+            {key: value for key, value in new.items() if value is not None}
+        ):
+            return self.origin.model(every)
+        found = self.from_source(self.source(), self.file, **new)
+        fixed = tuple(dict.fromkeys((*self.time_parameters, *found.time_parameters)))
+        return replace(found, options=every, is_ruled=self.is_ruled, time_parameters=fixed)
 
 
 def _due_before_start(model: Model) -> list[str]:
@@ -187,6 +242,8 @@ def _amended(spec: Spec, options: Spec) -> Spec:
 
 def _find(text: str, labels: Mapping[str, str | None]) -> str:
     matches = [text] if text in labels else [name for name, label in labels.items() if label == text]
+    if not matches and (bare := _unspaced(text)):
+        matches = [name for name in labels if _unspaced(name) == bare]
     if len(matches) > 1:
         raise InputError(
             f"several tasks are called {quoted(text)}; use one of the ids {', '.join(matches[:20])}"
@@ -196,6 +253,11 @@ def _find(text: str, labels: Mapping[str, str | None]) -> str:
             f"{quoted(text)} is not a task.{suggestion(text, [*labels, *filter(None, labels.values())])}"
         )
     return matches[0]
+
+
+def _unspaced(term: str) -> str:
+    """A term's text without quotes, and without the spaces that do not part two words."""
+    return re.sub(r"(?<!\w) | (?!\w)|'", "", " ".join(term.split()))
 
 
 def _label(spec: Spec, name: str | int) -> str | None:

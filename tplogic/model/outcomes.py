@@ -41,8 +41,10 @@ def read_draft(task: Spec, path: Path, scope: Scope) -> Draft:
     example = "[{duration: 2, probability: 0.7}, {duration: 5, probability: 0.3}]"
     rows = []
     for outcome, at, chance in read_chances(listing, path, OUTCOME_KEYS, example, scope):
-        both = forms.combine("+", _cost(outcome, "cost", at, scope), cost)
-        rows.append(Row(_duration(outcome, at, scope), chance, both))
+        duration = _duration(outcome, at, scope)
+        # An outcome may take back what the rate charges, where the rate is meant only for what risks add.
+        least = 0 if isinstance(duration, ThreePoint) else -scope.value(rate) * duration
+        rows.append(Row(duration, chance, forms.combine("+", _cost(outcome, "cost", at, scope, least), cost)))
     return Draft(tuple(rows), rate)
 
 
@@ -69,8 +71,8 @@ def read_chances(
     return rows if total == 1 else [(row, at, forms.combine("/", chance, total)) for row, at, chance in rows]
 
 
-def _cost(owner: Spec, key: str, path: Path, scope: Scope) -> Form:
-    return 0 if owner.get(key) is None else scope.form(owner[key], (*path, key))
+def _cost(owner: Spec, key: str, path: Path, scope: Scope, least: Number = 0) -> Form:
+    return 0 if owner.get(key) is None else scope.form(owner[key], (*path, key), least)
 
 
 def _duration(owner: Spec, path: Path, scope: Scope) -> Number | ThreePoint:

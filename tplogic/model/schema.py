@@ -34,6 +34,8 @@ def json_schema() -> Schema:
     """The schema, as plain data."""
     name, text = _ref("name"), {"type": "string"}
     shifts = _some(text, "Working periods, such as 08:00-12:00.")
+    nothing = {"type": "array", "maxItems": 0}
+    ways = {"type": "array", "items": {"anyOf": [_ref("gate"), nothing]}, "minItems": 1}
     gates = {"anyOf": [name, {"type": "array", "items": _ref("gate"), "minItems": 1}, _ref("junction")]}
     estimate = _object(
         {point: _ref("amount") for point in ("min", "likely", "max")} | {"shape": {"enum": [*SHAPES]}},
@@ -128,7 +130,7 @@ def json_schema() -> Schema:
             "chance": {"type": ["number", "string"], "minimum": 0, "maximum": 1},
             "duration": {"anyOf": [_ref("amount"), estimate]},
             "gate": gates,
-            "junction": _object({"all": _ref("gate"), "any": _ref("gate")})
+            "junction": _object({"all": _ref("gate"), "any": {"anyOf": [_ref("gate"), ways]}})
             | {"minProperties": 1, "maxProperties": 1},
         },
     }

@@ -14,6 +14,7 @@ from tplogic import symbolic
 from tplogic.errors import InputError, LimitError, NoPlanError, suggestion
 from tplogic.formats.capacities import with_capacities
 from tplogic.model import Form, Model, Number, number
+from tplogic.model.model import Source
 from tplogic.numeric import Activity, Effect, Network, Outcome, SharedRisk
 from tplogic.numeric.parallel import map_in_order
 from tplogic.planning.assessment import NUMBERS, Assessment, Criterion
@@ -134,9 +135,7 @@ class Analysis:
             *self._model.capacities,
             *self._model.stocks,
         }:
-            return partial(
-                self._remake, Model.from_dict(with_capacities(self._model.to_dict(), {parameter: value}))
-            )
+            return partial(self._remake, self._model.changed(partial(_with_capacity, parameter, value)))
         return partial(self._remake, self._model.with_options(parameters={parameter: value}))
 
     def _value(self, name: str) -> Number:
@@ -237,6 +236,10 @@ class Analysis:
                 "not symbols. Fix every parameter with --set, or use a sweep."
             )
         return bool(changed)
+
+
+def _with_capacity(resource: str, units: Number, source: Source) -> Source:
+    return source._replace(spec=with_capacities(source.spec, {resource: units}))
 
 
 def _either(values: dict[str, Number], form: "Form | None", value: Number) -> Any:

@@ -25,6 +25,8 @@ class Legend:
     """Milestones that a reader added, which people need not see."""
     units: Mapping[str, str] = field(default_factory=dict)
     """What `time` and `cost` are counted in, where that is known."""
+    has_cycles: bool = False
+    """If so, the file's order says nothing of a plan's, and choices read better in the plan's own."""
 
     def titled(self, title: str, number: str | None = None) -> str:
         """A heading, with the unit of its `number`. By default that is the number of the same name."""
@@ -110,11 +112,11 @@ class Plan:
         return "; ".join(self.described_choices(apart_from)) or "no choices"
 
     def described_choices(self, apart_from: Iterable["Plan"] = ()) -> list[str]:
-        """The same, one by one, in the order of the model's file."""
+        """The same, one by one, in the order of the model's file, or with cycles of the plan."""
         others, ways = [other for other in apart_from if other != self], self.ways
         choices = [
             self.legend.choice(task, ways[task])
-            for task in self.legend.forks
+            for task in (self.choices if self.legend.has_cycles else self.legend.forks)
             if task in ways and (not others or any(other.ways.get(task) != ways[task] for other in others))
         ]
         alike = [other for other in others if self.handovers and other.handovers and other.ways == ways]

@@ -6,15 +6,17 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from importlib import import_module
 from itertools import islice
 from time import monotonic
-from typing import TYPE_CHECKING, Literal, Unpack, get_args
+from typing import TYPE_CHECKING, Any, Literal, Unpack, get_args
 
 from tplogic import numeric
 from tplogic.errors import InputError, LimitError, NoPlanError, suggestion
 from tplogic.logic import Relation
 from tplogic.logic.engine.machine import MAX_INFERENCES
 from tplogic.logic.engine.workspace import Output, Setup
+from tplogic.logic.loading.loader import Part, as_parts
 from tplogic.logic.programs.query import Answer
 from tplogic.model import Model, Number, number
 from tplogic.numeric.parallel import map_in_order
@@ -29,10 +31,10 @@ from tplogic.planning.search.pareto import ParetoFront, TradeOff
 from tplogic.planning.search.top_k import Ranker, Ranking
 from tplogic.planning.search.watch import Effort, Watch
 from tplogic.planning.searches import Searches
-from tplogic.planning.space.knowledge import Knowledge
+from tplogic.planning.space.knowledge import Knowledge, asked_goals
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.option_checks import check_options
-from tplogic.planning.space.plan_space import Filters, Names, Space
+from tplogic.planning.space.plan_space import Filters, Names, Space, as_names
 from tplogic.planning.space.rule_checks import check_rules
 
 if TYPE_CHECKING:
@@ -48,7 +50,8 @@ class Planner:
     """A model under a set of rules. Neither changes: for other rules or settings, make another planner.
 
     model: what `tplogic.load` or `Model.from_dict` gives.
-    rules: `.pl` and `.py` rule files, or folders of them, laid over the shipped rules in order.
+    rules: `.pl` and `.py` files, folders of them, `tplogic.prolog(text)` and `@relation` functions, laid over
+    the shipped rules in order. The planner's `model` has any tasks that they add.
     alpha: the weight of cost against time in the utility, from 0 to 1. By default it is 1/2.
     time_cost: instead of `alpha`, what a unit of time costs. The utility is then in money.
     method, seed, runs: whether numbers are exact or sampled, and how they are sampled.
@@ -73,7 +76,7 @@ class Planner:
     def __init__(
         self,
         model: Model,
-        rules: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] = (),
+        rules: str | os.PathLike[str] | Part | Iterable[str | os.PathLike[str] | Part] = (),
         *,
         alpha: object = None,
         method: Literal["auto", "exact", "sampled"] = "auto",
@@ -88,14 +91,14 @@ class Planner:
         output: Callable[[str], object] | None = None,
         time_cost: object = None,
     ) -> None:
-        self.model, self.paper = model, paper
+        self.paper, self._rules = paper, as_parts(rules)
         self.time_cost = None if time_cost is None else number(time_cost, "the cost of a unit of time")
         self.alpha = _weight_on_cost(alpha, self.time_cost)
-        self.rule_files = tuple(map(str, [rules] if isinstance(rules, str | os.PathLike) else rules))
+        self.rule_files = tuple(map(str, self._rules))
         self._settings = numeric.Settings(method, seed, runs, fractions, executor)
         self._remake = partial(
             Planner,
-            rules=self.rule_files,
+            rules=self._rules,
             alpha=alpha,
             method=method,
             seed=seed,
@@ -107,22 +110,32 @@ class Planner:
             time_cost=time_cost,
         )
         self._watch = Watch(progress)
-        self._numbers = NumbersForRules(self.assess, has_tables=bool(self.rule_files))
         budget = None if max_cost is None else number(max_cost, "the greatest cost")
-        self.knowledge = Knowledge(
-            model,
-            self.rule_files,
-            self._numbers.functions(),
-            max_inferences,
-            budget,
-            Setup(output=output and Output(output)),
-        )
-        """The rules in force. It serves the package's own commands, and is not part of the stable API."""
-        self._networks = Networks(self.knowledge)
-        self._paper_sums = PaperSums(self.knowledge) if paper else None
-        self._searches = Searches(model, self._networks, self._watch, self._settings, bounded=not paper)
+        self._options = max_inferences, budget, Setup(output=output and Output(output))
+        origin: Any = model.origin
+        self._is_program = bool(origin and origin.consulted.parts)
+        if self._is_program and (self._rules or model.is_ruled):
+            model = _ruled_tasks().program_under(model, self._rules)
+        self._learn(model, is_quiet=False)
+        adds_tasks = "task" in self.knowledge.changed and not self._is_program
+        if adds_tasks and (larger := _ruled_tasks().with_added_tasks(model, self.knowledge)) is not model:
+            self._learn(larger, is_quiet=True)
         check_rules(self.knowledge)
         check_options(self.knowledge, self._settings, paper)
+
+    def _learn(self, model: Model, is_quiet: bool) -> None:
+        self.model = model
+        self._numbers = NumbersForRules(self.assess, has_tables=bool(self._rules or model.origin))
+        self.knowledge = Knowledge(model, self._rules, self._numbers.functions(), *self._options, is_quiet)
+        """The rules in force. It serves the package's own commands, and is not part of the stable API."""
+        self._networks = Networks(self.knowledge)
+        self._paper_sums = PaperSums(self.knowledge) if self.paper else None
+        self._searches = Searches(model, self._networks, self._watch, self._settings, bounded=not self.paper)
+
+    def _find(self, goals: list[str]) -> None:
+        """A program's model holds what its goals so far have needed, so a new goal may add tasks to it."""
+        if self._is_program and (new := [goal for goal in goals if not self.model.has(goal)]):
+            self._learn(_ruled_tasks().program_under(self.model, self._rules, new), is_quiet=True)
 
     @property
     def notices(self) -> tuple[str, ...]:
@@ -465,6 +478,7 @@ class Planner:
         """
         from tplogic.planning.analysis import Analysis
 
+        self._find(as_names(goal or ()))
         return Analysis(self, self._remake, self._settings.executor, goal, filters)
 
     def query(self, goal: str, proof: bool = False) -> Iterator[Answer]:
@@ -475,7 +489,15 @@ class Planner:
         >>> list(planner.query("tag(Task, rough)"))
         [{'Task': 'ridge'}]
         """
+        self.prepare(goal)
         return self.knowledge.query(goal, proof)
+
+    def prepare(self, query: str) -> None:
+        """For a program, find the tasks of each goal whose plans the `query` asks for, as `query` does.
+
+        >>> planner.prepare("feasible(transmit, Plan)")
+        """
+        self._find(asked_goals(query, self.knowledge) if self._is_program else [])
 
     def relation(self, name: str) -> Relation:
         """A fact, rule or built-in of this planner, to call for an ordinary miniKanren goal.
@@ -492,7 +514,13 @@ class Planner:
         return found if self.time_cost is None else found.priced()
 
     def _space(self, goal: Names | None, filters: Filters) -> Space:
+        self._find(as_names(goal or ()))
         return Space.asked(self.knowledge, self.model, self._watch.tick, goal, filters)
+
+
+def _ruled_tasks() -> Any:
+    """It is imported on demand, since most models are no programs."""
+    return import_module("tplogic.planning.space.ruled_tasks")
 
 
 def _weight_on_cost(alpha: object, time_cost: Number | None) -> Number:

@@ -7,9 +7,10 @@ from typing import Any, cast
 from tplogic.logic.engine.clauses import Clause, Fact
 from tplogic.logic.engine.compiler import compile_clause
 from tplogic.logic.engine.machine import Frame, Linker, Machine, Step
-from tplogic.logic.terms import deref, unify, variables
+from tplogic.logic.terms import CONS, deref, ground_key, unify, variables
 
 _UNBOUND = object()
+_MANY = 8
 
 
 class _Rule:
@@ -30,10 +31,11 @@ class _Rule:
 class _Index:
     """The clauses that may match, given the arguments before `place`. It grows as calls need it."""
 
-    __slots__ = ("by_key", "children", "clauses", "place", "unkeyed")
+    __slots__ = ("by_key", "children", "clauses", "is_deep", "place", "unkeyed")
 
-    def __init__(self, clauses: list[Any], place: int, arity: int) -> None:
-        self.clauses = clauses
+    def __init__(self, clauses: list[Any], place: int, arity: int, is_deep: bool = False) -> None:
+        self.clauses, self.is_deep = clauses, is_deep
+        """Whether the argument at `place` is told by its whole term, and not just by its name."""
         self.place = 0
         """Where in a frame the next telling argument is; 0 when there is none."""
         if len(clauses) > 1:
@@ -54,9 +56,8 @@ class _Index:
                 self.by_key, at = {}, self.place - 2
                 for number, clause in enumerate(clauses):
                     is_plain = type(clause) is tuple and type(clause[at]) is str
-                    self.by_key.setdefault(clause[at] if is_plain else _key(clause, self.place), []).append(
-                        number
-                    )
+                    own = clause[at] if is_plain else _key(clause, self.place, self.is_deep)
+                    self.by_key.setdefault(own, []).append(number)
                 self.unkeyed = self.by_key.pop(_UNBOUND, [])
             if key not in self.by_key:
                 key = None
@@ -64,12 +65,17 @@ class _Index:
                     return self.children[key]
             keyed = self.by_key.get(key, [])
             clauses = [*map(clauses.__getitem__, merge(keyed, self.unkeyed) if self.unkeyed else keyed)]
-        child = self.children[key] = _Index(clauses, self.place + 1, arity)
+        # Many terms of one name, such as at(1) and at(2), are told apart by their arguments next.
+        is_deep = not self.is_deep and type(key) is str and key != CONS and len(clauses) > _MANY
+        is_deep = is_deep and type(_key(clauses[len(clauses) // 2], self.place, True)) is tuple
+        child = self.children[key] = _Index(clauses, self.place + (not is_deep), arity, is_deep)
         return child
 
 
-def _key(clause: Any, place: int) -> Any:
+def _key(clause: Any, place: int, is_deep: bool = False) -> Any:
     argument = deref((clause if type(clause) is tuple else clause.head)[place - 2])
+    if is_deep and type(argument) is tuple:
+        return ground_key(argument) or _UNBOUND
     return argument[0] if type(argument) is tuple else _UNBOUND if type(argument) is list else argument
 
 
@@ -93,7 +99,7 @@ def try_clauses(clauses: Sequence[Clause | Fact], arity: int, program: Linker) -
             while type(key) is list:
                 key = key[0]
             if type(key) is tuple:
-                key = key[0]
+                key = (ground_key(key) or _UNBOUND) if index.is_deep else key[0]
             elif key is None:
                 key = _UNBOUND
             index = index.children.get(key) or index.child(key, arity)

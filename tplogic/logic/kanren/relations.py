@@ -15,6 +15,7 @@ from tplogic.logic.engine.machine import Machine
 from tplogic.logic.engine.procedures import native
 from tplogic.logic.kanren.goals import CONTEXT, AnyGoal, Goal, callers_of_fresh, own
 from tplogic.logic.kanren.substitutions import Environment
+from tplogic.logic.programs.names import Names
 from tplogic.logic.programs.program import LIBRARY, Program
 from tplogic.logic.terms import Term, make_list, unify
 from tplogic.logic.values import Boxed, Cell, Variable, from_term, to_term
@@ -141,14 +142,17 @@ def condition(holds: Callable[..., Any]) -> Relation:
     return _relation(_calling(holds.__name__, holds, _arity(holds), decide))
 
 
-def computed(name: str, compute: Callable[..., Any]) -> Definition:
+def computed(name: str, compute: Callable[..., Any], names: Names | None = None) -> Definition:
     def results(machine: Machine, *arguments: Term) -> Iterator[bool]:
         with users_code(_place(compute)[0]):
             began = thread_time()
-            result = compute(*_values(arguments[:-1]))
+            result = compute(
+                *_values(tuple(map(names.as_names, arguments[:-1])) if names else arguments[:-1])
+            )
             machine.excused += thread_time() - began
             for value in result if inspect.isgenerator(result) else [result]:
-                yield value is not None and unify(arguments[-1], to_term(value), machine.trail)
+                term = names.as_terms(to_term(value)) if names else to_term(value)
+                yield value is not None and unify(arguments[-1], term, machine.trail)
 
     return _calling(name, compute, _arity(compute) + 1, results)
 

@@ -1,24 +1,28 @@
 """Loading rule files in order. A Prolog file's directives run as they are read."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from tplogic.errors import Error, InputError
 from tplogic.logic.arithmetic import CHANCE
 from tplogic.logic.engine.clauses import Clause, Definition
 from tplogic.logic.engine.machine import Halt
 from tplogic.logic.engine.workspace import Setup, Workspace
+from tplogic.logic.kanren.relations import Relation
 from tplogic.logic.left_out import LEFT_OUT, LIBRARIES
 from tplogic.logic.loading.prolog_files import DECLARATIONS, PrologFile
-from tplogic.logic.loading.python_files import Reader, read_python
+from tplogic.logic.loading.python_files import Reader, read_python, relation_file
 from tplogic.logic.loading.rulebook import Key, Rulebook
 from tplogic.logic.programs.program import LIBRARY, Program
 from tplogic.logic.syntax.parser import Parser
 from tplogic.logic.syntax.writer import writeq
 from tplogic.logic.terms import NIL, Term, copy, is_compound, split_list
 
+PROLOG_SUFFIXES = (".pl", ".pro")
 _IDLE = {
     "mode",
     "encoding",
@@ -36,6 +40,42 @@ _UNHONOURED_FLAGS = {
     ("unknown", "fail"),
     ("unknown", "warning"),
 }
+
+
+@dataclass(frozen=True)
+class PrologText:
+    """Prolog that stands where a file would. `tplogic.prolog` makes it."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return "<prolog>"
+
+
+Part = Path | PrologText | Relation
+
+
+def prolog(text: str) -> PrologText:
+    """Prolog text, to give to `load` or as `rules` in place of the path of a `.pl` file.
+
+    >>> tplogic.load(tplogic.prolog("goal(dig). after(dig, []). duration(dig, 2).")).goals
+    ('dig',)
+    """
+    if not isinstance(text, str):
+        raise TypeError(f"prolog() takes text, not {type(text).__name__}")
+    return PrologText(text)
+
+
+def as_parts(given: Any) -> tuple[Part, ...]:
+    """One path, text or relation, or several."""
+    items = (
+        [given] if isinstance(given, str | os.PathLike | PrologText | Relation) or callable(given) else given
+    )
+    parts = tuple(Path(item) if isinstance(item, str | os.PathLike) else item for item in items)
+    for part in parts:
+        if not isinstance(part, Part) or (isinstance(part, Relation) and part.definition is None):
+            raise TypeError(f"{part!r} is not a path, a tplogic.prolog(text) or a function under @relation")
+    return parts
 
 
 class Loader:
@@ -60,16 +100,27 @@ class Loader:
         """What the directives have left."""
         return self._setup._replace(operators=self._workspace.operators, values=self._workspace.values)
 
-    def load(self, path: Path) -> None:
-        """A rule file, or every one in a folder."""
+    def load(self, part: Part) -> None:
+        """A rule file, every one in a folder, some text, or one Python relation."""
+        if isinstance(part, Relation):
+            self._book.add([relation_file(part)])
+            self._program = None
+        elif isinstance(part, PrologText):
+            self._root = Path.cwd().resolve()
+            self._consult(Path(str(part)), part.text)
+            self._keep_changes(str(part))
+        else:
+            self._load_files(part)
+
+    def _load_files(self, path: Path) -> None:
         paths = (
-            sorted(p for p in path.iterdir() if p.suffix.lower() in (".pl", ".py"))
+            sorted(p for p in path.iterdir() if p.suffix.lower() in (*PROLOG_SUFFIXES, ".py"))
             if path.is_dir()
             else [path]
         )
         if not paths:
             raise InputError("This folder holds no .pl or .py rule file.", str(path))
-        if paths[0].suffix.lower() not in (".pl", ".py"):
+        if paths[0].suffix.lower() not in (*PROLOG_SUFFIXES, ".py"):
             raise InputError("A rule file ends in .pl (Prolog) or .py (Python).", str(path))
         python = read_python([p for p in paths if p.suffix.lower() == ".py"], self._read)
         before = dict(self._book.definitions), self._place, len(self._neighbours)
@@ -86,18 +137,18 @@ class Loader:
         ):
             self._book.notices.append(f"{path} defines no relation.")
 
-    def _consult(self, path: Path) -> None:
+    def _consult(self, path: Path, text: str | None = None) -> None:
         outer_goals, self._goals = self._goals, []
         self._open.append(PrologFile())
-        self._include(path)
+        self._include(path, text)
         for goal, file, line in self._goals:
             self._run(goal, file, line)
         self._book.add([self._open.pop().rule_file()])
         self._goals, self._program = outer_goals, None
 
-    def _include(self, path: Path) -> None:
+    def _include(self, path: Path, text: str | None = None) -> None:
         self._loaded.add(path.resolve())
-        text, file, workspace = self._read(path), str(path), self._workspace
+        text, file, workspace = self._read(path) if text is None else text, str(path), self._workspace
         parser, rows = Parser(text, file, workspace.operators), text.split("\n")
         branches: list[str] = []
         for sentence in parser.sentences():
@@ -176,11 +227,11 @@ class Loader:
                 raise InputError(f"The library {name} is left out of tplogic: {reason}.")
             return
         name = wanted if type(wanted) is str else writeq(wanted)
-        path = beside.parent / (name if name.lower().endswith(".pl") else name + ".pl")
+        path = beside.parent / (name if name.lower().endswith(PROLOG_SUFFIXES) else name + ".pl")
         if (
             "\0" in name
             or not path.resolve().is_relative_to(self._root)
-            or path.resolve().suffix.lower() != ".pl"
+            or path.resolve().suffix.lower() not in PROLOG_SUFFIXES
         ):
             raise InputError(
                 f"A rule file can load only .pl files in its own folder or below, not {writeq(wanted)}. "

@@ -62,3 +62,10 @@ def _relations(module: ModuleType, path: Path, is_shipped: bool) -> RuleFile:
         if value.overrides or value.extends:
             (found.overrides if value.overrides else found.extensions).add(found.definitions[-1].key)
     return found
+
+
+def relation_file(relation: Relation) -> RuleFile:
+    """As a file that holds just this relation."""
+    definitions = [relation.definition] if relation.definition else []
+    keys = {definition.key for definition in definitions}
+    return RuleFile(definitions, keys if relation.overrides else set(), keys if relation.extends else set())

@@ -45,13 +45,38 @@ class Rulebook:
     replaced: dict[Key, Definition] = field(default_factory=dict)
     """Those whose last override does not call `original`."""
     notices: list[str] = field(default_factory=list)
+    amended: dict[Key, Definition] = field(default_factory=dict)
+    """The relations of a model's own program that later files have changed, each with the last change."""
+    declared: RuleFile = field(default_factory=RuleFile)
+    """What all the files have overridden and extended."""
 
     def __post_init__(self) -> None:
         self._shipped = dict(self.definitions)
+        self._own: set[Key] = set()
 
     def add(self, files: Iterable[RuleFile]) -> None:
         for file in files:
             self._add_file(file)
+
+    def add_own(self, program: RuleFile) -> None:
+        """The program of the model. Later files may extend and override its relations too."""
+        self._add_file(program)
+        self._own = {
+            key for d in program.definitions if self.place(key := d.key) != key or key not in self._shipped
+        }
+
+    def restore(self, key: Key) -> None:
+        """Undo the changes to a shipped relation, since they have been made in another way."""
+        if key in self.changed:
+            self.amended[key], self.definitions[key] = self.changed.pop(key), self._shipped[key]
+            self.replaced.pop(key, None)
+
+    def prefer(self, key: Key, rows: list[Fact]) -> None:
+        """For the first arguments that these rows have, they alone are the answers."""
+        firsts = self._set_aside(Definition("firsts", 1, [(row[0],) for row in rows].copy))
+        self.narrow(key, lambda head: ("\\+", (firsts, head[0])))
+        others = self.definitions[key]
+        self.definitions[key] = replace(others, clauses=[*rows, *others.clauses()].copy)
 
     def trial(self, files: Iterable[RuleFile]) -> "Rulebook":
         """A copy with files that are only partly read, less what they have yet to declare an override."""
@@ -61,7 +86,7 @@ class Rulebook:
             dict(self.changed),
             dict(self.replaced),
         )
-        other.notices = []
+        other.notices, other.amended, other.declared = [], {}, RuleFile()
         for file in files:
             kept = [
                 d for d in file.definitions if d.key not in self._shipped or self.takes_clauses(d.key, file)
@@ -88,7 +113,10 @@ class Rulebook:
         definitions = [d for d in file.definitions if not (file.is_copy and self._is_stale_copy(d))]
         overrides |= {d.key for d in definitions if file.is_copy and self._is_copied(d, file)}
         originals: dict[Key, str] = {}
-        if wrapped := (overrides | file.extensions) & self._shipped.keys():
+        self.declared.overrides |= overrides
+        self.declared.extensions |= file.extensions
+        self.declared.private += file.private
+        if wrapped := (overrides | file.extensions) & (self._shipped.keys() | self._own):
             definitions = [self._calling_originals(d, wrapped, originals) for d in definitions]
             for private in file.private:
                 private.definition = self._calling_originals(private.definition, wrapped, originals)
@@ -101,8 +129,11 @@ class Rulebook:
                 raise InputError(
                     f"{new} is both extended and overridden. Keep one of the two.", new.file, new.line
                 )
+            if new.key in self._own:
+                self._amend(new, is_override=new.key in overrides)
+                continue
             if new.key in overrides | file.extensions and self._shipped and new.key not in self._shipped:
-                nearest = suggestion(str(new), map(str, self._shipped.values()))
+                nearest = suggestion(str(new), (f"{name}/{n}" for name, n in (*self._shipped, *self._own)))
                 verb = "override" if new.key in overrides else "extend"
                 raise InputError(
                     f"There is no shipped relation {new} to {verb}.{nearest}", new.file, new.line
@@ -117,6 +148,12 @@ class Rulebook:
                 self._change(new, self._joined(self.definitions[self.place(new.key)], new))
             else:
                 self._take_name(new)
+
+    def _amend(self, new: Definition, is_override: bool) -> None:
+        if is_override:
+            _refuse_endless(new)
+        self.definitions[new.key] = new if is_override else self._joined(self.definitions[new.key], new)
+        self.amended[new.key] = new
 
     def _is_stale_copy(self, copied: Definition) -> bool:
         """What an old copy left unedited gives way to today's rule, which may have been mended."""
@@ -142,7 +179,9 @@ class Rulebook:
             if (key := (str(goal[0]), len(goal) - 1)) not in wrapped:
                 return rebuild(term, arguments)
             if key not in originals:
-                originals[key] = self._set_aside(self.definitions[self.place(key)])
+                originals[key] = self._set_aside(
+                    self.definitions[key if key in self._own else self.place(key)]
+                )
             return (originals[key], *goal[1:])
 
         clauses = [
@@ -201,7 +240,8 @@ class Rulebook:
             earlier = _forwarding(new.arity, lambda head: (name, *head))
         clauses = cache(lambda: [*earlier(), *later()])
         tabled, stored = new.tabled or present.tabled, new.stored or present.stored
-        return replace(new, clauses=clauses, tabled=tabled, stored=stored, function=None)
+        modes = new.modes or present.modes
+        return replace(new, clauses=clauses, tabled=tabled, stored=stored, modes=modes, function=None)
 
     def _take_name(self, new: Definition) -> None:
         """Only the names of the first release are reserved, so that no later one can break a user's file."""

@@ -23,6 +23,7 @@ from tplogic.logic.faults import thrown
 from tplogic.logic.left_out import LEFT_OUT
 from tplogic.logic.programs.among import among
 from tplogic.logic.programs.call_graph import reachable, recursive
+from tplogic.logic.programs.names import Names
 from tplogic.logic.syntax.writer import writeq
 from tplogic.logic.terms import Term, copy, unify
 from tplogic.logic.values import from_term, to_term
@@ -96,12 +97,13 @@ class Program:
         key = name, arity
         return key in BUILTINS or key in CONTROL or key in _YIELDING or arity in library_definitions(name)
 
-    def ask(self, name: str, *values: Any) -> Iterator[list[Any]]:
+    def ask(self, name: str, *values: Any, names: Names | None = None) -> Iterator[list[Any]]:
         """Call a relation on Python values. Each answer holds the arguments that were given as `...`."""
         arguments = [[None] if value is ... else to_term(value) for value in values]
+        arguments = list(map(names.as_terms, arguments)) if names else arguments
         wanted = [argument for argument, value in zip(arguments, values) if value is ...]
         for _ in Machine(self).solutions((self.procedure(name, len(values)).enter, SUCCESS, *arguments)):
-            yield [from_term(argument) for argument in wanted]
+            yield [from_term(argument) for argument in (map(names.as_names, wanted) if names else wanted)]
 
     def within(self, stream: Iterable[Any]) -> Iterator[Any]:
         """The answers of a stock goal, inside which goals of ours find their relations here."""

@@ -131,5 +131,8 @@ def _structure(space: Space) -> list[str]:
     if demands:
         cause = "" if changed_rules(space.knowledge) else ": a plan holds only what its goals need"
         return [f"No plan that reaches {goals} {' and '.join(demands)}{cause}."]
+    dead_ends = space.knowledge.model.dead_ends if space.knowledge.model else {}
+    if reasons := [dead_ends[goal] for goal in space.goals if goal in dead_ends]:
+        return reasons
     stuck = [task for task, ways in space.knowledge.ways.items() if not ways]
     return [f"way/2 gives no way to start {legend.names(stuck, 5)}."] if stuck else []

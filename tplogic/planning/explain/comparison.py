@@ -103,13 +103,13 @@ def _reason(plan: Plan, own: Space, other: Space) -> str:
     legend, ways = plan.legend, other.knowledge.ways
 
     def blamed(sentence: str, names: set[str] | None) -> str:
-        changes = [
-            {(str(r), r.file, r.line) for r in s.knowledge.book.changed.values()} for s in (own, other)
-        ]
+        books = own.knowledge.book, other.knowledge.book
+        changes = [{(str(r), r.file, r.line) for r in (b.changed | b.amended).values()} for b in books]
+        amended = {name for book in books for name, _ in book.amended}
         rules = [
             f"{rule} at {file}:{line}"
             for rule, file, line in sorted(changes[0] ^ changes[1])
-            if names is None or rule.rpartition("/")[0] in names
+            if names is None or rule.rpartition("/")[0] in names | amended
         ]
         return f"{sentence} That turns on {' or '.join(rules)}." if rules else sentence
 

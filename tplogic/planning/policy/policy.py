@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from html import escape
 from typing import Any, Literal
 
+from tplogic.collector import rare_collections
 from tplogic.errors import InputError, NoPlanError
 from tplogic.model import Model, Number
 from tplogic.numeric import Estimate, Settings
@@ -24,7 +25,6 @@ from tplogic.planning.policy.side_by_side import side_by_side
 from tplogic.planning.policy.solver import Objective, Solver
 from tplogic.planning.policy.tree import Tree
 from tplogic.planning.search.top_k import Ranking
-from tplogic.planning.space.collector import rare_collections
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+from tplogic.collector import rare_collections
 from tplogic.model import Number
 from tplogic.planning.plan import Plan, Step, Way
 from tplogic.planning.precision import Known, relative_noise
@@ -16,7 +17,6 @@ from tplogic.planning.search.landmarks import landmark_cuts
 from tplogic.planning.search.least_chains import LeastChains
 from tplogic.planning.search.multipliers import limited_measures
 from tplogic.planning.search.utility_bound import step_costs
-from tplogic.planning.space.collector import rare_collections
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
 from tplogic.planning.space.task_graph import TaskGraph

@@ -6,6 +6,7 @@ from itertools import accumulate
 from typing import Any
 
 from tplogic.logic.builtins.ordered_map import OrderedMap
+from tplogic.logic.programs.names import Names
 from tplogic.logic.terms import list_items
 from tplogic.model import Number
 from tplogic.planning.plan import Step, Way
@@ -42,8 +43,8 @@ class Timing:
 
 
 class Cycles:
-    def __init__(self, ranks: Mapping[str, int], ways: Mapping[str, list[Way]]) -> None:
-        self._ranks, self._ways = ranks, ways
+    def __init__(self, ranks: Mapping[str, int], ways: Mapping[str, list[Way]], names: Names | None) -> None:
+        self._ranks, self._ways, self._names = ranks, ways, names
         self._tasks = {rank: task for task, rank in ranks.items()}
         self.lowest: dict[str, int] = {}
         """For each task on a cycle, the least rank among those that share a cycle with it."""
@@ -107,7 +108,9 @@ class Cycles:
         marks = {
             before: "barred"
             for task in ways
-            for way in ([_chosen(entries[task])] if type(entries.get(task)) is tuple else self._ways[task])
+            for way in (
+                [self._chosen(entries[task])] if type(entries.get(task)) is tuple else self._ways[task]
+            )
             for before in way
             if before not in ways and self._ranks[before] >= lowest
         }
@@ -128,7 +131,7 @@ class Cycles:
             if entry == "barred":
                 closed.update(entrances.get(task) or ((task, way) for way in graph.ways.get(task, ())))
             elif type(entry) is tuple:
-                closed.update((task, way) for way in graph.ways.get(task, ()) if way != _chosen(entry))
+                closed.update((task, way) for way in graph.ways.get(task, ()) if way != self._chosen(entry))
         if timing:
             closed.update(step for task in entrances if task not in timing.ends for step in entrances[task])
         # All that comes next will precede a lone needed task, so none of it may pass through that task.
@@ -191,6 +194,5 @@ class Cycles:
             self._distances[source] = {task: place for place, task in enumerate(graph.startable())}
         return self._distances[source]
 
-
-def _chosen(entry: Any) -> Way:
-    return tuple(list_items(entry[1]))
+    def _chosen(self, entry: Any) -> Way:
+        return tuple(list_items(self._names.as_names(entry[1]) if self._names else entry[1]))

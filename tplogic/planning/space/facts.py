@@ -11,17 +11,22 @@ def model_facts(model: Model) -> dict[str, Callable[[], list[Fact]]]:
     """The rows of each relation, made when it is first called."""
     tasks = model.tasks.values()
 
+    # Rules that add tasks to a model that is no program also give those tasks their arcs.
+    listed = (
+        [t for t in tasks if t.name not in model.adopted] if model.adopted and not model.is_ruled else tasks
+    )
+
     def each(field: str) -> Callable[[], list[Fact]]:
         return lambda: [(t.name, getattr(t, field)) for t in tasks if getattr(t, field) is not None]
 
     return {
-        "task": lambda: [(name,) for name in model.tasks],
+        "task": lambda: [(t.name,) for t in listed],
         "goal": lambda: [(name,) for name in model.goals],
         "given": lambda: [(name,) for name in model.given],
         "start": lambda: [(model.start,)],
         "deadline": lambda: [] if model.deadline is None else [(model.deadline,)],
         "exclusive": lambda: [(make_list(group),) for group in model.exclusive],
-        "after": lambda: [(t.name, _gate(t.after)) for t in tasks],
+        "after": lambda: [(t.name, _gate(t.after)) for t in listed],
         "delay": lambda: [(before, t.name, delay) for t in tasks for before, delay in t.delays.items()],
         "earliest": each("earliest"),
         "latest": each("latest"),

@@ -3,32 +3,34 @@
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from graphlib import CycleError, TopologicalSorter
-from pathlib import Path
 from typing import Any
 
+from tplogic.collector import rare_collections
 from tplogic.errors import InputError, suggestion
-from tplogic.formats.text import decode, read_bytes
+from tplogic.formats.text import read_rules
 from tplogic.logic.arithmetic import CHANCE
 from tplogic.logic.builtins.ordered_map import OrderedMap
 from tplogic.logic.engine.clauses import Clause, Definition, Fact
 from tplogic.logic.engine.machine import MAX_INFERENCES
-from tplogic.logic.engine.workspace import Setup, Workspace
+from tplogic.logic.engine.workspace import Output, Setup, Workspace
 from tplogic.logic.kanren.relations import Relation, computed
-from tplogic.logic.loading.loader import Loader
+from tplogic.logic.loading.loader import Loader, Part
 from tplogic.logic.loading.rulebook import Rulebook
+from tplogic.logic.programs.names import Names
 from tplogic.logic.programs.program import Program
 from tplogic.logic.programs.query import Answer, answers
 from tplogic.logic.syntax.parser import parse_goal
-from tplogic.logic.syntax.writer import number_text
-from tplogic.logic.terms import NUMBERS, Term
+from tplogic.logic.syntax.writer import Style, number_text, writeq
+from tplogic.logic.terms import NUMBERS, Term, fold, split_list, variables
+from tplogic.logic.values import Cell, to_term
 from tplogic.model import Model, Number
 from tplogic.numeric import Activity, Outcome
 from tplogic.planning.plan import Legend, Plan, Step, Way
-from tplogic.planning.space.collector import rare_collections
 from tplogic.planning.space.cycles import Cycles, Timing
 from tplogic.planning.space.facts import model_facts
 from tplogic.planning.space.loads import Loads, read_loads
@@ -65,26 +67,44 @@ def as_plan(value: Any) -> Plan:
     return value
 
 
+def asked_goals(query: str, knowledge: "Knowledge") -> list[str]:
+    """The tasks whose plans a query asks for by name."""
+    operators, goals = knowledge.program.setup.operators, list[Term]()
+
+    def note(term: Term, arguments: list[Any]) -> None:
+        if len(term) == 3 and term[0].removesuffix("_by_definition") in ("feasible", "admissible", "safe"):
+            items, tail = split_list(term[1])
+            goals.extend(
+                goal for goal in items or [tail] if type(goal) in (str, tuple) and not variables(goal)
+            )
+
+    with suppress(InputError):  # The query itself tells of a fault in its syntax.
+        fold(parse_goal(query, "query", operators).term, lambda _: None, note)
+    return [writeq(goal, style=Style(operators)) for goal in goals]
+
+
 class Knowledge:
     """Without a model it holds users' rules alone. `functions` supplies the numeric relations."""
 
     def __init__(
         self,
         model: Model | None,
-        rules: Iterable[str] = (),
+        rules: Iterable[Part] = (),
         functions: Mapping[str, Callable[..., Any]] | None = None,
         max_inferences: int = MAX_INFERENCES,
         max_cost: Number | None = None,
         setup: Setup | None = None,
+        is_quiet: bool = False,
     ) -> None:
+        """`is_quiet` hides what directives print, for files that have been loaded before."""
         self.model, self.max_cost = model, max_cost
         self._strangers: set[str] = set()
         self._durations: dict[tuple[str, str], Number] = {}
+        self.names = Names(model.terms) if model and model.terms else None
+        """Where tasks are terms. Python knows each by its text."""
         self.book = Rulebook({} if model is None else self._shipped(model, functions or {}), released_rules())
-        loader = Loader(self.book, self._read, max_inferences, setup or Setup())
         self._is_loading = True
-        for path in rules:
-            loader.load(Path(path))
+        setup = self._load(rules, max_inferences, setup or Setup(), is_quiet)
         self._is_loading = False
         self.changed = {name for name, _ in self.book.changed}
         """The shipped relations that users have replaced or added to."""
@@ -108,20 +128,31 @@ class Knowledge:
         own_work = _INFERENCES_A_TASK * len(model.tasks) if model else 0
         planning = map(self.book.place, self.book.changed)
         self.program = Program(
-            self.book.definitions.values(), max_inferences + own_work, False, loader.setup, planning
+            self.book.definitions.values(), max_inferences + own_work, False, setup, planning
         )
 
     def rule(self, name: str) -> Definition:
         """What the shipped rules call by a name of theirs."""
         return self._definitions[self.book.place((name, shipped_arities()[name]))]
 
-    def _read(self, path: Path) -> str:
-        text, guesses = decode(read_bytes(path), str(path))
-        if guesses:
-            self.book.notices.append(
-                f"{path} is not UTF-8, so its encoding was guessed. Check names with accents."
-            )
-        return text
+    def _load(self, rules: Iterable[Part], max_inferences: int, setup: Setup, is_quiet: bool) -> Setup:
+        """The model's program, if it has one, and then the rules. It gives what their directives leave."""
+        model, book = self.model, self.book
+        origin: Any = model and model.origin
+        if model and origin:
+            book.add_own(origin.rule_file(origin.definitions(model.options), origin.absorbed))
+            left = origin.consulted.loaded[1]
+            setup = setup._replace(operators=left.operators, values=left.values)
+        shown = setup._replace(output=Output(len), errors=len) if is_quiet else setup
+        loader = Loader(book, read_rules(book.notices), max_inferences, shown)
+        for part in rules:
+            loader.load(part)
+        for key in (("task", 1), ("goal", 1), ("after", 2)) if model and model.is_ruled else ():
+            book.restore(key)
+        if model and model.adopted:
+            rows = [row for row in model_facts(model)["outcome"]() if row[0] in model.adopted]
+            book.prefer(("outcome", 4), self._as_rows(rows.copy))
+        return loader.setup._replace(output=setup.output, errors=setup.errors)
 
     def _shipped(self, model: Model, functions: Mapping[str, Callable[..., Any]]) -> dict[Any, Definition]:
         functions = {
@@ -139,12 +170,9 @@ class Knowledge:
             "duration_under_risks": self._duration_under_risks,
             **functions,
         }
-        facts = model_facts(model)
-        supplied: dict[str, Any] = {name: cache(rows) for name, rows in facts.items()}
-        supplied["on_cycle"] = lambda: [
-            (task, self.ranks[task], lowest)
-            for task, lowest in (self.cycles.lowest.items() if self.has_cycles else ())
-        ]
+        facts = {name: cache(partial(self._as_rows, rows)) for name, rows in model_facts(model).items()}
+        supplied: dict[str, Any] = dict(facts)
+        supplied["on_cycle"] = lambda: self._as_rows(self._on_cycle) if self.has_cycles else []
         task: Term = [None]
         cost: Term = [None]
         mean = Relation("task_expected_cost", shipped_rules()["task_expected_cost", 2])
@@ -159,7 +187,7 @@ class Knowledge:
         definitions = dict(shipped_rules())
         for key, d in definitions.items():
             if d.name in functions:
-                code = computed(d.name, functions[d.name])
+                code = computed(d.name, functions[d.name], self.names)
                 definitions[key] = replace(
                     code, meaning=d.meaning, name=d.name, file=None, line=None, is_shipped=True
                 )
@@ -167,6 +195,13 @@ class Knowledge:
                 is_open = d.name in (*RESTRICTIONS, "task_amount")
                 definitions[key] = replace(d, clauses=supplied[d.name], open=is_open, file=None, line=None)
         return definitions
+
+    def _on_cycle(self) -> list[Fact]:
+        return [(task, self.ranks[task], lowest) for task, lowest in self.cycles.lowest.items()]
+
+    def _as_rows(self, rows: Callable[[], Sequence[Any]]) -> list[Any]:
+        names = self.names
+        return [tuple(map(names.as_terms, row)) for row in rows()] if names else list(rows())
 
     def _steps_plan(self, steps: list[list[Any]]) -> Plan:
         if self._is_loading:
@@ -227,7 +262,7 @@ class Knowledge:
 
     def ask(self, name: str, *values: Any) -> Iterator[list[Any]]:
         """Call a shipped relation, as the rules in force have it."""
-        return self.program.ask(self.book.place((name, len(values)))[0], *values)
+        return self.program.ask(self.book.place((name, len(values)))[0], *values, names=self.names)
 
     def query(
         self, goal: str, proof: bool = False, workspace: Workspace | None = None, **given: Any
@@ -236,19 +271,21 @@ class Knowledge:
         if workspace is None:
             workspace = self.workspace()
         program = self.program.tracing() if proof else self.program
+        if self.names:
+            given = {name: Cell(self.names.as_terms(to_term(value))) for name, value in given.items()}
         return answers(program, parse_goal(goal, "query", workspace.operators), given, workspace)
 
     def workspace(self) -> Workspace:
         CHANCE.seed(0)
         return Workspace.starting(self.program.setup)
 
-    def supposing(self, **facts: Sequence[Clause | Fact]) -> "Knowledge":
+    def supposing(self, **facts: Sequence[Fact]) -> "Knowledge":
         """The same rules, with these rows in place of some relations."""
         other = copy(self)
         other.__dict__["legend"] = self.legend
         other.program = Program(
             (
-                replace(d, clauses=list(facts[d.name]).copy)
+                replace(d, clauses=self._as_rows(partial(facts.__getitem__, d.name)).copy)
                 if d.name in facts and key in shipped_rules()
                 else d
                 for key, d in self.program.definitions.items()
@@ -275,7 +312,7 @@ class Knowledge:
     @cached_property
     @rare_collections()
     def cycles(self) -> Cycles:
-        return Cycles(self.ranks, self.ways)
+        return Cycles(self.ranks, self.ways, self.names)
 
     @property
     def has_cycles(self) -> bool:
@@ -318,4 +355,5 @@ class Knowledge:
             {**({"time": "working days"} if model.calendar else {}), **model.units}
             if (model := self.model)
             else {},
+            self.has_cycles,
         )

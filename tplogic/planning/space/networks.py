@@ -7,12 +7,12 @@ from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any
 
+from tplogic.collector import rare_collections
 from tplogic.errors import InputError
 from tplogic.logic.terms import NUMBERS
 from tplogic.model import Number
 from tplogic.numeric import Activity, Network, Outcome
 from tplogic.planning.plan import LevelledPlan, Plan, Way
-from tplogic.planning.space.collector import rare_collections
 from tplogic.planning.space.knowledge import Knowledge
 
 
@@ -76,8 +76,9 @@ class Networks:
             return self.knowledge.ask(name, task, *[...] * count)
         if name not in self._facts:
             self._facts[name] = defaultdict(list)
+            names = self.knowledge.names
             for row in self.knowledge.rule(name).clauses():
-                self._facts[name][row[0]].append(row[1:])
+                self._facts[name][names.as_names(row[0]) if names else row[0]].append(row[1:])
         return self._facts[name][task]
 
     def _read(self, task: str) -> tuple[Any, ...]:

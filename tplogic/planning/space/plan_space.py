@@ -9,6 +9,7 @@ from tplogic.errors import InputError
 from tplogic.logic.engine.workspace import Workspace
 from tplogic.logic.programs.query import answers
 from tplogic.logic.syntax.parser import parse_goal
+from tplogic.logic.values import Compound
 from tplogic.model import Model
 from tplogic.planning.plan import Plan, Step, Way
 from tplogic.planning.space.knowledge import Knowledge
@@ -37,6 +38,11 @@ class Filters(TypedDict, total=False):
     where: str | None
 
 
+def as_names(names: Any) -> list[str]:
+    """One name or several. A term, as a query gives it, stands for its text."""
+    return [str(name) for name in ([names] if isinstance(names, str | Compound) else names)]
+
+
 @dataclass(frozen=True)
 class Space:
     knowledge: Knowledge
@@ -59,8 +65,7 @@ class Space:
         filters: Filters,
     ) -> "Space":
         def tasks(names: Names) -> tuple[str, ...]:
-            listed = [names] if isinstance(names, str) else names
-            return tuple(dict.fromkeys(n if n in knowledge.ranks else model.find(n) for n in listed))
+            return tuple(dict.fromkeys(n if n in knowledge.ranks else model.find(n) for n in as_names(names)))
 
         for key in filters.keys() - Filters.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument {key!r}")
@@ -72,12 +77,11 @@ class Space:
             raise InputError('A --where goal speaks of the variable Plan, as in "uses(Plan, drill)".')
         if knowledge.loads.scarce:
             refuse_timed_filters(knowledge, condition and condition.term)
-        choose = {
-            tasks(task)[0]: tuple(sorted(tasks(way))) for task, way in filters.get("choose", {}).items()
-        }
+        choose = {tasks(task)[0]: tasks(way) for task, way in filters.get("choose", {}).items()}
         for task, way in choose.items():
             ways = [",".join(known) or "nothing" for known in knowledge.ways[task]]
-            if way not in knowledge.ways[task]:
+            choose[task] = next((known for known in knowledge.ways[task] if set(known) == set(way)), way)
+            if choose[task] not in knowledge.ways[task]:
                 raise InputError(
                     f'"{",".join(way)}" is not a way of "{task}". Its ways: {" or ".join(ways[:20])}.'
                 )

@@ -10,7 +10,7 @@ from tplogic.logic.engine.clauses import Clause, Definition
 from tplogic.logic.engine.workspace import Output
 from tplogic.logic.programs.program import Program
 from tplogic.logic.syntax.writer import writeq
-from tplogic.logic.terms import NUMBERS, Term, copy, variant
+from tplogic.logic.terms import CONS, NUMBERS, Term, copy, variant
 from tplogic.logic.values import show
 from tplogic.planning.space.knowledge import Knowledge, unquoted_task
 from tplogic.planning.space.shipped import CLOSURE, shipped_rules
@@ -65,6 +65,8 @@ def _check_name(
 ) -> None:
     if type(value) is list or (type(value) is str and value in tasks):
         return
+    if type(value) is tuple and _may_be_task(knowledge, value):
+        return
     if type(value) in NUMBERS and place[0] in _RESTRICTIONS:
         raise InputError(f"{unquoted_task(value)}.", clause.file, clause.line)
     if type(value) is str:
@@ -74,6 +76,8 @@ def _check_name(
             unquoted_task(value).capitalize()
             if type(value) in NUMBERS
             else "Give each task a clause of its own"
+            if value[0] == CONS or not knowledge.names
+            else "No task is a term of that form"
         )
         message = f"{place[0]} names {writeq(value, limit=60)}, which is not a task. {remedy}."
     # No plan could hold what is required, so that is no harmless slip.
@@ -81,6 +85,12 @@ def _check_name(
         raise InputError(message, clause.file, clause.line)
     if message not in knowledge.book.notices:
         knowledge.book.notices.append(message)
+
+
+def _may_be_task(knowledge: Knowledge, pattern: Term) -> bool:
+    """Other goals would find other tasks, so only a pattern that no task resembles is surely a slip."""
+    terms = knowledge.model.terms.values() if knowledge.model else ()
+    return any(term[0] == pattern[0] and len(term) == len(pattern) for term in terms)
 
 
 def _check_amounts(knowledge: Knowledge, rule: Definition | None, tasks: dict[str, None]) -> None:

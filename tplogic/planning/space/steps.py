@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain, repeat
 from typing import Any
 
+from tplogic.collector import rare_collections
 from tplogic.errors import LimitError
 from tplogic.logic.builtins.ordered_map import OrderedMap
 from tplogic.planning.plan import JoinedPlan, Plan, Step, Way
-from tplogic.planning.space.collector import rare_collections
 from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.space.order import in_turn
 

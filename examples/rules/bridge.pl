@@ -1,0 +1,3 @@
+:- extend(road/3).
+
+road(depot, clinic, 5).
