@@ -76,6 +76,11 @@ def outcome(task: Any, duration: Any, probability: Any, cost: Any) -> None:
 
 
 @declared
+def outcome_step(task: Any, step: Any) -> None:
+    """The outcomes of `task` lie `step` apart, and stand for a continuous estimate."""
+
+
+@declared
 def branch_order(tasks: Any, arcs: Any, ranked: Any) -> None:
     """`ranked` is [Rank, Task] for each task, in an order that follows `arcs` one branch at a time."""
 

@@ -90,7 +90,7 @@ def test_estimates_may_be_times_or_percentages(laid, text):
         ("risks", "Rain,0.3,1,2", "side.csv:1: .*no header"),
         ("estimates", "ID,Min,Likely,Max\n9,1,2,3", 'side.csv:2: there is an estimate for "9"'),
         ("estimates", "ID,Min,Likely,Max\n1,3,2,1", 'side.csv:2: task "1": its estimate is out of order'),
-        ("estimates", "ID,Min,Likely,Max\n1,3,4,", 'side.csv:2: task "1": its estimate is incomplete'),
+        ("estimates", "ID,Min,Likely,Max\n1,3,4,", 'side.csv:2: task "1": this row leaves its pert'),
     ],
 )
 def test_a_bad_row_is_named_with_its_file_and_line(laid, option, text, words):

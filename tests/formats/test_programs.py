@@ -83,8 +83,9 @@ def test_dates_helpers_and_what_has_run_survive_as_prolog():
 
 def test_the_last_releases_prolog_opens():
     folder = Path(__file__).parents[1] / "released" / "291fbb5"
-    written, model = Planner(load(folder / "harbour.pl")), Planner(load(folder / "harbour.yaml"))
-    assert numbers(written) == numbers(model)
+    written, model = (numbers(Planner(load(folder / name))) for name in ("harbour.pl", "harbour.yaml"))
+    # The Prolog holds the grid that the estimates had then.
+    assert written == {plan: pytest.approx(found, abs=0.005) for plan, found in model.items()}
 
 
 def test_another_goal_finds_its_own_tasks_in_an_endless_domain():

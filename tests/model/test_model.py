@@ -100,7 +100,7 @@ def test_nearly_whole_probabilities_are_rescaled():
         ({"duration": None}, "empty"),
         ({"duration": True}, "not a number"),
         ({"duration": {"min": 3, "likely": 2, "max": 4}}, "order"),
-        ({"duration": {"min": 1, "max": 4}}, "likely"),
+        ({"duration": {"min": 1, "max": 4, "shape": "pert"}}, "likely"),
         ({"duration": 1, "outcomes": [{"duration": 1}]}, "both"),
         ({"outcomes": []}, "list"),
         ({"outcomes": [{"duration": 1}, {"duration": 2}]}, "probability"),

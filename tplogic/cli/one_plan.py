@@ -9,7 +9,7 @@ from tplogic.cli.session import Session
 from tplogic.model import Model
 from tplogic.numeric import Estimate
 from tplogic.planning.assessment import Assessment
-from tplogic.planning.figures import amount, figure, moment
+from tplogic.planning.figures import amount, figure, moment, on_the_grid
 from tplogic.planning.plan import Plan
 from tplogic.planning.relevance import telling_numbers
 
@@ -53,10 +53,12 @@ def assess(session: Session) -> None:
         return paragraph(
             "The finish is certain on these durations. --spread, --estimates and --risks add uncertainty."
         )
-    say(
-        "Numbers with ± are estimates, with their 99% half-width." if runs or found.errors else "All exact.",
-        "",
-    )
+    is_sampled = runs or found.errors
+    method = "Numbers with ± are estimates, with their 99% half-width." if is_sampled else "All exact."
+    if on_the_grid(model) and not is_sampled:
+        method = "Nothing is sampled, but durations lie on a grid."
+    paragraph(method)
+    say("")
     return histogram(found.finish, deadline, model.calendar)
 
 

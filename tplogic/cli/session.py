@@ -17,7 +17,7 @@ from tplogic.logic.engine.workspace import Output, Setup
 from tplogic.logic.loading.loader import as_parts
 from tplogic.model import Model
 from tplogic.planning.assessment import Assessment, Criterion
-from tplogic.planning.figures import amount
+from tplogic.planning.figures import on_the_grid
 from tplogic.planning.planner import Planner
 from tplogic.planning.relevance import imbalance, verdict
 from tplogic.planning.space.knowledge import Knowledge
@@ -62,8 +62,8 @@ class Session(ExitStack):
         )
         for line in model.notices:
             notice(line)
-        if model.grid is not None:
-            notice(f"The numbers hold for durations on a grid of {amount(model.grid)}; --resolution sets it.")
+        if grid := on_the_grid(model):
+            notice(grid)
         return model
 
     @cached_property

@@ -189,7 +189,7 @@ def _overlaid(source: Source, file: str, options: Options, risks: _Place, estima
         raise InputError("this model holds only for fixed durations; lay the table over the original file")
     for place, kind, lay in (
         (estimates, RANGES, partial(with_estimates, shape=options.shape)),
-        (risks, REGISTER, with_risks),
+        (risks, REGISTER, partial(with_risks, shape=options.shape)),
     ):
         if place is not None:
             table = SideTable(kind, os.fspath(place), model, options)

@@ -9,7 +9,7 @@ from tplogic.model import forms, gates, limits
 from tplogic.model.calendar import read_calendar
 from tplogic.model.estimates import NEVER
 from tplogic.model.numbers import literal
-from tplogic.model.outcomes import Grid, read_draft, sunk
+from tplogic.model.outcomes import SLICES, Grid, read_draft, sunk
 from tplogic.model.resources import read_resources, read_uses
 from tplogic.model.risks import read_risk
 from tplogic.model.scope import Scope
@@ -25,7 +25,7 @@ from tplogic.model.spec import (
     task_name,
     text,
 )
-from tplogic.model.task import NOTHING, Form, Gate, Outcome, Task
+from tplogic.model.task import NOTHING, Form, Gate, Number, Outcome, Task
 
 FORMAT = 1
 MODEL_KEYS = (
@@ -34,7 +34,7 @@ MODEL_KEYS = (
 )
 TASK_KEYS = (
     *("label", "after", "delays", "duration", "outcomes", "cost", "cost_rate", "reliability"),
-    *("earliest", "latest", "tags", "requires", "uses", "helper"),
+    *("earliest", "latest", "tags", "requires", "uses", "helper", "step"),
 )
 START, END = " (start)", " (end)"
 """Added to a task's name, they name the helper milestones that stand for its start and its end."""
@@ -61,6 +61,7 @@ def build(spec: Spec, dead_ends: Collection[str] = ()) -> dict[str, Any]:
             body,
             grid.outcomes(drafts[name], ("tasks", name)),
             drafts[name].cost_rate,
+            grid.step_of(drafts[name]),
             bodies,
             resources,
             scope,
@@ -76,7 +77,10 @@ def build(spec: Spec, dead_ends: Collection[str] = ()) -> dict[str, Any]:
         raise Fault("every task leads on to another, so none is final; name the `goals`", ("goals",))
     given = _sink(spec.get("given"), tasks, scope)
     register = mapping(spec.get("risks"), ("risks",))
-    risks = {name: read_risk(name, body, tasks, scope) for name, body in register.items()}
+    risks = {
+        name: read_risk(name, body, tasks, scope, spec.get("resolution") is not None)
+        for name, body in register.items()
+    }
     if spec.get("spread") == NEVER and any(risk.tasks for risk in risks.values()):
         remedy = "lay the risks over the original file with --risks"
         raise Fault(f"this model holds only for fixed durations (`spread: never`); {remedy}", ("risks",))
@@ -98,6 +102,12 @@ def build(spec: Spec, dead_ends: Collection[str] = ()) -> dict[str, Any]:
         "time_parameters": tuple(name for name in scope.parameters if name in scope.time_parameters),
         "grid": grid.step,
         "calendar": scope.calendar,
+        "is_continuous": spec.get("resolution") is None
+        and (
+            grid.has_estimates
+            or any(t.step for t in tasks.values())
+            or any(len(r.outcomes) > SLICES for r in risks.values())
+        ),
         "has_cycles": has_cycles,
     }
 
@@ -128,6 +138,7 @@ def _task(
     body: Spec,
     outcomes: tuple[Outcome, ...],
     cost_rate: Form,
+    step: Number,
     names: Collection[str],
     resources: Collection[str],
     scope: Scope,
@@ -171,6 +182,7 @@ def _task(
         uses=read_uses(body.get("uses"), (*path, "uses"), resources, scope),
         cost_rate=scope.value(cost_rate),
         cost_rate_form=forms.symbolic(cost_rate),
+        step=step,
     )
 
 
@@ -193,7 +205,9 @@ def _sink(given: object, tasks: dict[str, Task], scope: Scope) -> tuple[str, ...
     for name, duration in durations.items():
         task = tasks[task_name(name, ("given", name), tasks, "a duration is given for")]
         outcome = sunk(task.outcomes, scope.span(duration, ("given", name)), scope)
-        tasks[name] = replace(task, outcomes=(outcome,), latest=None, reliability=1, reliability_form=None)
+        tasks[name] = replace(
+            task, outcomes=(outcome,), latest=None, reliability=1, reliability_form=None, step=0
+        )
         for point in (tasks.get(name + START), tasks.get(name + END)):
             if point and point.helper:
                 tasks[point.name] = replace(point, latest=None)

@@ -1,52 +1,36 @@
-"""Uncertain durations on a grid: three-point estimates, and the spread of fixed durations."""
+"""Continuous estimates and spreads, as outcomes on a grid."""
 
 import math
 from collections import defaultdict
 from collections.abc import Collection
 from fractions import Fraction
 from functools import lru_cache
-from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import Any, TypeAlias
+
+import numpy as np
 
 from tplogic.errors import LimitError
 from tplogic.model import limits
 from tplogic.model.numbers import exact, literal, written
+from tplogic.model.shapes import Guess, checked, density
 from tplogic.model.spec import Fault, Path, quoted, subject
 from tplogic.model.task import Number
 
 Chances: TypeAlias = tuple[tuple[Number, Number], ...]
 """(value, probability) pairs."""
 
-SHAPES = ("pert", "triangular")
 NEVER = "never"
 """The `spread` of a model whose numbers hold only for fixed durations."""
-_STEPS = 10  # across a narrow estimate, on the default grid
-_MOST_STEPS = 40  # across a wide one, which skips points of the default grid
+_STEPS = {1: 100, 2: 32, 4: 16, 8: 12}
+"""Across a narrow estimate, by the most estimates in the model. Among few, no sum smooths the grid away."""
+_FEWEST_STEPS = 10
+_WIDER = 4
+"""An estimate that would have more times as many steps skips points of the grid."""
+_MOST_STEPS = 400
 _PARTS = 10**9  # of a probability
 # Five-point Gauss-Legendre quadrature on [0, 1].
 _NODES = (0.046910077030668, 0.230765344947158, 0.5, 0.769234655052842, 0.953089922969332)
 _WEIGHTS = (0.118463442528095, 0.239314335249683, 0.284444444444444, 0.239314335249683, 0.118463442528095)
-
-
-class ThreePoint(NamedTuple):
-    low: Number
-    likely: Number
-    high: Number
-    shape: str
-
-    def scaled(self, factor: Number) -> "ThreePoint":
-        low, likely, high = (exact(point * factor) for point in self[:3])
-        return ThreePoint(low, likely, high, self.shape)
-
-
-def estimate(low: Number, likely: Number, high: Number, shape: object, path: Path) -> ThreePoint:
-    """A checked three-point estimate."""
-    if shape not in SHAPES:
-        raise Fault(f"{subject(path)} has the shape {quoted(shape)}; use pert or triangular", path)
-    if not low <= likely <= high:
-        points = f"min {written(low)}, likely {written(likely)}, max {written(high)}"
-        raise Fault(f"{subject(path)} is out of order ({points}); it needs min <= likely <= max", path)
-    return ThreePoint(low, likely, high, str(shape))
 
 
 def unit_total(chances: Collection[Number], path: Path) -> Number:
@@ -57,18 +41,18 @@ def unit_total(chances: Collection[Number], path: Path) -> Number:
     return total
 
 
-def read_spread(value: object) -> Chances | ThreePoint:
+def read_spread(value: object) -> Chances | Guess:
     """The factors in `0.75:0.25,1:0.5,1.5:0.25`, or in `0.8,1,1.5`, which `triangular:` may precede."""
     path = ("spread",)
     if isinstance(value, dict):
         value = ",".join(f"{factor}:{chance}" for factor, chance in value.items())
     shape, _, rest = str(value).partition(":")
-    if shape not in SHAPES:
+    if shape not in ("pert", "triangular"):
         shape, rest = "", str(value)
     items = [[literal(part) for part in item.split(":")] for item in rest.split(",")]
     rows = [[part for part in item if part is not None and part >= 0] for item in items]
     if rows == items and [len(row) for row in rows] == [1, 1, 1]:
-        return estimate(rows[0][0], rows[1][0], rows[2][0], shape or "pert", path)
+        return checked(Guess(shape or "pert", tuple(factor for (factor,) in rows)), path)
     if rows != items or shape or any(len(row) != 2 for row in rows) or len(rows) > limits.OUTCOMES:
         forms = "factor:probability pairs (0.75:0.25,1:0.5,1.5:0.25) or three factors (0.8,1,1.5)"
         raise Fault(f"spread is {quoted(value)}, but must be {forms}, none negative", path)
@@ -92,57 +76,128 @@ def spread_over(duration: Number, factors: Chances, step: Number) -> Chances:
     return tuple((value, exact(chance)) for value, chance in merged.items())
 
 
-def sensible_step(estimates: Collection[ThreePoint]) -> Number:
-    """A round step that resolves all but the narrowest quarter of `estimates`."""
-    widths = sorted(each.high - each.low for each in estimates)
-    most = Fraction(widths[len(widths) // 4]) / _STEPS
+def steps_across(estimates: int) -> int:
+    return next((steps for most, steps in _STEPS.items() if estimates <= most), _FEWEST_STEPS)
+
+
+def sensible_step(guesses: Collection[Guess], steps: int) -> Number:
+    """A round step that gives so many `steps` to the narrowest, or among many, to all but a quarter."""
+    widths = sorted(each.width for each in guesses)
+    return round_step(Fraction(widths[len(widths) // 4 if steps == _FEWEST_STEPS else 0]) / steps)
+
+
+def round_step(most: Number) -> Number:
     power = Fraction(10) ** (len(str(most.numerator)) - len(str(most.denominator)))
     steps = (power * factor / scale for scale in (1, 10) for factor in (5, Fraction(5, 2), 2, 1))
     return exact(next(step for step in steps if step <= most))
 
 
-def on_grid(guess: ThreePoint, step: Number, chosen: bool, path: Path) -> Chances:
-    """Outcomes at both ends of `guess` and the grid points between. A `chosen` step is kept, however fine."""
-    steps = Fraction(guess.high - guess.low) / step
-    if chosen and steps >= limits.OUTCOMES - 1:
+def own_step(guess: Guess, step: Number, steps: int) -> Number:
+    """A multiple of the model's `step`, at which a wide estimate has not too many outcomes."""
+    low, high = guess.range(step)
+    return step * max(
+        math.ceil(guess.width / (_WIDER * steps * step)), math.ceil((high - low) / (_MOST_STEPS * step))
+    )
+
+
+def gridded(guess: Guess, step: Number, is_continuous: bool, path: Path) -> Chances:
+    """As `on_grid`, within the limit. Where the user gives a resolution, the grid is the model."""
+    low, high = guess.range(step)
+    if Fraction(high - low) / step >= limits.OUTCOMES - 1:
         message = f"{subject(path)} would have more outcomes than the limit of {limits.OUTCOMES:,}"
         raise Fault(f"{message}; choose a resolution above {written(step)}", path, LimitError)
-    return _discrete(guess, step if chosen else step * math.ceil(steps / _MOST_STEPS))
+    return on_grid(guess, step, is_continuous)
 
 
 @lru_cache(maxsize=4096)
-def _discrete(guess: ThreePoint, step: Number) -> Chances:
-    """Each bit of probability is shared between its two nearest points, by nearness: that keeps the mean."""
-    low, likely, high, shape = guess
+def on_grid(guess: Guess, step: Number, keeps_variance: bool = True) -> Chances:
+    """Outcomes at both ends of `guess` and the grid points between.
+
+    Each bit of probability is shared between its two nearest points, by nearness, which keeps the mean. That
+    adds step²/6 to the variance, unless the estimate is first narrowed by as much.
+    """
+    low, high = guess.range(step)
     inner = range(low // step + 1, -(-high // step))
     points = [low, *(exact(index * step) for index in inner), high]
     width = Fraction(high - low)
-    mode = float((likely - low) / width)
     first, stride = float(((low // step + 1) * step - low) / width), float(step / width)
-    places = [0.0, *(min(1.0, first + index * stride) for index in range(len(inner))), 1.0]
-    masses = [0.0] * len(points)
-    for index, (left, right) in enumerate(pairwise(places)):
-        for node, weight in zip(_NODES, _WEIGHTS):
-            mass = weight * (right - left) * _density(left + node * (right - left), mode, shape)
-            masses[index] += mass * (1 - node)
-            masses[index + 1] += mass * node
+    places = np.array([0.0, *(min(1.0, first + index * stride) for index in range(len(inner))), 1.0])
+    if guess.is_bounded and not keeps_variance:
+        nodes = (places[:-1, None] + np.diff(places)[:, None] * _NODES).ravel()
+        mode = float((guess.likely - low) / width)
+        weights = (np.diff(places)[:, None] * _WEIGHTS).ravel() * density(nodes, mode, guess.shape)
+    else:
+        values, weights = guess.nodes()
+        nodes = (values - float(low)) / float(width)
+        if keeps_variance:
+            off = nodes - nodes @ weights
+            nodes = nodes - off * (1 - math.sqrt(max(0.25, 1 - stride**2 / 6 / (off**2 @ weights))))
     # Rounding keeps the fractions short. The two heaviest points then make the sum and the mean exact.
-    scale = _PARTS / sum(masses)
-    parts: list[Number] = [max(1, round(mass * scale)) for mass in masses]
+    masses = _shared(nodes, weights, places)
+    parts: list[Number] = np.maximum(1, np.rint(masses * _PARTS / masses.sum())).astype(int).tolist()
     one, other = sorted(range(len(parts)), key=parts.__getitem__)[-2:]
     parts[other] += _PARTS - sum(parts)
-    mean = Fraction(low + 4 * likely + high, 6) if shape == "pert" else Fraction(low + likely + high, 3)
     moment = (
         parts[0] * low + sum(part * index for part, index in zip(parts[1:], inner)) * step + parts[-1] * high
     )
-    shift = (mean * _PARTS - moment) / (points[one] - points[other])
+    shift = Fraction(guess.mean * _PARTS - moment) / (points[one] - points[other])
     parts[one] += shift
     parts[other] -= shift
     return tuple((point, Fraction(part, _PARTS)) for point, part in zip(points, parts))
 
 
-def _density(x: float, mode: float, shape: str) -> float:
-    """Proportional to the density at `x` of an estimate on [0, 1]."""
-    if shape == "pert":
-        return math.pow(x, 4 * mode) * math.pow(1 - x, 4 * (1 - mode))
-    return x / mode if x < mode or mode == 1 else (1 - x) / (1 - mode)
+def _shared(nodes: Any, weights: Any, places: Any) -> Any:
+    """The weight that each of the rising `places` gets from the nodes on either side of it."""
+    position = np.interp(nodes, places, np.arange(len(places)))
+    below = np.minimum(position.astype(int), len(places) - 2)
+    upward = weights * (position - below)
+    return np.bincount(below, weights - upward, len(places)) + np.bincount(below + 1, upward, len(places))
+
+
+@lru_cache(maxsize=1024)
+def quantiles(guess: Guess, count: int) -> tuple[Number, list[Number]]:
+    """A fine step, and in multiples of it the means of `count` equally likely slices of the estimate.
+
+    No grid is read between these, so they serve where an estimate is one of several things that may happen.
+    """
+    step, (values, weights) = round_step(Fraction(guess.width) / (5 * count)), guess.nodes()
+    reached = np.append(0, np.cumsum(weights))
+    moments = np.interp(np.arange(count + 1) / count, reached, np.append(0, np.cumsum(values * weights)))
+    # Rounding the running sum, and not each slice, keeps the mean.
+    slices = np.diff(np.rint(moments * count / float(step))).astype(int).tolist()
+    low, high = guess.range(step)
+    return step, sorted(min(max(exact(index * step), low), high) for index in slices)
+
+
+def sliced(guesses: tuple[Guess, ...], count: int) -> list[tuple[tuple[Number, ...], Number]]:
+    """Joint values of independent estimates with their probabilities. Each keeps its range and its mean.
+
+    The slices are paired by a lattice, which spreads them evenly over all pairs without listing every one.
+    """
+    steps, columns = zip(*(quantiles(guess, count) for guess in guesses))
+    strides = [
+        1,
+        *(
+            next(s for s in range(round(count * share), 2 * count) if math.gcd(s, count) == 1)
+            for share in (0.382, 0.293)
+        ),
+    ]
+    rows = [
+        [own[(row * stride + stride // 2) % count] for own, stride in zip(columns, strides)]
+        for row in range(count)
+    ]
+    rare = Fraction(1, _PARTS)
+    ends = [list(end) for end in zip(*(guess.range(step) for guess, step in zip(guesses, steps)))]
+    found: list[tuple[list[Number], Number]] = [
+        *((row, (1 - 2 * rare) / count) for row in rows),
+        *((end, rare) for end in ends),
+    ]
+    for place, (guess, step) in enumerate(zip(guesses, steps)):
+        # A share of a middle slice moves by a few steps, to make the mean exact.
+        short: Number = guess.mean - sum(row[place] * chance for row, chance in found)
+        row, chance = found[number := rows.index(sorted(rows, key=lambda row: row[place])[count // 2])]
+        move = step * math.ceil(2 * max(short, -short) / (chance * step)) * (1 if short > 0 else -1)
+        if move:
+            found[number] = row, chance - short / move
+            found.append(([value + move * (at == place) for at, value in enumerate(row)], short / move))
+    return [(tuple(map(exact, row)), chance) for row, chance in found]

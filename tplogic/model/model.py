@@ -65,7 +65,7 @@ class Model:
     time_parameters: tuple[str, ...]
     """The parameters in a duration, delay, window or resource, which formulas take at their value."""
     grid: Number | None
-    """The resolution that three-point estimates or a spread were put on."""
+    """The resolution that estimates or a spread were put on."""
     calendar: Calendar | None = field(hash=False)
     notices: tuple[str, ...] = field(compare=False)
     file: str | None = field(compare=False)
@@ -81,6 +81,8 @@ class Model:
     """What `time` and `cost` are counted in, where the model says. They change no number."""
     has_cycles: bool = False
     """Whether some task can come before itself. No plan uses such a chain whole."""
+    is_continuous: bool = False
+    """Whether it has estimates, which a grid only approximates. A `resolution` makes the grid the model."""
     origin: Origin | None = field(default=None, compare=False)
     """This and the fields below serve programs and rules, and are not part of the stable API."""
     options: Spec = field(default_factory=dict, compare=False)

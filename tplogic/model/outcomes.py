@@ -7,17 +7,19 @@ from typing import NamedTuple
 
 from tplogic.errors import LimitError
 from tplogic.model import estimates, forms, limits
-from tplogic.model.estimates import Chances, ThreePoint
+from tplogic.model.estimates import Chances
 from tplogic.model.scope import Scope
+from tplogic.model.shapes import ESTIMATE_KEYS, Guess, read_guess
 from tplogic.model.spec import Fault, Path, Spec, mapping, quoted, subject
 from tplogic.model.task import Form, Number, Outcome
 
 OUTCOME_KEYS = ("duration", "probability", "cost")
-ESTIMATE_KEYS = ("min", "likely", "max", "shape")
+SLICES = 200
+"""Of an estimate that is not put on the grid. Its chances are then within 1/400."""
 
 
 class Row(NamedTuple):
-    duration: Number | ThreePoint
+    duration: Number | Guess
     probability: Form
     cost: Form
 
@@ -27,14 +29,17 @@ class Draft(NamedTuple):
 
     rows: tuple[Row, ...]
     cost_rate: Form
+    step: Number
+    """The one that the task states, or 0."""
 
 
 def read_draft(task: Spec, path: Path, scope: Scope) -> Draft:
     cost = _cost(task, "cost", path, scope)
     rate = _cost(task, "cost_rate", path, scope)
+    step = 0 if task.get("step") is None else scope.span(task["step"], (*path, "step"))
     listing = task.get("outcomes")
     if listing is None:
-        return Draft((Row(_duration(task, path, scope), 1, cost),), rate)
+        return Draft((Row(_duration(task, path, scope), 1, cost),), rate, step)
     where = (*path, "outcomes")
     if task.get("duration") is not None:
         raise Fault(f"{subject(path)} has both `duration` and `outcomes`; keep one", where)
@@ -43,9 +48,9 @@ def read_draft(task: Spec, path: Path, scope: Scope) -> Draft:
     for outcome, at, chance in read_chances(listing, path, OUTCOME_KEYS, example, scope):
         duration = _duration(outcome, at, scope)
         # An outcome may take back what the rate charges, where the rate is meant only for what risks add.
-        least = 0 if isinstance(duration, ThreePoint) else -scope.value(rate) * duration
+        least = 0 if isinstance(duration, Guess) else -scope.value(rate) * duration
         rows.append(Row(duration, chance, forms.combine("+", _cost(outcome, "cost", at, scope, least), cost)))
-    return Draft(tuple(rows), rate)
+    return Draft(tuple(rows), rate, step)
 
 
 def read_chances(
@@ -75,16 +80,14 @@ def _cost(owner: Spec, key: str, path: Path, scope: Scope, least: Number = 0) ->
     return 0 if owner.get(key) is None else scope.form(owner[key], (*path, key), least)
 
 
-def _duration(owner: Spec, path: Path, scope: Scope) -> Number | ThreePoint:
+def _duration(owner: Spec, path: Path, scope: Scope) -> Number | Guess:
     value, path = owner.get("duration"), (*path, "duration")
     if isinstance(value, str) and re.fullmatch(r"[\d. ]+([-/,])[\d. ]+\1[\d. ]+", value):
         remedy = "write an estimate as {min: 2, likely: 3, max: 5}"  # 2/3/5 would pass for arithmetic.
         raise Fault(f"{subject(path)} is {quoted(value)}; {remedy}", path)
     if not isinstance(value, dict):
         return scope.span(value, path) if "duration" in owner else 0
-    mapping(value, path, ESTIMATE_KEYS)
-    low, likely, high = (scope.span(value.get(key), (*path, key)) for key in ESTIMATE_KEYS[:3])
-    return estimates.estimate(low, likely, high, value.get("shape") or "pert", path)
+    return read_guess(mapping(value, path, ESTIMATE_KEYS), path, scope.span)
 
 
 class Grid:
@@ -95,38 +98,53 @@ class Grid:
         spread = spec.get("spread")
         self._spread = None if spread in (None, estimates.NEVER) else estimates.read_spread(spread)
         self._known: dict[Draft, tuple[Outcome, ...]] = {}
+        self._own_steps: dict[Guess, Number] = {}
         resolution = spec.get("resolution")
         self._chosen = None if resolution is None else scope.span(resolution, ("resolution",))
         if self._chosen == 0:
             raise Fault(f"resolution is {quoted(resolution)}, but must be above 0", ("resolution",))
         durations = [self._widened(row, draft) for draft in drafts.values() for row in draft.rows]
-        guesses = [each for each in durations if isinstance(each, ThreePoint) and each.low < each.high]
-        self._fine = self._chosen or (estimates.sensible_step(guesses) if guesses else 1)
+        guesses = [each for each in durations if isinstance(each, Guess) and not each.is_fixed]
+        self.has_estimates = bool(guesses)
+        self._steps = estimates.steps_across(len(guesses))
+        self._fine = self._chosen or (estimates.sensible_step(guesses, self._steps) if guesses else 1)
         self._coarse: Number = 1
         self.step = self._fine if guesses else None
-        if self._spread and not isinstance(self._spread, ThreePoint):
-            fixed = {each for each in durations if not isinstance(each, ThreePoint)}
+        if self._spread and not isinstance(self._spread, Guess):
+            fixed = {each for each in durations if not isinstance(each, Guess)}
             self._coarse = self._chosen or estimates.common_step(fixed)
             self.step = self.step or self._coarse
 
-    def _widened(self, row: Row, draft: Draft) -> Number | ThreePoint:
-        if (
-            isinstance(self._spread, ThreePoint)
-            and len(draft.rows) == 1
-            and not isinstance(row.duration, ThreePoint)
-        ):
+    def _widened(self, row: Row, draft: Draft) -> Number | Guess:
+        if isinstance(self._spread, Guess) and len(draft.rows) == 1 and not isinstance(row.duration, Guess):
             return self._spread.scaled(row.duration)
         return row.duration
 
     def _chances(self, row: Row, draft: Draft, path: Path) -> Chances:
         duration = self._widened(row, draft)
-        if isinstance(duration, ThreePoint):
-            if duration.low == duration.high:
-                return ((duration.low, 1),)
-            return estimates.on_grid(duration, self._fine, self._chosen is not None, path)
-        if self._spread and not isinstance(self._spread, ThreePoint) and len(draft.rows) == 1:
+        if isinstance(duration, Guess):
+            if duration.is_fixed:
+                return ((duration.points[0], 1),)
+            if len(draft.rows) == 1 or self._chosen:
+                return estimates.gridded(
+                    duration, self._chosen or self.step_of(draft), not self._chosen, path
+                )
+            count = min(SLICES, limits.OUTCOMES // len(draft.rows) - 3)
+            return tuple((value, chance) for (value,), chance in estimates.sliced((duration,), max(2, count)))
+        if self._spread and not isinstance(self._spread, Guess) and len(draft.rows) == 1:
             return estimates.spread_over(duration, self._spread, self._coarse)
         return ((duration, 1),)
+
+    def step_of(self, draft: Draft) -> Number:
+        """The step of a task whose outcomes stand for one continuous estimate, or else 0."""
+        duration = self._widened(draft.rows[0], draft)
+        if self._chosen or len(draft.rows) > 1 or not isinstance(duration, Guess) or duration.is_fixed:
+            return draft.step if len(draft.rows) > 1 and not self._chosen else 0
+        if draft.step:
+            return draft.step
+        if duration not in self._own_steps:
+            self._own_steps[duration] = estimates.own_step(duration, self._fine, self._steps)
+        return self._own_steps[duration]
 
     def outcomes(self, draft: Draft, path: Path) -> tuple[Outcome, ...]:
         if (known := self._known.get(draft)) is not None:

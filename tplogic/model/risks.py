@@ -1,14 +1,17 @@
 """A model's shared risks."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import product
 from typing import Any
 
 from tplogic.errors import suggestion
 from tplogic.model import estimates, forms
-from tplogic.model.outcomes import ESTIMATE_KEYS, read_chances
+from tplogic.model.outcomes import SLICES, read_chances
 from tplogic.model.scope import Scope
+from tplogic.model.shapes import ESTIMATE_KEYS, Guess, read_guess
 from tplogic.model.spec import Fault, Path, Spec, listed, mapping, quoted, subject, task_name, text
 from tplogic.model.task import Form, Number, Task
 
@@ -37,13 +40,15 @@ class RegisteredRisk:
     outcomes: tuple[RiskOutcome, ...]
 
 
-def read_risk(name: str, value: object, tasks: Mapping[str, Task], scope: Scope) -> RegisteredRisk:
+def read_risk(
+    name: str, value: object, tasks: Mapping[str, Task], scope: Scope, is_chosen: bool = False
+) -> RegisteredRisk:
     path = ("risks", text(name, ("risks", name)))
     body = mapping(value, path, RISK_KEYS)
     outcomes = tuple(
         RiskOutcome(scope.value(p), factor, delay, scope.value(cost), forms.symbolic(p), forms.symbolic(cost))
         for row, at, chance in _rows(body, path, scope)
-        for p, factor, delay, cost in _effects(row, at, chance, scope)
+        for p, factor, delay, cost in _effects(row, at, chance, scope, is_chosen)
     )
     struck = tuple(dict.fromkeys(_tasks(body, path, tasks)))
     if not struck and any((outcome.factor, outcome.delay) != (1, 0) for outcome in outcomes):
@@ -81,29 +86,32 @@ def _rows(body: Spec, path: Path, scope: Scope) -> list[tuple[Spec, Path, Form]]
 
 
 def _effects(
-    row: Spec, path: Path, chance: Form, scope: Scope
+    row: Spec, path: Path, chance: Form, scope: Scope, is_chosen: bool
 ) -> Iterator[tuple[Form, Number, Number, Form]]:
-    """Three-point estimates in one outcome are drawn independently."""
-    guesses = sum(isinstance(row.get(key), dict) for key in EFFECT_KEYS)
-    columns = [
-        _values(row.get(key), (*path, key), usual, least, guesses, scope)
+    """The estimates in one outcome are drawn independently. `is_chosen` means a resolution was given."""
+    values = [
+        _value(row.get(key), (*path, key), usual, least, scope)
         for key, usual, least in (("factor", 1, 0), ("delay", 0, None), ("cost", 0, 0))
     ]
-    for (factor, p), (delay, q), (cost, r) in product(*columns):
-        yield forms.combine("*", chance, p * q * r), factor, delay, cost
+    guesses = tuple(value for value in values if isinstance(value, Guess))
+    draws: Iterable[tuple[tuple[Number, ...], Number]] = [((), 1)]
+    if guesses and not is_chosen:
+        draws = estimates.sliced(guesses, SLICES)
+    elif guesses:
+        # Several estimates multiply the outcomes, so each gets a coarser grid.
+        steps = [estimates.sensible_step([guess], 10) * (1, 2, 4)[len(guesses) - 1] for guess in guesses]
+        grids = product(*(estimates.on_grid(guess, step, False) for guess, step in zip(guesses, steps)))
+        draws = ((tuple(value for value, _ in draw), math.prod(p for _, p in draw)) for draw in grids)
+    for draw, share in draws:
+        drawn = iter(draw)
+        factor, delay, cost = (next(drawn) if isinstance(value, Guess) else value for value in values)
+        yield forms.combine("*", chance, share), factor, delay, cost
 
 
-def _values(
-    value: object, path: Path, usual: int, least: int | None, guesses: int, scope: Scope
-) -> tuple[tuple[Any, Number], ...]:
+def _value(value: object, path: Path, usual: int, least: int | None, scope: Scope) -> Any:
     if value is None:
-        return ((usual, 1),)
+        return usual
     if not isinstance(value, dict):
-        return (((scope.form if path[-1] == "cost" else scope.span)(value, path, least), 1),)
-    mapping(value, path, ESTIMATE_KEYS)
-    low, likely, high = (scope.span(value.get(key), (*path, key), least) for key in ESTIMATE_KEYS[:3])
-    guess = estimates.estimate(low, likely, high, value.get("shape") or "pert", path)
-    if low == high:
-        return ((low, 1),)
-    # Several estimates multiply the outcomes, so each gets a coarser grid.
-    return estimates.on_grid(guess, estimates.sensible_step([guess]) * (1, 2, 4)[guesses - 1], False, path)
+        return (scope.form if path[-1] == "cost" else scope.span)(value, path, least)
+    guess = read_guess(mapping(value, path, ESTIMATE_KEYS), path, partial(scope.span, least=least), least)
+    return guess.points[0] if guess.is_fixed else guess

@@ -4,7 +4,7 @@ from typing import Any
 
 from tplogic.model import limits
 from tplogic.model.build import FORMAT
-from tplogic.model.estimates import SHAPES
+from tplogic.model.shapes import SHAPES
 
 Schema = dict[str, Any]
 
@@ -37,10 +37,12 @@ def json_schema() -> Schema:
     nothing = {"type": "array", "maxItems": 0}
     ways = {"type": "array", "items": {"anyOf": [_ref("gate"), nothing]}, "minItems": 1}
     gates = {"anyOf": [name, {"type": "array", "items": _ref("gate"), "minItems": 1}, _ref("junction")]}
-    estimate = _object(
-        {point: _ref("amount") for point in ("min", "likely", "max")} | {"shape": {"enum": [*SHAPES]}},
-        *("min", "likely", "max"),
-    )
+    estimate = {
+        "anyOf": [
+            _object({key: _ref("amount") for key in keys} | {"shape": {"enum": [shape]}}, *keys)
+            for shape, keys in SHAPES.items()
+        ]
+    }
     outcome = _object(
         {"duration": _ref("duration"), "probability": _ref("chance"), "cost": _ref("amount")}, "duration"
     )
@@ -69,6 +71,8 @@ def json_schema() -> Schema:
             "requires": _some(name, "A plan that holds this task must hold these too."),
             "uses": _map(_ref("amount"), "How much of each resource the task takes."),
             "helper": {"type": "boolean", "description": "A milestone that only expresses a link."},
+            "step": _ref("amount")
+            | {"description": "The step of this task's grid, where it has an estimate."},
         }
     ) | {"type": ["object", "null"]}
     effect = {

@@ -60,3 +60,5 @@ class Task:
     cost_rate: Number = 0
     """Its outcomes' costs already hold this. It is also paid on the time that a risk adds."""
     cost_rate_form: "Form | None" = field(default=None, repr=False)
+    step: Number = 0
+    """Where its outcomes stand for a continuous estimate, the step between them."""

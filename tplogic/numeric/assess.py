@@ -11,6 +11,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from tplogic.numeric.continuous import as_continuous, finish_blur
 from tplogic.numeric.estimates import Distribution, Estimate, Finish, possible, sampled_share
 from tplogic.numeric.exact import questions as exact
 from tplogic.numeric.network import Network, Weight
@@ -40,7 +41,7 @@ def probability(network: Network, settings: Settings) -> Estimate:
     >>> probability(network, Settings())
     Estimate(value=0.9375, error=None)
     """
-    runs = runs_of(network)
+    runs = runs_of(as_continuous(network))
     if not runs.ticks.admissible or not all(activity.reliability for activity in network.activities):
         return Estimate(Fraction(0) if settings.fractions else 0.0)
 
@@ -95,7 +96,8 @@ def finish(network: Network, settings: Settings) -> Finish:
         return tally.distribution(scale, low, high), tally.mean(scale.since(network.start), low, high)
 
     found, time = exact_or_sampled(settings, auto_work(network), by_sweep, by_sampling)
-    return Finish(found.points, found.mean, found.runs, found.rounding, time=time)
+    step = finish_blur(network) if low < high else 0
+    return Finish(found.points, found.mean, found.runs, found.rounding, step, time=time)
 
 
 def exact_finish(runs: Runs, fractions: bool, work_limit: WorkLimit) -> tuple[Distribution, Estimate]:

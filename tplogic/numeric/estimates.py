@@ -6,8 +6,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
+from typing import Any
 
-from tplogic.numeric.network import Number
+import numpy as np
+
+from tplogic.numeric.network import Number, plain
 
 RISK = 0.01
 """The chance that a sampled number is further from the truth than its error."""
@@ -39,6 +42,8 @@ class Distribution:
     """How many runs were sampled; None when exact."""
     rounding: Number = 0
     """How far sampled values were rounded up, where there were too many to keep."""
+    step: Number = 0
+    """Where the values are a grid for continuous ones, its step. Each stands for half a step either way."""
 
     @property
     def error(self) -> float | None:
@@ -49,8 +54,37 @@ class Distribution:
         """The least value whose cumulative probability reaches `q`, a share from 0 to 1."""
         if q >= 1:
             return self.points[-1][0]
+        if self.step:
+            return self._between(float(q))
         reach = q if isinstance(self.points[0][1], Fraction) else float(q) * (1 - NOISE)
         return self.points[min(bisect_left(self._cumulative, reach), len(self.points) - 1)][0]
+
+    def chance_by(self, value: Number) -> float:
+        """The chance of being at most `value`."""
+        (least, first), most = self.points[0], self.points[-1][0]
+        if not self.step or not least <= value < most:
+            return math.fsum(chance for own, chance in self.points if own <= value)
+        # The least value may be where a fixed path ends, so it is not blurred.
+        values, chances = self._blurred
+        return float(
+            first + chances @ np.clip((float(value - least) - values) / float(self.step) + 0.5, 0, 1)
+        )
+
+    def _between(self, q: float) -> Number:
+        """To a tenth of a step."""
+        least, most, unit = self.points[0][0], self.points[-1][0], Fraction(self.step, 10)
+        places = range(least // unit, most // unit + 1)
+        if q * (1 - NOISE) <= self.points[0][1]:
+            return least
+        found = bisect_left(places, q, key=lambda n: self.chance_by((n + Fraction(1, 2)) * unit))
+        return plain(min(max((places.start + found) * unit, least), most))
+
+    @cached_property
+    def _blurred(self) -> tuple[Any, Any]:
+        least = self.points[0][0]
+        rest = [(value - least, chance) for value, chance in self.points[1:]]
+        values, chances = np.array(rest, float).reshape(-1, 2).T
+        return values, chances
 
     def percentile_error(self, q: Fraction | float) -> float | None:
         """The 99% half-width of `percentile(q)`. It is 0 where the sample leaves only one value possible."""

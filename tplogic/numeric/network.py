@@ -44,6 +44,8 @@ class Activity:
     """Paid on the time that risks add. The outcomes' costs already hold it for their own durations."""
     correlation: Number = 0
     """The share of its luck that is common to all the tasks."""
+    step: Number = 0
+    """Where its outcomes stand for a continuous estimate, the step between them."""
 
     @cached_property
     def chances(self) -> dict[Number, Weight]:

@@ -66,6 +66,12 @@ class SharedRisk:
         )
 
     @cached_property
+    def stretch(self) -> Number:
+        """A typical factor, to two places. It leaves probabilities out, since they may be symbols."""
+        factors = [factor for factor, _ in self.strikes]
+        return round(Fraction(sum(factors), len(factors)), 2) or 1
+
+    @cached_property
     def optional(self) -> "SharedRisk":
         """For bounds that hold with or without this risk. Its probabilities mean nothing."""
         return SharedRisk(self.name, (*self.effects, NO_EFFECT))

@@ -32,6 +32,17 @@ def moment(time: Number, model: Model, end: bool = True) -> str:
     return amount(time) + (f" ({model.calendar.show(time, end)})" if model.calendar else "")
 
 
+def on_the_grid(model: Model) -> str:
+    """What a reader must know of a grid, if the model has one."""
+    if model.is_continuous:
+        return "Estimates are worked out on a grid, so a chance may be off by up to 0.005."
+    return (
+        f"The numbers hold for durations on a grid of {amount(model.grid)}; --resolution sets it."
+        if model.grid
+        else ""
+    )
+
+
 def figure(estimate: Estimate, is_chance: bool = False) -> str:
     """Rounding never makes a certainty of a chance, nor nothing of something."""
     value, error = tidy(estimate.value), estimate.error

@@ -29,5 +29,8 @@ def plan_as_model(model: Model, plan: Plan) -> Model:
             risks[name] = body | ({"tasks": struck} if struck else {})
     # The default goals reach every task. The grid must stay that of the whole model.
     kept = {key: value for key, value in spec.items() if key not in ("goals", "exclusive", "risks", "tasks")}
-    kept |= {"resolution": str(model.grid)} if model.grid and not spec.get("resolution") else {}
+    for task in (task for task in tasks if model.tasks[task].step):
+        tasks[task]["step"] = str(model.tasks[task].step)
+    if model.grid and not spec.get("resolution") and not any(task.step for task in model.tasks.values()):
+        kept["resolution"] = str(model.grid)
     return Model.from_dict(kept | ({"risks": risks} if risks else {}) | {"tasks": tasks})

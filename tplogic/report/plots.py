@@ -1,6 +1,7 @@
 """Plots that compare plans and tasks. Each draws on the given matplotlib axes, and returns them."""
 
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from itertools import accumulate, cycle
 from typing import Literal
 
@@ -52,6 +53,12 @@ def plot_s_curves(
         x = [float(time) for time, _ in finish.points]
         x = [min(left, x[0]), *x, max(right, x[-1])]
         y = [0, *accumulate(float(chance) for _, chance in finish.points), 1]
+        if finish.step:
+            between = [
+                finish.points[0][0] + Fraction(n, 400) * (finish.points[-1][0] - finish.points[0][0])
+                for n in range(401)
+            ]
+            x, y = [x[0], *map(float, between), x[-1]], [0, *map(finish.chance_by, between), 1]
         label = f"plan {place}" + (f" (sampled, ±{finish.error:.1%})" if finish.error else "")
         ax.step(
             x,

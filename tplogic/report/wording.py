@@ -7,7 +7,7 @@ from pathlib import PurePath
 from tplogic.model import Model, number
 from tplogic.numeric import Distribution, Estimate
 from tplogic.planning.assessment import Assessment, Criterion
-from tplogic.planning.figures import amount, figure, moment
+from tplogic.planning.figures import amount, figure, moment, on_the_grid
 from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
 from tplogic.planning.relevance import telling_numbers, verdict
@@ -147,11 +147,8 @@ def assumptions(planner: Planner, asked: Question, found: Findings | None) -> It
             else "factor:probability"
         )
         yield "Spread", f"Each fixed duration is multiplied by a factor, given as {form}: {spread}."
-    if model.grid is not None:
-        yield (
-            "Grid",
-            f"Estimated durations are put on steps of {amount(model.grid)}. Exact means exact for that grid.",
-        )
+    if grid := on_the_grid(model):
+        yield "Grid", grid
     files = [PurePath(file).name for file in planner.rule_files]
     yield "Rules", _listed(["The shipped rules", *files]) + "."
     yield from (("Notice", notice) for notice in planner.notices)
@@ -207,7 +204,11 @@ def _sampling(found: Findings) -> str:
     known = {name: [error for error in own if error is not None] for name, own in errors.items()}
     sampled = [f"{name} (±{max(own):.2g})" for name, own in known.items() if own]
     if not sampled:
-        return "All are exact: none is sampled."
+        return (
+            "None is sampled."
+            if any(a.step for a in found.best.network.activities)
+            else "All are exact: none is sampled."
+        )
     return (
         f"These are sampled estimates, with their widest errors: {_listed(sampled)}. The truth lies within "
         f"an error 99 times in 100. Numbers without ± are exact. The seed is {found.best.settings.seed}."

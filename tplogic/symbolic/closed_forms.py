@@ -9,6 +9,7 @@ from sympy import Expr
 
 from tplogic.errors import InputError, LimitError
 from tplogic.model import Form
+from tplogic.numeric.continuous import as_continuous
 from tplogic.numeric.exact.graph import Graph, end_to_end, graph_of, least_length, pruned, side_by_side
 from tplogic.numeric.exact.masses import Mass
 from tplogic.numeric.network import Network, Number, Weight
@@ -88,7 +89,7 @@ def formulas(network: Network) -> Formulas:
         raise InputError("Correlated tasks have no formula. Give --correlation 0, or use a sweep.")
     work_limit, chances, times = WorkLimit(SEARCH_WORK), [], []
     try:
-        for weight, scenario in scenarios(network, work_limit):
+        for weight, scenario in scenarios(as_continuous(network), work_limit):
             work_limit.spend(_WORK_A_SCENARIO if network.risks else 0)
             ticks, scale = in_ticks(scenario)
             chances.append(weight * _on_time(ticks, work_limit))

@@ -6,17 +6,18 @@ from fractions import Fraction
 from functools import partial
 
 from tplogic.formats.overlays.side_table import Kind, Row, SideTable
+from tplogic.formats.tables.estimates import estimate_of, shape_named, usual_shape
 from tplogic.formats.tables.headers import ESTIMATES, Column, column_of, meanings
 from tplogic.formats.tables.languages import header_words
 from tplogic.formats.tables.sheets import find_header
-from tplogic.formats.tables.values import Values, clear_unit, shows_percent
+from tplogic.formats.tables.values import CellError, Values, clear_unit, shows_percent
 from tplogic.model import Model, Number
-from tplogic.model.estimates import estimate
 from tplogic.model.numbers import exact
-from tplogic.model.outcomes import ESTIMATE_KEYS
 from tplogic.model.scope import Scope
+from tplogic.model.shapes import planned, read_guess
 from tplogic.model.spec import Fault, Spec, mapping, quoted
 
+_POINTS = (*ESTIMATES, "sd", "mean")
 _PROFILES = {"standard": "%", "absolute": "hour"}
 """ProTrack's workbooks say in a description whether a row is in percent or in hours."""
 
@@ -26,7 +27,10 @@ def _roles(headers: Sequence[str]) -> dict[str, list[Column]]:
     for place, header in enumerate(headers):
         ranks = {"profile": 0} if header_words(header) == ["description"] else meanings(header)
         for role, rank in ranks.items():
-            if role in ("id", "name", "profile", "unit", *ESTIMATES) and rank < found.get(role, (9,))[0]:
+            if (
+                role in ("id", "name", "profile", "unit", "shape", *_POINTS)
+                and rank < found.get(role, (9,))[0]
+            ):
                 found[role] = rank, column_of(place, header, role)
     return {role: [column] for role, (_, column) in found.items()}
 
@@ -34,7 +38,7 @@ def _roles(headers: Sequence[str]) -> dict[str, list[Column]]:
 RANGES = Kind(
     "--estimates",
     _roles,
-    (("id", "name"), ("optimistic",), ("pessimistic",)),
+    (("id", "name"), ("optimistic", "sd"), ("pessimistic", "sd")),
     ("id", "name"),
     ("id", *ESTIMATES),
 )
@@ -47,8 +51,11 @@ def sheets_of_estimates(sheets: Mapping[str, list[list[str]]]) -> list[str]:
 def with_estimates(spec: Spec, model: Model, table: SideTable, shape: str | None) -> Spec:
     """`spec`, of which `model` is made, with the table's estimates in place of those tasks' durations."""
     directory, tasks, lines = table.directory, dict(spec["tasks"]), dict[str, int]()
-    values = table.values(row.cells[role] for row in table.rows for role in ESTIMATES if role in row.cells)
-    for row in (row for row in table.rows if row.cells.keys() & ESTIMATES):
+    roles = table.layout.roles
+    # Without a column for it, the middle point is the task's own duration.
+    shape = usual_shape([roles[role][0].header if role in roles else role for role in ESTIMATES], shape)
+    values = table.values(row.cells[role] for row in table.rows for role in _POINTS if role in row.cells)
+    for row in (row for row in table.rows if row.cells.keys() & _POINTS):
         key = next((role for role in ("id", "name") if role in row.cells), None)
         if key is None and row is table.rows[-1] and len(table.rows) > 1:
             table.notices.add("Rows that hold a note or a total are left out", f"line {row.line}")
@@ -64,23 +71,32 @@ def with_estimates(spec: Spec, model: Model, table: SideTable, shape: str | None
             raise row.fault(f"line {lines[name]} has an estimate for it too; keep one")
         if body.get("outcomes") is not None:
             raise row.fault("the model gives it a list of outcomes, which an estimate cannot replace")
-        stated = body.get("duration", 0)
-        usual = Scope(model.parameters, None).span(
-            stated["likely"] if isinstance(stated, dict) else stated, ()
-        )
+        usual = planned(body.get("duration", 0), partial(Scope(model.parameters, None).span, path=()))
         if model.tasks[name].helper:
             table.notices.add("Summaries are not work, so their estimates are left out", name)
             continue
-        low, likely, high = (row.read(role, partial(_point, row, role, usual, values)) for role in ESTIMATES)
-        if low is None or high is None:
+        low, likely, high, sd, mean = (
+            row.read(role, partial(_point, row, role, usual, values)) for role in _POINTS
+        )
+        own = row.read("shape", shape_named) if "shape" in row.cells else shape
+        if low is None and high is None and sd is None and own != "":
             raise row.fault(
                 "its estimate is incomplete; give both the optimistic and the pessimistic duration"
             )
+        middle = next(
+            point
+            for point in ((likely, mean, usual) if sd is None else (mean, likely, usual))
+            if point is not None
+        )
         try:
-            guess = estimate(low, usual if likely is None else likely, high, shape or "pert", ("estimate",))
+            duration = estimate_of(low, middle, high, sd, own)
+            if isinstance(duration, dict):
+                read_guess(duration, ("estimate",), Scope({}, None).span)
+        except CellError as error:
+            raise row.fault(f"this row {error}") from None
         except Fault as fault:
             raise row.fault(f"its {fault.message}") from None
-        tasks[name] = body | {"duration": dict(zip(ESTIMATE_KEYS, guess[: 3 + bool(shape)]))}
+        tasks[name] = body | {"duration": duration}
     table.notices.add(f"{len(lines):,} tasks take their estimates from it")
     return spec | {"tasks": tasks}
 
@@ -93,4 +109,4 @@ def _point(row: Row, role: str, usual: Number, values: Values, text: str) -> Num
         return values.span(text, row.read("unit", clear_unit) or unit)
     share = values.share(text, percent=True)
     is_change = any(row.cells.get(each, "")[:1] in ("-", "−", "+") for each in ESTIMATES)
-    return exact(Fraction(usual) * (share + is_change))
+    return exact(Fraction(usual) * (share + (is_change and role != "sd")))

@@ -7,6 +7,7 @@ from typing import Any
 
 from tplogic.errors import InputError
 from tplogic.formats.overlays.side_table import Directory, Kind, Row, SideTable
+from tplogic.formats.tables.estimates import estimate_of, shape_named, usual_shape
 from tplogic.formats.tables.headers import CURRENCIES, Column, column_of
 from tplogic.formats.tables.languages import header_words, word_orders, words_for
 from tplogic.formats.tables.units import UNITS
@@ -31,6 +32,7 @@ _ROLES = {
         "|affects|affected|appliesto",
     ),
     "tags": ("tags?",),
+    "shape": ("(impact)?distribution(type)?|shape",),
 }
 _EFFECTS = {
     "factor": "(duration|time|schedule)?(factor|multiplier)",
@@ -39,9 +41,10 @@ _EFFECTS = {
     "cost": "(extra|added|risk)?costs?(impact)?|impactcost",
 }
 _POINTS = {
-    "min": "min|minimum|low|optimistic|best(case)?",
-    "likely": "(most)?(likely|probable)|mode|ml",
-    "max": "max|maximum|high|pessimistic|worst(case)?",
+    "min": "min|minimum|low|optimistic|best(case)?|p10",
+    "likely": "(most)?(likely|probable)|mode|ml|p50|median|mean|average",
+    "max": "max|maximum|high|pessimistic|worst(case)?|p90",
+    "sd": "sd|(std?|standard)dev(iation)?|sigma",
 }
 _MEASURES = {*UNITS, *CURRENCIES, "%", "in", "working"}
 _EVERY = {EVERY_TASK, "all", "all tasks", *words_for("all")}
@@ -79,12 +82,16 @@ def _meanings(key: str) -> list[tuple[str, int]]:
 REGISTER = Kind(
     "--risks",
     _roles,
-    (("risk",), ("probability",), (*_EFFECTS, *(f"{effect} max" for effect in _EFFECTS))),
+    (
+        ("risk",),
+        ("probability",),
+        (*_EFFECTS, *(f"{effect} {point}" for point in ("max", "sd") for effect in _EFFECTS)),
+    ),
     ("tasks", "tags"),
 )
 
 
-def with_risks(spec: Spec, model: Model, table: SideTable) -> Spec:
+def with_risks(spec: Spec, model: Model, table: SideTable, shape: str | None) -> Spec:
     """`spec`, of which `model` is made, with the risks of the table."""
     roles, directory = table.layout.roles, table.directory
     for role in (role.removeprefix("second ") for role in roles if role.startswith("second ")):
@@ -94,7 +101,7 @@ def with_risks(spec: Spec, model: Model, table: SideTable) -> Spec:
         c.header for c in table.layout.ignored() if _BEARING.search("".join(header_words(c.header)))
     ]:
         table.notices.add("These columns may bear on the risks, but are not read", *missed)
-    numeric = roles.keys() - {"risk", "tasks", "tags"}
+    numeric = roles.keys() - {"risk", "tasks", "tags", "shape"}
     values = table.values(row.cells[role] for row in table.rows for role in numeric & row.cells.keys())
     risks, scope = dict(spec.get("risks") or {}), Scope(model.parameters, None)
     for row in table.rows:
@@ -108,7 +115,7 @@ def with_risks(spec: Spec, model: Model, table: SideTable) -> Spec:
             raise row.fault(f"its {roles['probability'][0].header} is missing; write one such as 0.3 or 30%")
         if name in risks:
             raise row.fault("another risk has this name; give each its own")
-        risks[name] = _struck(row, directory) | _numbers(row, values, model, table)
+        risks[name] = _struck(row, directory) | _numbers(row, values, model, table, shape)
         try:
             read_risk(name, risks[name], model.tasks, scope)
         except Fault as fault:
@@ -146,7 +153,7 @@ def _struck(row: Row, directory: Directory) -> Spec:
     return found
 
 
-def _numbers(row: Row, values: Values, model: Model, table: SideTable) -> Spec:
+def _numbers(row: Row, values: Values, model: Model, table: SideTable, shape: str | None) -> Spec:
     def number(role: str, reader: Callable[[str, str | None], Number]) -> Any:
         unit = row.layout.roles[role][0].unit if role in row.cells else None
         return row.read(role, lambda text: text if text in model.parameters else reader(text, unit))
@@ -176,11 +183,15 @@ def _numbers(row: Row, values: Values, model: Model, table: SideTable) -> Spec:
     for effect in _EFFECTS:
         readers = {"delay": values.span, "cost": lambda text, _: values.money(text)}
         roles = [effect, *(f"{effect} {point}" for point in _POINTS)]
-        single, low, likely, high = (number(r, readers.get(effect, partial(share, r))) for r in roles)
-        likely = single if likely is None else likely
-        if (low, high) != (None, None) and None in (low, likely, high):
-            raise row.fault(f"the three-point {effect} is incomplete; give its min, likely and max")
-        found[effect] = likely if low is None else dict(zip(_POINTS, (low, likely, high)))
+        single, low, likely, high, sd = (number(r, readers.get(effect, partial(share, r))) for r in roles)
+        headers = [row.layout.roles[r][0].header if r in row.layout.roles else None for r in roles]
+        own = usual_shape([headers[1], headers[2] or headers[0], headers[3]], shape)
+        if "shape" in row.cells and own != "percentiles" and (low, high, sd) != (None, None, None):
+            own = row.read("shape", shape_named)
+        try:
+            found[effect] = estimate_of(low, single if likely is None else likely, high, sd, own)
+        except CellError as error:
+            raise row.fault(f"its {effect} {error}") from None
     if not any(found[effect] is not None for effect in _EFFECTS):
         table.notices.add("Risks with no factor, delay or cost change nothing", row.cells["risk"])
     return {key: value for key, value in found.items() if value is not None}

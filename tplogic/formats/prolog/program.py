@@ -31,7 +31,7 @@ FACTS: set[Key] = {
     *(("given", 1), ("start", 1), ("deadline", 1), ("exclusive", 1), ("delay", 3), ("outcome", 4)),
     *(("earliest", 2), ("latest", 2), ("reliability", 2), ("tag", 2), ("task_label", 2)),
     *(("risk_outcome", 5), ("risk_task", 2), ("task_cost_rate", 2), ("task_correlation", 1)),
-    *(("resource_capacity", 2), ("task_demand", 3)),
+    *(("resource_capacity", 2), ("task_demand", 3), ("outcome_step", 2)),
 }
 """Once the model is made, these are its facts, in place of the program's clauses."""
 _SHORT_FORMS: set[Key] = {

@@ -11,10 +11,9 @@ from tplogic.logic.terms import CONS, NUMBERS, Nil, Term, is_compound, list_item
 from tplogic.model import Number, limits
 from tplogic.model.gates import mentioned
 from tplogic.model.scope import Scope
+from tplogic.model.shapes import SHAPES
 from tplogic.model.spec import Fault, Path, Spec
 
-ESTIMATES = {("pert", 3): ("min", "likely", "max"), ("triangular", 3): ("min", "likely", "max")}
-"""The terms that stand for an estimate, with the keys of their arguments."""
 _OF_A_TASK = {
     "duration": "duration",
     "cost": "cost",
@@ -23,6 +22,7 @@ _OF_A_TASK = {
     "earliest": "earliest",
     "latest": "latest",
     "label": "task_label",
+    "step": "outcome_step",
 }
 _TIGHTEST: dict[str, Any] = {"earliest": max, "latest": min, "start": max, "deadline": min, "delay": max}
 _TIGHTEST |= {"resource_capacity": min, "amount_limit": min}
@@ -95,7 +95,9 @@ class Statements:
 
     def _amount(self, term: Term) -> Any:
         """A number or an estimate."""
-        keys = ESTIMATES.get((term[0], len(term) - 1)) if type(term) is tuple else None
+        keys = SHAPES.get(term[0]) if type(term) is tuple else None
+        if keys and len(keys) != len(term) - 1:
+            raise TermError(f"is not {term[0]}({', '.join(key.title() for key in keys)})")
         if keys is None:
             return self._answers.value(term)
         return dict(zip(keys, map(self._answers.value, term[1:]))) | {"shape": term[0]}

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from tplogic.errors import InputError, suggestion
 from tplogic.formats.notices import some
 from tplogic.formats.tables.contents import Contents
+from tplogic.formats.tables.estimates import shape_named
 from tplogic.formats.tables.headers import (
     ESTIMATES,
     LINK_WORD,
@@ -89,7 +90,7 @@ def header_score(chosen: Mapping[str, str], cells: Sequence[str]) -> Score:
         before = [at for at in worded if at <= number]
         if len(before) < 2 or not any(meanings(filled[at]).keys() & {*NAMING, *LINKS} for at in before):
             return NO_SCORE
-    timed = "duration" in roles or roles >= set(ESTIMATES)
+    timed = "duration" in roles or roles >= {"optimistic", "pessimistic"} or roles >= {"mean", "sd"}
     return timed, bool(roles & set(LINKS)), len(roles) if timed else len(worded)
 
 
@@ -136,7 +137,7 @@ def _cells(rows: list[list[str]], place: int) -> Iterable[str]:
 
 def _holds(role: str, cells: Iterable[str]) -> bool:
     """Only its cells can tell whether Type is that of a link, or Unit that of a duration."""
-    if reader := {"link": link_kind, "unit": clear_unit}.get(role):
+    if reader := {"link": link_kind, "unit": clear_unit, "shape": shape_named}.get(role):
         try:
             return bool([reader(cell) for cell in cells if cell.casefold() not in NOTHING])
         except CellError:
@@ -211,6 +212,11 @@ def _complete(
         other = [column for rank in (0, 2) for column in candidates.get("name", {}).get(rank, [])]
         if len(short) == 1 and other:
             roles["id"], roles["name"] = short, other[:1]
+    mean = roles.pop("mean", None)
+    if mean and not roles.keys() & set(ESTIMATES) and ("sd" in roles or "duration" not in roles):
+        roles["duration"] = mean
+    if roles.keys() & set(ESTIMATES) and "shape" not in roles:
+        roles.pop("sd", None)  # Beside three points it is a result that was worked out from them.
     if roles.keys() & {"optimistic", "pessimistic"} and "likely" not in roles and "duration" in roles:
         roles["likely"] = roles.pop("duration")
     if roles.keys() & set(ESTIMATES) == {"likely"}:
@@ -221,6 +227,8 @@ def _complete(
 
 def _require(roles: dict[str, list[Column]], headers: list[str], chosen: Mapping[str, str]) -> None:
     missing = [role for role in ESTIMATES if role not in roles]
+    if missing == ["likely"]:
+        missing = []  # The least and the most alone are a uniform estimate.
     if len(missing) == 3:
         missing = [] if "duration" in roles or "duration" in chosen else ["duration"]
     if not roles.keys() & NAMING:

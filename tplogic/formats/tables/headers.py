@@ -19,20 +19,23 @@ ROLES = {
     "name": (f"{_TASK}name", "tasks?|activity|activities|jobs?|step"),
     "duration": (
         f"{_TASK}(planned|original|estimated|est|normal)?(duration|dur|time)|days?|weeks?|estimate",
-        "(?!.*(min|max|crash|optim|pessim|likel)).*duration.*|expectedtime|hours?|months?|length|effort",
+        "(?!.*(min|max|crash|optim|pessim|likel|p[159]0|dev|distrib)).*duration.*|expectedtime|hours?|months?|length|effort",
     ),
     "optimistic": (
         f"{_TIME}(optimistic|best){_TIME}",
-        f"{_TIME}(min|minimum|low|opt){_TIME}|[oa]|to",
+        f"{_TIME}(min|minimum|low|opt|p10){_TIME}|[oa]|to",
     ),
     "likely": (
         f"{_TIME}(most)?(likely|probable|realistic){_TIME}",
-        f"{_TIME}(mode|ml|nominal){_TIME}|m|tm|expected|normal",
+        f"{_TIME}(mode|ml|nominal|p50|median){_TIME}|m|tm|expected|normal",
     ),
     "pessimistic": (
         f"{_TIME}(pessimistic|worst){_TIME}",
-        f"{_TIME}(max|maximum|high|pess?){_TIME}|[pb]|tp",
+        f"{_TIME}(max|maximum|high|pess?|p90){_TIME}|[pb]|tp",
     ),
+    "mean": ("(time|duration)?mean(time|duration)?", f"{_TIME}(average|avg){_TIME}|mu|μ"),
+    "sd": (f"{_TIME}(sd|(std?|standard)dev(iation)?|std|sigma){_TIME}", "σ"),
+    "shape": (f"{_TIME}distribution(type)?", "shape|dist"),
     "predecessors": (
         f"(immediate|direct)?(predecessors?|preds?|preceding|dependency|dependencies|prerequisites?){_IDS}\\d*"
         "|after|dependson|precededby",
@@ -74,6 +77,7 @@ ROLES = {
     ),
 }
 ESTIMATES = ("optimistic", "likely", "pessimistic")
+TIMES = ("duration", *ESTIMATES, "sd")
 LINKS = ("predecessors", "successors")  # Predecessor 1, Predecessor 2 and so on are one list.
 _LAST_NAMES = re.compile(f"{_TASK}(description|title|label)")
 LINK_WORD = re.compile("(predecessor|successor)s?")
@@ -111,9 +115,11 @@ def meanings(header: str) -> dict[str, int]:
     if found.get("duration") == 0:
         # `Duration (max)` is an estimate. So is `Duration (min)`, or else it is in minutes.
         points = {
-            role: rank for role, rank in _matches("".join(header_words(header))).items() if role in ESTIMATES
+            role: rank for role, rank in _matches("".join(header_words(header))).items() if role in TIMES[1:]
         }
-        return points | found if points in ({}, {"optimistic": 1}) else points
+        return (
+            points | found if not points or (points == {"optimistic": 1} and "10" not in header) else points
+        )
     return found
 
 

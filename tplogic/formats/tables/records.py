@@ -12,7 +12,7 @@ from tplogic.errors import InputError
 from tplogic.formats.activities import TaskRow
 from tplogic.formats.notices import Notices
 from tplogic.formats.tables.columns import Layout
-from tplogic.formats.tables.headers import ESTIMATES, LINKS
+from tplogic.formats.tables.headers import ESTIMATES, LINKS, TIMES
 from tplogic.formats.tables.languages import header_words, word_orders
 from tplogic.formats.tables.references import tidy_id
 from tplogic.formats.tables.sheets import Sheet
@@ -20,7 +20,7 @@ from tplogic.formats.tables.values import NOTHING, CellError
 from tplogic.model.spec import quoted
 
 T = TypeVar("T")
-PER_OUTCOME = ("duration", *ESTIMATES, "probability", "cost")
+PER_OUTCOME = (*TIMES, "probability", "cost")
 _NAMING = ("id", "name", "wbs", "predecessors", "successors", "parent")
 _COMMENT = re.compile(r"# +[^\W\d]+ ")
 _TOTAL = re.compile(
@@ -200,7 +200,7 @@ def _filled(sheet: Sheet, layout: Layout) -> Iterator[tuple[int, dict[str, str]]
 
 def _is_blank(cell: str, role: str) -> bool:
     """A dash is no value. But `n/a` for a duration, or `NaN` anywhere, stands for a missing one."""
-    if role in ("duration", *ESTIMATES):
+    if role in TIMES:
         return not cell.strip("-–—")
     return cell.casefold() in NOTHING - {"nan"}
 
@@ -213,7 +213,8 @@ def _merge(first: Record, other: Record, key: str) -> None:
         raise InputError(f"{message}; {remedy}, or a probability if they are outcomes", line=other.line)
     for role, cell in other.cells.items():
         of_task = (
-            role not in (*PER_OUTCOME, "unit", "start", "finish", key) and cell.casefold() not in NOTHING
+            role not in (*PER_OUTCOME, "shape", "unit", "start", "finish", key)
+            and cell.casefold() not in NOTHING
         )
         if of_task and first.cells.setdefault(role, cell) != cell:
             raise other.fault(role, f"differs from {quoted(first.cells[role])} on line {first.line}")

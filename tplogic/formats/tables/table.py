@@ -14,8 +14,9 @@ from tplogic.formats.tables.agenda import read_agenda
 from tplogic.formats.tables.baseline import WINDOW, Baseline
 from tplogic.formats.tables.columns import header_score, lay_out
 from tplogic.formats.tables.dates import is_date
+from tplogic.formats.tables.estimates import estimate_of, shape_named, usual_shape
 from tplogic.formats.tables.extent import tables
-from tplogic.formats.tables.headers import ESTIMATES, LINKS, NAMING, meanings
+from tplogic.formats.tables.headers import ESTIMATES, LINKS, NAMING, TIMES, meanings
 from tplogic.formats.tables.linking import link, link_arrows
 from tplogic.formats.tables.outline import outline
 from tplogic.formats.tables.records import PER_OUTCOME, Record, read_records
@@ -25,7 +26,7 @@ from tplogic.formats.tables.values import NO, YES, CellError, Values, clear_unit
 from tplogic.model import Number
 from tplogic.model.model import Source
 from tplogic.model.numbers import exact, written
-from tplogic.model.outcomes import ESTIMATE_KEYS
+from tplogic.model.shapes import planned
 from tplogic.model.spec import Path, Spec
 
 _NUMERIC = (*PER_OUTCOME, "cost_rate", "reliability", "lag")
@@ -53,6 +54,11 @@ class _Table:
         self._firsts = [records[0] for records in self._tasks]
         self._refuse_more_tasks()
         self._unit = self._usual_unit()
+        headers = [self._roles[role][0].header if role in self._roles else None for role in ESTIMATES]
+        self._shape = usual_shape(headers, self._options.shape)
+        self._timed = next((role for role in TIMES if role in self._roles), "duration")
+        if self._shape == "uniform":
+            self._notices.add("No column gives the most likely durations, so the estimates are uniform")
         if missed := self._layout.missed():
             self._notices.add("These columns may bear on the schedule, but are not read", *missed)
         times = (cell for cell in self._cells(WINDOW) if not is_date(cell))
@@ -189,7 +195,7 @@ class _Table:
         else:
             body |= outcomes[0]
         duration = max(outcomes, key=lambda outcome: outcome.get("probability", 1)).get("duration", 0)
-        first.task.planned = duration["likely"] if isinstance(duration, dict) else duration
+        first.task.planned = planned(duration)
         if rate := first.read("cost_rate", self._values.money):
             unit = self._roles["cost_rate"][0].unit or self._unit or "day"
             body["cost_rate"] = exact(Fraction(rate) / self._values.days.get(unit, 1))
@@ -202,15 +208,17 @@ class _Table:
         return record.read(role, partial(self._values.share, percent=role in self._percent))
 
     def _outcome(self, record: Record) -> Spec:
-        points = [self._duration(record, role) for role in ESTIMATES]
-        duration: object = points[1]
-        if points[1] is None:
-            duration = points[1] = self._duration(record, "duration")
-        if points[0] is not None or points[2] is not None:
-            if None in points:
-                raise record.fault(ESTIMATES[points.index(None)], "leaves a three-point estimate incomplete")
-            shape = {"shape": self._options.shape} if self._options.shape else {}
-            duration = {**dict(zip(ESTIMATE_KEYS, points)), **shape}
+        low, middle, high, sd = (self._duration(record, role) for role in TIMES[1:])
+        middle = self._duration(record, "duration") if middle is None else middle
+        is_uncertain = (low, high, sd) != (None, None, None)
+        shape = record.read("shape", shape_named) if is_uncertain and "shape" in record.cells else self._shape
+        try:
+            duration = estimate_of(low, middle, high, sd, shape)
+        except CellError as error:
+            empty = (role for role in TIMES[1:] if role in self._roles and role not in record.cells)
+            raise record.fault(
+                next(empty, "shape" if "shape" in record.cells else self._timed), str(error)
+            ) from None
         if duration is None:
             self._notices.add("Rows without a duration are milestones", str(record.task))
         cost = record.read("cost", self._values.money) or None

@@ -1,21 +1,23 @@
 """What drives a plan's risk: criticality, lateness, the tornado, and cost."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from typing import TypeVar
 
 from tplogic.numeric.assess import reliability
+from tplogic.numeric.continuous import as_continuous, blurs
 from tplogic.numeric.costs import allowance
 from tplogic.numeric.drivers.exact import ExactRisk
 from tplogic.numeric.drivers.mixture import MixedRisk
 from tplogic.numeric.drivers.removals import Removal, removals
 from tplogic.numeric.drivers.sampled import SampledRisk
-from tplogic.numeric.estimates import Distribution, Estimate, possible
-from tplogic.numeric.network import Network, Number
+from tplogic.numeric.estimates import Distribution, Estimate, possible, share_error
+from tplogic.numeric.network import Activity, Network, Number
 from tplogic.numeric.sampling.joint import runs_of
 from tplogic.numeric.settings import RISK_WORK, Settings, WorkLimit, exact_or_sampled
+from tplogic.numeric.ticks import Scale
 
 T = TypeVar("T")
 
@@ -65,6 +67,7 @@ def risk(network: Network, budget: Number | None, settings: Settings) -> Risk:
     >>> risk(network, 20, Settings()).within_budget.value
     0.5625
     """
+    own, blur, network = network, blurs(network), as_continuous(network)
     runs = runs_of(network)
     scale, (cost_scale, most) = runs.scale, runs.cost_range
     allowed = most if budget is None else allowance(budget, cost_scale, most)
@@ -89,6 +92,11 @@ def risk(network: Network, budget: Number | None, settings: Settings) -> Risk:
     times = either(partial(exact.each, ExactRisk.times), partial(sampled.times, scale.since(network.start)))
     criticality = either(partial(exact.each, ExactRisk.criticality), sampled.criticality)
     ends = either(partial(exact.ends, scale.unit), sampled.ends)
+    if blur:
+        ends = [
+            _read(end, activity, blur.get(activity.name, 0), scale.value(latest), scale, settings.fractions)
+            for activity, (_, end), latest in zip(own.activities, ends, runs.ticks.latest)
+        ]
     tasks = {
         activity.name: TaskRisk(
             criticality[index],
@@ -98,7 +106,7 @@ def risk(network: Network, budget: Number | None, settings: Settings) -> Risk:
             Swing(activity.shortest, chances[2 * index + 1], times[2 * index + 1]),
             Swing(activity.longest, chances[2 * index + 2], times[2 * index + 2]),
         )
-        for index, (activity, (late, end)) in enumerate(zip(network.activities, ends))
+        for index, (activity, (late, end)) in enumerate(zip(own.activities, ends))
     }
     if budget is None:
         within = None
@@ -109,5 +117,20 @@ def risk(network: Network, budget: Number | None, settings: Settings) -> Risk:
     else:
         within = success(either(partial(exact.within, budget), sampled.within))
     return Risk(
-        tasks, chances[0], times[0], either(exact.cost, sampled.cost), within, removals(network, settings)
+        tasks, chances[0], times[0], either(exact.cost, sampled.cost), within, removals(own, settings)
     )
+
+
+def _read(
+    end: Distribution, activity: Activity, blur: Number, latest: Number, scale: Scale, fractions: bool
+) -> tuple[Estimate, Distribution]:
+    """A task's chance of being late, and its end in ticks, where grid points stand for continuous values."""
+    end = replace(end, step=Fraction(blur) / scale.unit if len(end.points) > 1 else 0)
+    if activity.due is None:
+        return Estimate(Fraction(0) if fractions else 0.0), end
+    due = Fraction(activity.due - scale.origin) / scale.unit
+    late = 0.0 if due >= end.points[-1][0] else max(0.0, 1 - end.chance_by(due))
+    is_open = end.runs and activity.due < latest
+    return Estimate(
+        Fraction(late) if fractions else late, share_error(late, end.runs or 1) if is_open else None
+    ), end

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -17,8 +17,9 @@ from tplogic.numeric.assess import (
     run_finishes,
     runs_on_time,
 )
+from tplogic.numeric.continuous import as_continuous, finish_blur
 from tplogic.numeric.estimates import Estimate, mean_error, possible, sampled_share
-from tplogic.numeric.network import Network, expected_cost
+from tplogic.numeric.network import Network, Number, expected_cost
 from tplogic.numeric.sampling.joint import JointRuns, Strikes, runs_of
 from tplogic.numeric.sampling.runs import sample, simulate
 from tplogic.numeric.sampling.tally import Tally
@@ -49,6 +50,7 @@ def removals(network: Network, settings: Settings) -> dict[str, Removal]:
     """For each risk, the greatest gain in probability first, and then in time and in cost."""
     if not network.risks:
         return {}
+    step, network = finish_blur(network), as_continuous(network)
     networks = [network, *map(network.without, network.risks)]
     number = Fraction if settings.fractions else float
     works = reliability(network, settings.fractions)
@@ -59,14 +61,14 @@ def removals(network: Network, settings: Settings) -> dict[str, Removal]:
             runs = runs_of(each)
             finish, time = exact_finish(runs, settings.fractions, limit)
             chance = exact_on_time(runs, settings.fractions, limit)
-            found.append(_Found(chance, time, Estimate(number(finish.percentile(_P80)))))
+            found.append(_Found(chance, time, Estimate(number(replace(finish, step=step).percentile(_P80)))))
         return found
 
     def success(chance: Estimate) -> Estimate:
         return possible(chance, works) if chance.value and works else Estimate(number(0))
 
     work = 2 * auto_work(network) * min(len(networks), 3)
-    whole, *rest = exact_or_sampled(settings, work, by_sweep, partial(_sampled, network, settings))
+    whole, *rest = exact_or_sampled(settings, work, by_sweep, partial(_sampled, network, step, settings))
     chance, (cost, *costs) = success(whole.on_time).value, map(expected_cost, networks)
     found = {}
     for risk, own, less in zip(network.risks, rest, costs):
@@ -92,7 +94,7 @@ class _Found(NamedTuple):
     time_gain_error: float | None = None
 
 
-def _sampled(network: Network, settings: Settings) -> list[_Found]:
+def _sampled(network: Network, step: Number, settings: Settings) -> list[_Found]:
     """Every risk is left out of the same runs, so a difference holds only the noise of that risk."""
     runs, count = JointRuns(network, optional=True), len(network.activities)
     sums, size = sample(partial(_block, runs), settings, count * (4 + len(network.risks)) // 4, 16 * count)
@@ -101,7 +103,9 @@ def _sampled(network: Network, settings: Settings) -> list[_Found]:
     is_open = bool(ticks.dues) and ticks.admissible
     found = []
     for tally, hits, flips, shift, squares in sums:
-        finish = tally.around(float(_P80)).distribution(scale, low, high)
+        finish = replace(
+            (tally if step else tally.around(float(_P80))).distribution(scale, low, high), step=step
+        )
         time = tally.mean(scale.since(network.start), low, high) if low < high else None
         changed = (hits - sums[0][1]) / size
         found.append(

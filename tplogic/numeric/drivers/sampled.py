@@ -80,13 +80,14 @@ class SampledRisk:
         return [self._share(hits) for hits in self._sample[0].critical.tolist()]
 
     def ends(self) -> list[tuple[Estimate, Distribution]]:
-        """A distribution here serves only for its P50 and P80."""
+        """A distribution here serves only for its P50 and P80, unless it is a grid for continuous ends."""
         sums, ticks = self._sample[0], self.ticks
-        ends = []
+        ends, is_grid = [], any(activity.step for activity in self.runs.network.activities)
         for index, (low, high) in enumerate(zip(ticks.soonest, ticks.latest)):
             due = ticks.dues.get(index, high)
             late = self._share(int(sums.late[index])) if low <= due < high else Estimate(float(due < low))
-            ends.append((late, sums.ends[index].around(0.5, 0.8).distribution(AS_TICKS, low, high)))
+            tally = sums.ends[index] if is_grid else sums.ends[index].around(0.5, 0.8)
+            ends.append((late, tally.distribution(AS_TICKS, low, high)))
         return ends
 
     def cost(self) -> Distribution:

@@ -41,6 +41,8 @@ class Job:
     amounts: Mapping[str, Number] = field(default_factory=dict)
     """What it uses up of each limited measure."""
     holds: Mapping[str, Number] = field(default_factory=dict)
+    step: Number = 0
+    """Where its durations stand for a continuous estimate, the step between them."""
 
     @property
     def is_free(self) -> bool:
@@ -109,6 +111,7 @@ def read_work(space: Space, networks: Networks, reported: list[str], limit: Limi
             frozenset(places[other] for other in rivals[task]),
             {name: amount for name, amount in amounts.items() if amount},
             {show(resource): units for resource, units in held if show(resource) in capacities},
+            activity.step,
         )
 
     return Work(list(map(job, places)), [places[goal] for goal in goals], limits, capacities, networks.start)

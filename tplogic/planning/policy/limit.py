@@ -32,6 +32,10 @@ class Limit:
             if self.work > self._most or monotonic() > self._stop_at:
                 raise _reached("work" if self.work > self._most else "time")
 
+    def again(self) -> "Limit":
+        """For a second search, which may take a few seconds, or as long as this one has."""
+        return Limit(max(3, self.work / _WORK_A_SECOND), self._tick)
+
     def borrow(self, memory: int) -> None:
         """Call before taking much memory for a short while."""
         if self.bytes + memory > _BYTES:

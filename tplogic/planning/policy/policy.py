@@ -8,11 +8,12 @@ from html import escape
 from typing import Any, Literal
 
 from tplogic.collector import rare_collections
-from tplogic.errors import InputError, NoPlanError
+from tplogic.errors import InputError, LimitError, NoPlanError
 from tplogic.model import Model, Number
 from tplogic.numeric import Estimate, Settings
 from tplogic.planning.assessment import NUMBERS, Assessment, Value
 from tplogic.planning.figures import figure, plain, tidy
+from tplogic.planning.policy.continuous import beside_dues
 from tplogic.planning.policy.fixed_plan import FixedPlan, fixed_plan, plan_value
 from tplogic.planning.policy.graph import Graph
 from tplogic.planning.policy.jobs import read_work
@@ -43,6 +44,17 @@ class PolicyQuestion:
     effort: float | None
 
 
+def _without_needless_starts(graph: Graph, solver: Solver) -> Graph:
+    """The first search starts free work at once, which saves states. A second asks if that is needed."""
+    jobs = graph.problem.jobs
+    if not any(jobs[job].is_free and not graph.necessary >> job & 1 for job in graph.started):
+        return graph
+    try:
+        return Graph(Solver(graph.problem, solver.objective, solver.limit.again(), is_eager=False))
+    except LimitError:
+        return graph
+
+
 class Policy:
     """The best way to decide while the work runs. Its numbers are exact, and count from `now`.
 
@@ -63,10 +75,10 @@ class Policy:
             raise InputError("The reward is what a success is worth, so it must not be negative.")
         limit = Limit(EFFORT if question.effort is None else question.effort, space.tick)
         with rare_collections():
-            work = read_work(space, question.networks, progress.tasks, limit)
+            work = beside_dues(read_work(space, question.networks, progress.tasks, limit))
             self._problem = Problem(position(work, progress, self.legend.name))
             solver = Solver(self._problem, question.objective, limit)
-            self._graph = graph = Graph(solver)
+            self._graph = graph = _without_needless_starts(Graph(solver), solver)
         if not graph.probability and not graph.giving_up:
             raise NoPlanError(
                 "No policy can succeed from here."
@@ -74,6 +86,8 @@ class Policy:
                 else "No policy can succeed. `tplogic why` tells what stands in the way."
             )
         self.now = self._problem.now
+        self.is_on_grid = any(job.step for job in work.jobs)
+        """Whether it holds continuous estimates, which it and a fixed plan approximate in their own ways."""
         self.states = len(solver.best)
         """How many states were searched."""
 

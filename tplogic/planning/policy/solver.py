@@ -29,9 +29,10 @@ class Objective(NamedTuple):
 
 
 class Solver:
-    def __init__(self, problem: Problem, objective: Objective, limit: Limit) -> None:
+    def __init__(self, problem: Problem, objective: Objective, limit: Limit, is_eager: bool = True) -> None:
+        """If `is_eager`, work that is free starts as soon as it can, whether or not it will be used."""
         self.problem, self.objective, self.limit = problem, objective, limit
-        self.states = States(problem, limit, must_succeed=objective.reward is None)
+        self.states = States(problem, limit, objective.reward is None, is_eager)
         digits = int(sum(map(math.log2, problem.wholes)))
         self._state_work, self._state_bytes = 1 + digits / 1500, _STATE_BYTES + digits // 2
         limit.spend(len(problem.jobs) * self._state_work, len(problem.jobs) * digits)
@@ -107,6 +108,8 @@ def _prices(problem: Problem, objective: Objective, scale: int) -> list[int]:
     criteria = [failure, value] if objective.reward is None else [value, failure]
     if not (objective.cost and objective.time):
         criteria.append([0, problem.tick, *costs])  # What the utility leaves out is still not to be wasted.
+    if not all(job.cost or job.is_milestone or job.task is None for job in problem.jobs):
+        criteria.append([0, 0, *(1 for _ in costs)])  # The last ties go to starting less.
     prices = [0] * len(failure)
     for criterion in reversed(criteria):
         most = prices[0] + prices[1] * problem.horizon + sum(prices[2:])

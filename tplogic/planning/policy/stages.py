@@ -49,9 +49,10 @@ WON, LOST = Stage(Status()), Stage(Status())
 
 
 class Stages:
-    def __init__(self, problem: Problem, limit: Limit, must_succeed: bool) -> None:
+    def __init__(self, problem: Problem, limit: Limit, must_succeed: bool, is_eager: bool) -> None:
         """`must_succeed` says that no saving is worth any chance of success."""
         self._problem, self._limit, self._must_succeed = problem, limit, must_succeed
+        self._is_eager = is_eager
         self._known: dict[Status, Stage] = {}
         jobs = problem.jobs
         self._users = [mask(p for p, job in enumerate(jobs) if r in job.holds) for r in problem.capacities]
@@ -142,6 +143,8 @@ class Stages:
 
         # An early start can only help, if it blocks nothing and the job is free or will be paid for anyway.
         urgent = [job for job in stage.choices if problem.jobs[job].is_free]
+        if urgent and not self._is_eager:
+            urgent = list(places(mask(urgent) & (problem.delays | self.necessary(status))))
         is_sure = due == math.inf and not (status.unstarted | status.useful) & self._unreliable
         if not urgent and stage.choices and is_sure and self._must_succeed:
             urgent = list(places(self.necessary(status) & status.ready & ~self.holders))

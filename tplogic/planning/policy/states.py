@@ -32,9 +32,9 @@ _FOLLOWING_BYTES, _ENDING_BYTES = 260, 1_500
 
 
 class States:
-    def __init__(self, problem: Problem, limit: Limit, must_succeed: bool) -> None:
+    def __init__(self, problem: Problem, limit: Limit, must_succeed: bool, is_eager: bool) -> None:
         self.problem, self._limit = problem, limit
-        self.stages = Stages(problem, limit, must_succeed)
+        self.stages = Stages(problem, limit, must_succeed, is_eager)
         self._last_starts = [end - took[0] for end, took in zip(problem.last_ends, problem.durations)]
         self._turns = sorted({*problem.releases.values(), *(start + 1 for start in self._last_starts)})
         """The times at which a release comes, or a job gets too late to start."""

@@ -6,16 +6,19 @@ from tplogic.planning.policy.policy import Policy
 from tplogic.planning.policy.tree import listed
 
 _NOISE = 1e-11
+_GRID = 0.005
 _NAMED_PAIRS = 3
 
 
 def gains(policy: Policy) -> dict[str, Estimate]:
-    """The policy's numbers less the fixed plan's, where they differ by more than rounding or sampling."""
+    """The policy's numbers less the fixed plan's, where rounding, a grid or sampling cannot explain that."""
     found = {}
     for name, (own, fixed) in policy.estimates().items():
         if fixed is not None:
             gain = own.value - fixed.value
             noise = _NOISE * fixed.value if isinstance(gain, float) else 0
+            if policy.is_on_grid:
+                noise = _GRID if name == "probability" else _GRID * fixed.value
             if max(gain, -gain) > noise + (fixed.error or 0):
                 found[name] = Estimate(gain, fixed.error)
     return found

@@ -6,13 +6,14 @@ shortens every run and leaves the tasks independent, so each scenario's `Probabi
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import product
 
 from tplogic.model import Number
 from tplogic.numeric import Activity, Effect, Outcome, SharedRisk
+from tplogic.numeric.continuous import own_blur
 from tplogic.numeric.shared_risks import extreme_effects, together
 from tplogic.planning.plan import Step
 from tplogic.planning.precision import Known
@@ -55,6 +56,8 @@ class Ceiling:
 
 def first_ceilings(activities: Mapping[Step, Activity], has_forest: bool) -> list[Ceiling]:
     """The forest needs steps that come in order, and adds nothing where every plan is one path."""
+    if slack := grid_slack(activities.values()):
+        activities = {s: a if a.due is None else replace(a, due=a.due + slack) for s, a in activities.items()}
     harm: Counter[SharedRisk] = Counter()
     for activity in activities.values():
         for risk in activity.risks:
@@ -71,6 +74,11 @@ def first_ceilings(activities: Mapping[Step, Activity], has_forest: bool) -> lis
         )
         for draw in product(*(risk.strikes.values() for risk in drawn))
     ]
+
+
+def grid_slack(activities: Iterable[Activity]) -> Number:
+    """How far past its due a run on the grid may end, and still count as partly on time."""
+    return Fraction(max(map(own_blur, activities), default=0), 2)
 
 
 def likeliest(works: Number, ceilings: list[Ceiling], noise: float) -> Known:

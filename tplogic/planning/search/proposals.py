@@ -190,7 +190,7 @@ class Proposals:
         return (
             one.expected_cost <= other.expected_cost
             and one.reliability >= other.reliability
-            and one.due == other.due
+            and (one.due, one.step) == (other.due, other.step)
             and not any(
                 {one.name, other.name} & named
                 for named in self._choices.space.knowledge.register.tasks.values()

@@ -22,6 +22,7 @@ from tplogic.numeric.ticks import Array, common_unit
 from tplogic.planning.plan import Step
 from tplogic.planning.precision import Known, relative_noise
 from tplogic.planning.search.bound import Bound
+from tplogic.planning.search.ceilings import grid_slack
 from tplogic.planning.search.utility_bound import live_edges
 from tplogic.planning.space.steps import Node
 
@@ -89,7 +90,11 @@ def series_bounds(
         return found
 
     due, root = activities[live_edges(nodes[-1])[0][0]].due, labels[nodes[-1]]
-    room, noise, bounds = math.inf if due is None else (due - start) // unit, relative_noise(len(spans)), []
+    room, noise, bounds = (
+        math.inf if due is None else (due + grid_slack(activities.values()) - start) // unit,
+        relative_noise(len(spans)),
+        [],
+    )
     for place, (shape, shift, utility) in enumerate(zip(*(column.tolist() for column in root[:3]))):
         tick()
         works, ended_by = shapes.distribution(shape)

@@ -50,6 +50,7 @@ def model_facts(model: Model) -> dict[str, Callable[[], list[Fact]]]:
         ],
         "risk_task": lambda: [(name, task) for name, risk in model.risks.items() for task in risk.tasks],
         "task_cost_rate": lambda: [(t.name, t.cost_rate) for t in tasks if t.cost_rate],
+        "outcome_step": lambda: [(t.name, t.step) for t in tasks if t.step],
         "task_correlation": lambda: [(model.correlation,)] if model.correlation else [],
     }
 

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -50,7 +51,7 @@ class Networks:
     def activity(self, task: str, way: Way) -> Activity:
         found = self._activities.get((task, way))
         if found is None:
-            outcomes, *rest = self._tasks.get(task) or self._tasks.setdefault(task, self._read(task))
+            step, outcomes, *rest = self._tasks.get(task) or self._tasks.setdefault(task, self._read(task))
             after = tuple(
                 (
                     before,
@@ -58,7 +59,7 @@ class Networks:
                 )
                 for before in way
             )
-            struck = self.knowledge.register.striking(task)
+            struck = self.knowledge.register.striking(task) | {"step": step}
             found = self._activities[task, way] = Activity(task, outcomes, after, *rest, **struck)
         return found
 
@@ -81,6 +82,18 @@ class Networks:
                 self._facts[name][names.as_names(row[0]) if names else row[0]].append(row[1:])
         return self._facts[name][task]
 
+    def _step(self, task: str, outcomes: tuple[Outcome, ...]) -> Number:
+        """A rule may stretch an estimate's outcomes, and with them their step, or replace them."""
+        step: Number = max((step for (step,) in self._answers("outcome_step", task, 1)), default=0)
+        if step and "outcome" in self.knowledge.changed and self.knowledge.model:
+            stated, now = (
+                self.knowledge.model.tasks[task].outcomes,
+                {outcome.duration for outcome in outcomes},
+            )
+            span = max(o.duration for o in stated) - min(o.duration for o in stated)
+            return step * Fraction(max(now) - min(now), span) if span and 2 * len(now) > len(stated) else 0
+        return step
+
     def _read(self, task: str) -> tuple[Any, ...]:
         outcomes = [Outcome(*row) for row in self._answers("outcome", task, 3)]
         chances = [chance for (chance,) in self._answers("reliability", task, 1)]
@@ -94,7 +107,13 @@ class Networks:
         if not math.isfinite(release):
             raise InputError(f'release/2 gives task "{task}" no finite time.')
         possible = tuple(outcome for outcome in outcomes if outcome.probability)
-        return possible, max(release, self.start), None if due == math.inf else due, math.prod(chances)
+        return (
+            self._step(task, possible),
+            possible,
+            max(release, self.start),
+            None if due == math.inf else due,
+            math.prod(chances),
+        )
 
 
 @lru_cache(maxsize=4096)

@@ -44,7 +44,7 @@ KEEP_BOUNDS = {
     # These give numbers and ways, which the bounds read just as an assessment does.
     *("task", "goal", "given", "start", "deadline", "after", "delay", "earliest", "latest", "outcome"),
     *("reliability", "way", "gate_opens", "gate_adds", "release", "due", "task_window", "arc_delay"),
-    *("risk_outcome", "risk_task", "task_cost_rate", "task_correlation"),
+    *("risk_outcome", "risk_task", "task_cost_rate", "task_correlation", "outcome_step"),
     # These only take paths out of the step graph.
     *("exclusive", "banned", "conflict", "rival_tasks", "may_take", "task_limits"),
     *(*RESTRICTIONS, "task_amount", "task_expected_cost", "implied_task"),
