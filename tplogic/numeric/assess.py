@@ -150,8 +150,7 @@ def runs_on_time(ticks: Ticks, ends: Iterable[Array]) -> Array:
 
 
 def run_finishes(ticks: Ticks, ends: Iterable[Array]) -> Array:
-    last = (end for end, later in zip(ends, ticks.successors) if all(delay < 0 for _, delay in later))
-    return reduce(np.maximum, last)
+    return reduce(np.maximum, (end for index, end in enumerate(ends) if index in ticks.finals))
 
 
 def _count_on_time(ticks: Ticks, ends: Iterator[Array]) -> int:

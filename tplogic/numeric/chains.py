@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tplogic.numeric.ticks import Array
+from tplogic.numeric.timetable import may_end_last
 
 ROWS = 1_500
 _ORIGIN = -1
@@ -45,7 +46,7 @@ def chain_frequencies(jobs: Sequence[Job], most_rows: int = ROWS) -> Frequencies
         for before, delay in job.after:
             following[before].append((place, delay))
     for successors in following:
-        if all(delay < 0 for _, delay in successors):
+        if may_end_last(delay for _, delay in successors):
             successors.append((sink, 0.0))
     releases = [*(job.release for job in jobs), 0.0]
     tails, variances = _tails(jobs, following)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tplogic.numeric.network import Network, Number, Weight, plain
-from tplogic.numeric.timetable import forward_pass
+from tplogic.numeric.timetable import forward_pass, may_end_last
 
 Array: TypeAlias = NDArray[Any]
 
@@ -112,6 +112,11 @@ class Ticks:
             for before, delay in task.after:
                 successors[before].append((index, delay))
         return successors
+
+    @cached_property
+    def finals(self) -> frozenset[int]:
+        """The tasks that can end last."""
+        return frozenset(n for n, later in enumerate(self.successors) if may_end_last(d for _, d in later))
 
     @cached_property
     def dues(self) -> dict[int, int]:

@@ -23,6 +23,14 @@ def forward_pass(tasks: Iterable[tuple[Name, Any, Iterable[tuple[Name, Any]], An
     return ends
 
 
+def may_end_last(delays: Iterable[Number | float]) -> bool:
+    """Whether a task can decide the finish, given the delays to its successors.
+
+    A successor ends no sooner than the task does, unless it has a lead.
+    """
+    return all(delay < 0 for delay in delays)
+
+
 def heaviest_path(network: Network, weights: Iterable[Number]) -> Number:
     """The greatest sum of the activities' `weights` along a path. Releases and delays do not count (§6.2)."""
     pairs = zip(network.activities, weights)

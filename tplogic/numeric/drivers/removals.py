@@ -125,7 +125,7 @@ def _block(runs: JointRuns, random: np.random.Generator, size: int) -> Array:
     ticks, activities = runs.ticks, runs.network.activities
     strikes, own = Strikes(runs, random, size), list(runs.own_durations(random, size))
     durations = [strikes.on(drawn, activity.risks) for drawn, activity in zip(own, activities)]
-    read = [n in ticks.lateness or all(d < 0 for _, d in later) for n, later in enumerate(ticks.successors)]
+    read = [n in ticks.lateness or n in ticks.finals for n in range(len(ticks.tasks))]
 
     def results(spared: SharedRisk | None) -> tuple[Array, Array]:
         changed = (

@@ -28,7 +28,7 @@ class Annealer:
         """
         self._server, self._loss, self._random = server, loss, Random(seed)
         ticks, self._since = server.ticks, server.scale.since(server.workload.network.start)
-        self._finals = [n for n, later in enumerate(ticks.successors) if all(d < 0 for _, d in later)]
+        self._finals = sorted(ticks.finals)
         dues = {n: task.due for n, task in enumerate(ticks.tasks) if task.due is not None}
         # A task that cannot be late without making a successor late need not be looked at.
         self._dues = [

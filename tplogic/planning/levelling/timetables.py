@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from tplogic.model import Number
 from tplogic.numeric import Activity
 from tplogic.numeric.ticks import common_unit
-from tplogic.numeric.timetable import Times
+from tplogic.numeric.timetable import Times, may_end_last
 from tplogic.planning.levelling.allowance import Allowance
 from tplogic.planning.levelling.leveller import start_helper
 from tplogic.planning.plan import Step
@@ -112,9 +112,8 @@ class Timetables:
             for before, delay in activity.after:
                 wait = own.start_expr() - self._intervals[before].end_expr()
                 self._when(is_taken, wait == 0 if is_tied else wait >= self._ticks(delay))
-        if all(dict(choices.activities[step].after)[job.name] < 0 for step in choices.needers[job.name]) or (
-            not self._is_one_plan
-        ):
+        delays = (dict(choices.activities[step].after)[job.name] for step in choices.needers[job.name])
+        if not self._is_one_plan or may_end_last(delays):
             self._when(is_held, self._finish >= own.end_expr())
 
     def _keep_dues(self, job: Alternatives, due: Callable[[Activity], Number | float | None]) -> None:
