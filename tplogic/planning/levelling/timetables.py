@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple
 
 from tplogic.model import Number
@@ -68,6 +69,7 @@ class Timetables:
         self._durations = {step: self._ticks(duration) for step, duration in durations.items()}
         self._starts = {job.name: self._model.new_int_var(0, self._horizon, "") for job in choices.jobs}
         self._intervals = {job.name: self._interval(job) for job in choices.jobs}
+        self._ends = {name: interval.end_expr() for name, interval in self._intervals.items()}
         self._finish = self._model.new_int_var(0, self._horizon, "")
         for job in choices.jobs:
             self._keep_precedence(job)
@@ -102,16 +104,10 @@ class Timetables:
 
     def _keep_precedence(self, job: Alternatives) -> None:
         choices, own, is_held = self._choices, self._intervals[job.name], self._choices.holds[job.name]
-        for step, is_taken in (
-            [(job.modes[0], is_held)] if job.modes else [(s, choices.takes[s]) for s in job.steps]
-        ):
-            activity = choices.activities[step]
-            if release := self._ticks(activity.release - self._start):
-                self._when(is_taken, own.start_expr() >= release)
-            is_tied = start_helper(activity, choices.space.knowledge.legend) and not release
-            for before, delay in activity.after:
-                wait = own.start_expr() - self._intervals[before].end_expr()
-                self._when(is_taken, wait == 0 if is_tied else wait >= self._ticks(delay))
+        is_tied = partial(start_helper, legend=choices.space.knowledge.legend)
+        choices.keep_precedence(
+            job, lambda _: own.start_expr(), self._ends, self._start, self._ticks, is_tied
+        )
         delays = (dict(choices.activities[step].after)[job.name] for step in choices.needers[job.name])
         if not self._is_one_plan or may_end_last(delays):
             self._when(is_held, self._finish >= own.end_expr())

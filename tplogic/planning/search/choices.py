@@ -151,21 +151,36 @@ class Choices:
         ends = {job.name: self.model.new_int_var(0, horizon, "") for job in self.jobs}
         for job in self.jobs:
             # As one sum, a job's modes give the linear relaxation far more to go on than one by one.
-            ways = (
-                [(job.modes[0], self.holds[job.name])]
-                if job.modes
-                else [(s, self.takes[s]) for s in job.steps]
-            )
-            for step, is_taken in ways:
-                takes = (
-                    sum(ticks(duration(m)) * self.takes[m] for m in job.modes)
-                    if job.modes
-                    else ticks(duration(step))
-                )
-                readies = [ends[before] + ticks(delay) for before, delay in every[step].after]
-                for ready in (ticks(every[step].release - start), *readies):
-                    self.model.add(ends[job.name] >= ready + takes).only_enforce_if(is_taken)
+            by_mode = sum(ticks(duration(mode)) * self.takes[mode] for mode in job.modes)
+            starts = {
+                step: ends[job.name] - (by_mode if job.modes else ticks(duration(step)))
+                for step in job.modes[:1] or job.steps
+            }
+            self.keep_precedence(job, starts.__getitem__, ends, start, ticks)
         return ends
+
+    def keep_precedence(
+        self,
+        job: Alternatives,
+        start_by: Callable[[Step], Any],
+        ends: Mapping[str, Any],
+        origin: Number,
+        ticks: Callable[[Number], int],
+        cannot_wait: Callable[[Activity], object] = lambda _: False,
+    ) -> None:
+        """The job starts after its release and the ends of its way, in ticks from `origin`.
+
+        One that `cannot_wait`, and has no release, starts just when its way ends.
+        """
+        for step in job.modes[:1] or job.steps:
+            activity, start = self.activities[step], start_by(step)
+            is_taken = self.holds[job.name] if job.modes else self.takes[step]
+            release = ticks(activity.release - origin)
+            self.model.add(start >= release).only_enforce_if(is_taken)
+            is_tied = not release and cannot_wait(activity)
+            for before, delay in activity.after:
+                ready = ends[before] + ticks(delay)
+                self.model.add(start == ready if is_tied else start >= ready).only_enforce_if(is_taken)
 
     def total(self, weights: Mapping[Step, int]) -> Any:
         return self._cp.LinearExpr.weighted_sum(
