@@ -164,6 +164,8 @@ def _task(
     helper = str(body.get("helper") or False).lower()
     if helper not in ("true", "false"):
         raise Fault(f"{subject((*path, 'helper'))} must be true or false", (*path, "helper"))
+    # A file says whose start a helper stands for by its name. Planning goes by `start_of`.
+    owner = name.removesuffix(START)
     return Task(
         name,
         after,
@@ -175,6 +177,7 @@ def _task(
         tags=tuple(dict.fromkeys(text(tag, (*path, "tags")) for tag in listed(body.get("tags")))),
         label=None if body.get("label") in (None, "") else text(body["label"], (*path, "label")),
         helper=helper == "true",
+        start_of=owner if helper == "true" and owner != name and owner in names else None,
         reliability_form=forms.symbolic(works),
         requires=tuple(
             dict.fromkeys(_names(body.get("requires"), (*path, "requires"), names, f'task "{name}" requires'))

@@ -62,3 +62,5 @@ class Task:
     cost_rate_form: "Form | None" = field(default=None, repr=False)
     step: Number = 0
     """Where its outcomes stand for a continuous estimate, the step between them."""
+    start_of: str | None = None
+    """For a helper from which start-to-start links leave, the task whose start it stands for."""

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import Any, TypeAlias
 
-from tplogic.model.build import START
-
 Way: TypeAlias = tuple[str, ...]
 Step: TypeAlias = tuple[str, Way]
 Handovers: TypeAlias = Mapping[tuple[str, str], tuple[str, ...]]
@@ -27,6 +25,8 @@ class Legend:
     """What `time` and `cost` are counted in, where that is known."""
     has_cycles: bool = False
     """If so, the file's order says nothing of a plan's, and choices read better in the plan's own."""
+    start_of: Mapping[str, str] = field(default_factory=dict)
+    """The helpers that stand for a start, each with the task that starts."""
 
     def titled(self, title: str, number: str | None = None) -> str:
         """A heading, with the unit of its `number`. By default that is the number of the same name."""
@@ -38,7 +38,7 @@ class Legend:
 
     def started_by(self, task: str) -> str:
         """The task whose start a helper stands for, or else the task itself."""
-        return task.removesuffix(START) if task in self.helpers else task
+        return self.start_of.get(task, task)
 
     def names(self, tasks: Iterable[str], most: int | None = None) -> str:
         tasks = list(tasks)

@@ -7,7 +7,6 @@ from typing import Any
 
 from tplogic.errors import InputError
 from tplogic.model import Number
-from tplogic.model.build import START
 from tplogic.numeric import Activity
 from tplogic.numeric.levelling.annealing import Annealer
 from tplogic.numeric.levelling.orders import dispatched
@@ -25,8 +24,10 @@ _QUICK_WORK = 4_000
 
 def start_helper(activity: Activity, legend: Legend) -> str | None:
     """Start-to-start links leave from this milestone, so it must wait for resources in the task's place."""
-    helper = activity.name + START
-    return helper if helper in legend.helpers and activity.after == ((helper, 0),) else None
+    match activity.after:
+        case [(helper, 0)] if legend.start_of.get(helper) == activity.name:
+            return helper
+    return None
 
 
 class Leveller:

@@ -3,7 +3,6 @@
 from tplogic.errors import InputError
 from tplogic.formats.notices import some
 from tplogic.model import Number
-from tplogic.model.build import START
 from tplogic.planning.figures import amount
 from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.space.plan_space import Space
@@ -71,8 +70,8 @@ def refuse_link(knowledge: Knowledge, before: str, task: str, delay: Number) -> 
             "cannot know an end before it comes. Make the delay 0 or more, or use `best`."
         )
     # That milestone stands for a task's start only while the task starts as early as it may.
-    owner = before.removesuffix(START)
-    if before in knowledge.legend.helpers and any(before in way for way in knowledge.ways.get(owner, ())):
+    owner = knowledge.legend.start_of.get(before)
+    if owner and any(before in way for way in knowledge.ways.get(owner, ())):
         raise InputError(
             f'A link or a date refers to the start of task "{name(owner)}", but a policy can wait only for '
             "ends. Use finish-to-start links and latest ends, or use `best`."

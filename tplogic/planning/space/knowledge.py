@@ -356,4 +356,5 @@ class Knowledge:
             if (model := self.model)
             else {},
             self.has_cycles,
+            {task.name: task.start_of for task in tasks if task.start_of},
         )
