@@ -45,10 +45,12 @@ from .language import (
 )
 from .precedence import task_rank
 from .resources import oversized_task
+from .roles import HELPER, STEP, role
 from .structure import distinct_way
 from .windows import ends_by, starts_by
 
 
+@role(STEP, traits="cycles")
 @tabled
 def plan_step(kind: Any, agenda: Any, task: Any, way: Any, following: Any) -> Goal:
     """Take the `task` whose successors are all settled, choose a `way`, and need that way's tasks in time."""
@@ -67,6 +69,7 @@ def plan_step(kind: Any, agenda: Any, task: Any, way: Any, following: Any) -> Go
     )
 
 
+@role(STEP)
 @relation
 def cycle_step(kind: Any, agenda: Any, task: Any, way: Any, following: Any) -> Goal:
     """The step for a `task` on a cycle. Its `way` may not lead back to it, and is remembered."""
@@ -94,6 +97,7 @@ def _choose(kind: Any, task: Any, way: Any, end: Any, agenda: Any, with_way: Any
     )
 
 
+@role(HELPER)
 @relation
 def first_agenda(goals: Any, wanted: Any, barred: Any, agenda: Any) -> Goal:
     """The agenda of plans that reach `goals`, come to hold all of `wanted`, and hold none of `barred`."""
@@ -122,6 +126,7 @@ def _stranded(barred: Any, stranded: Any) -> Goal:
     )
 
 
+@role(STEP, traits="cycles")
 @relation
 def need_before(kind: Any, task: Any, latest_start: Any, before: Any, agenda: Any, with_before: Any) -> Goal:
     """`before` is needed in time for `task` to start by `latest_start`."""
@@ -138,6 +143,7 @@ def need_before(kind: Any, task: Any, latest_start: Any, before: Any, agenda: An
     )
 
 
+@role(STEP)
 @relation
 def need_task(end: Any, task: Any, agenda: Any, with_task: Any) -> Goal:
     """`task` is needed by `end`. One needed twice keeps the sooner time; one newly needed bars its rivals."""
@@ -150,6 +156,7 @@ def need_task(end: Any, task: Any, agenda: Any, with_task: Any) -> Goal:
     return lall(usable_task(task, rank, rivals), when(is_needed, tighten, add))
 
 
+@role(HELPER, suits_policies=True)
 @stored
 def usable_task(task: Any, rank: Any, rivals: Any) -> Goal:
     """`task`, of this `rank`, is not banned or too large, and no plan holds it with one of `rivals`."""
@@ -162,6 +169,7 @@ def usable_task(task: Any, rank: Any, rivals: Any) -> Goal:
     )
 
 
+@role(STEP)
 @relation
 def mark_task(mark: Any, task: Any, agenda: Any, marked: Any) -> Goal:
     """`task` is marked `barred` or `wanted`, and the agenda said nothing else of it."""
@@ -173,6 +181,7 @@ def mark_task(mark: Any, task: Any, agenda: Any, marked: Any) -> Goal:
     )
 
 
+@role(STEP, traits="cycles")
 @relation
 def tidy_agenda(agenda: Any, tidied: Any) -> Goal:
     """Nothing can need a task that ranks above all that are needed, unless they share a cycle.

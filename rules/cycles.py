@@ -10,9 +10,11 @@ from tplogic.logic import Compound, Goal, eq, fresh, lall, lany, relation, table
 
 from . import facts
 from .language import map_get, member, same
+from .roles import private
 from .windows import has_window, timed_graph
 
 
+@private
 @relation
 def chosen_way(agenda: Any, task: Any, way: Any, end: Any) -> Goal:
     """`task` lies on a cycle and has been taken, by `way`, to end by `end`."""
@@ -20,6 +22,7 @@ def chosen_way(agenda: Any, task: Any, way: Any, end: Any) -> Goal:
     return lall(facts.on_cycle(task, rank, lowest), map_get(agenda, rank, Compound("chosen", way, end)))
 
 
+@private
 @relation
 def leads_back(agenda: Any, way: Any, task: Any) -> Goal:
     """`way` holds `task`, or a task that waits for it by the ways that have been chosen."""
@@ -33,6 +36,7 @@ def _way_leads_back(agenda: Any, way: Any, task: Any) -> Goal:
     return leads_back(agenda, way, task)
 
 
+@private
 @relation
 def narrowed_agenda(kind: Any, agenda: Any, narrowed: Any) -> Goal:
     """The `agenda` is no dead end, and `narrowed` has the same completions but forgets how it came about."""

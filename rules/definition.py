@@ -31,10 +31,12 @@ from .language import among, fold, greatest, is_list, least, member, select
 from .plans import chooses, uses
 from .resources import oversized_task
 from .restrictions import amount_limit, implied_task, plan_amount, rejected_plan, required_task
+from .roles import COMPUTED, DEFINITION, role
 from .structure import distinct_way
 from .windows import arc_delay, may_take, task_window
 
 
+@role(DEFINITION)
 @relation
 def feasible_by_definition(goal: Any, plan: Any) -> Goal:
     """`plan` holds the goals, a way for each of its tasks, the tasks of those ways, and nothing else (§3)."""
@@ -48,6 +50,7 @@ def feasible_by_definition(goal: Any, plan: Any) -> Goal:
     )
 
 
+@role(DEFINITION)
 @relation
 def hold_task(task: Any, steps: Any, more_steps: Any) -> Goal:
     """A task that is held already chooses only once. Any other picks a way, and holds that way's tasks.
@@ -69,6 +72,7 @@ def hold_task(task: Any, steps: Any, more_steps: Any) -> Goal:
     )
 
 
+@role(COMPUTED, "restrictions", numbers=(1,), instead="rejected_plan/1")
 @relation
 def broken_restriction(plan: Any, broken: Any) -> Goal:
     """`plan` is not feasible, because of the restriction `broken`."""
@@ -107,18 +111,21 @@ def broken_restriction(plan: Any, broken: Any) -> Goal:
     )
 
 
+@role(DEFINITION)
 @relation
 def admissible_by_definition(goal: Any, plan: Any) -> Goal:
     """`plan` is feasible, and no task is late when each takes its shortest duration (§4.2)."""
     return lall(feasible_by_definition(goal, plan), no(late_in_run(plan, "shortest", *fresh(1))))
 
 
+@role(DEFINITION)
 @relation
 def safe_by_definition(goal: Any, plan: Any) -> Goal:
     """`plan` is feasible, and no task is late when each takes its longest duration (§4.2)."""
     return lall(feasible_by_definition(goal, plan), no(late_in_run(plan, "longest", *fresh(1))))
 
 
+@role(DEFINITION, "plans", traits="timed")
 @relation
 def late_in_run(plan: Any, run: Any, task: Any) -> Goal:
     """In the shortest or the longest `run` of `plan`, `task` ends after its window closes."""
@@ -131,6 +138,7 @@ def late_in_run(plan: Any, run: Any, task: Any) -> Goal:
     )
 
 
+@role(DEFINITION, traits="timed")
 @tabled
 def end_in_run(plan: Any, run: Any, task: Any, end: Any) -> Goal:
     """`task` starts once its window is open and each task of its way has ended, with the delay (§4.1)."""

@@ -6,18 +6,22 @@ from tplogic.logic import Goal, conde, declared, fresh, lall, no, stored
 
 from . import facts
 from .language import among, member, same
+from .roles import INPUT, RESTRICTION, role
 
 
+@role(RESTRICTION)
 @declared
 def banned(task: Any) -> None:
     """No feasible plan holds `task`. Add your own clauses."""
 
 
+@role(RESTRICTION)
 @declared
 def conflict(one: Any, other: Any) -> None:
     """No feasible plan holds both tasks, in either order. Add your own clauses."""
 
 
+@role(INPUT)
 @stored
 def rival_tasks(one: Any, other: Any) -> Goal:
     """The two tasks are in conflict, or in the same exclusive group."""

@@ -24,9 +24,11 @@ from . import facts
 from .language import aggregate_all, fold, member, once, same
 from .plans import chooses, uses
 from .resources import task_holds
+from .roles import DEFINITION, role
 from .windows import arc_delay
 
 
+@role(DEFINITION)
 @relation
 def handovers_suffice(plan: Any, handovers: Any) -> Goal:
     """With these [Giver, Taker] arcs, `plan` has no cycle, and no run of it can overload a resource.
@@ -38,6 +40,7 @@ def handovers_suffice(plan: Any, handovers: Any) -> Goal:
     return lall(no(cycle), no(overloading_tasks(plan, handovers, resource, tasks)))
 
 
+@role(DEFINITION)
 @relation
 def overloading_tasks(plan: Any, handovers: Any, resource: Any, tasks: Any) -> Goal:
     """None of `tasks` is surely before another, and between them they need more `resource` than there is."""
@@ -52,6 +55,7 @@ def overloading_tasks(plan: Any, handovers: Any, resource: Any, tasks: Any) -> G
     )
 
 
+@role(DEFINITION)
 @relation
 def perhaps_unordered(plan: Any, handovers: Any, task: Any, tasks: Any, more: Any) -> Goal:
     """`more` is `tasks`, or those and `task` if it is surely neither before nor after any of them."""
@@ -62,6 +66,7 @@ def perhaps_unordered(plan: Any, handovers: Any, task: Any, tasks: Any, more: An
     return conde([eq(more, tasks)], [no(member(other, tasks), ordered), eq(more, cons(task, tasks))])
 
 
+@role(DEFINITION)
 @tabled
 def path_in(plan: Any, handovers: Any, kind: Any, first: Any, last: Any) -> Goal:
     """Arcs lead from `first` to `last`. On a `sure` path none has a lead: `first` is surely before."""

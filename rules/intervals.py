@@ -24,9 +24,11 @@ from . import facts
 from .language import aggregate_all, fold, fold_two, later, maplist, member, once, reverse, set_of
 from .plans import chooses
 from .risks import struck_outcome
+from .roles import VIEW, role
 from .windows import arc_delay, may_take, task_window
 
 
+@role(VIEW, "intervals", traits="timed")
 @relation
 def interval(plan: Any, task: Any, start: Any, end: Any) -> Goal:
     """In `plan`, `task` can run from `start` to `end` within its window (§4.1)."""
@@ -34,6 +36,7 @@ def interval(plan: Any, task: Any, start: Any, end: Any) -> Goal:
     return lall(any_interval(plan, task, start, end), task_window(task, opens, closes), at_most(end, closes))
 
 
+@role(VIEW, "intervals", traits="timed")
 @relation
 def dropped_interval(plan: Any, task: Any, start: Any, end: Any) -> Goal:
     """In `plan`, `task` could run from `start` to `end`, but that is past its due (§4.1)."""
@@ -41,6 +44,7 @@ def dropped_interval(plan: Any, task: Any, start: Any, end: Any) -> Goal:
     return lall(any_interval(plan, task, start, end), task_window(task, opens, closes), below(closes, end))
 
 
+@role(VIEW, traits="timed")
 @relation
 def any_interval(plan: Any, task: Any, start: Any, end: Any) -> Goal:
     """Each start time with each duration."""
@@ -54,6 +58,7 @@ def any_interval(plan: Any, task: Any, start: Any, end: Any) -> Goal:
     )
 
 
+@role(VIEW, traits="timed")
 @relation
 def start_times(plan: Any, task: Any, starts: Any) -> Goal:
     """`starts` lists the times at which `task` can start in `plan` (§4.1)."""
@@ -63,6 +68,7 @@ def start_times(plan: Any, task: Any, starts: Any) -> Goal:
     )
 
 
+@role(VIEW, traits="timed")
 @tabled
 def end_times(plan: Any, task: Any, ends: Any) -> Goal:
     """`ends` lists the times at which `task` can end within its window in `plan` (§4.1)."""
@@ -70,6 +76,7 @@ def end_times(plan: Any, task: Any, ends: Any) -> Goal:
     return lall(start_times(plan, task, starts), ends_after(task, starts, ends))
 
 
+@role(VIEW)
 @relation
 def starts_after(task: Any, way: Any, ends: Any, starts: Any) -> Goal:
     """`starts` combines every choice of one end for each task of `way`, whose `ends` are listed."""
@@ -77,6 +84,7 @@ def starts_after(task: Any, way: Any, ends: Any, starts: Any) -> Goal:
     return lall(task_window(task, opens, closes), fold_two(starts_with(task), way, ends, [opens], starts))
 
 
+@role(VIEW)
 @relation
 def starts_with(task: Any, before: Any, ends: Any, so_far: Any, starts: Any) -> Goal:
     """The later of one start and one end: each can meet the least of the other list, as both are sorted."""
@@ -90,6 +98,7 @@ def starts_with(task: Any, before: Any, ends: Any, so_far: Any, starts: Any) -> 
     )
 
 
+@role(VIEW)
 @relation
 def ends_after(task: Any, starts: Any, ends: Any) -> Goal:
     """`ends` lists each of `starts` plus each duration, but for those that pass the due."""
@@ -100,6 +109,7 @@ def ends_after(task: Any, starts: Any, ends: Any) -> Goal:
     return lall(task_window(task, opens, closes), set_of(end, valid, ends))
 
 
+@role(VIEW, "intervals", numbers=(4,))
 @relation
 def interval_probability(task: Any, start: Any, end: Any, previous_end: Any, chance: Any) -> Goal:
     """`chance` is Pr([start, end] | a predecessor ended at `previous_end`) (§5.2)."""
@@ -114,6 +124,7 @@ def interval_probability(task: Any, start: Any, end: Any, previous_end: Any, cha
     )
 
 
+@role(VIEW, "intervals", traits="timed")
 @relation
 def plan_schedule(plan: Any, schedule: Any) -> Goal:
     """`schedule` lists one [Task, Start, End] for each task of `plan`, each after its predecessors (§7.1)."""
@@ -126,6 +137,7 @@ def plan_schedule(plan: Any, schedule: Any) -> Goal:
     )
 
 
+@role(VIEW)
 @relation
 def schedule_task(plan: Any, step: Any, so_far: Any, longer: Any) -> Goal:
     """Add to a schedule an interval of the task of `step` that starts once its predecessors let it."""

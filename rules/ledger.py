@@ -52,8 +52,10 @@ from .language import (
 )
 from .precedence import task_rank
 from .restrictions import amount_limit, implied_task, required_task, task_amount
+from .roles import COMPUTED, HELPER, role
 
 
+@role(HELPER)
 @relation
 def restricted_agenda(goals: Any, wanted: Any, barred: Any, agenda: Any) -> Goal:
     """As `first_agenda`, but required tasks are wanted too, and any limits ride along."""
@@ -75,6 +77,7 @@ def restricted_agenda(goals: Any, wanted: Any, barred: Any, agenda: Any) -> Goal
     )
 
 
+@role(HELPER)
 @relation
 def restricted_step(kind: Any, agenda: Any, task: Any, way: Any, following: Any) -> Goal:
     """A `plan_step` that charges the task to the ledger, if there is one, and can still keep every limit."""
@@ -93,6 +96,7 @@ def restricted_step(kind: Any, agenda: Any, task: Any, way: Any, following: Any)
     )
 
 
+@role(HELPER)
 @relation
 def charge_limit(charge: Any, ledger: Any, charged: Any) -> Goal:
     """`charge` is [Limit, Amount]. A limit that is not yet in the ledger has no room."""
@@ -105,6 +109,7 @@ def charge_limit(charge: Any, ledger: Any, charged: Any) -> Goal:
     )
 
 
+@role(HELPER)
 @relation
 def ledger_agenda(tasks: Any, untimed: Any, ledger: Any, agenda: Any) -> Goal:
     """The `agenda` of these parts, if every limit can be kept. Once no task is needed, it is just empty."""
@@ -115,6 +120,7 @@ def ledger_agenda(tasks: Any, untimed: Any, ledger: Any, agenda: Any) -> Goal:
     )
 
 
+@role(HELPER)
 @relation
 def settled_ledger(untimed: Any, ledger: Any, settled: Any) -> Goal:
     """Each limit has room for the least that is to come. Room that nothing can use is forgotten."""
@@ -135,6 +141,7 @@ def settled_ledger(untimed: Any, ledger: Any, settled: Any) -> Goal:
     )
 
 
+@role(HELPER, traits="cycles")
 @tabled
 def amount_to_come(limit: Any, untimed: Any, fewest: Any, most: Any) -> Goal:
     """The steps that empty the agenda `untimed` charge `limit` with between `fewest` and `most`."""
@@ -187,6 +194,7 @@ def _amount_graph(limit: Any, graph: Any) -> Goal:
     return lall(findall([task, 0, NEVER, amount], counted, rows), facts.graph_with_times(rows, [], graph))
 
 
+@role(COMPUTED, instead="amount_limit/2")
 @relation
 def overdrawn_limit(steps: Any, limit: Any) -> Goal:
     """The `steps` of a whole plan, each [Task, Way], charge `limit` with more than it has room for."""
@@ -199,6 +207,7 @@ def overdrawn_limit(steps: Any, limit: Any) -> Goal:
     )
 
 
+@role(HELPER)
 @stored
 def numbered_limit(index: Any, limit: Any, most: Any) -> Goal:
     """`limit` is amount(Measure) or requires(Task, Other), and its sum may be no more than `most`."""
@@ -214,6 +223,7 @@ def numbered_limit(index: Any, limit: Any, most: Any) -> Goal:
     return lall(set_of(one, stated, limits), nth0(index, limits, [limit, most]))
 
 
+@role(HELPER)
 @stored
 def limit_amount(task: Any, index: Any, amount: Any) -> Goal:
     """`task` counts for `amount`, which is not 0, under the limit of this `index`."""
@@ -233,6 +243,7 @@ def limit_amount(task: Any, index: Any, amount: Any) -> Goal:
     )
 
 
+@role(HELPER)
 @tabled
 def task_charges(task: Any, charges: Any) -> Goal:
     """`charges` lists [Limit, Amount] for each limit under which `task` counts."""
@@ -240,6 +251,7 @@ def task_charges(task: Any, charges: Any) -> Goal:
     return findall([limit, amount], limit_amount(task, limit, amount), charges)
 
 
+@role(HELPER)
 @tabled
 def last_charged_rank(limit: Any, lowest: Any) -> Goal:
     """No task under the rank `lowest` counts under `limit`."""

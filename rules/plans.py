@@ -10,26 +10,31 @@ from . import facts
 from .language import ground, is_list, map_empty, member, nonvar, once
 from .ledger import restricted_agenda, restricted_step
 from .restrictions import overspent_on_risks, rejected_plan
+from .roles import CLOSURE, VIEW, role
 
 
+@role(CLOSURE, "plans")
 @relation
 def feasible(goal: Any, plan: Any) -> Goal:
     """`plan` holds `goal` (a task or a list), one way for each of its tasks, and nothing else (§3)."""
     return derived_plan("feasible", goal, plan)
 
 
+@role(CLOSURE, "plans")
 @relation
 def admissible(goal: Any, plan: Any) -> Goal:
     """`plan` is feasible, and some run of it keeps every window (§4.2)."""
     return lall(derived_plan("admissible", goal, plan), feasible(goal, plan))
 
 
+@role(CLOSURE, "plans")
 @relation
 def safe(goal: Any, plan: Any) -> Goal:
     """`plan` is admissible, and every run of it keeps every window (§4.2)."""
     return lall(derived_plan("safe", goal, plan), admissible(goal, plan))
 
 
+@role(CLOSURE, traits="cycles")
 @relation
 def derived_plan(kind: Any, goal: Any, plan: Any) -> Goal:
     """Steps of this `kind` lead from `goal` to `plan`. A plan that is given is checked, not searched for."""
@@ -49,6 +54,7 @@ def derived_plan(kind: Any, goal: Any, plan: Any) -> Goal:
     )
 
 
+@role(CLOSURE)
 @relation
 def steps_from(kind: Any, agenda: Any, steps: Any) -> Goal:
     """`steps` empty the `agenda`."""
@@ -64,6 +70,7 @@ def steps_from(kind: Any, agenda: Any, steps: Any) -> Goal:
     )
 
 
+@role(CLOSURE)
 @tabled
 def viable_agenda(kind: Any, agenda: Any) -> Goal:
     """Some steps empty the `agenda`. Tabling this explores each dead end only once."""
@@ -72,6 +79,7 @@ def viable_agenda(kind: Any, agenda: Any) -> Goal:
     return once(lany(map_empty(agenda), step))
 
 
+@role(VIEW, "plans")
 @relation
 def chooses(plan: Any, task: Any, way: Any) -> Goal:
     """`plan` holds `task`, and starts it by `way`."""
@@ -83,6 +91,7 @@ def chooses(plan: Any, task: Any, way: Any) -> Goal:
     )
 
 
+@role(VIEW, "plans")
 @relation
 def uses(plan: Any, task: Any) -> Goal:
     """`plan` holds `task`."""

@@ -6,10 +6,12 @@ from tplogic.logic import Goal, findall, fresh, lall, relation
 
 from .agenda import usable_task
 from .language import member
+from .roles import INPUT, role
 from .structure import distinct_way
 from .windows import arc_delay, task_window
 
 
+@role(INPUT, "policies")
 @relation
 def may_start(task: Any, opens: Any, waits: Any) -> Goal:
     """A policy may start `task` from `opens` on, once each [Before, Delay] of `waits` was done Delay ago."""

@@ -6,9 +6,11 @@ from tplogic.logic import Goal, conde, eq, findall, fresh, lall, relation, store
 
 from . import facts
 from .language import member, nonvar
+from .roles import HELPER, VIEW, role
 from .structure import distinct_way
 
 
+@role(HELPER)
 @stored
 def waits_for(task: Any, before: Any) -> Goal:
     """`before` is in some way of `task`."""
@@ -16,6 +18,7 @@ def waits_for(task: Any, before: Any) -> Goal:
     return lall(facts.task(task), distinct_way(task, way), member(before, way))
 
 
+@role(VIEW, "precedence")
 @relation
 def precedes(before: Any, task: Any) -> Goal:
     """A chain of one or more arcs leads from `before` to `task`."""
@@ -27,6 +30,7 @@ def precedes(before: Any, task: Any) -> Goal:
     )
 
 
+@role(VIEW)
 @tabled
 def descendant_task(task: Any, found: Any) -> Goal:
     """`found` comes after the given `task`."""
@@ -34,6 +38,7 @@ def descendant_task(task: Any, found: Any) -> Goal:
     return conde([waits_for(found, task)], [descendant_task(task, between), waits_for(found, between)])
 
 
+@role(VIEW)
 @tabled
 def ancestor_task(task: Any, found: Any) -> Goal:
     """`found` comes before the given `task`."""
@@ -41,6 +46,7 @@ def ancestor_task(task: Any, found: Any) -> Goal:
     return conde([waits_for(task, found)], [ancestor_task(task, between), waits_for(between, found)])
 
 
+@role(HELPER)
 @stored
 def task_rank(task: Any, rank: Any) -> Goal:
     """A task ranks above its predecessors, but on a cycle. Plans are derived from the highest rank down."""

@@ -6,9 +6,11 @@ from tplogic.logic import Goal, below, fresh, lall, relation
 
 from . import facts
 from .language import greatest
+from .roles import INPUT, RESTRICTION, role
 from .windows import extreme_duration
 
 
+@role(INPUT, "resources")
 @relation
 def task_holds(resource: Any, task: Any, units: Any) -> Goal:
     """`task` holds `units` of `resource`: the greatest of its demands, unless it never takes time."""
@@ -22,6 +24,7 @@ def task_holds(resource: Any, task: Any, units: Any) -> Goal:
     )
 
 
+@role(RESTRICTION, "resources")
 @relation
 def oversized_task(task: Any, resource: Any) -> Goal:
     """`task` needs more of `resource` than there is, so no plan can hold it."""

@@ -10,39 +10,47 @@ from tplogic.logic import Compound, Goal, below, declared, eq, fresh, is_, lall,
 from . import facts
 from .language import aggregate_all, among, member, once, same
 from .risks import plan_risk_cost
+from .roles import COMPUTED, DEMAND, HELPER, INPUT, RESTRICTION, role
 
 
+@role(DEMAND)
 @declared
 def required_task(task: Any) -> None:
     """Every feasible plan holds `task`. Add your own clauses."""
 
 
+@role(DEMAND)
 @declared
 def task_requires(task: Any, other: Any) -> None:
     """No feasible plan holds `task` and lacks `other`. This never adds `other`. Add your own clauses."""
 
 
+@role(INPUT, "restrictions", numbers=(2,))
 @declared
 def task_amount(measure: Any, task: Any, amount: Any) -> None:
     """`task` counts for `amount` in `measure`, of which expected_cost is supplied. Add your own clauses."""
 
 
+@role(RESTRICTION, gives="measure number")
 @declared
 def amount_limit(measure: Any, most: Any) -> None:
     """The amounts of a feasible plan's tasks in `measure` sum to at most `most`. Add your own clauses."""
 
 
+@role(DEMAND)
 @declared
 def rejected_plan(plan: Any) -> None:
     """`plan` is not feasible. A clause may ask for its numbers. Add your own clauses."""
 
 
+@role(HELPER, keeps_bounds=True)
 @stored
 def implied_task(task: Any, other: Any) -> Goal:
     """Each pair of different tasks of which `task_requires` holds."""
     return lall(among(facts.task(), task_requires(task, other)), no(same(task, other)))
 
 
+@role(COMPUTED, "numbers", numbers=(1,), instead="outcome/4")
 @relation
 def task_expected_cost(task: Any, cost: Any) -> Goal:
     """The mean `cost` of `task`, which is its amount in the measure expected_cost."""
@@ -61,6 +69,7 @@ def task_expected_cost(task: Any, cost: Any) -> Goal:
     )
 
 
+@role(COMPUTED, "restrictions", numbers=(2,), instead="task_amount/3")
 @relation
 def plan_amount(plan: Any, measure: Any, total: Any) -> Goal:
     """The amounts of the tasks of `plan` in `measure` sum to `total`. Risks add to the expected cost."""
@@ -74,6 +83,7 @@ def plan_amount(plan: Any, measure: Any, total: Any) -> Goal:
     )
 
 
+@role(HELPER)
 @relation
 def overspent_on_risks(plan: Any) -> Goal:
     """With its risks' costs, which no one task carries, `plan` passes the limit on the expected cost."""

@@ -6,14 +6,17 @@ from tplogic.logic import Compound, Goal, below, eq, fresh, is_, lall, lany, no,
 
 from . import facts
 from .language import aggregate_all, fold, later, member, once, set_of
+from .roles import COMPUTED, HELPER, role
 
 
+@role(HELPER)
 @relation
 def risk_strikes(risk: Any, task: Any) -> Goal:
     """`risk` acts on the duration of `task`. A task that has already run keeps its duration."""
     return lall(facts.risk_task(risk, task), no(facts.given(task)))
 
 
+@role(COMPUTED, "risks", numbers=(2,), instead="outcome/4 or risk_outcome/5")
 @relation
 def struck_outcome(task: Any, duration: Any, chance: Any) -> Goal:
     """With this `chance`, one own outcome of `task` and one of each of its risks make it take `duration`."""
@@ -26,6 +29,7 @@ def struck_outcome(task: Any, duration: Any, chance: Any) -> Goal:
     )
 
 
+@role(COMPUTED, numbers=(2,), instead="risk_outcome/5")
 @relation
 def draw_risk(risk: Any, so_far: Any, drawn: Any) -> Goal:
     """With an outcome of `risk`, the probabilities and factors multiply, and the delays add."""
@@ -43,6 +47,7 @@ def draw_risk(risk: Any, so_far: Any, drawn: Any) -> Goal:
     )
 
 
+@role(COMPUTED, instead="risk_task/2 or risk_outcome/5")
 @relation
 def pays_risk(plan: Any, risk: Any) -> Goal:
     """`plan` pays the cost of `risk`: it holds one of its tasks, or the risk names none."""
@@ -55,6 +60,7 @@ def pays_risk(plan: Any, risk: Any) -> Goal:
     )
 
 
+@role(COMPUTED, numbers=(1,), instead="risk_outcome/5")
 @relation
 def plan_risk_cost(plan: Any, total: Any) -> Goal:
     """`total` is the expected cost of the risks that `plan` pays."""

@@ -8,8 +8,10 @@ from tplogic.logic import Compound, Goal, eq, fresh, lall, relation, tabled, whe
 
 from .facts import after
 from .language import fold, is_list, member, sort, unify
+from .roles import HELPER, INPUT, role
 
 
+@role(INPUT, "precedence", traits="ways")
 @relation
 def gate_opens(gate: Any, tasks: Any) -> Goal:
     """`tasks` is the set got by picking one branch of every OR in `gate`."""
@@ -17,6 +19,7 @@ def gate_opens(gate: Any, tasks: Any) -> Goal:
     return lall(gate_adds(gate, [], listed), sort(listed, tasks))
 
 
+@role(INPUT, traits="ways")
 @relation
 def gate_adds(gate: Any, so_far: Any, tasks: Any) -> Goal:
     """Opening `gate` adds to `so_far`: a task adds itself, an AND all its parts, and an OR any one.
@@ -38,6 +41,7 @@ def gate_adds(gate: Any, so_far: Any, tasks: Any) -> Goal:
     )
 
 
+@role(INPUT, "precedence", traits="ways", gives="_ tasks")
 @tabled
 def way(task: Any, before: Any) -> Goal:
     """`before` is one set of predecessors that lets `task` start (§2.2)."""
@@ -45,6 +49,7 @@ def way(task: Any, before: Any) -> Goal:
     return lall(after(task, gate), gate_opens(gate, before))
 
 
+@role(HELPER, traits="ways", suits_policies=True)
 @tabled
 def distinct_way(task: Any, before: Any) -> Goal:
     """Each way once and sorted, however `way` gives it."""

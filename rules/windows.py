@@ -26,9 +26,11 @@ from . import facts
 from .language import NEVER, fold, greatest, later, least, once, same, sooner
 from .precedence import waits_for
 from .risks import struck_outcome
+from .roles import COMPUTED, FIT, HELPER, INPUT, STEP, private, role
 from .structure import distinct_way
 
 
+@role(INPUT, "time", gives="_ number")
 @relation
 def release(task: Any, time: Any) -> Goal:
     """`task` does not start before `time`. Of several answers, the latest binds."""
@@ -40,6 +42,7 @@ def release(task: Any, time: Any) -> Goal:
     )
 
 
+@role(INPUT, "time", gives="_ number")
 @relation
 def due(task: Any, time: Any) -> Goal:
     """`task` must end by `time`. Of several answers, the soonest binds; with none it is unbounded."""
@@ -47,6 +50,7 @@ def due(task: Any, time: Any) -> Goal:
     return lall(facts.task(task), least(bound, lany(facts.deadline(bound), facts.latest(task, bound)), time))
 
 
+@role(INPUT, "time")
 @tabled
 def task_window(task: Any, opens: Any, closes: Any) -> Goal:
     """The tightest release and due of `task`. It never opens before the start, and may close at inf."""
@@ -57,6 +61,7 @@ def task_window(task: Any, opens: Any, closes: Any) -> Goal:
     )
 
 
+@role(INPUT, "time")
 @relation
 def arc_delay(before: Any, task: Any, time: Any) -> Goal:
     """The delay from the end of `before` to the start of `task`, which is 0 where none is given."""
@@ -66,6 +71,7 @@ def arc_delay(before: Any, task: Any, time: Any) -> Goal:
     )
 
 
+@role(FIT, "time")
 @relation
 def may_take(task: Any, duration: Any) -> Goal:
     """`duration` is that of an outcome which can happen."""
@@ -74,6 +80,7 @@ def may_take(task: Any, duration: Any) -> Goal:
     return lall(when(facts.risk_task(risk, task), struck, own), below(0, chance))
 
 
+@role(HELPER)
 @relation
 def extreme_duration(which: Any, task: Any, duration: Any) -> Goal:
     """The shortest or the longest `duration` that `task` may take."""
@@ -86,6 +93,7 @@ def extreme_duration(which: Any, task: Any, duration: Any) -> Goal:
     )
 
 
+@role(FIT, "time")
 @tabled
 def task_limits(kind: Any, task: Any, opens: Any, closes: Any, duration: Any) -> Goal:
     """In a plan of this `kind`, `task` must fit `duration` between `opens` and `closes` (§4.2)."""
@@ -96,6 +104,7 @@ def task_limits(kind: Any, task: Any, opens: Any, closes: Any, duration: Any) ->
     )
 
 
+@role(STEP)
 @relation
 def starts_by(kind: Any, task: Any, end: Any, start: Any) -> Goal:
     """To end by `end` and within its window, `task` must start by `start`, and its window lets it.
@@ -115,6 +124,7 @@ def starts_by(kind: Any, task: Any, end: Any, start: Any) -> Goal:
     )
 
 
+@role(STEP)
 @relation
 def ends_by(kind: Any, before: Any, task: Any, start: Any, end: Any) -> Goal:
     """For `task` to start by `start`, `before` must end by `end`, and can. A needless bound is inf."""
@@ -132,6 +142,7 @@ def ends_by(kind: Any, before: Any, task: Any, start: Any, end: Any) -> Goal:
     )
 
 
+@role(STEP, traits="cycles")
 @tabled
 def end_range(kind: Any, task: Any, soonest: Any, slowest: Any) -> Goal:
     """In any plan of this `kind`, `task` ends between `soonest` and `slowest`."""
@@ -151,6 +162,7 @@ def end_range(kind: Any, task: Any, soonest: Any, slowest: Any) -> Goal:
     )
 
 
+@role(STEP)
 @relation
 def ready_range(kind: Any, task: Any, before: Any, so_far: Any, pushed: Any) -> Goal:
     """Waiting for `before` too pushes the range in which `task` starts from `so_far` to `pushed`."""
@@ -165,6 +177,7 @@ def ready_range(kind: Any, task: Any, before: Any, so_far: Any, pushed: Any) -> 
     )
 
 
+@role(COMPUTED, instead="task_limits/5")
 @tabled
 def timed_graph(kind: Any, graph: Any) -> Goal:
     """The `graph` with the limits and delays of this `kind`. On a cycle, soonest ends are read from it."""
@@ -178,6 +191,7 @@ def timed_graph(kind: Any, graph: Any) -> Goal:
     )
 
 
+@private
 @tabled
 def has_window(kind: Any) -> Goal:
     """Plans of this `kind` must keep windows, and some window closes."""

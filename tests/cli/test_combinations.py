@@ -1,12 +1,13 @@
 """Each cell of the manual's table of features either works, with both in effect, or is refused by name."""
 
+import itertools
 import json
-import re
 from pathlib import Path
 
 import pytest
 
 from tests.conftest import ROOT
+from tplogic.planning.space import combinations
 
 
 def task(short, long, cost):
@@ -35,48 +36,56 @@ RISKS = {
 }
 # What each feature changes in the model, its rule, its arguments, and the words that name it.
 FEATURES = {
-    "bans, conflicts and stocks": (None, "banned(easy).", [], "ban"),
-    "`requires`": (lambda m: m["tasks"]["easy"].update(requires="spare"), "", [], "requires"),
+    "bans": (None, "banned(easy).", [], "ban"),
+    "`requires`, `required_task/1`": (
+        lambda m: m["tasks"]["easy"].update(requires="spare"),
+        "",
+        [],
+        "requires",
+    ),
     "`rejected_plan/1`": (None, "rejected_plan(Plan) :- uses(Plan, easy).", [], "rejected_plan"),
     "shared risks": (lambda m: m.update(risks=RISKS), "", [], "shared risks"),
     "correlation": (lambda m: m.update(correlation=0.9), "", [], "correlat"),
-    "capacities": (lambda m: m["resources"].update(crew=1), "", [], "resources"),
+    "limited resources": (lambda m: m["resources"].update(crew=1), "", [], "resources"),
     "`--paper`": (None, "", ["--paper"], "--paper"),
 }
-COMMANDS = ("`policy`", "`formula`", "`ranges`")
-
-
-def cells():
-    text = (ROOT / "docs/commands.md").read_text(encoding="utf-8").split("## Which features combine")[1]
-    lines = re.findall(r"^\|(.*)\|$", text.split("\n## ")[0], re.MULTILINE)
-    header, _, *rows = ([cell.strip() for cell in line.split("|")] for line in lines)
-    return [(row[0], column, cell) for row in rows for column, cell in zip(header[1:], row[1:]) if cell]
 
 
 def ask(cli, command, features):
     data, rules, arguments = model(), "", []
     for change, rule, flags, _ in map(FEATURES.get, features):
-        rules, arguments = rules + rule, arguments + flags
+        rules, arguments = f"{rules} {rule}", arguments + flags
         if change:
             change(data)
     Path("m.json").write_text(json.dumps(data))
     Path("r.pl").write_text(rules + "\n% The end.\n")
     sampling = ["--runs", 2000] * (command == "best")
-    return cli(command, "m.json", "--rules", "r.pl", "--json", *arguments, *sampling)
+    return cli(*command.split(), "m.json", "--rules", "r.pl", "--json", *arguments, *sampling)
 
 
-def test_the_table_is_whole():
-    assert len(cells()) == 39 and {cell for *_, cell in cells()} == {"yes", "no"}
+def test_the_manual_prints_the_table():
+    assert combinations.as_table() in (ROOT / "docs/commands.md").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(("row", "column", "cell"), cells())
-def test_a_pair_of_features(cli, row, column, cell):
-    command = column.strip("`") if column in COMMANDS else "best"
-    features = [one for one in (row, column) if one in FEATURES]
-    ran = ask(cli, command, features)
-    if cell == "no":
-        assert ran.status == 2 and FEATURES[row][3] in ran.err.lower()
-        return
-    assert ran.status == 0
-    for dropped in features:
-        assert ask(cli, command, [one for one in features if one != dropped]).out != ran.out, dropped
+def test_rules_lists_each_relation_under_its_topic(cli):
+    rows, usual, every = json.loads(cli("rules", "--json").out), cli("rules").out, cli("rules", "--all").out
+    for row in rows:
+        assert (f"  {row['relation']} " in usual) == bool(row["topic"]) and f"  {row['relation']} " in every
+
+
+@pytest.mark.parametrize("use", combinations.USES)
+@pytest.mark.parametrize("feature", ["bans", *combinations.FEATURES])
+def test_a_feature_acts_or_is_refused(cli, feature, use):
+    command = f"best {use}" if use.startswith("--") else use
+    ran = ask(cli, command, [feature])
+    if feature != "bans" and use in combinations.FEATURES[feature].refused_by:
+        assert ran.status == 2 and FEATURES[feature][3] in ran.err.lower()
+    else:
+        assert ran.status == 0 and ("paper" in feature or ask(cli, command, []).out != ran.out)
+
+
+@pytest.mark.parametrize("pair", itertools.combinations([one for one in FEATURES if "paper" not in one], 2))
+def test_any_two_features_of_a_model_act_together(cli, pair):
+    ran = ask(cli, "best", pair)
+    is_same_choice = all(FEATURES[one][3] in ("ban", "requires", "rejected_plan") for one in pair)
+    assert ran.status == 0 and (is_same_choice or all(ask(cli, "best", [one]).out != ran.out for one in pair))

@@ -2,9 +2,11 @@
 
 import textwrap
 from pathlib import Path
+from typing import NamedTuple
 
 from unification import isvar
 
+from tplogic.cli.output import say, table
 from tplogic.errors import InputError, suggestion
 from tplogic.logic.builtins.listing import clause_texts
 from tplogic.logic.engine.clauses import Definition
@@ -14,6 +16,8 @@ from tplogic.logic.syntax.writer import Style, atom_text, writeq
 from tplogic.logic.values import show
 from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.space.shipped import SHIPPED, shipped_rules
+
+_TOPICS = "tasks precedence time plans numbers restrictions intervals risks resources policies"
 
 
 def answer_text(answer: Answer, operators: Operators) -> str:
@@ -26,18 +30,38 @@ def answer_text(answer: Answer, operators: Operators) -> str:
     return "\n".join([text, *("  " + str(proof).replace("\n", "\n  ") for proof in answer.proof)])
 
 
-def relation_rows(knowledge: Knowledge) -> list[list[str]]:
+class Listed(NamedTuple):
+    relation: str
+    source: str
+    meaning: str
+    topic: str
+    """Empty for one that is not meant to be built on."""
+
+
+def listed_relations(knowledge: Knowledge) -> list[Listed]:
     rows = []
     for key, rule in _relations(knowledge).items():
         file = Path(rule.file or "")
         is_fact = not rule.file or file == SHIPPED / "facts.py"
-        source = (
-            "supplied"
-            if is_fact
-            else f"{'rules/' + file.name if file.parent == SHIPPED else file}:{rule.line}"
+        source = f"{'rules/' + file.name if file.parent == SHIPPED else file}:{rule.line}"
+        shipped = shipped_rules().get(key) if knowledge.book.place(key) == key else None
+        topic = "yours" if shipped is None or key in knowledge.book.changed else shipped.role.topic
+        rows.append(
+            Listed(
+                str(rule), "supplied" if is_fact else source, rule.meaning or (shipped or rule).meaning, topic
+            )
         )
-        rows.append([str(rule), source, rule.meaning or shipped_rules().get(key, rule).meaning])
-    return sorted(rows, key=lambda row: row[1] != "supplied")
+    return sorted(rows, key=lambda row: row.source != "supplied")
+
+
+def say_relations(rows: list[Listed], with_all: bool = False) -> None:
+    for topic in (*_TOPICS.split(), "yours", *[""] * with_all):
+        if own := [["  " + row.relation, row.source, row.meaning] for row in rows if row.topic == topic]:
+            say(f"{topic.title() or 'Parts of the derivation'}:")
+            table(own, "<<<")
+            say("")
+    if not with_all:
+        say("`tplogic rules --all` adds the parts of the derivation.")
 
 
 def relation_text(knowledge: Knowledge, name: str) -> str:
@@ -46,7 +70,7 @@ def relation_text(knowledge: Knowledge, name: str) -> str:
     found = [rule for rule in known.values() if name in (rule.name, str(rule))]
     if not found:
         nearest = suggestion(name, (str(rule) if "/" in name else rule.name for rule in known.values()))
-        raise InputError(f"There is no rule {name}.{nearest or ' `tplogic rules` lists them.'}")
+        raise InputError(f"There is no rule {name}.{nearest or ' `tplogic rules --all` lists them.'}")
     return "\n\n".join(_as_file(knowledge, rule) for rule in found)
 
 

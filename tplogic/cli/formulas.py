@@ -3,7 +3,7 @@
 from typing import Any
 
 from tplogic.cli.command import command
-from tplogic.cli.options import BY, RANKING, option, pair
+from tplogic.cli.options import BY, RANKING, TIME_LIMIT, option, pair
 from tplogic.cli.output import notice, paragraph, say, say_json, table
 from tplogic.cli.plan_text import say_choices
 from tplogic.cli.session import Session
@@ -59,11 +59,13 @@ def formula(session: Session) -> None:
     return table(rows, "<<<", wrap=not options.latex)
 
 
-@command("ranges examples/rover.yaml --over dry", _RANGE, BY)
+@command("ranges examples/rover.yaml --over dry", _RANGE, BY, TIME_LIMIT)
 def ranges(session: Session) -> None:
     """On which range of alpha, or of a parameter, is each plan the best?"""
     parameter, ends = _range(session.options.over)
-    found = session.planner.analysis(**session.question).ranges(parameter, **ends, **session.chosen("by"))
+    found = session.planner.analysis(**session.question).ranges(
+        parameter, **ends, **session.chosen("by", "time_limit")
+    )
     if session.options.json:
         pieces = [{"from": _point(low), "to": _point(high), **plan.to_json()} for low, high, plan in found]
         return say_json({"parameter": parameter, "ranges": pieces})

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from tplogic.cli.command import command
-from tplogic.cli.options import BY, LIMIT, RANKING, TIME_LIMIT, TOP, option, repeated, whole
+from tplogic.cli.options import LIMIT, RANKING, TIME_LIMIT, TOP, option, repeated, whole
 from tplogic.cli.output import notice, paragraph, say, say_json, table
 from tplogic.cli.plan_text import NAMED_TASKS, plan_table, say_handovers
 from tplogic.cli.session import Session
@@ -141,7 +141,7 @@ def best(session: Session) -> None:
     ranking = session.planner.best(**session.search, **session.chosen("top"))
     session.mind_weights(ranking[0], ranking.by)
     if session.options.json:
-        if ranking.status != "optimal":
+        if ranking.status != "optimal" or ranking.proviso:
             notice(ranking.verdict())
         return say_json(ranking.to_json())
     plan = ranking.plan
@@ -207,7 +207,7 @@ def compare(session: Session) -> None:
     return None
 
 
-@command("why examples/rover.yaml --using ridge", BY, TIME_LIMIT)
+@command("why examples/rover.yaml --using ridge", RANKING)
 def why(session: Session) -> int:
     """Why this plan, or why none?
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tplogic.cli.command import command
-from tplogic.cli.options import Options, last_pair, option, repeated, whole
+from tplogic.cli.options import TIME_LIMIT, Options, last_pair, option, repeated, whole
 from tplogic.cli.output import in_columns, notice, paragraph, say, say_json, table, width
 from tplogic.cli.plan_text import say_choices, say_handovers
 from tplogic.cli.session import Session
@@ -30,6 +30,7 @@ _PRISM_SUFFIXES = (".prism", ".nm")
 @command(
     "policy examples/spare-part.yaml",
     _POLICY,
+    TIME_LIMIT,
     {
         "--graph": option("with --json, give every decision"),
         "--prism": option("also write the problem in the PRISM language, to this .prism or .nm file", "FILE"),
@@ -69,14 +70,16 @@ def drawn_policy(session: Session, format: Any) -> bytes | None:
 
 def _asked(session: Session) -> "Policy":
     options = session.options
-    for name in ("runs", "seed", "jobs", "cluster", "by", "min_probability", "time_limit"):
+    for name in ("runs", "seed", "jobs", "cluster", "by", "min_probability"):
         if getattr(options, name, None):
             flag = "--" + name.replace("_", "-")
             raise InputError(f"{flag} has no meaning for a policy, which is exact and found in one search.")
     times: dict[str, Any] = {name: dict(getattr(options, name)) for name in ("started", "ended")}
     for name in (name for name in times if len(times[name]) < len(set(getattr(options, name)))):
         raise InputError(f"--{name} gives one task two times. A task runs only once.")
-    return session.planner.policy(**session.question, **session.chosen("reward", "now", "failed"), **times)
+    return session.planner.policy(
+        **session.question, **session.chosen("reward", "now", "failed", "time_limit"), **times
+    )
 
 
 def _tell(session: Session, found: "Policy") -> None:

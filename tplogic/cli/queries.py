@@ -7,10 +7,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from tplogic.cli.answers import answer_text, relation_rows, relation_text
+from tplogic.cli.answers import answer_text, listed_relations, relation_text, say_relations
 from tplogic.cli.command import command
 from tplogic.cli.options import LIMIT, option
-from tplogic.cli.output import notice, say, say_json, table
+from tplogic.cli.output import notice, say, say_json
 from tplogic.cli.session import Session
 from tplogic.errors import Error, InputError
 from tplogic.formats.write import write_atomically
@@ -110,12 +110,13 @@ def _mind_capacities(session: Session) -> None:
     "rules --copy my-rules",
     {
         "name": option("print this relation in Prolog syntax, such as due or due/2", "[NAME]", nargs="?"),
+        "--all": option("also list the relations that are not meant to be built on"),
         "--copy": option("write an editable copy of the shipped rules, to run with --rules DIR", "DIR"),
     },
     model="optional",
 )
 def rules(session: Session) -> None:
-    """List each relation with its meaning and source, or print one to paste and edit."""
+    """List the relations to build on, or print one to paste and edit."""
     session.ignore_filters()
     options = session.options
     if (
@@ -132,10 +133,10 @@ def rules(session: Session) -> None:
         return say_json({"relation": options.name, "prolog": text}) if options.json else say(text)
     if session.options.copy:
         return _copy(Path(session.options.copy))
-    rows = relation_rows(session.knowledge)
+    rows = listed_relations(session.knowledge)
     if session.options.json:
-        return say_json([dict(zip(("relation", "source", "meaning"), row)) for row in rows])
-    return table(rows, "<<<")
+        return say_json([row._asdict() for row in rows])
+    return say_relations(rows, options.all)
 
 
 def _copy(folder: Path) -> None:

@@ -12,8 +12,8 @@ from prompt_toolkit.document import Document
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings
 
-from tplogic.cli.answers import answer_text, relation_rows
-from tplogic.cli.output import notice, say, table
+from tplogic.cli.answers import answer_text, listed_relations, say_relations
+from tplogic.cli.output import notice, say
 from tplogic.cli.session import Session
 from tplogic.errors import Error
 from tplogic.logic.engine.workspace import Workspace
@@ -61,7 +61,7 @@ def converse(session: Session) -> None:
                 session, workspace = fresh, fresh.knowledge.workspace()
                 say("Reloaded.")
             elif word == ":rules":
-                table(relation_rows(session.knowledge), "<<<")
+                say_relations(listed_relations(session.knowledge))
             elif line.startswith(":proof "):
                 _show(
                     session.knowledge_for(line.removeprefix(":proof ")).query(

@@ -19,7 +19,7 @@ from tplogic.model import Model
 from tplogic.planning.assessment import Assessment, Criterion
 from tplogic.planning.figures import on_the_grid
 from tplogic.planning.planner import Planner
-from tplogic.planning.relevance import imbalance, verdict
+from tplogic.planning.relevance import imbalance, stopping_early, verdict
 from tplogic.planning.space.knowledge import Knowledge
 
 
@@ -173,7 +173,7 @@ class Session(ExitStack):
         return ranking.plans[0]
 
     def mind_weights(self, best: Assessment, by: Criterion) -> None:
-        if warning := imbalance(best, by):
+        for warning in filter(None, (imbalance(best, by), stopping_early(best) if by == "score" else None)):
             notice(warning)
 
     def ignore_filters(self, but: str = "") -> None:

@@ -82,8 +82,9 @@ def steps_across(estimates: int) -> int:
 
 def sensible_step(guesses: Collection[Guess], steps: int) -> Number:
     """A round step that gives so many `steps` to the narrowest, or among many, to all but a quarter."""
-    widths = sorted(each.width for each in guesses)
-    return round_step(Fraction(widths[len(widths) // 4 if steps == _FEWEST_STEPS else 0]) / steps)
+    if steps == _FEWEST_STEPS:
+        return round_step(Fraction(sorted(each.width for each in guesses)[len(guesses) // 4]) / steps)
+    return round_step(Fraction(min(each.width * each.smoothness for each in guesses)) / steps)
 
 
 def round_step(most: Number) -> Number:

@@ -65,6 +65,14 @@ class Guess(NamedTuple):
         return Fraction(f"{_WIDTH * sd:.3g}")
 
     @property
+    def smoothness(self) -> Number:
+        """Under 1 where the likeliest value lies so near an end that the density nearly jumps there."""
+        if "likely" not in SHAPES[self.shape]:
+            return 1
+        low, likely, high = self.points
+        return min(Fraction(1), Fraction(2, 5) + Fraction(6 * min(likely - low, high - likely), high - low))
+
+    @property
     def mean(self) -> Number:
         if self.shape == "pert":
             return Fraction(sum(self.points) + 3 * self.points[1], 6)

@@ -16,6 +16,7 @@ from tplogic.numeric.ticks import common_unit
 from tplogic.numeric.timetable import forward_pass
 
 _MOST_POINTS = 32
+_HAIR = Fraction(1, 10**30)
 
 
 def own_blur(activity: Activity) -> Number:
@@ -70,16 +71,29 @@ def as_continuous(network: Network) -> Network:
     )
     if any(a.due is not None and soonest[a.name] > a.due for a in activities):
         return network
+    origin = min(a.release for a in activities)
+    if any(a.due == soonest[a.name] for a in activities) and _is_hopeless(activities):
+        return replace(
+            network, activities=(*activities, Activity("\0", (Outcome(0, 1, 0),), (), origin, origin - 1))
+        )
     dues = {name: due for name, due in _random_dues(activities).items() if due < latest[name]}
     blurred: dict[Number, dict[str, Number]] = defaultdict(dict)
     for name in [name for name in dues if name in blur]:
         blurred[blur[name]][name] = dues.pop(name)
-    origin = min(a.release for a in activities)
     own = [time for a in activities for time in (*a.chances, a.release - origin, *(d for _, d in a.after))]
     unit = 0 if any(a.risks for a in activities) else common_unit(own)
     readings = [_reading(step, exits, origin, unit) for step, exits in blurred.items()]
     kept = (a if a.due == dues.get(a.name) else _due(a, dues.get(a.name)) for a in activities)
     return replace(network, activities=(*kept, *readings))
+
+
+def _is_hopeless(activities: tuple[Activity, ...]) -> bool:
+    """An estimate never takes just its least value, so a due that needs it to is surely missed."""
+    ends = forward_pass(
+        (a.name, a.release, a.after, a.shortest + _HAIR * bool(a.step and (a.shortest or not a.risks)))
+        for a in activities
+    )
+    return any(a.due is not None and ends[a.name] > a.due for a in activities)
 
 
 @lru_cache(maxsize=4096)

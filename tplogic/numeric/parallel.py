@@ -1,7 +1,7 @@
 """Work spread over any executor, with the same results as without one."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from typing import TypeVar
 
@@ -12,10 +12,15 @@ Result = TypeVar("Result")
 def map_in_order(
     executor: Executor | None, function: Callable[[Item], Result], items: Iterable[Item]
 ) -> list[Result]:
+    return list(in_order(executor, function, items))
+
+
+def in_order(
+    executor: Executor | None, function: Callable[[Item], Result], items: Iterable[Item]
+) -> Iterator[Result]:
     """`function` of each item, in order. What a lost worker left undone is done here, with a warning."""
     items = list(items)
     futures: list[Future[Result]] = []
-    results = []
     try:
         try:
             if executor is not None and len(items) > 1:
@@ -24,13 +29,14 @@ def map_in_order(
             _warn_if_lost(error)
         for future, item in zip(futures, items):
             try:
-                results.append(future.result())
+                result = future.result()
             except Exception as error:
                 _warn_if_lost(error)
-                results.append(function(item))
-        return results + [function(item) for item in items[len(futures) :]]
+                result = function(item)
+            yield result
+        yield from map(function, items[len(futures) :])
     finally:
-        for future in futures[len(results) :]:
+        for future in futures:
             future.cancel()
 
 

@@ -1,5 +1,7 @@
 """How a plan's numbers, and the choice of plan, depend on `alpha` and the parameters."""
 
+import math
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -15,12 +17,16 @@ from tplogic.errors import InputError, LimitError, NoPlanError, suggestion
 from tplogic.formats.capacities import with_capacities
 from tplogic.model import Form, Model, Number, number
 from tplogic.model.model import Source
+from tplogic.model.numbers import written
 from tplogic.numeric import Activity, Effect, Network, Outcome, SharedRisk
-from tplogic.numeric.parallel import map_in_order
+from tplogic.numeric.parallel import in_order
 from tplogic.planning.assessment import NUMBERS, Assessment, Criterion
+from tplogic.planning.budget import GRACE, Budget
 from tplogic.planning.plan import Plan
 from tplogic.planning.search.pareto import TradeOff
 from tplogic.planning.search.top_k import Ranking
+from tplogic.planning.space.combinations import refuse_features
+from tplogic.planning.space.filter_checks import refuse_numbered_filters
 from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.space.plan_space import Filters, Names
 
@@ -70,17 +76,17 @@ class Analysis:
         executor: Executor | None,
         goal: Names | None,
         filters: Filters,
+        progress: Callable[[str], None] | None = None,
     ) -> None:
         """`remake` gives the same planner for another model or `alpha`, and can go to another process."""
         self._planner, self._remake, self._executor = planner, remake, executor
-        self._model, self._goal, self._filters = planner.model, goal, filters
+        self._model, self._goal, self._filters, self._progress = planner.model, goal, filters, progress
 
     def formulas(self, plan: Plan, fixed: Iterable[str] = ()) -> symbolic.Formulas:
-        if self._planner.paper:
-            raise InputError("Formulas are for the expectations, not the published sums. Leave out --paper.")
         names = [fixed] if isinstance(fixed, str) else fixed
         values = {name: self._value(name) for name in (*names, *self._model.time_parameters)}
         network = self._planner.assess(plan).network
+        refuse_features("formula", self._planner.knowledge, self._planner.paper, network)
         risks = {risk: self._risk_in_symbols(risk, values) for risk in network.risks}
         activities = tuple(self._in_symbols(activity, risks, values) for activity in network.activities)
         found = symbolic.formulas(Network(activities, network.start, tuple(risks.values())))
@@ -106,11 +112,19 @@ class Analysis:
         )
 
     def ranges(
-        self, parameter: str = "alpha", by: Criterion = "score", low: object = 0, high: object = 1
+        self,
+        parameter: str = "alpha",
+        by: Criterion = "score",
+        low: object = 0,
+        high: object = 1,
+        time_limit: float | None = None,
     ) -> list[Range]:
-        """Which plan is the best on each range of `parameter`."""
-        ends = self._ends(parameter, low, high)
-        formulas = {plan: self._criterion(plan, parameter, by) for plan in self._candidates(parameter, *ends)}
+        """Which plan is the best on each range of `parameter`. At the `time_limit` it raises `LimitError`."""
+        ends, formulas = self._ends(parameter, low, high), {}
+        budget = Budget(time_limit, self._progress, gives_partial=False)
+        for plan in self._candidates(parameter, *ends, budget):
+            budget.tick()
+            formulas[plan] = self._criterion(plan, parameter, by)
         plans = [plan for plan, formula in formulas.items() if formula is not None]
         if not plans:
             raise NoPlanError(
@@ -120,11 +134,40 @@ class Analysis:
         return [Range(start, end, plans[index]) for start, end, index in pieces]
 
     def sweep(self, parameter: str, values: Iterable[object], **options: Any) -> list[Point]:
-        """`Planner.best` with `options` at each value of `alpha`, `deadline`, a resource or a parameter."""
-        numbers = [number(value, parameter) for value in values]
-        best = partial(_best, self._goal, {**self._filters, **options})
+        """`Planner.best` with `options` at each value of `alpha`, `deadline`, a resource or a parameter.
+
+        The values share the `time_limit`. Those that it or Ctrl-C cuts off are left out, with a warning.
+        """
+        numbers, points = [number(value, parameter) for value in values], list[Point]()
         makers = [self._maker(parameter, value) for value in numbers]
-        return list(map(Point, numbers, map_in_order(self._executor, best, makers)))
+        seconds, options = options.pop("time_limit", None), {**self._filters, **options}
+        budget = Budget(seconds, self._progress)
+
+        def in_turn(make: Callable[[], Planning]) -> Ranking | None:
+            with budget.limited(1 / (len(makers) - len(points))):
+                return _best(self._goal, options | {"time_limit": budget}, make)
+
+        if self._executor and len(makers) > 1:
+            workers = getattr(self._executor, "_max_workers", 1)
+            each = seconds and seconds / math.ceil(len(makers) / workers)
+            bests = in_order(
+                self._executor, partial(_best, self._goal, options | {"time_limit": each}), makers
+            )
+        else:
+            bests = map(in_turn, makers)
+        try:
+            for value, best in zip(numbers, bests):
+                points.append(Point(value, best))
+                if budget.is_interrupted or budget.seconds_left < -GRACE:
+                    break
+        except KeyboardInterrupt:
+            budget.interrupt()
+            if not points:
+                raise
+        if len(points) < len(numbers):
+            left_out = f"{parameter} from {written(numbers[len(points)])} on is left out"
+            warnings.warn(f"The sweep stopped at {budget.limit}, so {left_out}.", stacklevel=2)
+        return points
 
     def _maker(self, parameter: str, value: Number) -> Callable[[], Planning]:
         if parameter == "alpha":
@@ -169,20 +212,15 @@ class Analysis:
             formula = formula.subs(symbolic.ALPHA, sympy.Rational(self._planner.alpha))
         return -formula if by == "probability" else formula
 
-    def _candidates(self, parameter: str, low: Number, high: Number) -> list[Plan]:
+    def _candidates(self, parameter: str, low: Number, high: Number, budget: Budget) -> list[Plan]:
         planner, knowledge = self._planner, self._planner.knowledge
-        if knowledge.loads.scarce:
+        refuse_features("ranges", knowledge, planner.paper)
+        if parameter != "alpha" and any(knowledge.ask("amount_limit", "expected_cost", ...)):
             raise InputError(
-                f"Under limited resources, {parameter} may change the best hand-overs, so there are no exact "
-                "ranges. Use a sweep."
+                f"Under a limit on the expected cost, {parameter} may change which plans there are, so there "
+                "are no exact ranges. Use a sweep."
             )
-        if knowledge.rule("rejected_plan").clauses() or (
-            parameter != "alpha" and any(knowledge.ask("amount_limit", "expected_cost", ...))
-        ):
-            raise InputError(
-                f"Under rejected_plan/1 or a limit on the expected cost, {parameter} may change which plans "
-                "there are, so there are no exact ranges. Use a sweep."
-            )
+        refuse_numbered_filters(knowledge, self._filters.get("where"), parameter)
         if parameter != "alpha":
             # Inside the range, where no outcome has probability 0 by chance.
             inside = low + (high - low) * Fraction(37_813, 100_003)
@@ -191,8 +229,11 @@ class Analysis:
         if len(plans) <= MAX_PLANS:
             return plans
         # A plan that is beaten on all three numbers is not the best at any alpha.
-        if parameter == "alpha" and (front := planner.trade_off(self._goal, **self._filters)).complete:
-            return [one.plan for one in front]
+        if parameter == "alpha":
+            front = planner.trade_off(self._goal, time_limit=budget, **self._filters)
+            budget.tick()
+            if front.complete:
+                return [one.plan for one in front]
         raise LimitError(
             f"Exact ranges compare at most {MAX_PLANS} plans. "
             "Narrow them with --choose or --without, or use a sweep."

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from html import escape
@@ -50,6 +50,17 @@ class Assessment:
         """The same, with the utility in money. Plans rank alike either way, so searches do without it."""
         other = copy(self)
         other.is_priced = True
+        return other
+
+    def under(self, settings: Settings) -> "Assessment":
+        """The same, to be sampled afresh by another seed. What is known exactly is kept."""
+        if settings is self.settings:
+            return self
+        other = replace(self, settings=settings)
+        other.is_priced = self.is_priced
+        for name in ("chance", "finish"):
+            if name in vars(self) and vars(self)[name].error is None:
+                vars(other)[name] = vars(self)[name]
         return other
 
     @property

@@ -1,14 +1,15 @@
 """The questions that can be asked of a model."""
 
+import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from importlib import import_module
 from itertools import islice
-from time import monotonic
 from typing import TYPE_CHECKING, Any, Literal, Unpack, get_args
 
 from tplogic import numeric
@@ -21,19 +22,20 @@ from tplogic.logic.programs.query import Answer
 from tplogic.model import Model, Number, number
 from tplogic.numeric.parallel import map_in_order
 from tplogic.planning.assessment import Assessment, Criterion, work_out
+from tplogic.planning.budget import Budget
 from tplogic.planning.explain.why import Explanation, why_best, why_none, why_worse
 from tplogic.planning.figures import amount
 from tplogic.planning.paper import PaperSums
 from tplogic.planning.plan import Legend, Plan, Way
+from tplogic.planning.relevance import proviso
 from tplogic.planning.rule_numbers import NumbersForRules
 from tplogic.planning.schedule import Interval, Schedule
 from tplogic.planning.search.pareto import ParetoFront, TradeOff
-from tplogic.planning.search.top_k import Ranker, Ranking
-from tplogic.planning.search.watch import Effort, Watch
+from tplogic.planning.search.top_k import Ranker, Ranking, resampled
 from tplogic.planning.searches import Searches
+from tplogic.planning.space.combinations import refuse_features
 from tplogic.planning.space.knowledge import Knowledge, asked_goals
 from tplogic.planning.space.networks import Networks
-from tplogic.planning.space.option_checks import check_options
 from tplogic.planning.space.plan_space import Filters, Names, Space, as_names
 from tplogic.planning.space.rule_checks import check_rules
 
@@ -43,6 +45,8 @@ if TYPE_CHECKING:
     from tplogic.planning.policy.policy import Policy
     from tplogic.symbolic import Formulas
 
+Limit = float | Budget | None
+"""Seconds, or within the package, what is left of a larger question's."""
 _BATCH = 64
 
 
@@ -109,7 +113,7 @@ class Planner:
             max_cost=max_cost,
             time_cost=time_cost,
         )
-        self._watch = Watch(progress)
+        self._progress = progress
         budget = None if max_cost is None else number(max_cost, "the greatest cost")
         self._options = max_inferences, budget, Setup(output=output and Output(output))
         origin: Any = model.origin
@@ -121,16 +125,21 @@ class Planner:
         if adds_tasks and (larger := _ruled_tasks().with_added_tasks(model, self.knowledge)) is not model:
             self._learn(larger, is_quiet=True)
         check_rules(self.knowledge)
-        check_options(self.knowledge, self._settings, paper)
+        for use in ["--paper"] * paper + ["--fractions"] * (fractions or method == "exact"):
+            refuse_features(use, self.knowledge, paper)
+        if paper and max_cost is not None:
+            self.knowledge.book.notices.append(
+                "--max-cost limits the expected cost, not the published sum shown."
+            )
 
     def _learn(self, model: Model, is_quiet: bool) -> None:
         self.model = model
-        self._numbers = NumbersForRules(self.assess, has_tables=bool(self._rules or model.origin))
-        self.knowledge = Knowledge(model, self._rules, self._numbers.functions(), *self._options, is_quiet)
+        self._numbers = NumbersForRules(self._assessor, has_tables=bool(self._rules or model.origin))
+        self.knowledge = Knowledge(model, self._rules, self._numbers.functions, *self._options, is_quiet)
         """The rules in force. It serves the package's own commands, and is not part of the stable API."""
         self._networks = Networks(self.knowledge)
         self._paper_sums = PaperSums(self.knowledge) if self.paper else None
-        self._searches = Searches(model, self._networks, self._watch, self._settings, bounded=not self.paper)
+        self._searches = Searches(model, self._networks, self._settings, bounded=not self.paper)
 
     def _find(self, goals: list[str]) -> None:
         """A program's model holds what its goals so far have needed, so a new goal may add tasks to it."""
@@ -212,10 +221,10 @@ class Planner:
         >>> max(one.cost for one in planner.assess_all(planner.plans()))
         29.0
         """
-        plans, executor = iter(plans), self._settings.executor
+        plans, executor, budget = iter(plans), self._settings.executor, Budget(None, self._progress)
         alone = replace(self._settings, executor=None)
         while batch := [self.assess(plan) for plan in islice(plans, _BATCH if executor else 1)]:
-            self._watch.tick()
+            budget.tick()
             if len(batch) > 1:
                 numbers = map_in_order(executor, work_out, [(one.network, alone) for one in batch])
                 for one, pair in zip(batch, numbers):
@@ -230,7 +239,7 @@ class Planner:
         top: int = 1,
         alpha: object = None,
         min_probability: object = 0,
-        time_limit: float | None = None,
+        time_limit: Limit = None,
         effort: float | None = None,
         **filters: Unpack[Filters],
     ) -> Ranking:
@@ -239,7 +248,7 @@ class Planner:
         by: score, utility, probability, cost or time.
         alpha: replaces the planner's.
         min_probability: leaves out plans that are less likely to succeed.
-        time_limit: in seconds. At that limit, or Ctrl-C, it gives the best found so far.
+        time_limit: in seconds, for the whole call. Then, or at Ctrl-C, it gives the best found so far.
         effort: limits assessing to about that many seconds, by counting work, so every machine stops alike.
 
         Under capacities it chooses plans and hand-overs together. With no plan it raises `NoPlanError`.
@@ -255,24 +264,18 @@ class Planner:
             raise InputError(f"Ask for at least the top 1, not {top}.")
         weight = self.alpha if alpha is None else _share(alpha, "alpha")
         least = _share(min_probability, "the least probability")
-        began, space = monotonic(), self._space(goal, filters)
-        time_limit = time_limit and max(0, time_limit - (monotonic() - began))
-        ranker = Ranker(
-            Effort(partial(self.assess, alpha=weight), effort).assess,
-            by,
-            weight,
-            top,
-            least,
-            self._as_shown if alpha is None else lambda found: found,
-        )
+        space = self._space(goal, filters, time_limit)
+        assess = self._searches.judging(space, partial(self.assess, alpha=weight))
+        ranker = Ranker(assess, by, weight, top, least, self._as_shown if alpha is None else lambda one: one)
         doubts_before = self._numbers.doubts.copy()
-        ranking = ranker.ranking(*(ended := self._searches.run(space, ranker, time_limit, effort)))
+        ranking = ranker.ranking(*(ended := self._searches.run(space, ranker, effort)))
         if ranking is None and least and ended[1] is None and next(space.plans(), None):
             raise NoPlanError(
-                f"No plan has a probability of {amount(least)} or more. Rank them --by probability."
+                f"No plan has a probability of {amount(least)} or more. `tplogic why` tells what would."
             )
         if ranking is None:
             raise self._searches.nothing(space, ended[1])
+        ranking = replace(resampled(ranking, self._settings), proviso=proviso(self.knowledge))
         for doubt in self._numbers.doubts_since(doubts_before, space):
             return replace(ranking, status="best-found", bound=None, reason=ranking.reason or doubt)
         return ranking
@@ -283,7 +286,7 @@ class Planner:
         *,
         by: Criterion | None = None,
         min_probability: object = 0,
-        time_limit: float | None = None,
+        time_limit: Limit = None,
         **filters: Unpack[Filters],
     ) -> Ranking:
         """As `best`, but where the filters leave just one feasible plan, that one even if it is late.
@@ -291,13 +294,16 @@ class Planner:
         >>> planner.pick(using=["ridge", "drill"])[0].probability
         0.88
         """
-        only = self._searches.first(self._space(goal, filters).of_kind("feasible"), 2, time_limit)
+        time_limit = self._budget(time_limit)
+        only = self._searches.first(self._space(goal, filters, time_limit).of_kind("feasible"), 2)
         if only is not None and len(only) == 1 and not number(min_probability, "the least probability"):
             if not self.knowledge.loads.scarce:
                 return Ranking((self.assess(only[0]),), by or self.criterion, "optimal", None)
             try:
                 return self.best(goal, by=by, time_limit=time_limit, **filters)
             except (NoPlanError, LimitError):
+                # Its numbers without a window to keep are still an answer, and are found at once.
+                time_limit = time_limit if time_limit.seconds_left > 0 else 0
                 filters["kind"] = "feasible"
         return self.best(goal, by=by, min_probability=min_probability, time_limit=time_limit, **filters)
 
@@ -305,7 +311,7 @@ class Planner:
         self,
         goal: Names | None = None,
         *,
-        time_limit: float | None = None,
+        time_limit: Limit = None,
         effort: float = 60,
         **filters: Unpack[Filters],
     ) -> TradeOff:
@@ -316,12 +322,13 @@ class Planner:
         >>> [one.cost for one in planner.trade_off()]
         [22.8, 25.4, 26.4, 29.0]
         """
-        space, limit = self._space(goal, filters), effort if time_limit is None else None
-        front = ParetoFront(Effort(self.assess, limit).assess, limit)
+        space = self._space(goal, filters, time_limit)
+        front = ParetoFront(self._searches.judging(space, self.assess), space.budget)
         doubts_before = self._numbers.doubts.copy()
-        _, stop = self._searches.run(space, front, time_limit, limit)
+        _, stop = self._searches.run(space, front, None if space.budget.seconds_left < math.inf else effort)
         if (found := front.trade_off(stop)) is None:
             raise self._searches.nothing(space, stop)
+        found = replace(found, plans=tuple(one.under(self._settings) for one in found))
         for doubt in self._numbers.doubts_since(doubts_before, space):
             return replace(found, complete=False, reason=found.reason or doubt)
         return found
@@ -331,24 +338,33 @@ class Planner:
         goal: Names | None = None,
         *,
         by: Criterion | None = None,
-        time_limit: float | None = None,
+        min_probability: object = 0,
+        time_limit: Limit = None,
         **filters: Unpack[Filters],
     ) -> Explanation:
         """Why there is no plan; or what the filters lose; or, without filters, why the best plan wins.
 
-        `by` and `time_limit` are as for `best`.
+        The other options are those of `best`.
 
         >>> planner.why(without=["ridge", "valley"]).reasons
         ['Every plan that reaches transmit needs "ridge" or "valley".']
         """
-        space = self._space(goal, filters)
-        if self._searches.first(space, 1, time_limit) == []:
-            return why_none(space, self._networks, self.model, in_full=True)
-        best = partial(self.best, goal, by=by, time_limit=time_limit)
+        space, least = (
+            self._space(goal, filters, time_limit),
+            _share(min_probability, "the least probability"),
+        )
+        if self._searches.first(space, 1) == []:
+            return self._searches.why_none(space, True, least)
+        best = partial(self.best, goal, by=by, min_probability=least, time_limit=space.budget)
         try:
-            found = best(top=1 if space.is_narrowed else 2, **filters)
+            with space.budget.limited(1 / 2 if space.is_narrowed else 1):
+                found = best(top=1 if space.is_narrowed else 2, **filters)
         except NoPlanError:
-            return self._searches.why_none(space, in_full=True)
+            with suppress(NoPlanError), space.budget.limited(1 / 2):
+                if least:
+                    likeliest = best(by="probability", min_probability=0, **filters)
+                    return self._searches.why_unlikely(space, likeliest, least)
+            return self._searches.why_none(space, True, least)
         return why_worse(found, best(kind=space.kind)) if space.is_narrowed else why_best(found, space.kind)
 
     def compare(
@@ -359,7 +375,7 @@ class Planner:
         limit: int = 3,
         by: Criterion | None = None,
         min_probability: object = 0,
-        time_limit: float | None = None,
+        time_limit: Limit = None,
         **filters: Unpack[Filters],
     ) -> "Comparison":
         """What the rules of `changed` do to the counts and the best plan, with `limit` plans lost and gained.
@@ -370,18 +386,18 @@ class Planner:
         >>> found.before.counts["feasible"], found.after.counts["feasible"], len(found.before.only)
         (4, 2, 2)
         """
-        from tplogic.planning.explain.comparison import Comparison, side
+        from tplogic.planning.explain.comparison import Version, compared
 
-        def best(planner: Planner) -> Ranking | None:
-            try:
-                return planner.best(
-                    goal, by=by, min_probability=min_probability, time_limit=time_limit, **filters
-                )
-            except NoPlanError:
-                return None
+        budget = self._budget(time_limit)
 
-        before, after = self._space(goal, filters), changed._space(goal, filters)
-        return Comparison(side(before, after, best(self), limit), side(after, before, best(changed), limit))
+        def version(planner: Planner) -> Version:
+            space = planner._space(goal, filters, budget)
+            best = partial(
+                planner.best, goal, by=by, min_probability=min_probability, time_limit=budget, **filters
+            )
+            return Version(space, planner._searches.trial(space), best)
+
+        return compared(version(self), version(changed), limit)
 
     def policy(
         self,
@@ -393,6 +409,7 @@ class Planner:
         ended: Mapping[str, object] | None = None,
         failed: Names = (),
         effort: float | None = None,
+        time_limit: float | None = None,
         **filters: Unpack[Filters],
     ) -> "Policy":
         """The best way to decide while the work runs, exactly. Of the filters, only `without` applies.
@@ -401,6 +418,7 @@ class Planner:
         now: the time or date from which to go on, once the work has begun.
         started, ended, failed: when each running task started, when each that worked ended, and which failed.
         effort: raises `LimitError` after about that many seconds of work, by default 40.
+        time_limit: in seconds, in place of that default.
 
         Where no policy can succeed it raises `NoPlanError`.
 
@@ -416,7 +434,16 @@ class Planner:
         objective = Objective(*weights, worth)
         space, best = self._space(goal, filters), partial(self.best, goal, **filters)
         question = PolicyQuestion(
-            self.model, space, self._networks, objective, self._settings, self.paper, best, effort
+            self.model,
+            space,
+            self._networks,
+            objective,
+            self._settings,
+            self.paper,
+            best,
+            effort,
+            time_limit,
+            self._progress,
         )
         return Policy(question, Progress.read(self.model, now, started, ended, failed))
 
@@ -427,6 +454,7 @@ class Planner:
         (0, 2)
         """
         network = self._networks.of(plan := self.levelled(plan))
+        refuse_features("schedule", self.knowledge, self.paper, network)
         run = numeric.paper_run(network, self.alpha) if self.paper else numeric.most_likely_run(network)
         if run is None:
             space = replace(
@@ -436,7 +464,7 @@ class Planner:
                 raise NoPlanError(
                     "With its hand-overs, no run of this plan is on time. `tplogic why` tells more."
                 )
-            reasons = why_none(space, self._networks, self.model, False).reasons
+            reasons = why_none(space, self._networks, self.model, None).reasons
             raise NoPlanError(" ".join(["No run of this plan is on time.", *reasons[:1]]))
         utility = run.utility and run.utility * self.assess(plan).scale
         return Schedule(plan, run.times, run.probability, utility, self._networks, self._settings)
@@ -479,7 +507,7 @@ class Planner:
         from tplogic.planning.analysis import Analysis
 
         self._find(as_names(goal or ()))
-        return Analysis(self, self._remake, self._settings.executor, goal, filters)
+        return Analysis(self, self._remake, self._settings.executor, goal, filters, self._progress)
 
     def query(self, goal: str, proof: bool = False) -> Iterator[Answer]:
         """The answers to a goal in Prolog syntax, lazily. Each is a dict of Python values.
@@ -513,9 +541,22 @@ class Planner:
     def _as_shown(self, found: Assessment) -> Assessment:
         return found if self.time_cost is None else found.priced()
 
-    def _space(self, goal: Names | None, filters: Filters) -> Space:
+    def _assessor(self, knowledge: Knowledge) -> Callable[[Plan], Assessment]:
+        """For rules that read a plan's numbers, also while a remedy is tried on changed facts."""
+        if knowledge is self.knowledge:
+            return self.assess
+        networks, sums = Networks(knowledge), PaperSums(knowledge) if self.paper else None
+        return lambda plan: self._as_shown(
+            Assessment(plan, networks.of(plan), self.alpha, self._settings, sums)
+        )
+
+    def _budget(self, limit: Limit) -> Budget:
+        return limit if isinstance(limit, Budget) else Budget(limit, self._progress)
+
+    def _space(self, goal: Names | None, filters: Filters, time_limit: Limit = None) -> Space:
+        budget = self._budget(time_limit)
         self._find(as_names(goal or ()))
-        return Space.asked(self.knowledge, self.model, self._watch.tick, goal, filters)
+        return Space.asked(self.knowledge, self.model, budget, goal, filters)
 
 
 def _ruled_tasks() -> Any:

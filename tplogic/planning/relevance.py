@@ -1,12 +1,14 @@
 """What of an answer is worth a person's attention. JSON keeps every number."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 
 from tplogic.planning.assessment import NUMBERS, Assessment, Criterion
 from tplogic.planning.search.top_k import Ranking
+from tplogic.planning.space.knowledge import Knowledge
 
-_NEARLY_ALL = 0.99
+_NEARLY_ALL, _MUCH = 0.99, 0.25
 
 
 def telling_numbers(assessments: Sequence[Assessment], by: Criterion | None = None) -> list[Criterion]:
@@ -43,7 +45,8 @@ def verdict(ranking: Ranking) -> str:
     ):
         return "There is only one plan. Hand-overs change no cost, so --by time may find quicker ones."
     if ranking.status == "optimal":
-        return "There is only one plan." + " Its hand-overs are proved the best." * bool(best.plan.handovers)
+        proved = f" Its hand-overs are proved the best.{ranking.proviso}"
+        return "There is only one plan." + proved * bool(best.plan.handovers)
     said = f"There is only one plan. Its hand-overs are the best found, not proved optimal: {ranking.reason}."
     if ranking.bound is None or ranking.by in ("probability", "cost") or best.alpha == 1:
         return said
@@ -54,6 +57,32 @@ def verdict(ranking: Ranking) -> str:
     if ranking.by != "time":
         time = (time / best.scale - best.alpha * best.known("cost").value) / (1 - best.alpha)
     return f"{said} None give an expected time under {float(time):.6g}."
+
+
+def proviso(knowledge: Knowledge) -> str:
+    """Tasks that a lead lets overlap are never surely in order, though a timetable could keep them apart."""
+    tasks = knowledge.ranks if knowledge.loads.scarce else ()
+    arcs = ((before, task) for task in tasks for way in knowledge.ways[task] for before in way)
+    if any(delay < 0 for arc in arcs for (delay,) in knowledge.ask("arc_delay", *arc, ...)):
+        return " That holds among hand-overs: with leads, a timetable of fixed starts may do better."
+    return ""
+
+
+def stopping_early(best: Assessment) -> str | None:
+    """A warning where the score, which pays for the whole of a failed attempt, overstates much."""
+    passed: dict[str, float] = {}
+    saved = 0.0
+    for a in best.network.activities if any(a.reliability != 1 for a in best.network.activities) else ():
+        # One chain of predecessors is enough for a lower bound. With a lead, a failure shows too late.
+        reached = min([1.0, *(passed[before] for before, delay in a.after if delay >= 0)])
+        passed[a.name] = reached * float(a.reliability)
+        saved += (1 - reached) * float(a.expected_cost)
+    if not saved or saved < _MUCH * best.cost or best.paper:
+        return None
+    return (
+        "The cost and the score count a failed attempt as carried out in full. Stopping at the failure would "
+        f"save at least {math.floor(100 * saved / best.cost + 1e-9)}% of the cost: see `tplogic policy`."
+    )
 
 
 def imbalance(best: Assessment, by: Criterion) -> str | None:

@@ -3,13 +3,13 @@
 import warnings
 from collections import Counter
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from tplogic.errors import SampledWarning
 from tplogic.planning.assessment import Assessment, Criterion
 from tplogic.planning.plan import Plan
-from tplogic.planning.space.knowledge import as_plan
+from tplogic.planning.space.knowledge import Knowledge, as_plan
 from tplogic.planning.space.plan_space import Space
 
 _RELATIONS: dict[str, Criterion] = {
@@ -22,23 +22,26 @@ _RELATIONS: dict[str, Criterion] = {
 
 
 class NumbersForRules:
-    def __init__(self, assess: Callable[[Plan], Assessment], has_tables: bool) -> None:
+    def __init__(
+        self, assessor: Callable[[Knowledge], Callable[[Plan], Assessment]], has_tables: bool
+    ) -> None:
         """`has_tables` says that users' rules might remember a number from one search to the next."""
-        self._assessed, self._has_tables = lru_cache(maxsize=64)(assess), has_tables
+        self._assessor, self._has_tables = assessor, has_tables
         self.doubts: Counter[str] = Counter()
         """How often a rule has read a number that proves nothing, by the reason."""
 
-    def functions(self) -> dict[str, Callable[..., Any]]:
+    def functions(self, knowledge: Knowledge) -> dict[str, Callable[..., Any]]:
+        assess = cache(lambda: lru_cache(maxsize=64)(self._assessor(knowledge)))
+
         def function(criterion: Criterion) -> Callable[[Any], Any]:
-            return lambda plan: self._number(criterion, plan)
+            return lambda plan: self._number(criterion, plan, assess()(as_plan(plan)))
 
         return {name: function(criterion) for name, criterion in _RELATIONS.items()}
 
     def doubts_since(self, before: Counter[str], space: Space) -> Counter[str]:
         return self.doubts if self._has_tables and not space.is_graph else self.doubts - before
 
-    def _number(self, name: Criterion, plan: Any) -> Any:
-        assessment = self._assessed(as_plan(plan))
+    def _number(self, name: Criterion, plan: Plan, assessment: Assessment) -> Any:
         if assessment.estimate(name).error is not None:
             self.doubts["a rule judged plans by a sampled number"] += 1
             message = f"A {name} in this query is a sampled estimate. `assess` gives its error."

@@ -1,5 +1,6 @@
-"""Running a search within its limits, and saying why it found nothing."""
+"""Running a search within its budget, and saying why it found nothing."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -7,22 +8,25 @@ from itertools import islice
 from typing import Protocol
 
 from tplogic.errors import Error, LimitError, NoPlanError
-from tplogic.model import Model
+from tplogic.model import Model, Number
 from tplogic.numeric import Settings
 from tplogic.planning.assessment import Assessment
+from tplogic.planning.budget import Stop
 from tplogic.planning.explain.capacities import why_overloaded
-from tplogic.planning.explain.why import Explanation, why_none
+from tplogic.planning.explain.trials import Found, Trial
+from tplogic.planning.explain.why import Explanation, why_none, why_unlikely
 from tplogic.planning.plan import Plan
-from tplogic.planning.search.bound import Bound, Key, LevellingJudge, Stop
+from tplogic.planning.search.bound import Bound, Key, LevellingJudge
 from tplogic.planning.search.branch_and_bound import Search
-from tplogic.planning.search.top_k import Ranker
-from tplogic.planning.search.watch import Watch
-from tplogic.planning.space.loads import Loads
+from tplogic.planning.search.top_k import Ranker, Ranking
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
 
 _TRIAL_EFFORT = 3
 """For each of the searches that an explanation tries."""
+_TASKS_A_SECOND = 5_000
+_CHOOSING = 2**40
+"""Added to the seed. The sample that chose a plan flatters it, so another must report its numbers."""
 
 
 class _Running(Protocol):
@@ -36,72 +40,106 @@ class _Running(Protocol):
 
 class _AnyPlan(Ranker):
     def wants(self, key: Key, bound: Bound) -> bool:
-        return not self._kept
+        return not self._kept and super().wants(key, bound)
+
+
+def _looking() -> str:
+    return "looking for a plan"
 
 
 class Searches:
-    def __init__(
-        self, model: Model, networks: Networks, watch: Watch, settings: Settings, bounded: bool
-    ) -> None:
-        self._model, self._networks, self._watch, self._settings = model, networks, watch, settings
-        self._bounded = bounded
+    def __init__(self, model: Model, networks: Networks, settings: Settings, bounded: bool) -> None:
+        self._model, self._networks, self._settings, self._bounded = model, networks, settings, bounded
+        self._choosing = replace(settings, seed=settings.seed + _CHOOSING)
 
-    def first(self, space: Space, most: int, seconds: float | None) -> list[Plan] | None:
-        """None if time runs out, as it can where plans are filtered one by one."""
+    def first(self, space: Space, most: int) -> list[Plan] | None:
+        """None if half of the time runs out, as it can where plans are filtered one by one."""
         try:
-            with self._watch.limited(None if space.is_graph else seconds, lambda: "looking for a plan"):
+            with space.budget.limited(
+                1 if space.is_graph else 1 / 2, found=None if space.is_graph else _looking
+            ):
                 return list(islice(space.plans(), most))
         except Stop:
             return None
 
+    def judging(self, space: Space, assess: Callable[[Plan], Assessment]) -> Callable[[Plan], Assessment]:
+        """`assess` for a judge: on a sample of its own, and counting each number as it is worked out."""
+        budget, has_rivals = space.budget, space.knowledge.legend.forks or space.knowledge.loads.scarce
+
+        def count(tasks: int, is_sampled: bool) -> None:
+            # A sampled number was first tried exactly.
+            budget.spent += tasks**2 / 40 / _TASKS_A_SECOND + is_sampled
+
+        def judged(plan: Plan) -> Assessment:
+            found = assess(plan).under(self._choosing if has_rivals else self._settings)
+            # The search for hand-overs counts its own assessments.
+            if not space.knowledge.loads.scarce:
+                budget.spend(len(plan.tasks) / _TASKS_A_SECOND)
+                found.on_work = partial(count, len(plan.tasks))
+            return found
+
+        return judged
+
     def run(
-        self,
-        space: Space,
-        judge: LevellingJudge,
-        seconds: float | None,
-        effort: float | None,
-        loads: Loads | None = None,
+        self, space: Space, judge: LevellingJudge, effort: float | None
     ) -> tuple[Bound | None, Stop | None]:
         """What bounds the plans that are left, and why they are. Both are None after a complete search."""
         search: _Running
-        if (loads := loads or space.knowledge.loads).scarce:
+        networks, budget = self._networks.under(space.knowledge), space.budget
+        if space.knowledge.loads.scarce:
             from tplogic.planning.levelling.candidate import Setting
-            from tplogic.planning.levelling.search import LevelledSearch, allowance
+            from tplogic.planning.levelling.search import LevelledSearch
 
-            limit, seed = allowance(seconds, effort), self._settings.seed
-            search = LevelledSearch(Setting(space, self._networks, loads, judge, self._assess, limit, seed))
+            assess = partial(self._assess, networks)
+            search = LevelledSearch(Setting(space, networks, judge, assess, self._settings.seed))
         else:
-            search = Search(space, self._networks, judge, self._bounded)
+            search = Search(space, networks, judge, self._bounded)
         try:
-            with self._watch.limited(seconds, lambda: judge.progress(search.frontier)):
+            with budget.limited(effort=effort, found=lambda: judge.progress(search.frontier)):
                 search.run()
         except Stop as stop:
-            return search.frontier, search.stopped(str(stop))
+            return search.frontier, search.stopped(stop.at)
         except KeyboardInterrupt:
-            if not judge.progress(None):
+            if not (budget.gives_partial and judge.progress(None)):
                 raise
-            return search.frontier, search.stopped("an interruption")
+            budget.interrupt()
+            return search.frontier, search.stopped(budget.limit)
         return None, None
 
     def nothing(self, space: Space, stop: Stop | None) -> Error:
         if stop:
-            return LimitError(f"The search stopped at {stop} before it found a plan.")
+            return LimitError(f"The search stopped at {stop.at} before it found a plan.")
         explanation = self.why_none(space, in_full=False)
         return NoPlanError(" ".join([explanation.verdict, *explanation.reasons]))
 
-    def why_none(self, space: Space, in_full: bool) -> Explanation:
-        loads = space.knowledge.loads
-        if loads.scarce and any(space.plans()):
-            return why_overloaded(space, partial(self._has_plan, space) if in_full else None)
-        return why_none(space, self._networks, self._model, in_full)
+    def why_none(self, space: Space, in_full: bool, least: Number = 0) -> Explanation:
+        """Only `in_full` are remedies searched for. Each must admit a plan of the `least` probability."""
+        trial = self.trial(space, least) if in_full else None
+        if space.knowledge.loads.scarce and any(space.plans()):
+            return why_overloaded(space, self._networks, self._model, trial)
+        return why_none(space, self._networks, self._model, trial)
 
-    def _has_plan(self, space: Space, loads: Loads) -> bool | None:
-        """Under other capacities. None if that is not settled."""
-        knowledge = space.knowledge.supposing(resource_capacity=list(loads.capacities.items()))
-        judge = _AnyPlan(self._assess, "time", 0, 1, 0)
-        _, stop = self.run(replace(space, knowledge=knowledge), judge, None, _TRIAL_EFFORT, loads)
-        return True if judge.progress(None) else None if stop else False
+    def why_unlikely(self, space: Space, likeliest: Ranking, least: Number) -> Explanation:
+        return why_unlikely(space, self._networks, self._model, self.trial(space, least), likeliest, least)
 
-    def _assess(self, plan: Plan) -> Assessment:
+    def trial(self, space: Space, least: Number = 0) -> Trial:
+        is_searched = bool(least or space.knowledge.loads.scarce)
+        return Trial(partial(self._find, least), is_searched, not (least or space.is_filtered))
+
+    def _find(self, least: Number, space: Space) -> Found:
+        if not (least or space.knowledge.loads.scarce):
+            first = self.first(space, 1)
+            return Found(first[0] if first else None, first is not None)
+        assess = self.judging(space, partial(self._assess, self._networks.under(space.knowledge)))
+        judge = _AnyPlan(assess, "probability" if least else "time", 0, 1, least)
+        ranking = judge.ranking(*(ended := self.run(space, judge, _TRIAL_EFFORT)))
+        # A remedy must work on any sample, so a sampled probability has to clear the bar by its error.
+        if ranking and not (
+            least and ranking[0].chance.value - 2 * (ranking[0].chance.error or 0) < least - 1e-12
+        ):
+            return Found(ranking.plan, True)
+        return Found(None, ranking is None and ended[1] is None)
+
+    def _assess(self, networks: Networks, plan: Plan) -> Assessment:
         """As it is, whether or not its hand-overs suffice."""
-        return Assessment(plan, self._networks.of(plan), Fraction(1, 2), self._settings)
+        return Assessment(plan, networks.of(plan), Fraction(1, 2), self._choosing)

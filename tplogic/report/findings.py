@@ -3,10 +3,11 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from tplogic.errors import NoPlanError
+from tplogic.errors import LimitError, NoPlanError
 from tplogic.model import Number, number
 from tplogic.numeric import Risk
 from tplogic.planning.assessment import Assessment, Criterion
+from tplogic.planning.budget import Budget
 from tplogic.planning.explain.why import Explanation
 from tplogic.planning.planner import Planner
 from tplogic.planning.search.pareto import ParetoFront, TradeOff
@@ -46,27 +47,28 @@ def find(planner: Planner, asked: Question) -> Findings | Explanation:
     """The findings, or why there are none."""
     goal, filters = asked.goal, asked.filters
     budget = None if asked.budget is None else number(asked.budget, "the budget")
-    search: dict[str, Any] = {"time_limit": asked.time_limit, **filters}
+    time_limit = planner._budget(asked.time_limit)
+    search: dict[str, Any] = {"time_limit": time_limit, **filters}
+    ranked: dict[str, Any] = {"by": asked.by, "min_probability": asked.min_probability, **search}
     effort = _RANKING_EFFORT if asked.time_limit is None else None
     try:
-        ranking = planner.best(
-            goal, by=asked.by, top=asked.top, min_probability=asked.min_probability, effort=effort, **search
-        )
-    except NoPlanError as error:
-        if number(asked.min_probability, "the least probability") and next(
-            planner.plans(goal, **filters), None
-        ):
-            return Explanation(str(error), [])
-        return planner.why(goal, **search)
+        with time_limit.limited(2 / 3 if planner.legend.forks else 1):
+            ranking = planner.best(goal, top=asked.top, effort=effort, **ranked)
+    except NoPlanError:
+        return planner.why(goal, **ranked)
     trade_off = None
     if any(plan.ways != ranking.plan.ways for plan in planner.plans(goal, **filters)):
-        trade_off = _merged(planner, planner.trade_off(goal, effort=_TRADE_OFF_EFFORT, **search), ranking)
+        try:
+            front = planner.trade_off(goal, effort=_TRADE_OFF_EFFORT, **search)
+        except LimitError:
+            front = TradeOff((), False, f"the search stopped at {time_limit.limit}")
+        trade_off = _merged(planner, front, ranking)
     return Findings(ranking, trade_off, planner.risk(ranking.plan, budget), budget)
 
 
 def _merged(planner: Planner, found: TradeOff, ranking: Ranking) -> TradeOff:
     """With the ranked plans, which a search cut short may have missed, and which stand for their equals."""
-    front = ParetoFront(planner.assess, effort=None)
+    front = ParetoFront(planner.assess, Budget())
     for one in {one.plan: one for one in [*ranking, *found]}.values():
         front.add(one)
     return replace(found, plans=tuple(front.trade_off(None) or ()))

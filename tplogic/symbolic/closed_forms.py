@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr
 
-from tplogic.errors import InputError, LimitError
+from tplogic.errors import LimitError
 from tplogic.model import Form
 from tplogic.numeric.continuous import as_continuous
 from tplogic.numeric.exact.graph import Graph, end_to_end, graph_of, least_length, pruned, side_by_side
@@ -85,8 +85,6 @@ class Formulas:
 
 def formulas(network: Network) -> Formulas:
     """The formulas of a network whose probabilities, reliabilities and costs may be sympy expressions."""
-    if network.is_correlated:
-        raise InputError("Correlated tasks have no formula. Give --correlation 0, or use a sweep.")
     work_limit, chances, times = WorkLimit(SEARCH_WORK), [], []
     try:
         for weight, scenario in scenarios(as_continuous(network), work_limit):

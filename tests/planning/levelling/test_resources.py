@@ -133,7 +133,8 @@ def test_filters_that_read_no_times_keep_the_optimum(ruled):
 
 
 def test_a_number_that_a_table_has_kept_still_leaves_a_doubt(ruled):
-    rules = ":- table slow/1. slow(P) :- call(expected_time, P, T), T > 7. rejected_plan(P) :- slow(P)."
+    rules = ":- table slow/1. slow(P) :- atom_concat(expected_, time, G), call(G, P, T), T > 7."
+    rules += " rejected_plan(P) :- slow(P)."
     planner = ruled(rules, PAIR)
     with pytest.warns(UserWarning, match="quick levelling"):
         assert [planner.best().status for _ in range(2)] == ["best-found"] * 2

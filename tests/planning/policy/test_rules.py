@@ -97,7 +97,7 @@ def test_the_limit_of_work_says_what_would_shrink_the_model():
 
 
 def test_too_many_ends_at_once_reach_the_limit_of_memory(monkeypatch):
-    monkeypatch.setattr("tplogic.planning.policy.limit._BYTES", 10**7)
+    monkeypatch.setattr("tplogic.planning.budget._BYTES", 10**7)
     outcomes = [{"duration": took, "probability": "1/2"} for took in (1, 2)]
     with pytest.raises(LimitError, match="limit of memory"):
         Planner(Model.from_dict({"tasks": {f"t{n}": {"outcomes": outcomes} for n in range(40)}})).policy()

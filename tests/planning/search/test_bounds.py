@@ -11,6 +11,7 @@ from tests import oracle
 from tests.planning.search.test_search import stages
 from tplogic import Model, Planner
 from tplogic.numeric import time_floor
+from tplogic.planning.budget import Budget
 from tplogic.planning.search import branch_and_bound, cuts, probability_bound, utility_bound
 from tplogic.planning.search.branches import Tree
 from tplogic.planning.search.choices import Choices
@@ -75,7 +76,7 @@ def question(seed):
 
 def check_every_branch(planner, goals, labels, relaxation):
     """Gives the number of plans."""
-    space = Space.asked(planner.knowledge, planner.model, lambda: None, goals, {})
+    space = Space.asked(planner.knowledge, planner.model, Budget(), goals, {})
     if not space.count():
         return 0
     graph = [space.graph, space.unlimited(space.kind), space.unlimited("feasible")][relaxation]
@@ -164,7 +165,7 @@ def with_modes(seed):
 
 
 def relaxed(planner, goals):
-    space = Space.asked(planner.knowledge, planner.model, lambda: None, goals, {})
+    space = Space.asked(planner.knowledge, planner.model, Budget(), goals, {})
     graph = space.unlimited("feasible")
     nodes = graph.explore()
     return space, nodes, Tree(space, Networks(planner.knowledge), graph, nodes, ALPHAS, 4)
@@ -267,7 +268,7 @@ def over_tasks(seed):
     if rng.random() < 0.3:
         filters["using"] = rng.choice(list(planner.model.tasks))
     filters["kind"] = rng.choice(["admissible", "admissible", "feasible", "safe"])
-    space = Space.asked(planner.knowledge, planner.model, lambda: None, None, filters)
+    space = Space.asked(planner.knowledge, planner.model, Budget(), None, filters)
     plans = {plan: planner.assess(plan) for plan in space.plans()}
     tree = TaskTree(space, Networks(planner.knowledge), space.task_graph(), ALPHAS) if plans else None
     return space, tree, plans

@@ -10,7 +10,8 @@ import pytest
 
 import tplogic
 from tplogic import Model, Planner
-from tplogic.planning.search import branch_and_bound, utility_bound, watch
+from tplogic.planning import budget
+from tplogic.planning.search import branch_and_bound, utility_bound
 
 
 def stages(count, seed=0, series=True):
@@ -86,11 +87,11 @@ def test_a_search_cut_short_gives_a_true_bound(ticks, interrupt, monkeypatch):
     clock = itertools.count()
 
     def now():
-        if interrupt and next(clock) > ticks:
+        if interrupt and next(clock) == ticks:
             raise KeyboardInterrupt
         return 1 if interrupt else next(clock)
 
-    monkeypatch.setattr(watch, "monotonic", now)
+    monkeypatch.setattr(budget, "monotonic", now)
     found = Planner(modes(3, jobs=12)).best(time_limit=ticks)
     assert found.status == "best-found"
     assert found.bound <= truth <= found[0].score
@@ -131,7 +132,7 @@ def test_a_sampled_probability_near_the_least_is_not_called_too_low():
 
 
 def test_the_time_limit_holds_while_plans_are_filtered(monkeypatch):
-    monkeypatch.setattr(watch, "monotonic", itertools.count(step=0.01).__next__)
+    monkeypatch.setattr(budget, "monotonic", itertools.count(step=0.01).__next__)
     planner = Planner(Model.from_dict(stages(40)[0]))
     for ask in (planner.pick, planner.why):
         with pytest.raises(tplogic.LimitError, match="time limit"):
@@ -166,7 +167,7 @@ def test_a_long_chain():
 def test_without_the_solver_an_unproved_answer_names_it(monkeypatch):
     monkeypatch.setattr(branch_and_bound, "has_solver", lambda: False)
     monkeypatch.setattr(branch_and_bound, "_ROUNDS", ((0, 0, 1, 0), (0, 0, 1, None)))
-    monkeypatch.setattr(watch, "monotonic", itertools.count().__next__)
+    monkeypatch.setattr(budget, "monotonic", itertools.count().__next__)
     lines = []
     found = Planner(modes(3, jobs=12), progress=lines.append).best(by="utility", time_limit=400)
     assert 'pip install ".[solver]"' in found.verdict()

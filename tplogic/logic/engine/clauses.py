@@ -43,6 +43,8 @@ class Definition:
     """A query may assert and retract its clauses."""
     modes: tuple[Term, ...] = ()
     """For each argument of a table: None if it tells answers apart, or else how two values are joined."""
+    role: Any = None
+    """What the application that ships it says of it. The engine does not read this."""
 
     @property
     def key(self) -> tuple[str, int]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from tplogic.logic.values import Compound, to_term
 from tplogic.model import Number
+from tplogic.model.numbers import written
 from tplogic.numeric.ticks import common_unit
 from tplogic.planning.explain.restrictions import (
     broken_restrictions,
@@ -12,25 +13,16 @@ from tplogic.planning.explain.restrictions import (
     measure_text,
     restriction_text,
 )
-from tplogic.planning.figures import amount
+from tplogic.planning.explain.trials import Trial
 from tplogic.planning.plan import Plan
 from tplogic.planning.space.plan_space import Space
+from tplogic.planning.space.shipped import playing
 
 _MOST_BARS = 12
-_RESTRICTIONS = (
-    "banned",
-    "oversized_task",
-    "conflict",
-    "exclusive",
-    "required_task",
-    "task_requires",
-    "amount_limit",
-    "rejected_plan",
-)
 
 
-def barriers(space: Space, asked: Space, in_full: bool) -> list[str]:
-    """Sentences that rule out all of `space`. `in_full` adds how far a limit must move for a plan `asked`."""
+def barriers(space: Space, asked: Space, trial: Trial | None) -> list[str]:
+    """Sentences that rule out all of `space`. A `trial` adds how far a limit must move for a plan `asked`."""
     bars: list[Compound] = []
     while len(bars) < _MOST_BARS and (plan := _first(_under(space, bars))):
         bar = next(broken_restrictions(space.knowledge, plan), None)
@@ -50,12 +42,10 @@ def barriers(space: Space, asked: Space, in_full: bool) -> list[str]:
                 bars = others
         every = "Every plan" if space.kind == "feasible" else f"Every plan that is otherwise {space.kind}"
         closing = f"{every} would break {'that' if len(bars) == 1 else 'one of these'}."
-    limits = [bar for bar in bars if bar.name == "amount_limit" and in_full]
-    moves = [
-        move
-        for bar in limits
-        if (move := _moved(asked, "plan", *bar.args) or _moved(space, "feasible plan", *bar.args))
-    ]
+    limits = [bar for bar in bars if bar.name == "amount_limit"]
+    moves = [move for bar in limits if trial and (move := _moved(asked, trial, *bar.args))]
+    if trial and limits and not moves:
+        moves = ["Raising any one limit alone was not found to be enough."]
     return [*(restriction_text(space.knowledge, bar) for bar in bars), closing, *moves]
 
 
@@ -70,7 +60,7 @@ def _first(space: Space) -> Plan | None:
 
 def _under(space: Space, bars: list[Compound]) -> Space:
     """With only these of its restrictions."""
-    facts: dict[str, Any] = {name: [] for name in _RESTRICTIONS}
+    facts: dict[str, Any] = {name: [] for name in playing("restriction", "demand")}
     for bar in bars:
         facts[bar.name].append(tuple(map(to_term, bar.args)))
     if facts["rejected_plan"]:
@@ -78,32 +68,29 @@ def _under(space: Space, bars: list[Compound]) -> Space:
     return replace(space, knowledge=space.knowledge.supposing(**facts))
 
 
-def _moved(space: Space, noun: str, measure: Any, limit: Number) -> str | None:
+def _moved(space: Space, trial: Trial, measure: Any, limit: Number) -> str | None:
     """The least limit that admits a plan, with every other restriction in force."""
-    ask = space.knowledge.ask
-    others = [(to_term(other), most) for other, most in ask("amount_limit", ..., ...) if other != measure]
-    amounts = [n for task in space.knowledge.ranks for (n,) in ask("task_amount", measure, task, ...)]
-    risks = space.knowledge.register.tasks if measure == "expected_cost" else ()
+    knowledge, ask = space.knowledge, space.knowledge.ask
+    others = [
+        (to_term(m), most) for m, most in ask("amount_limit", ..., ...) if (m, most) != (measure, limit)
+    ]
+    amounts = [n for task in knowledge.ranks for (n,) in ask("task_amount", measure, task, ...)]
+    risks = knowledge.register.tasks if measure == "expected_cost" else ()
     unit = common_unit([*amounts, *(risk.expected_cost for risk in risks)])
 
-    def total_within(*most: Number) -> Any:
+    def within(*most: Number) -> Space:
         limits = [*others, *((to_term(measure), each) for each in most)]
-        plan = _first(replace(space, knowledge=space.knowledge.supposing(amount_limit=limits)))
-        return plan and next(ask("plan_amount", plan, measure, ...))[0]
+        return replace(space, knowledge=knowledge.supposing(amount_limit=limits))
 
-    too_little, enough = limit // unit * unit, total_within()
-    if enough is None:
+    if not (plan := trial.find(within()).plan):
         return None
-    while enough - too_little > unit:
-        middle = (too_little + enough) // (2 * unit) * unit
-        if (total := total_within(middle)) is None:
-            too_little = middle
-        else:
-            enough = total
+    # The totals of real plans are the only limits worth trying, and the first is often the least.
+    ample = next(ask("plan_amount", plan.unlevelled(), measure, ...))[0] // unit
+    found = trial.least(lambda units: within(units * unit), limit // unit, ample, [ample - 1])
     what = measure_text(measure).replace("The", "the", 1)
-    return (
-        f"Raising the limit on {what} by {amount(enough - limit)}, to {amount(enough)}, admits a "
-        f"{noun}; no less does."
+    return found and (
+        f"Raising the limit on {what} by {written(found.steps * unit - limit)}, "
+        f"to {written(found.steps * unit)}, admits a plan{'; no less does' * found.is_proved}."
     )
 
 
@@ -129,7 +116,8 @@ def _structure(space: Space) -> list[str]:
     if avoided:
         return [f"Every plan that reaches {' and '.join([goals, *demands])} needs {avoided}."]
     if demands:
-        cause = "" if changed_rules(space.knowledge) else ": a plan holds only what its goals need"
+        cause = ": a plan holds only what its goals need" + ", and no cycle" * space.knowledge.has_cycles
+        cause = "" if changed_rules(space.knowledge) else cause
         return [f"No plan that reaches {goals} {' and '.join(demands)}{cause}."]
     dead_ends = space.knowledge.model.dead_ends if space.knowledge.model else {}
     if reasons := [dead_ends[goal] for goal in space.goals if goal in dead_ends]:

@@ -1,26 +1,29 @@
 """What a change of rules does: to the counts, to the best plan, and to single plans."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
+from tplogic.errors import NoPlanError
+from tplogic.planning.budget import Stop
 from tplogic.planning.explain.lateness import miss
 from tplogic.planning.explain.restrictions import broken_restrictions, restriction_text
+from tplogic.planning.explain.trials import Found, Trial
 from tplogic.planning.figures import amount
 from tplogic.planning.plan import Plan, Step
 from tplogic.planning.search.top_k import Ranking
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import KINDS, Space
-from tplogic.planning.space.shipped import WAYS
+from tplogic.planning.space.shipped import playing, roles
 from tplogic.planning.space.steps import Node, StepGraph
 
 _TRIED = 1_000
 """How many plans are looked up one by one, where the two step graphs cannot be laid side by side."""
-_TIMES = {
-    *("start", "deadline", "earliest", "latest", "delay", "outcome", "release", "due"),
-    *("task_window", "arc_delay", "may_take", "task_limits"),
-}
+_LEVELLED = 12
+"""How many are levelled, to see if they keep their windows."""
+_OVERLOADED = "No hand-overs that keep the capacities let it keep its windows."
 
 
 class Change(NamedTuple):
@@ -58,20 +61,66 @@ class Comparison:
         return found | {"lost": changes(self.before), "gained": changes(self.after), "complete": is_whole}
 
 
-def side(own: Space, other: Space, best: Ranking | None, most: int) -> Side:
-    counts: dict[str, int] = {kind: own.of_kind(kind).count() for kind in KINDS}
-    is_aligned = own.is_graph and other.is_graph and own.knowledge.ranks == other.knowledge.ranks
-    others = _diverging(own, other.graph) if is_aligned else islice(own.plans(), _TRIED)
-    missing: dict[Plan, None] = {}
-    for plan in chain([best.plan] if best else [], others):
-        if plan not in missing and not other.holds(plan):
-            missing[plan] = None
-            if len(missing) > most:
-                break
-    is_whole = len(missing) <= most and (is_aligned or counts[own.kind] <= _TRIED)
-    return Side(
-        counts, best, [Change(plan, _reason(plan, own, other)) for plan in list(missing)[:most]], is_whole
+class Version(NamedTuple):
+    """The question under one set of rules."""
+
+    space: Space
+    trial: Trial
+    best: Callable[[], Ranking]
+
+    @property
+    def levels(self) -> bool:
+        """Whether hand-overs can make a plan miss a window."""
+        knowledge = self.space.knowledge
+        return bool(knowledge.loads.scarce) and knowledge.has_windows and self.space.kind != "feasible"
+
+    def level(self, plan: Plan) -> Found:
+        ways = self.space.knowledge.ways
+        choose = {task: way for task, way in plan.ways.items() if len(ways[task]) > 1}
+        return self.trial.find(replace(self.space, choose=choose)) if self.levels else Found(plan, True)
+
+
+def compared(before: Version, after: Version, most: int) -> Comparison:
+    versions = before, after
+    counts = [{str(kind): one.space.of_kind(kind).count() for kind in KINDS} for one in versions]
+    bests: list[Ranking | None] = [None, None]
+    for place, one in enumerate(versions):
+        with suppress(NoPlanError), one.space.budget.limited(1 / (2 - place)):
+            bests[place] = one.best()
+    return Comparison(
+        _side(before, after, counts[0], bests[0], most), _side(after, before, counts[1], bests[1], most)
     )
+
+
+def _side(mine: Version, theirs: Version, counts: dict[str, int], best: Ranking | None, most: int) -> Side:
+    own, other = mine.space, theirs.space
+    is_aligned = own.is_graph and other.is_graph and own.knowledge.ranks == other.knowledge.ranks
+    tried = _LEVELLED if theirs.levels else _TRIED
+    is_whole = counts[own.kind] <= tried or (is_aligned and not theirs.levels)
+    diverging = _diverging(own, other.graph) if is_aligned else islice(own.plans(), _TRIED)
+    plans = chain(
+        [best.plan.unlevelled()] if best else [], diverging, islice(own.plans(), tried * theirs.levels)
+    )
+    seen, missing, levelled = set[Plan](), list[Change](), 0
+    try:
+        for plan in (plan for plan in plans if plan not in seen):
+            seen.add(plan)
+            is_held = other.holds(plan)
+            if is_held and (not theirs.levels or levelled > _LEVELLED):
+                continue
+            levelled += mine.levels or is_held
+            there = theirs.level(plan) if is_held else Found(None, True)
+            here = there if there.plan else mine.level(plan)
+            is_whole &= there.is_settled and here.is_settled
+            if here.plan and there == Found(None, True):
+                reason = _OVERLOADED if is_held else _reason(plan, own, other)
+                missing.append(Change(plan, reason))
+            if len(missing) > most or levelled > 2 * _LEVELLED:
+                is_whole = False
+                break
+    except Stop:
+        is_whole = False
+    return Side(counts, best, missing[:most], is_whole)
 
 
 def _diverging(own: Space, other: StepGraph) -> Iterator[Plan]:
@@ -88,7 +137,7 @@ def _diverging(own: Space, other: StepGraph) -> Iterator[Plan]:
                 alike.add((node, twin))
             stack.pop()
             continue
-        own.tick()
+        own.budget.tick()
         steps[len(stack) - 1 :] = [step]
         beside = other.edges(twin).get(step) if twin else None
         if following.is_end and not (beside and beside.is_end):
@@ -113,14 +162,17 @@ def _reason(plan: Plan, own: Space, other: Space) -> str:
         ]
         return f"{sentence} That turns on {' or '.join(rules)}." if rules else sentence
 
+    for task in (task for task in plan.tasks if task not in ways):
+        return blamed(f'There is no task "{legend.name(task)}".', {"task", *playing("ways")})
     for task, way in plan.ways.items():
-        if way not in ways.get(task, ()):
-            return blamed(f"There is no way {legend.choice(task, way)}.", WAYS)
+        if way not in ways[task]:
+            return blamed(f"There is no way {legend.choice(task, way)}.", {*playing("ways")})
     for broken in broken_restrictions(other.knowledge, plan):
         return restriction_text(other.knowledge, broken)
     if other.kind != "feasible" and (late := miss(plan, other, Networks(other.knowledge))):
         task, _, end = late.chain[-1]
+        times = {name for name, role in roles().items() if role.topic == "time"}
         return blamed(
-            f'"{legend.name(task)}" ends at {amount(end)}, and is due at {amount(late.due)}.', _TIMES
+            f'"{legend.name(task)}" ends at {amount(end)}, and is due at {amount(late.due)}.', times
         )
     return blamed(f"It is not {other.kind}.", None)

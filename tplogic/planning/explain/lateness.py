@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 from tplogic.model import Number
 from tplogic.numeric import longest_run, shortest_run
 from tplogic.numeric.ticks import common_unit
+from tplogic.planning.explain.trials import Trial
 from tplogic.planning.plan import Plan, Step
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
 
-_WORK = 30_000
+_WORK, _SEARCHED_WORK = 30_000, 100
 """Tasks times windows that may be tried. Those on the late chain go first."""
 
 
@@ -45,6 +46,8 @@ class Easing:
     """A plan that it admits."""
     step: Number
     """The moves that were tried are multiples of this."""
+    is_least: bool = True
+    """Whether it is proved that no smaller multiple would do."""
 
     @property
     def by(self) -> Number:
@@ -80,13 +83,15 @@ def promptest(space: Space) -> Plan | None:
     return next(feasible.graph.plans(ready), None)
 
 
-def easings(space: Space, networks: Networks, nearest: Miss) -> tuple[list[Easing], bool]:
+def easings(
+    space: Space, networks: Networks, trial: Trial, nearest: Miss | None = None
+) -> tuple[list[Easing], bool]:
     """The least easing of the deadline and of one window, least first, and whether every window was tried.
 
     Each trial runs the rules on changed facts, so the answer holds under users' rules too.
     """
-    ask = space.knowledge.ask
-    tasks = space.knowledge.ranks
+    knowledge = space.knowledge
+    ask, tasks = knowledge.ask, knowledge.ranks
     facts: dict[str, list[tuple[Any, ...]]] = {
         name: [(task, time) for task in tasks for (time,) in ask(name, task, ...)]
         for name in ("latest", "earliest")
@@ -95,38 +100,40 @@ def easings(space: Space, networks: Networks, nearest: Miss) -> tuple[list[Easin
     durations: list[Any] = [
         duration for task in tasks for duration, _, _ in ask("outcome", task, ..., ..., ...)
     ]
-    if space.knowledge.register.tasks:
-        durations = [row[-1] for task in tasks for row in ask("task_limits", space.kind, task, ..., ..., ...)]
+    if knowledge.register.tasks:
+        kinds = [space.kind] if trial.is_monotone else ["admissible", "safe"]
+        durations = [
+            row[-1] for t in tasks for kind in kinds for row in ask("task_limits", kind, t, ..., ..., ...)
+        ]
     delays = [delay for task in tasks for _, delay in ask("delay", ..., task, ...)]
     bounds = [row[-1] - networks.start for rows in facts.values() for row in rows]
-    unit = common_unit([*durations, *delays, *bounds, nearest.by])
-    spans: list[Any] = [*durations, *delays, 2 * max(map(abs, bounds), default=0), nearest.by]
+    missed_by, chain = (nearest.by, [link.task for link in nearest.chain]) if nearest else (0, [])
+    unit = common_unit([*durations, *delays, *bounds, missed_by])
+    spans: list[Any] = [*durations, *delays, 2 * max(map(abs, bounds), default=0), missed_by]
     ample = math.ceil(sum(abs(span) for span in spans) / unit)
 
-    def eased(name: str, row: tuple[Any, ...], units: int) -> Easing | None:
-        new = row[-1] + units * unit * (-1 if name == "earliest" else 1)
-        rows = [(*row[:-1], new) if other == row else other for other in facts[name]]
-        plan = next(replace(space, knowledge=space.knowledge.supposing(**{name: rows})).plans(), None)
-        return Easing(name, row[0] if len(row) > 1 else None, row[-1], new, plan, unit) if plan else None
-
     def least(name: str, row: tuple[Any, ...], high: int) -> Easing | None:
-        low, found = 0, eased(name, row, high)
-        guesses = iter([int(nearest.by / unit), int(nearest.by / unit) - 1])
-        while found and high - low > 1:
-            middle = next((guess for guess in guesses if low < guess < high), (low + high) // 2)
-            if trial := eased(name, row, middle):
-                high, found = middle, trial
-            else:
-                low = middle
-        return found
+        step = -unit if name == "earliest" else unit
 
-    chained = {link.task for link in nearest.chain}
-    windows = [(name, row) for name in ("latest", "earliest") for row in facts[name]]
-    windows.sort(key=lambda window: (window[1][0] != nearest.chain[-1].task, window[1][0] not in chained))
-    tried = windows[: max(2, _WORK // len(tasks))]
+        def eased(steps: int) -> Space:
+            rows = [(*row[:-1], row[-1] + steps * step) if other == row else other for other in facts[name]]
+            return replace(space, knowledge=knowledge.supposing(**{name: rows}))
+
+        found = trial.least(eased, 0, high, [missed_by // unit, missed_by // unit - 1])
+        task = row[0] if len(row) > 1 else None
+        return found and Easing(
+            name, task, row[-1], row[-1] + found.steps * step, found.plan, unit, found.is_proved
+        )
+
+    # A bound that a rule works out is not the one that a user could move.
+    computed = {name for name, _ in knowledge.book.declared.overrides} & knowledge.changed
+    windows = [(name, row) for name in ("latest", "earliest") if name not in computed for row in facts[name]]
+    windows.sort(key=lambda window: (window[1][0] not in chain[-1:], window[1][0] not in chain))
+    tried = windows[: max(2, (_SEARCHED_WORK if trial.is_searched else _WORK) // len(tasks))]
     best = None
     for name, row in tried:
         high = ample if best is None else int(best.by / unit) - 1
         best = (high > 0 and least(name, row, high)) or best
-    found = [best, *(least("deadline", row, ample) for row in facts["deadline"][:1])]
-    return sorted(filter(None, found), key=lambda easing: easing.by), len(tried) == len(windows)
+    deadlines = [] if "deadline" in knowledge.changed else facts["deadline"]
+    eased = [best, *(least("deadline", row, ample) for row in deadlines)]
+    return sorted(filter(None, eased), key=lambda easing: easing.by), len(tried) == len(windows)

@@ -1,13 +1,17 @@
 """Reasons in words: why this plan, or why none."""
 
+import math
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any
 
 from tplogic.model import Model, Number
+from tplogic.model.numbers import written
 from tplogic.planning.assessment import Assessment, Criterion
 from tplogic.planning.explain.barriers import barriers, is_restricted_away
 from tplogic.planning.explain.lateness import Easing, Miss, easings, miss, promptest
 from tplogic.planning.explain.restrictions import changed_rules
+from tplogic.planning.explain.trials import Trial
 from tplogic.planning.figures import amount, moment
 from tplogic.planning.relevance import telling_numbers
 from tplogic.planning.relevance import verdict as ranking_verdict
@@ -15,6 +19,7 @@ from tplogic.planning.search.top_k import Ranking
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
 
+ASK_WHY = "`tplogic why` tells what would admit one."
 _CHAIN_ENDS = 6
 
 
@@ -46,8 +51,8 @@ class Explanation:
                     "bound": e.bound,
                     "task": e.task,
                     "from": float(e.old),
-                    "to": float(e.new),
-                    "by": float(e.by),
+                    "to": _beyond(e.new, e.old),
+                    "by": _beyond(e.by, 0),
                 }
                 for e in self.easings
             ],
@@ -116,36 +121,47 @@ def no_plan(space: Space) -> str:
     return f"No {space.kind} plan {'fits what was asked' if space.is_narrowed else 'reaches the goal'}."
 
 
-def why_none(space: Space, networks: Networks, model: Model, in_full: bool) -> Explanation:
-    """Only `in_full` are easings searched for."""
-    verdict = no_plan(space)
-    where, space = space.where, replace(space, where=None)
-    if where and next(space.plans(), None):
-        return Explanation(verdict, [f"Some plans are {space.kind}, but none passes --where {where}."])
+def why_none(space: Space, networks: Networks, model: Model, trial: Trial | None) -> Explanation:
+    """Only with a `trial` are remedies searched for."""
+    verdict, asked, space = no_plan(space), space, replace(space, where=None)
+    if asked.where and next(space.plans(), None):
+        return Explanation(verdict, [f"Some plans are {space.kind}, but none passes --where {asked.where}."])
     plan = promptest(space)
     if plan is None:
-        return Explanation(verdict, barriers(space.of_kind("feasible"), space, in_full))
+        return Explanation(verdict, barriers(space.of_kind("feasible"), asked, trial))
     late = miss(plan, space, networks)
     if late is None:
         return Explanation(verdict, changed_rules(space.knowledge))
-    if not in_full:
-        return Explanation(
-            verdict, [_missed(late, space, model), "`tplogic why` tells what would admit one."]
-        )
-    eased, is_thorough = easings(space, networks, late)
-    late = (miss(eased[0].plan, space, networks) if eased else None) or late
-    reasons = [
-        _missed(late, space, model),
-        _chain(late, model),
-        *(_eased(easing, space, model) for easing in eased),
-    ]
+    if not trial:
+        return Explanation(verdict, [_missed(late, space, model), ASK_WHY])
+    eased, is_thorough = easings(asked, networks, trial, late)
+    late = (miss(eased[0].plan.unlevelled(), space, networks) if eased else None) or late
+    reasons = [_missed(late, space, model), _chain(late, model), *_remedies(eased, is_thorough, space, model)]
+    if is_restricted_away(space):
+        reasons += barriers(space, asked, trial)
+    return Explanation(verdict, reasons, miss=late, easings=eased)
+
+
+def why_unlikely(
+    space: Space, networks: Networks, model: Model, trial: Trial, likeliest: Ranking, least: Number
+) -> Explanation:
+    best, is_proved = likeliest[0], likeliest.status == "optimal"
+    which = f", with {best.plan.describe()}," * bool(best.choices)
+    reasons = [f"The likeliest plan{' found' * (not is_proved)}{which} has {best.shown('probability')}."]
+    eased, is_thorough = easings(space, networks, trial) if space.knowledge.has_windows else ([], True)
+    reasons += _remedies(eased, is_thorough, space, model) if space.knowledge.has_windows else ()
+    verdict = f"No {space.kind} plan has a probability of {amount(least)} or more."
+    return Explanation(verdict, reasons, other=best, easings=eased)
+
+
+def _remedies(eased: list[Easing], is_thorough: bool, space: Space, model: Model) -> list[str]:
+    reasons = [easing_text(easing, space, model) for easing in eased]
     if not eased:
-        reasons.append("No easing of the deadline alone, or of one window that was tried, admits a plan.")
+        reasons.append("No easing of the deadline alone, or of one window, was found to admit a plan.")
+        reasons += changed_rules(space.knowledge)
     if not is_thorough:
         reasons.append("The model has too many windows to try them all, so a lesser easing may exist.")
-    if is_restricted_away(space):
-        reasons += barriers(space, space, in_full)
-    return Explanation(verdict, reasons, miss=late, easings=eased)
+    return reasons
 
 
 def _missed(late: Miss, space: Space, model: Model) -> str:
@@ -179,12 +195,22 @@ def _chain(late: Miss, model: Model) -> str:
     return f"The chain: {', then '.join(links)}."
 
 
-def _eased(easing: Easing, space: Space, model: Model) -> str:
+def easing_text(easing: Easing, space: Space, model: Model) -> str:
     what = {"deadline": "the deadline", "latest": "the latest end", "earliest": "the earliest start"}[
         easing.bound
     ]
     whose = f' of "{easing.plan.legend.name(easing.task)}"' if easing.task else ""
-    new = moment(easing.new, model, end=easing.bound != "earliest")
+    date = model.calendar and f" ({model.calendar.show(easing.new, easing.bound != 'earliest')})"
     # A user's rule may scale a bound, so that a move between two steps would do.
-    least = f"no smaller multiple of {amount(easing.step)}" if space.knowledge.changed else "no less"
-    return f"Moving {what}{whose} by {amount(easing.by)}, to {new}, admits a plan; {least} does."
+    less = f"no smaller multiple of {written(easing.step)}" if space.knowledge.changed else "no less"
+    return (
+        f"Moving {what}{whose} by {written(easing.by)}, to {written(easing.new)}{date or ''}, admits a plan"
+        f"{f'; {less} does' * easing.is_least}."
+    )
+
+
+def _beyond(number: Number, start: Number) -> float:
+    """The nearest float that, typed back in, is as far from `start` as the number is."""
+    nearest = float(number)
+    is_short = (Fraction(str(nearest)) - number) * (number - start) < 0
+    return math.nextafter(nearest, math.copysign(math.inf, number - start)) if is_short else nearest

@@ -14,7 +14,6 @@ from tplogic.numeric.levelling.orders import by_priority, dispatched
 from tplogic.numeric.levelling.serving import Server
 from tplogic.numeric.levelling.workload import Handover
 from tplogic.planning.assessment import Assessment
-from tplogic.planning.levelling.allowance import Allowance
 from tplogic.planning.levelling.conflicts import Conflicts, tighter
 from tplogic.planning.levelling.leveller import Leveller
 from tplogic.planning.levelling.timetables import Proposal, Timetables
@@ -22,7 +21,6 @@ from tplogic.planning.plan import Plan
 from tplogic.planning.precision import Known
 from tplogic.planning.search.bound import Bound, LevellingJudge
 from tplogic.planning.search.choices import has_solver
-from tplogic.planning.space.loads import Loads
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
 
@@ -31,7 +29,7 @@ _MANY_TASKS = 200
 _FIRST_TRY = 1.0
 """The seconds for proving a plan with few holders, before other plans have had their turn."""
 _TIMETABLING = 0.2
-"""The solver's share of the allowance, where it is unlikely to prove a levelling the best."""
+"""The solver's share of the budget, where it is unlikely to prove a levelling the best."""
 _RUNS, _FEWEST_RUNS, _DRAWS = 2_047, 255, 250_000
 _SECONDS_TO_SAMPLE = 1
 _SECONDS_A_TASK_SERVED = 1.2e-5
@@ -42,11 +40,9 @@ class Setting(NamedTuple):
 
     space: Space
     networks: Networks
-    loads: Loads
     judge: LevellingJudge
     assess: Callable[[Plan], Assessment]
     """Of a plan as it is, whether or not its hand-overs suffice."""
-    allowance: Allowance
     seed: int
 
 
@@ -56,7 +52,8 @@ def is_fixed(activities: Iterable[Activity]) -> bool:
 
 class Candidate:
     def __init__(self, plan: Plan, bound: Bound, setting: Setting) -> None:
-        space, networks, loads, self._judge, self._assess, self._allowance, _ = self._setting = setting
+        space, networks, self._judge, self._assess, _ = self._setting = setting
+        loads, self._budget = space.knowledge.loads, space.budget
         self._leveller = Leveller(plan, space.knowledge, networks, loads, space.kind)
         self._workload, self._network = self._leveller.workload, self._leveller.workload.network
         self._cost, self._is_fixed = expected_cost(self._network), is_fixed(self._network.activities)
@@ -65,7 +62,7 @@ class Candidate:
         """What is known of every levelling. None when none is left that is wanted."""
         self._conflicts = Conflicts(self._leveller, self._judge, self._counted, bound)
         self._orders: list[list[int]] = []
-        self._has_timetable = False
+        self.has_timetable = False
         self.promise = math.inf
         """The least loss among its levellings so far, on mean durations."""
         self._raise_floor(Fraction(time_floor(self._network, 0)))
@@ -98,12 +95,12 @@ class Candidate:
 
     def try_to_settle(self) -> None:
         if len(self._workload.entries) <= _FEW_HOLDERS:
-            with self._allowance.at_most(_FIRST_TRY):
+            with self._budget.part(_FIRST_TRY):
                 self._branch()
 
     def follow(self, times: Mapping[str, tuple[int, int]], durations: Sequence[Number] | None = None) -> None:
         """Serve the tasks in the order of a timetable."""
-        self._has_timetable = True
+        self.has_timetable = True
         if self._workload.resources:
             self._serve(
                 by_priority(self._workload, [times[task] for task in self._workload.names]), durations
@@ -111,19 +108,19 @@ class Candidate:
 
     def improve(self) -> None:
         """A timetable from the solver, then a better order by annealing, then a proof by branching."""
-        allowance, limits = self._allowance, self._leveller.limits
-        if not self._has_timetable and self.is_open() and allowance.left and has_solver():
+        budget, limits = self._budget, self._leveller.limits
+        if not self.has_timetable and self.is_open() and budget.left and has_solver():
             is_provable = self._is_fixed and len(self._workload.names) <= _MANY_TASKS
-            with allowance.at_most(allowance.left * (1 if is_provable else _TIMETABLING)):
+            with budget.part(budget.left * (1 if is_provable else _TIMETABLING)):
                 self._timetable(self._leveller.means, limits if self._is_fixed else None)
         # Where no levelling has kept the windows yet, the solver finds one or shows that none does.
         if limits and not self._is_fixed and self.promise == math.inf and self.is_open() and has_solver():
-            with allowance.at_most(allowance.left / 2):
+            with budget.part(budget.left / 2):
                 self._timetable([limits[task][2] for task in self._workload.names], limits)
         if self.is_open():
             self._branch(most=1)  # That assesses the plan without hand-overs, which gives a bound.
             for loss in self._judge.losses():
-                with allowance.at_most(allowance.left / (1 if len(self._judge.alphas) == 1 else 2)):
+                with budget.part(budget.left / (1 if len(self._judge.alphas) == 1 else 2)):
                     self._anneal(partial(loss, float(self._cost), float(self._works.value)))
             self._branch()
 
@@ -139,8 +136,8 @@ class Candidate:
 
     def _counted(self, plan: Plan) -> Assessment:
         tasks = len(plan.tasks)
-        self._allowance.count(
-            tasks / 5_000 + (0 if self._is_fixed else min(_SECONDS_TO_SAMPLE, tasks**3 / 3e5))
+        self._budget.spent += tasks / 5_000 + (
+            0 if self._is_fixed else min(_SECONDS_TO_SAMPLE, tasks**3 / 3e5)
         )
         return self._assess(plan)
 
@@ -161,10 +158,10 @@ class Candidate:
 
     def _branch(self, most: float = math.inf) -> None:
         conflicts = self._conflicts
-        while most > 0 and self._allowance.left and conflicts.is_exact and self.is_open():
+        while most > 0 and self._budget.left and conflicts.is_exact and self.is_open():
             most -= 1
-            self._setting.space.tick()
-            self._allowance.count(len(self._workload.names) / 50_000)
+            self._budget.tick()
+            self._budget.spent += len(self._workload.names) / 50_000
             if (handovers := conflicts.step(self._wants)) is not None:
                 self._offer(handovers)
 
@@ -181,7 +178,7 @@ class Candidate:
         program = Timetables(
             setting.space,
             {(a.name, plan.ways[a.name]): a for a in self._network.activities},
-            setting.loads.only([resource.name for resource in self._workload.resources]),
+            setting.space.knowledge.loads.only([resource.name for resource in self._workload.resources]),
             self._network.start,
             0,
             lambda activity: durations[places[activity.name]],
@@ -192,12 +189,12 @@ class Candidate:
                 self._leveller.levelled(self._leveller.served(self._orders[0], durations))
             )
             program.start_from(timetable(quick, dict(zip(places, durations))))
-        program.solve(self._allowance, take)
+        program.solve(take)
 
     def _anneal(self, loss: Callable[[float, float], float]) -> None:
-        allowance, leveller, seed = self._allowance, self._leveller, self._setting.seed
+        budget, leveller, seed = self._budget, self._leveller, self._setting.seed
         names = self._workload.names
-        if not self.is_open() or not (seconds := allowance.left):
+        if not self.is_open() or not (seconds := budget.left):
             return
         runs = 0 if self._is_fixed else min(_RUNS, max(_FEWEST_RUNS, _DRAWS // len(names)))
         first_run = [leveller.limits[task][2] for task in names] if leveller.limits else leveller.means
@@ -207,9 +204,9 @@ class Candidate:
         pace = _SECONDS_A_TASK_SERVED * (1 + len(names) / 700)  # A large plan outgrows the processor's cache.
         try:
             for move in range(moves):
-                if not (left := allowance.left):
+                if not (left := budget.left):
                     break
-                self._setting.space.tick()
-                allowance.count(annealer.step(max(move / moves, 1 - left / seconds)) * pace)
+                self._budget.tick()
+                budget.spent += annealer.step(max(move / moves, 1 - left / seconds)) * pace
         finally:
             self._offer(annealer.best.handovers)

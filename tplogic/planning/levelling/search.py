@@ -4,24 +4,24 @@ Hand-overs never make a plan better, so the bounds of the ordinary search hold. 
 levelled quickly, and stays open until its best levelling is proved, or is shown not to be wanted.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice
 from operator import attrgetter
 from typing import Any
 
-from tplogic.planning.levelling.allowance import Allowance
+from tplogic.planning.budget import OUT_OF_EFFORT, Stop
 from tplogic.planning.levelling.candidate import Candidate, Setting, is_fixed
 from tplogic.planning.levelling.conflicts import tighter
 from tplogic.planning.levelling.timetables import Proposal, Timetables
 from tplogic.planning.plan import Plan
 from tplogic.planning.precision import Known
-from tplogic.planning.search.bound import Bound, Key, Stop
+from tplogic.planning.search.bound import Bound, Key
 from tplogic.planning.search.branch_and_bound import Search
 from tplogic.planning.search.branches import Tree
 from tplogic.planning.search.choices import EXTRA, has_solver
 from tplogic.planning.search.task_tree import TaskTree
-from tplogic.planning.search.watch import OUT_OF_EFFORT
 
 _FEW_PLANS, _FEW_TASKS = 30, 16
 """A model within both is proved sooner than OR-Tools is loaded."""
@@ -29,17 +29,10 @@ _EFFORT = 20
 _MOST_NODES = 100_000
 _PROPOSALS = {True: 60, False: 12}
 _PROPOSING = {True: 0.9, False: 0.25}
-"""How many plans the solver may propose, and its share of the allowance, by whether durations are fixed."""
+"""How many plans the solver may propose, and its share of the budget, by whether durations are fixed."""
 _FINDING = 0.4
 """The share of what is then left for finding plans, where others wait to be improved."""
 _IMPROVED_PLANS = 3
-
-
-def allowance(time_limit: float | None, effort: float | None) -> Allowance:
-    """A little of a time limit is kept back, to assess what has been found."""
-    if time_limit is None or (effort is not None and effort < time_limit):
-        return Allowance(min(effort or _EFFORT, _EFFORT), by_clock=False)
-    return Allowance(time_limit - min(1, time_limit / 20), by_clock=True)
 
 
 class _Enough(Exception):
@@ -70,15 +63,38 @@ class LevelledSearch:
         return min(filter(None, bounds), key=self.key, default=None)
 
     def run(self) -> None:
-        space, allowance = self._setting.space, self._setting.allowance
+        """It first goes by counted work, so that a time limit which it does not need changes nothing."""
+        budget = self._setting.space.budget
+        effort = budget.effort - budget.spent
+        goes_on = budget.seconds_left < math.inf and budget.seconds_left <= effort
+        try:
+            with budget.limited(1 / 2 if goes_on else 1), budget.part(min(effort, _EFFORT)):
+                return self._search()
+        except Stop:
+            if not goes_on:
+                raise
+        # A little of the time is kept back, to assess what has been found.
+        seconds, budget.by_clock = max(0, budget.seconds_left), True
+        self._unseen = self._plans.frontier and self._unseen
+        self._plans = Search(self._setting.space, self._setting.networks, self, may_solve=False)
+        for candidate in self._candidates.values():
+            candidate.has_timetable = False
+        try:
+            with budget.part(seconds - min(1, seconds / 10)):
+                return self._search()
+        finally:
+            budget.by_clock = False
+
+    def _search(self) -> None:
+        space, budget = self._setting.space, self._setting.space.budget
         first = list(islice(space.plans(), _FEW_PLANS + 1))
         blind = Bound.blind(self.alphas)
         if len(first) > _FEW_PLANS or (
             len(first) > 1 and any(len(plan.tasks) > _FEW_TASKS for plan in first)
         ):
             self._candidate(first[0], blind)
-            self._propose(allowance)
-        with allowance.at_most(_FINDING * allowance.left), suppress(_Enough):
+            self._propose()
+        with budget.part(_FINDING * budget.left), suppress(_Enough):
             if self._unseen and len(first) > _FEW_PLANS:
                 self._plans.run()
             elif self._unseen:
@@ -88,12 +104,10 @@ class LevelledSearch:
                     one.try_to_settle()
         waiting = [one for one in self._candidates.values() if one.is_open()]
         for place, one in enumerate(sorted(waiting, key=lambda one: one.promise)):
-            with allowance.at_most(
-                allowance.left / (2 if place < min(len(waiting) - 1, _IMPROVED_PLANS) else 1)
-            ):
+            with budget.part(budget.left / (2 if place < min(len(waiting) - 1, _IMPROVED_PLANS) else 1)):
                 one.improve()
         if [one for one in waiting if one.is_open()] or self.frontier:
-            raise Stop("the time limit" if allowance.by_clock else OUT_OF_EFFORT)
+            raise Stop(budget.limit if budget.by_clock else OUT_OF_EFFORT)
 
     def stopped(self, at: str) -> Stop:
         return Stop(at + ("" if has_solver() else f". OR-Tools would find and prove more. {EXTRA}"))
@@ -102,30 +116,30 @@ class LevelledSearch:
         return False
 
     def wants(self, key: Key, bound: Bound) -> bool:
-        self._setting.allowance.count(1e-4)
-        self._check_allowance()
+        self._setting.space.budget.spent += 1e-4
+        self._check_budget()
         return self._judge.wants(key, bound)
 
     def offer(self, plan: Plan, bound: Bound) -> None:
-        self._check_allowance()
+        self._check_budget()
         if plan not in self._candidates:
             self._candidate(plan, tighter(bound, self._unseen or bound)).try_to_settle()
 
-    def _check_allowance(self) -> None:
-        if self._candidates and not self._setting.allowance.left:
+    def _check_budget(self) -> None:
+        if self._candidates and not self._setting.space.budget.left:
             raise _Enough
 
     def _candidate(self, plan: Plan, bound: Bound) -> Candidate:
         if plan not in self._candidates:
-            self._setting.space.tick()
+            self._setting.space.budget.tick()
             self._candidates[plan] = Candidate(plan, bound, self._setting)
             self._candidates[plan].level_quickly()
         return self._candidates[plan]
 
-    def _propose(self, allowance: Allowance) -> None:
+    def _propose(self) -> None:
         """Bounds that ignore the capacities are weak among many plans, so let the solver propose some."""
-        space, networks, loads = self._setting.space, self._setting.networks, self._setting.loads
-        if len(self.alphas) > 1 or space.knowledge.unbounded_by or not has_solver():
+        space, networks, budget = self._setting.space, self._setting.networks, self._setting.space.budget
+        if not self._unseen or len(self.alphas) > 1 or space.knowledge.unbounded_by or not has_solver():
             return
         graph = space.unlimited("feasible")
         tree: Any
@@ -139,13 +153,11 @@ class LevelledSearch:
         self._unseen = root
         for candidate in self._candidates.values():
             candidate.tighten(root)
-        has_dues = (
-            fixed and space.kind != "feasible" and not space.knowledge.changed & {"task_limits", "may_take"}
-        )
+        has_dues = fixed and space.kind != "feasible" and not space.knowledge.changes("fit")
         program = Timetables(
             space,
             tree.activities,
-            loads,
+            space.knowledge.loads,
             networks.start,
             self.alphas[0],
             attrgetter("mean"),
@@ -169,7 +181,7 @@ class LevelledSearch:
             if bound and not self._judge.wants(self.key(bound), bound):
                 self._unseen = None
 
-        with allowance.at_most(_PROPOSING[fixed] * allowance.left):
+        with budget.part(_PROPOSING[fixed] * budget.left):
             for _ in range(_PROPOSALS[fixed]):
-                if self._unseen and allowance.left and not is_exhausted:
-                    program.solve(allowance, take)
+                if self._unseen and budget.left and not is_exhausted:
+                    program.solve(take)

@@ -17,7 +17,6 @@ from tplogic.model import Number
 from tplogic.numeric import Activity
 from tplogic.numeric.ticks import common_unit
 from tplogic.numeric.timetable import Times, may_end_last
-from tplogic.planning.levelling.allowance import Allowance
 from tplogic.planning.levelling.leveller import start_helper
 from tplogic.planning.plan import Step
 from tplogic.planning.search.choices import Alternatives, Choices
@@ -149,25 +148,25 @@ class Timetables:
             self._model.add_hint(start, self._ticks(times[task][0] - self._start))
         self._model.add_hint(self._finish, self._ticks(max(end for _, end in times.values()) - self._start))
 
-    def solve(self, allowance: Allowance, take: Callable[[Proposal], None]) -> None:
+    def solve(self, take: Callable[[Proposal], None]) -> None:
         """`take` gets the best timetable so far, also on an interruption. Its plan is then excluded."""
-        choices = self._choices
+        choices, budget = self._choices, self._choices.space.budget
         # About how long the solver takes over a unit of its counted work, as measured on 30 to 1,000 jobs.
         pace = 1.5 * max(1, len(choices.jobs) / 30) ** 0.8
         limit: dict[str, Any]
-        if allowance.by_clock:
-            limit = {"max_time_in_seconds": allowance.left, "num_workers": 0, "extra_subsolvers": ["no_lp"]}
+        if budget.by_clock:
+            limit = {"max_time_in_seconds": budget.left, "num_workers": 0, "extra_subsolvers": ["no_lp"]}
         else:
             # The clock is only a guard here, for the rare program whose work is counted far too low.
             limit = {
-                "max_deterministic_time": allowance.left / pace,
-                "max_time_in_seconds": 5 + 3 * allowance.left,
+                "max_deterministic_time": budget.left / pace,
+                "max_time_in_seconds": max(0, min(5 + 3 * budget.left, budget.seconds_left)),
             }
         try:
             choices.solved(**limit, linearization_level=0)
         finally:
             solver, status = choices.solver, choices.status
-            allowance.count(0.05 + solver.deterministic_time * pace)
+            budget.spent += 0.05 + solver.deterministic_time * pace
             steps = choices.taken(solver) if status in ("OPTIMAL", "FEASIBLE") else []
             floor = (
                 self._paid + max(0, math.floor(solver.best_objective_bound + 1e-6)) * self._value_unit

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from time import monotonic
 from typing import NamedTuple
 
 from tplogic.errors import LimitError, NoPlanError
 from tplogic.model import Number
 from tplogic.planning.assessment import Assessment, Value
+from tplogic.planning.budget import Budget
 from tplogic.planning.search.top_k import Ranking
 
 _EFFORT = 2
@@ -27,13 +27,13 @@ def plan_value(plan: Assessment, reward: Number) -> Value:
     return plan.utility + reward * (1 - plan.probability)
 
 
-def fixed_plan(search: Callable[..., Ranking], reward: Number | None) -> FixedPlan:
+def fixed_plan(search: Callable[..., Ranking], reward: Number | None, seconds: float | None) -> FixedPlan:
     """`search` is `Planner.best`, for the policy's goals."""
-    stop_at = monotonic() + _SECONDS
+    budget = Budget(_SECONDS if seconds is None else min(max(0, seconds), _SECONDS))
 
     def first(**criterion: object) -> FixedPlan:
         try:
-            ranking = search(effort=_EFFORT, time_limit=max(0, stop_at - monotonic()), **criterion)
+            ranking = search(effort=_EFFORT, time_limit=budget, **criterion)
         except (NoPlanError, LimitError) as error:
             return FixedPlan(None, isinstance(error, NoPlanError))
         return FixedPlan(ranking[0], ranking.status == "optimal")
@@ -54,6 +54,6 @@ def fixed_plan(search: Callable[..., Ranking], reward: Number | None) -> FixedPl
         least = max(Fraction(found.probability) + _HAIR, 1 - margin / reward if reward else Fraction(1))
         if least >= highest:
             return FixedPlan(best, is_proved)
-        if monotonic() > stop_at:
+        if budget.seconds_left < 0:
             break
     return FixedPlan(best, False)

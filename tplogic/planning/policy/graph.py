@@ -84,7 +84,7 @@ class Graph:
         else:
             node.status = state[0].status
             node.span, branches = states.wait(state)
-        solver.limit.spend(2 + len(branches), _NODE_BYTES + _EDGE_BYTES * len(branches))
+        solver.budget.spend(2 + len(branches), _NODE_BYTES + _EDGE_BYTES * len(branches))
         for factor, following, worked, ended in branches:
             weight = factor * states.weight(following[2])
             shares[following] += share * factor

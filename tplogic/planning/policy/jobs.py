@@ -9,7 +9,7 @@ from tplogic.errors import InputError
 from tplogic.logic.terms import NUMBERS
 from tplogic.logic.values import show
 from tplogic.model import Number
-from tplogic.planning.policy.limit import Limit
+from tplogic.planning.budget import Budget
 from tplogic.planning.policy.refusals import refuse_link
 from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.space.networks import Networks
@@ -64,11 +64,11 @@ class Work(NamedTuple):
     start: Number
 
 
-def read_work(space: Space, networks: Networks, reported: list[str], limit: Limit) -> Work:
+def read_work(space: Space, networks: Networks, reported: list[str], budget: Budget) -> Work:
     """The goals, the tasks that are `reported` to have started, and all that they may wait for."""
     knowledge = space.knowledge
     goals = [*space.goals, *(task for (task,) in knowledge.ask("given", ...))]
-    conditions = _conditions(space, [*goals, *reported], limit)
+    conditions = _conditions(space, [*goals, *reported], budget)
     limits, measures = _least(knowledge, "amount_limit")
     capacities, _ = _least(knowledge, "resource_capacity")
 
@@ -85,10 +85,10 @@ def read_work(space: Space, networks: Networks, reported: list[str], limit: Limi
             places.setdefault(delayed, len(places))
         places[task] = len(places)
 
-    limit.borrow(len(places) ** 2 // 2)  # Each job will have masks with a bit for every other.
+    budget.borrow(len(places) ** 2 // 2)  # Each job will have masks with a bit for every other.
 
     def job(task: str | tuple[str, Number]) -> Job:
-        limit.spend(_WORK_A_QUERY)
+        budget.spend(_WORK_A_QUERY)
         if not isinstance(task, str):
             return Job(None, (Opening(networks.start, (places[task[0]],)),), {task[1]: 1})
         activity = networks.activity(task, ())
@@ -118,7 +118,7 @@ def read_work(space: Space, networks: Networks, reported: list[str], limit: Limi
 
 
 def _conditions(
-    space: Space, tasks: list[str], limit: Limit
+    space: Space, tasks: list[str], budget: Budget
 ) -> dict[str, list[tuple[Number, list[tuple[str, Number]]]]]:
     """What may_start/3 says of these tasks, and of all that they wait for."""
     knowledge = space.knowledge
@@ -128,7 +128,7 @@ def _conditions(
             continue
         found[task] = []
         for opens, waits in knowledge.ask("may_start", task, ..., ...) if task not in space.without else ():
-            limit.spend(_WORK_A_QUERY)
+            budget.spend(_WORK_A_QUERY)
             if "may_start" in knowledge.changed:
                 _check(knowledge, task, opens, waits)
             for before, delay in waits:

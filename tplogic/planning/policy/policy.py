@@ -12,12 +12,12 @@ from tplogic.errors import InputError, LimitError, NoPlanError
 from tplogic.model import Model, Number
 from tplogic.numeric import Estimate, Settings
 from tplogic.planning.assessment import NUMBERS, Assessment, Value
+from tplogic.planning.budget import Budget, Stop
 from tplogic.planning.figures import figure, plain, tidy
 from tplogic.planning.policy.continuous import beside_dues
 from tplogic.planning.policy.fixed_plan import FixedPlan, fixed_plan, plan_value
 from tplogic.planning.policy.graph import Graph
 from tplogic.planning.policy.jobs import read_work
-from tplogic.planning.policy.limit import EFFORT, Limit
 from tplogic.planning.policy.prism import prism
 from tplogic.planning.policy.problem import Problem
 from tplogic.planning.policy.progress import Progress, position
@@ -28,6 +28,11 @@ from tplogic.planning.policy.tree import Tree
 from tplogic.planning.search.top_k import Ranking
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
+
+_EFFORT = 40
+_SECONDS_AN_EFFORT = 1.3
+"""Work is counted, so that every machine stops alike. The clock is for one that is very slow or busy."""
+_BRANCHES_A_SECOND = 280_000
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,8 @@ class PolicyQuestion:
     is_paper: bool
     best_plan: Callable[..., Ranking]
     effort: float | None
+    time_limit: float | None
+    progress: Callable[[str], None] | None
 
 
 def _without_needless_starts(graph: Graph, solver: Solver) -> Graph:
@@ -50,8 +57,9 @@ def _without_needless_starts(graph: Graph, solver: Solver) -> Graph:
     if not any(jobs[job].is_free and not graph.necessary >> job & 1 for job in graph.started):
         return graph
     try:
-        return Graph(Solver(graph.problem, solver.objective, solver.limit.again(), is_eager=False))
-    except LimitError:
+        with solver.budget.limited(effort=max(3, solver.budget.spent)):
+            return Graph(Solver(graph.problem, solver.objective, solver.budget, is_eager=False))
+    except Stop:
         return graph
 
 
@@ -73,12 +81,24 @@ class Policy:
         self.reward, self.legend = question.objective.reward, space.knowledge.legend
         if self.reward is not None and self.reward < 0:
             raise InputError("The reward is what a success is worth, so it must not be negative.")
-        limit = Limit(EFFORT if question.effort is None else question.effort, space.tick)
-        with rare_collections():
-            work = beside_dues(read_work(space, question.networks, progress.tasks, limit))
-            self._problem = Problem(position(work, progress, self.legend.name))
-            solver = Solver(self._problem, question.objective, limit)
-            self._graph = graph = _without_needless_starts(Graph(solver), solver)
+        effort, seconds = question.effort, question.time_limit
+        if seconds is None:
+            effort = _EFFORT if effort is None else effort
+            seconds = _SECONDS_AN_EFFORT * max(effort, _EFFORT)
+        budget = Budget(seconds, question.progress, gives_partial=False, pace=_BRANCHES_A_SECOND)
+        try:
+            with rare_collections(), budget.limited(effort=effort):
+                work = beside_dues(read_work(space, question.networks, progress.tasks, budget))
+                self._problem = Problem(position(work, progress, self.legend.name))
+                solver = Solver(self._problem, question.objective, budget)
+                self._graph = graph = _without_needless_starts(Graph(solver), solver)
+        except Stop as stop:
+            raise LimitError(
+                f"The search for a policy reached {stop.at}. Its states multiply with the tasks that can run "
+                "side by side, and with their outcomes. Try a coarser --resolution, `exclusive` groups for "
+                "alternatives, or a nearer --goal."
+            ) from None
+        self._seconds_left = None if question.time_limit is None else budget.seconds_left
         if not graph.probability and not graph.giving_up:
             raise NoPlanError(
                 "No policy can succeed from here."
@@ -228,9 +248,9 @@ class Policy:
 
     @cached_property
     def _fixed(self) -> FixedPlan:
-        return (
-            FixedPlan(None, True) if self.is_under_way else fixed_plan(self._question.best_plan, self.reward)
-        )
+        if self.is_under_way:
+            return FixedPlan(None, True)
+        return fixed_plan(self._question.best_plan, self.reward, self._seconds_left)
 
     @cached_property
     def _first(self) -> tuple[tuple[str, ...], Number | None]:

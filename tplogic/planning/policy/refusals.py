@@ -1,29 +1,17 @@
 """What has no meaning for a policy. Each is refused by name."""
 
 from tplogic.errors import InputError
-from tplogic.formats.notices import some
 from tplogic.model import Number
 from tplogic.planning.figures import amount
+from tplogic.planning.space.combinations import refuse_features
 from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.space.plan_space import Space
-from tplogic.planning.space.shipped import KEEP_BOUNDS
-
-_ON_WHOLE_PLANS = {
-    "required_task": "required_task/1",
-    "task_requires": "`requires` (task_requires/2)",
-    "rejected_plan": "rejected_plan/1",
-}
-_FOLLOWED = (KEEP_BOUNDS - {"may_take", "task_limits", "broken_restriction", "plan_amount"}) | {
-    "distinct_way",
-    "usable_task",
-}
-"""The relations that a policy reads, or that say nothing of what may be done. The rest derive plans."""
+from tplogic.planning.space.shipped import roles
 
 
 def refuse_question(space: Space, is_paper: bool, method: str) -> None:
-    knowledge, register = space.knowledge, space.knowledge.register
-    if is_paper:
-        raise InputError("The published sums know no policies. Leave out --paper.")
+    knowledge = space.knowledge
+    refuse_features("policy", knowledge, is_paper)
     if method == "sampled":
         raise InputError("A policy is worked out exactly, never sampled. Leave out --method sampled.")
     filters = {
@@ -37,22 +25,7 @@ def refuse_question(space: Space, is_paper: bool, method: str) -> None:
             f"{flag} picks among whole plans, so it has no meaning for a policy. "
             "Leave it out; --goal and --without do apply."
         )
-    if register.tasks:
-        raise InputError(
-            f"A policy cannot take shared risks into account ({some(risk.name for risk in register.tasks)}). "
-            "Leave the risks out, or use `best`."
-        )
-    if register.correlation:
-        raise InputError(
-            "A policy cannot take a correlation into account. Give --correlation 0, or use `best`."
-        )
-    for name, called in _ON_WHOLE_PLANS.items():
-        if knowledge.rule(name).clauses():
-            raise InputError(
-                f"{called} is a restriction on whole plans, so it has no meaning for a policy. Leave it out, "
-                "or use `best`. Bans, conflicts, exclusive groups and amount limits do apply."
-            )
-    for name in sorted(knowledge.changed - _FOLLOWED):
+    for name in sorted(name for name in knowledge.changed if not roles()[name].suits_policies):
         rule = knowledge.rule(name)
         raise InputError(
             f"The rules change {rule}, which serves whole plans, so a policy cannot follow it. "

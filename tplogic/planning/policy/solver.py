@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tplogic.model import Number
-from tplogic.planning.policy.limit import Limit
+from tplogic.planning.budget import Budget
 from tplogic.planning.policy.problem import Problem
 from tplogic.planning.policy.states import FAILURE, SUCCESS, State, States
 
@@ -29,13 +29,13 @@ class Objective(NamedTuple):
 
 
 class Solver:
-    def __init__(self, problem: Problem, objective: Objective, limit: Limit, is_eager: bool = True) -> None:
+    def __init__(self, problem: Problem, objective: Objective, budget: Budget, is_eager: bool = True) -> None:
         """If `is_eager`, work that is free starts as soon as it can, whether or not it will be used."""
-        self.problem, self.objective, self.limit = problem, objective, limit
-        self.states = States(problem, limit, objective.reward is None, is_eager)
+        self.problem, self.objective, self.budget = problem, objective, budget
+        self.states = States(problem, budget, objective.reward is None, is_eager)
         digits = int(sum(map(math.log2, problem.wholes)))
         self._state_work, self._state_bytes = 1 + digits / 1500, _STATE_BYTES + digits // 2
-        limit.spend(len(problem.jobs) * self._state_work, len(problem.jobs) * digits)
+        budget.spend(len(problem.jobs) * self._state_work, len(problem.jobs) * digits)
         self.scale = math.prod(problem.wholes)
         self._failure, self._tick, *self._costs = _prices(problem, objective, self.scale)
         self.best: dict[State, tuple[int, int]] = {SUCCESS: (0, STOP), FAILURE: (self._failure, STOP)}
@@ -53,7 +53,7 @@ class Solver:
 
     def _decide(self, state: State) -> Generator[State, None, None]:
         states, known, (stage, _, running) = self.states, self.best, state
-        self.limit.spend(self._state_work, self._state_bytes + 40 * len(running))
+        self.budget.spend(self._state_work, self._state_bytes + 40 * len(running))
         weight = states.weight(running)
         least, decision = self._failure * weight, STOP
         for job in stage.choices:
@@ -89,7 +89,7 @@ class Solver:
         return known[first]
 
     def _following(self, state: State) -> Iterator[State]:
-        self.limit.spend(1, _STATE_BYTES)
+        self.budget.spend(1, _STATE_BYTES)
         for job in state[0].choices:
             yield from (branch[1] for branch in self.states.start(state, job))
         if state[0].may_wait:

@@ -7,7 +7,7 @@ from operator import and_, or_
 from typing import NamedTuple
 
 from tplogic.model import Number
-from tplogic.planning.policy.limit import Limit
+from tplogic.planning.budget import Budget
 from tplogic.planning.policy.problem import Problem, mask, places
 
 _STAGE_BYTES = 900
@@ -49,9 +49,9 @@ WON, LOST = Stage(Status()), Stage(Status())
 
 
 class Stages:
-    def __init__(self, problem: Problem, limit: Limit, must_succeed: bool, is_eager: bool) -> None:
+    def __init__(self, problem: Problem, budget: Budget, must_succeed: bool, is_eager: bool) -> None:
         """`must_succeed` says that no saving is worth any chance of success."""
-        self._problem, self._limit, self._must_succeed = problem, limit, must_succeed
+        self._problem, self._budget, self._must_succeed = problem, budget, must_succeed
         self._is_eager = is_eager
         self._known: dict[Status, Stage] = {}
         jobs = problem.jobs
@@ -70,7 +70,7 @@ class Stages:
         before: object = None
         while before is None or (problem.has_cycles and before != (possible, done)):
             before = possible, done
-            self._limit.spend(work)
+            self._budget.spend(work)
             for job in waiting:
                 amounts, bit = problem.jobs[job].amounts, 1 << job
                 if amounts and any(amounts.get(m, 0) > room for m, room in zip(problem.limits, left)):
@@ -122,14 +122,14 @@ class Stages:
         for _ in problem.passes(needs.copy):
             for job in needs:
                 openings = [0] if status.ready >> job & 1 else problem.openings[job]
-                self._limit.spend(len(openings))
+                self._budget.spend(len(openings))
                 needs[job] = 1 << job | reduce(and_, (needed_by(o) for o in openings if o & possible == o))
         return needed_by(problem.goals)
 
     def _stage(self, status: Status, releases: int) -> Stage:
         problem, running = self._problem, status.useful | status.holding
         live = list(places(status.unstarted | running))
-        self._limit.spend(4 + len(live) / 2, _STAGE_BYTES + len(problem.jobs))
+        self._budget.spend(4 + len(live) / 2, _STAGE_BYTES + len(problem.jobs))
         stage = Stage(
             status, running, tuple(j for j in places(status.ready) if self._fits(j, status.holding))
         )

@@ -9,7 +9,7 @@ from bisect import bisect_right
 from functools import lru_cache
 from typing import TypeAlias
 
-from tplogic.planning.policy.limit import Limit
+from tplogic.planning.budget import Budget
 from tplogic.planning.policy.problem import Problem, mask, places
 from tplogic.planning.policy.stages import LOST, WON, Stage, Stages, Status
 
@@ -32,9 +32,9 @@ _FOLLOWING_BYTES, _ENDING_BYTES = 260, 1_500
 
 
 class States:
-    def __init__(self, problem: Problem, limit: Limit, must_succeed: bool, is_eager: bool) -> None:
-        self.problem, self._limit = problem, limit
-        self.stages = Stages(problem, limit, must_succeed, is_eager)
+    def __init__(self, problem: Problem, budget: Budget, must_succeed: bool, is_eager: bool) -> None:
+        self.problem, self._budget = problem, budget
+        self.stages = Stages(problem, budget, must_succeed, is_eager)
         self._last_starts = [end - took[0] for end, took in zip(problem.last_ends, problem.durations)]
         self._turns = sorted({*problem.releases.values(), *(start + 1 for start in self._last_starts)})
         """The times at which a release comes, or a job gets too late to start."""
@@ -68,7 +68,7 @@ class States:
                 holding=status.holding | bit & self.stages.holders,
                 left=tuple(room - amounts.get(m, 0) for m, room in zip(problem.limits, status.left)),
             )
-            self._limit.spend(2, 3 * _FOLLOWING_BYTES + len(problem.jobs))
+            self._budget.spend(2, 3 * _FOLLOWING_BYTES + len(problem.jobs))
             stage.following[job] = Stage(started, stage.running | bit)
         running = tuple(sorted((*running, (job, 0, self.problem.durations[job][0]))))
         return self._advance(stage.following[job], clock, running, 0)
@@ -85,7 +85,7 @@ class States:
     def _advance(self, stage: Stage, clock: int | None, running: Running, span: int) -> list[Branch]:
         problem, useful = self.problem, stage.status.useful
         endings = self._endings.get((running, useful, span)) or self._work_out_endings(running, useful, span)
-        self._limit.spend(1 + len(endings) * (1 + len(running) / 8))
+        self._budget.spend(1 + len(endings) * (1 + len(running) / 8))
         era, doomed = -1, 0
         if clock is not None:
             clock += span
@@ -121,8 +121,8 @@ class States:
                     end for end in ((works, (), bit, bit, 0), (weight - works, (), 0, bit, 0)) if end[0]
                 ]
             count = len(endings) * len(fates)
-            self._limit.spend(count / 3)
-            self._limit.borrow(count * (_ENDING_BYTES + 24 * len(running)))
+            self._budget.spend(count / 3)
+            self._budget.borrow(count * (_ENDING_BYTES + 24 * len(running)))
             endings = [
                 (a[0] * b[0], a[1] + b[1], a[2] | b[2], a[3] | b[3], a[4] | b[4])
                 for a in endings
@@ -145,7 +145,7 @@ class States:
             holding & ~ended,
             left,
         )
-        self._limit.spend(0, _FOLLOWING_BYTES + len(self.problem.jobs) // 2)
+        self._budget.spend(0, _FOLLOWING_BYTES + len(self.problem.jobs) // 2)
         stage.following[event] = self.stages.settle(status)
         return stage.following[event]
 
@@ -154,6 +154,6 @@ class States:
         if era <= 0:
             return 0, 0
         time = self._turns[era - 1]
-        self._limit.spend(len(self._last_starts) / 10)
+        self._budget.spend(len(self._last_starts) / 10)
         released = sum(bit for bit, release in self.problem.releases.items() if release <= time)
         return released, mask(job for job, start in enumerate(self._last_starts) if start < time)

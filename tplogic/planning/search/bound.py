@@ -57,10 +57,6 @@ class LevellingJudge(Judge, Protocol):
         """What a local search for hand-overs should lower, each in turn."""
 
 
-class Stop(Exception):
-    """The search must end here, for the reason given."""
-
-
 class NearTies:
     """Branches whose bound is a float too close to a plan's exact number to rule them out.
 

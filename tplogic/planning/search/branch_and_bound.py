@@ -9,9 +9,10 @@ from itertools import count, islice
 from typing import TYPE_CHECKING, Any
 
 from tplogic.numeric import Activity
+from tplogic.planning.budget import Stop
 from tplogic.planning.plan import Plan, Step
 from tplogic.planning.precision import Known
-from tplogic.planning.search.bound import Bound, Judge, Stop
+from tplogic.planning.search.bound import Bound, Judge
 from tplogic.planning.search.branches import Tree
 from tplogic.planning.search.choices import EXTRA, has_solver
 from tplogic.planning.search.series import series_bounds
@@ -64,7 +65,7 @@ class Search:
                 self._over_tasks(then_steps=False)
         else:
             for plan in space.plans():
-                space.tick()
+                space.budget.tick()
                 self._judge.offer(plan, self._blind)
         self.frontier = None
 
@@ -151,7 +152,10 @@ class Search:
             return False
         if space.knowledge.register.tasks or space.knowledge.register.correlation:
             return False
-        paths = series_bounds(nodes, tree.activities, self._networks.start, judge.alphas[0], space.tick) or []
+        paths = (
+            series_bounds(nodes, tree.activities, self._networks.start, judge.alphas[0], space.budget.tick)
+            or []
+        )
         wanted = [path for path in paths if self._wants(path[0])]
         for bound, steps in nsmallest(_SERIES_PLANS, wanted, key=lambda path: judge.key(path[0])):
             self._try(steps(), bound)
@@ -173,9 +177,7 @@ class Search:
         from tplogic.planning.search.proposals import Proposals
 
         judge, space, root = self._judge, self._space, tree.bound(tree.root)  # type: ignore[arg-type]
-        needs_one = (
-            judge.needs_one and space.is_graph and not space.knowledge.changed & {"task_limits", "may_take"}
-        )
+        needs_one = judge.needs_one and space.is_graph and not space.knowledge.changes("fit")
         program = Proposals(space, tree.activities, self._networks.start, judge.alphas[0], needs_one)
         may_fail = any(activity.reliability != 1 for activity in tree.activities.values())
         if guess:
@@ -228,7 +230,7 @@ class Search:
             if key > reached:
                 reached, self.frontier = key, bound
             while judge.wants(key, bound):
-                self._space.tick()
+                self._space.budget.tick()
                 done += 1
                 if branch.is_end:
                     self._offer(tree.plan(branch), bound)

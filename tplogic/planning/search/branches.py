@@ -136,7 +136,7 @@ class Tree:
 
     def _utility(self, alpha: Number, labels: int, multipliers: Sequence[Number] = ()) -> UtilityBound:
         weights = list(zip(self._measures, [alpha, *multipliers]))
-        return UtilityBound(self._paths, weights, 1 - alpha, labels, self._space.tick)
+        return UtilityBound(self._paths, weights, 1 - alpha, labels, self._space.budget.tick)
 
     def _within_limits(self, alpha: Number, labels: int) -> UtilityBound | None:
         """A second floor that knows the limits, unless they do not raise it."""

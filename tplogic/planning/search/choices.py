@@ -246,7 +246,7 @@ class Choices:
             running = pool.submit(solver.solve, self.model)
             try:
                 while not wait([running], 0.1).done:
-                    self.space.tick()
+                    self.space.budget.tick()
             finally:
                 while not running.done():
                     solver.stop_search()

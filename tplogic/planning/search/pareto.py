@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 from tplogic.model import Number
 from tplogic.numeric import time_floor
 from tplogic.planning.assessment import Assessment, html_table
+from tplogic.planning.budget import Budget, Stop
 from tplogic.planning.figures import rounded
 from tplogic.planning.plan import Plan
 from tplogic.planning.precision import Known, gap
-from tplogic.planning.search.bound import Bound, Key, Loss, NearTies, Stop
-from tplogic.planning.search.watch import OUT_OF_EFFORT
+from tplogic.planning.search.bound import Bound, Key, Loss, NearTies
 
 _BRANCHES_A_SECOND = 10_000
 
@@ -62,13 +62,12 @@ class _Candidate(NamedTuple):
 class ParetoFront:
     """The judge that keeps every plan that no other surely beats, whatever their sampling errors."""
 
-    def __init__(self, assess: Callable[[Plan], Assessment], effort: float | None) -> None:
-        self._assess = assess
+    def __init__(self, assess: Callable[[Plan], Assessment], budget: Budget) -> None:
+        self._assess, self._budget = assess, budget
         self.alphas: list[Number] = [1, 0, Fraction(1, 2)]
         self.needs_one = True
         self._kept: list[_Candidate] = []
         self._near_ties = NearTies()
-        self._branches_left = math.inf if effort is None else effort * _BRANCHES_A_SECOND
 
     def key(self, bound: Bound) -> Key:
         return (rounded(float(bound.floors[2].value) / max(float(bound.probability.value), 1e-300)),)
@@ -77,9 +76,7 @@ class ParetoFront:
         return False
 
     def wants(self, key: Key, bound: Bound) -> bool:
-        self._branches_left -= 1 + len(self._kept) / 500
-        if self._branches_left < 0:
-            raise Stop(OUT_OF_EFFORT)
+        self._budget.spend((1 + len(self._kept) / 500) / _BRANCHES_A_SECOND)
         point, is_near_tie = _point(bound.floors[0], bound.floors[1], bound.probability), False
         for worst in self._beating(point):
             if all(own.noise or not other.noise or gap(own, other) for own, other in zip(worst, point)):
@@ -122,10 +119,10 @@ class ParetoFront:
                 yield worst
 
     def progress(self, frontier: Bound | None) -> str:
-        return f"{len(self._kept)} plans unbeaten so far; Ctrl-C gives them" if self._kept else ""
+        return f"{len(self._kept)} plans unbeaten so far" if self._kept else ""
 
     def trade_off(self, stop: Stop | None) -> TradeOff | None:
-        reason = f"the search stopped at {stop}" if stop else self._near_ties.doubt
+        reason = f"the search stopped at {stop.at}" if stop else self._near_ties.doubt
         front = sorted(self._kept, key=lambda one: one.estimate)
         if any(one.best != one.worst for one in front):
             if any(_covers(one.best, other.worst) for one, other in permutations(front, 2)):

@@ -158,7 +158,7 @@ class Proposals:
         choices, space, start = self._choices, self._choices.space, self._start
         if space.kind == "feasible" or all(a.due is None for a in choices.activities.values()):
             return
-        if space.knowledge.changed & {"task_limits", "may_take"}:
+        if space.knowledge.changes("fit"):
             return
         extreme = attrgetter("shortest" if space.kind == "admissible" else "longest")
         scale = self._scale(extreme)

@@ -65,7 +65,7 @@ class TaskTree:
         self.is_fixed = all(activity.shortest == activity.longest for activity in own.values())
 
         def chains(alpha: Number) -> LeastChains:
-            space.tick()
+            space.budget.tick()
             amounts = costs if alpha == 1 else {task: alpha * cost for task, cost in costs.items() if alpha}
             return LeastChains(graph, activities, amounts, 1 - alpha, networks.start)
 
@@ -124,7 +124,9 @@ class TaskTree:
     def _find_landmarks(self) -> None:
         """Raise the bound on cost by what branches cannot share. On a path the chain is all there is."""
         if 1 in self.chains and not self.is_series:
-            self._landmarks, remaining = landmark_cuts(self.graph, self._costs, self._held, self._space.tick)
+            self._landmarks, remaining = landmark_cuts(
+                self.graph, self._costs, self._held, self._space.budget.tick
+            )
             self._remaining.update(remaining)
 
     def task_bounds(self) -> Iterator[tuple[str, Bound]]:
@@ -186,7 +188,7 @@ class TaskTree:
         self._find_landmarks()
         if self._landmarks:
             yield self.repaired(task for task, cost in self._remaining.items() if not cost)
-            yield steps_by(by_sets(graph, self._costs, self._space.tick), roots)
+            yield steps_by(by_sets(graph, self._costs, self._space.budget.tick), roots)
 
     def repaired(self, tasks: Iterable[str]) -> list[Step]:
         """A greedy plan that keeps to these tasks where it can."""

@@ -9,12 +9,13 @@ from functools import cmp_to_key
 from typing import Any, Literal, NamedTuple
 
 from tplogic.model import Number
-from tplogic.numeric import expected_cost, time_floor
+from tplogic.numeric import Settings, expected_cost, time_floor
 from tplogic.planning.assessment import Assessment, Criterion, Value, html_table
+from tplogic.planning.budget import Stop
 from tplogic.planning.figures import rounded
 from tplogic.planning.plan import Plan
 from tplogic.planning.precision import Known, as_float, gap, score_gap
-from tplogic.planning.search.bound import Bound, Key, Loss, NearTies, Stop
+from tplogic.planning.search.bound import Bound, Key, Loss, NearTies
 
 _NEARLY = Fraction(99, 100)
 _CLEARLY = 1e-9
@@ -41,6 +42,8 @@ class Ranking:
     """No plan is better than this."""
     reason: str | None = None
     """Why it is not proved optimal."""
+    proviso: str = ""
+    """What the proof and the bound do not cover."""
 
     @property
     def plan(self) -> Plan:
@@ -54,9 +57,11 @@ class Ranking:
 
     def verdict(self) -> str:
         if self.status == "optimal":
-            return f"Best by {self.by}, proved optimal."
+            return f"Best by {self.by}, proved optimal.{self.proviso}"
         bound = "" if self.bound is None else f" No plan has a {self.by} better than {float(self.bound):.6g}."
-        return f"Best found by {self.by}, not proved optimal: {self.reason}.{bound}"
+        return (
+            f"Best found by {self.by}, not proved optimal: {self.reason}.{bound}{self.proviso * bool(bound)}"
+        )
 
     def to_json(self) -> dict[str, Any]:
         return {"status": self.status, "bound": self.bound, "plans": [plan.to_json() for plan in self.plans]}
@@ -66,6 +71,19 @@ class Ranking:
 
     def _repr_html_(self) -> str:
         return html_table(self.plans, self.verdict())
+
+
+def resampled(ranking: Ranking, settings: Settings) -> Ranking:
+    """With numbers from another sample than the one that chose its plans. The bound is held to them too."""
+    plans, bound = tuple(one.under(settings) for one in ranking.plans), ranking.bound
+    if bound is not None and (best := plans[0].estimate(ranking.by)).error is not None:
+        is_chance = ranking.by == "probability"
+        bound = (
+            min(1, max(bound, best.value + best.error))
+            if is_chance
+            else max(0, min(bound, best.value - best.error))
+        )
+    return replace(ranking, plans=plans, bound=bound)
 
 
 class _Standing(NamedTuple):
@@ -262,9 +280,7 @@ class Ranker:
             return ""
         best, least = as_float(self._signed(self._kept[0])[0]), self.key(frontier)[0] if frontier else 0
         gap = f", gap {max(0, best - least) / abs(best):.2%}" if least and 0 < abs(best) < math.inf else ""
-        return (
-            f"best {self._by} {self._shown(self._kept[0]).shown(self._by)}{gap}; Ctrl-C gives the best so far"
-        )
+        return f"best {self._by} {self._shown(self._kept[0]).shown(self._by)}{gap}"
 
     def ranking(self, frontier: Bound | None, stop: Stop | None) -> Ranking | None:
         """`frontier` bounds the plans that a search cut short by `stop` has left."""
@@ -278,7 +294,11 @@ class Ranker:
             *((value - error, error > 0) for value, error in signed),
             *((v, s) for s, v in self._rivals.items()),
         ]
-        reason = self._near_ties.doubt if self._is_settled(frontier) else f"the search stopped at {stop}"
+        reason = (
+            self._near_ties.doubt
+            if self._is_settled(frontier)
+            else f"the search stopped at {stop and stop.at}"
+        )
         if reason is None and (self._doubt or _overlaps(signed, lows)):
             reason = "sampling errors overlap"
         plans = tuple(map(self._shown, self._kept))

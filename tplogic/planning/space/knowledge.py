@@ -36,16 +36,7 @@ from tplogic.planning.space.facts import model_facts
 from tplogic.planning.space.loads import Loads, read_loads
 from tplogic.planning.space.order import branch_order, in_turn
 from tplogic.planning.space.register import Register
-from tplogic.planning.space.shipped import (
-    CLOSURE,
-    KEEP_BOUNDS,
-    RESTRICTIONS,
-    STEP,
-    WAYS,
-    released_rules,
-    shipped_arities,
-    shipped_rules,
-)
+from tplogic.planning.space.shipped import playing, released_rules, roles, shipped_arities, shipped_rules
 
 _INFERENCES_A_TASK = 1_000
 """Allowed besides the limit, for the shipped rules' own work."""
@@ -84,31 +75,31 @@ def asked_goals(query: str, knowledge: "Knowledge") -> list[str]:
 
 
 class Knowledge:
-    """Without a model it holds users' rules alone. `functions` supplies the numeric relations."""
+    """Without a model it holds users' rules alone. `numbers` supplies its numeric relations."""
 
     def __init__(
         self,
         model: Model | None,
         rules: Iterable[Part] = (),
-        functions: Mapping[str, Callable[..., Any]] | None = None,
+        numbers: Callable[["Knowledge"], Mapping[str, Callable[..., Any]]] = lambda _: {},
         max_inferences: int = MAX_INFERENCES,
         max_cost: Number | None = None,
         setup: Setup | None = None,
         is_quiet: bool = False,
     ) -> None:
         """`is_quiet` hides what directives print, for files that have been loaded before."""
-        self.model, self.max_cost = model, max_cost
+        self.model, self.max_cost, self._numbers = model, max_cost, numbers
         self._strangers: set[str] = set()
         self._durations: dict[tuple[str, str], Number] = {}
         self.names = Names(model.terms) if model and model.terms else None
         """Where tasks are terms. Python knows each by its text."""
-        self.book = Rulebook({} if model is None else self._shipped(model, functions or {}), released_rules())
+        self.book = Rulebook({} if model is None else self._shipped(model), released_rules())
         self._is_loading = True
         setup = self._load(rules, max_inferences, setup or Setup(), is_quiet)
         self._is_loading = False
         self.changed = {name for name, _ in self.book.changed}
         """The shipped relations that users have replaced or added to."""
-        self.unbounded_by = sorted(self.changed - KEEP_BOUNDS)
+        self.unbounded_by = sorted(name for name in self.changed if not roles()[name].keeps_bounds)
         """Those of them under which the search's bounds might not hold."""
         if self.unbounded_by:
             self.book.notices.append(
@@ -117,7 +108,9 @@ class Knowledge:
             )
 
         self._definitions = self.book.definitions
-        if self.changed & CLOSURE and any(self.rule(name).clauses() for name in RESTRICTIONS):
+        if self.changes("closure") and any(
+            self.rule(n).clauses() for n in (*playing("demand"), "amount_limit")
+        ):
             if self.changed & {"steps_from", "viable_agenda"}:
                 # They may know nothing of the ledger, so the filter below must do all the work.
                 limits = self.rule("numbered_limit")
@@ -130,6 +123,10 @@ class Knowledge:
         self.program = Program(
             self.book.definitions.values(), max_inferences + own_work, False, setup, planning
         )
+
+    def changes(self, *marks: str) -> set[str]:
+        """The changed relations that have one of these roles or traits."""
+        return self.changed & playing(*marks)
 
     def rule(self, name: str) -> Definition:
         """What the shipped rules call by a name of theirs."""
@@ -154,8 +151,8 @@ class Knowledge:
             book.prefer(("outcome", 4), self._as_rows(rows.copy))
         return loader.setup._replace(output=setup.output, errors=setup.errors)
 
-    def _shipped(self, model: Model, functions: Mapping[str, Callable[..., Any]]) -> dict[Any, Definition]:
-        functions = {
+    def _shipped(self, model: Model) -> dict[Any, Definition]:
+        functions: dict[str, Callable[..., Any]] = {
             "plan_steps": lambda plan: [
                 [task, list(way)] for task, way in reversed(list(as_plan(plan).unlevelled().ways.items()))
             ],
@@ -168,7 +165,7 @@ class Knowledge:
             "steps_in_turn": self._steps_in_turn,
             "way_in": self._way_in,
             "duration_under_risks": self._duration_under_risks,
-            **functions,
+            **self._numbers(self),
         }
         facts = {name: cache(partial(self._as_rows, rows)) for name, rows in model_facts(model).items()}
         supplied: dict[str, Any] = dict(facts)
@@ -187,14 +184,15 @@ class Knowledge:
         definitions = dict(shipped_rules())
         for key, d in definitions.items():
             if d.name in functions:
-                code = computed(d.name, functions[d.name], self.names)
-                definitions[key] = replace(
-                    code, meaning=d.meaning, name=d.name, file=None, line=None, is_shipped=True
-                )
+                definitions[key] = self._computed(d, functions[d.name])
             elif d.name in supplied:
-                is_open = d.name in (*RESTRICTIONS, "task_amount")
+                is_open = d.role.topic == "restrictions"
                 definitions[key] = replace(d, clauses=supplied[d.name], open=is_open, file=None, line=None)
         return definitions
+
+    def _computed(self, rule: Definition, function: Callable[..., Any]) -> Definition:
+        code = computed(rule.name, function, self.names)
+        return replace(code, name=rule.name, meaning=rule.meaning, file=None, line=None, is_shipped=True)
 
     def _on_cycle(self) -> list[Fact]:
         return [(task, self.ranks[task], lowest) for task, lowest in self.cycles.lowest.items()]
@@ -230,13 +228,13 @@ class Knowledge:
         return [[task, list(way)] for task, way in in_turn(ways, [*goals, *self.given], self.ranks)]
 
     def _stranded_tasks(self, barred: list[str]) -> list[str]:
-        if self._is_loading or self.changed & STEP or not self.ranks.keys() >= set(barred):
+        if self._is_loading or self.changes("step") or not self.ranks.keys() >= set(barred):
             return []
         others = {*self.cycles.startable(barred), *barred}
         return [task for task in self.ranks if task not in others]
 
     def _open_region(self, graph: Timing | str, agenda: OrderedMap) -> OrderedMap | None:
-        if self.changed & STEP:
+        if self.changes("step"):
             return agenda
         return self.cycles.narrowed(graph if isinstance(graph, Timing) else None, agenda)
 
@@ -246,6 +244,8 @@ class Knowledge:
         if (task, which) not in self._durations:
             rows = self.ask("outcome", task, ..., ..., ...)
             outcomes = tuple(Outcome(*row) for row in rows if row[1])
+            if not outcomes:
+                raise InputError(f'By outcome/4, task "{task}" has no outcome that can happen. Give it one.')
             activity = Activity(task, outcomes, (), 0, None, **self.register.striking(task))
             self._durations[task, which] = getattr(activity, which)
         return self._durations[task, which]
@@ -280,16 +280,17 @@ class Knowledge:
         return Workspace.starting(self.program.setup)
 
     def supposing(self, **facts: Sequence[Fact]) -> "Knowledge":
-        """The same rules, with these rows in place of some relations."""
+        """The same rules, with these rows in place of some relations. A plan's numbers follow."""
         other = copy(self)
         other.__dict__["legend"] = self.legend
+        definitions = dict(self.program.definitions)
+        for name, rows in facts.items():
+            rule = self.rule(name)
+            definitions[rule.key] = replace(rule, clauses=self._as_rows(list(rows).copy).copy)
+        for name, function in self._numbers(other).items():
+            definitions[self.rule(name).key] = self._computed(self.rule(name), function)
         other.program = Program(
-            (
-                replace(d, clauses=self._as_rows(partial(facts.__getitem__, d.name)).copy)
-                if d.name in facts and key in shipped_rules()
-                else d
-                for key, d in self.program.definitions.items()
-            ),
+            definitions.values(),
             self.program.max_inferences,
             False,
             self.program.setup,
@@ -318,7 +319,7 @@ class Knowledge:
     def has_cycles(self) -> bool:
         if self._is_loading or not self.model:
             return False
-        return (self.model.has_cycles or not self.changed.isdisjoint(WAYS)) and bool(self.cycles.lowest)
+        return (self.model.has_cycles or bool(self.changes("ways"))) and bool(self.cycles.lowest)
 
     @property
     def has_windows(self) -> bool:

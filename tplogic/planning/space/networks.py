@@ -29,6 +29,9 @@ class Networks:
         start: Number = max((time for (time,) in self.knowledge.ask("start", ...)), default=0)
         return start
 
+    def under(self, knowledge: Knowledge) -> "Networks":
+        return self if knowledge is self.knowledge else Networks(knowledge)
+
     @rare_collections()
     def of(self, plan: Plan) -> Network:
         if self.knowledge.unbounded_by:
@@ -101,11 +104,12 @@ class Networks:
             raise InputError(f'The plan holds "{task}", which is not a task of this model.')
         if self.knowledge.changed & {"outcome", "reliability"}:
             _check(task, outcomes, chances)
-        release, due = self.start, math.inf
+        release: Any = self.start
+        due = math.inf
         if self._has_windows:
-            release, due = next(self.knowledge.ask("task_window", task, ..., ...))
+            release, due = next(self.knowledge.ask("task_window", task, ..., ...), (math.inf, due))
         if not math.isfinite(release):
-            raise InputError(f'release/2 gives task "{task}" no finite time.')
+            raise InputError(f'By release/2 and task_window/3, task "{task}" never opens. Give it a time.')
         possible = tuple(outcome for outcome in outcomes if outcome.probability)
         return (
             self._step(task, possible),

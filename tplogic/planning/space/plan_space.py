@@ -11,12 +11,12 @@ from tplogic.logic.programs.query import answers
 from tplogic.logic.syntax.parser import parse_goal
 from tplogic.logic.values import Compound
 from tplogic.model import Model
+from tplogic.planning.budget import Budget
 from tplogic.planning.plan import Plan, Step, Way
+from tplogic.planning.space.filter_checks import refuse_timed_filters
 from tplogic.planning.space.knowledge import Knowledge
-from tplogic.planning.space.shipped import CLOSURE
 from tplogic.planning.space.steps import StepGraph, hashable
 from tplogic.planning.space.task_graph import TaskGraph
-from tplogic.planning.space.timed_filters import refuse_timed_filters
 
 Kind = Literal["feasible", "admissible", "safe"]
 Names = str | Iterable[str]
@@ -46,8 +46,7 @@ def as_names(names: Any) -> list[str]:
 @dataclass(frozen=True)
 class Space:
     knowledge: Knowledge
-    tick: Callable[[], None]
-    """Called often during long work."""
+    budget: Budget
     goals: tuple[str, ...]
     kind: Kind = "admissible"
     using: tuple[str, ...] = ()
@@ -60,7 +59,7 @@ class Space:
         cls,
         knowledge: Knowledge,
         model: Model,
-        tick: Callable[[], None],
+        budget: Budget,
         goal: Names | None,
         filters: Filters,
     ) -> "Space":
@@ -76,7 +75,7 @@ class Space:
         if condition and "Plan" not in condition.names:
             raise InputError('A --where goal speaks of the variable Plan, as in "uses(Plan, drill)".')
         if knowledge.loads.scarce:
-            refuse_timed_filters(knowledge, condition and condition.term)
+            refuse_timed_filters(knowledge, where)
         choose = {tasks(task)[0]: tasks(way) for task, way in filters.get("choose", {}).items()}
         for task, way in choose.items():
             ways = [",".join(known) or "nothing" for known in knowledge.ways[task]]
@@ -88,7 +87,7 @@ class Space:
         goals = tasks(goal or [name for (name,) in knowledge.ask("goal", ...)])
         return cls(
             knowledge,
-            tick,
+            budget,
             goals,
             kind,
             tasks(filters.get("using", ())),
@@ -100,7 +99,7 @@ class Space:
     @property
     def is_graph(self) -> bool:
         """Whether every path of `graph` is one of its plans, and there are no others."""
-        return not self._is_filtered and not self.is_redefined
+        return not self.is_filtered and not self.is_redefined
 
     @cached_property
     def _rejecting(self) -> list[str]:
@@ -113,12 +112,12 @@ class Space:
         ] * is_limited
 
     @property
-    def _is_filtered(self) -> bool:
+    def is_filtered(self) -> bool:
         return self.where is not None or bool(self._rejecting)
 
     @property
     def is_redefined(self) -> bool:
-        return bool(self.knowledge.changed & CLOSURE)
+        return bool(self.knowledge.changes("closure"))
 
     @property
     def is_narrowed(self) -> bool:
@@ -126,7 +125,7 @@ class Space:
 
     @cached_property
     def graph(self) -> StepGraph:
-        return StepGraph(self.knowledge, self.kind, self._agenda, self.choose, self.tick)
+        return StepGraph(self.knowledge, self.kind, self._agenda, self.choose, self.budget.tick)
 
     def unlimited(self, kind: Kind) -> StepGraph:
         """The graph without limits on amounts and implications. It is far smaller, and holds every plan."""
@@ -135,7 +134,7 @@ class Space:
         if kind not in self._unlimited:
             found = self.knowledge.ask("first_agenda", list(self.goals), self.wanted, list(self.without), ...)
             self._unlimited[kind] = StepGraph(
-                self.knowledge, kind, next(found, [None])[0], self.choose, self.tick
+                self.knowledge, kind, next(found, [None])[0], self.choose, self.budget.tick
             )
         return self._unlimited[kind]
 
@@ -205,7 +204,7 @@ class Space:
 
     def plans(self) -> Iterator[Plan]:
         if not self.is_redefined:
-            return filter(self.passes, self.graph.plans()) if self._is_filtered else self.graph.plans()
+            return filter(self.passes, self.graph.plans()) if self.is_filtered else self.graph.plans()
         return filter(self.passes, filter(self._fits, self._derived()))
 
     def count(self) -> int:
@@ -223,8 +222,8 @@ class Space:
 
     def passes(self, plan: Plan) -> bool:
         """Whether the `where` goal holds, and no rule rejects the plan."""
-        if self._is_filtered:
-            self.tick()
+        if self.is_filtered:
+            self.budget.tick()
         if any(next(self.knowledge.ask(name, plan), None) is not None for name in self._rejecting):
             return False
         return self.where is None or next(self._where(plan), None) is not None
@@ -241,7 +240,7 @@ class Space:
         """A user's rule may derive one plan twice."""
         seen = set()
         for (plan,) in self.knowledge.ask(self.kind, list(self.goals), ...):
-            self.tick()
+            self.budget.tick()
             if not isinstance(plan, Plan):
                 raise InputError(f"{self.kind}/2 must give plans, such as derived_plan/3 does, not {plan}.")
             if plan not in seen:

@@ -13,7 +13,7 @@ from tplogic.logic.syntax.writer import writeq
 from tplogic.logic.terms import CONS, NUMBERS, Term, copy, variant
 from tplogic.logic.values import show
 from tplogic.planning.space.knowledge import Knowledge, unquoted_task
-from tplogic.planning.space.shipped import CLOSURE, shipped_rules
+from tplogic.planning.space.shipped import playing, shipped_rules
 
 _RESTRICTIONS = {
     "banned": (0,),
@@ -145,7 +145,7 @@ def _asks_for_plans(definitions: Mapping[Any, Definition], body: Term, seen: set
     for key in {(str(p[0]), p[1] - 1) for p in variant([body])[0] if type(p) is tuple and len(p) == 2} - seen:
         seen.add(key)
         if key in shipped_rules() and (
-            key[0] in CLOSURE - {"plan_steps", "steps_plan"} or key[0].endswith("_by_definition")
+            key[0] in playing("closure") - {"plan_steps", "steps_plan"} or key[0].endswith("_by_definition")
         ):
             return True
         clauses = definitions[key].clauses() if key in definitions and not definitions[key].is_shipped else ()

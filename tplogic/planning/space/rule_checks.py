@@ -1,11 +1,14 @@
 """Holding users' rules to what the planner needs of them, so that a slip is told at its own place."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from tplogic.errors import InputError, suggestion
-from tplogic.logic.engine.clauses import Definition
+from tplogic.logic.builtins.listing import clause_texts
+from tplogic.logic.engine.clauses import Clause, Definition
 from tplogic.logic.programs.call_graph import mentioned, reachable
+from tplogic.logic.syntax.writer import Style
 from tplogic.logic.terms import NUMBERS, variables
 from tplogic.logic.values import show, to_term
 from tplogic.model import Model
@@ -14,81 +17,51 @@ from tplogic.model.gates import stuck_cycle
 from tplogic.planning.space.facts import model_facts
 from tplogic.planning.space.knowledge import Knowledge, unquoted_task
 from tplogic.planning.space.restriction_checks import check_restrictions
-from tplogic.planning.space.shipped import DEFINITION, WAYS, shipped_rules
+from tplogic.planning.space.shipped import playing, roles, shipped_rules
 from tplogic.planning.space.task_graph import TaskGraph
-
-_COMPUTED = ("duration_under_risks", "probability", "expected_cost", "expected_time", "utility", "score")
-_MIND_CYCLES = ("plan_step", "need_before", "end_range", "amount_to_come", "derived_plan", "tidy_agenda")
-_GIVES = {
-    "task": ("name",),
-    "goal": ("task",),
-    "given": ("task",),
-    "start": ("number",),
-    "deadline": ("number",),
-    "exclusive": ("tasks",),
-    "amount_limit": ("measure", "number"),
-    "resource_capacity": ("resource", "units"),
-    "task_demand": ("resource", "task", "units"),
-    "risk_task": ("anything", "task"),
-    "task_correlation": ("number",),
-    "task_cost_rate": (None, "number"),
-    "way": (None, "tasks"),
-    "delay": ("anything", None, "number"),
-    "outcome": (None, "number", "number", "number"),
-    **dict.fromkeys(("earliest", "latest", "release", "due", "reliability"), (None, "number")),
-}
-"""What each argument must be. None marks the one that is called with each task in turn."""
-_STATED = {
-    "deadline": "deadline",
-    "latest": "latest ends",
-    "earliest": "earliest starts",
-    "after": "precedence",
-    "delay": "delays",
-    "outcome": "outcomes",
-    "reliability": "reliabilities",
-    "tag": "tags",
-    "exclusive": "exclusive groups",
-    "given": "given tasks",
-    "risk_task": "risks",
-    "resource_capacity": "capacities",
-    "task_demand": "demands for resources",
-}
 
 
 def check_rules(knowledge: Knowledge) -> None:
     """Doubts that do not stop the planner are added to the notices."""
     rules = {name: rule for (name, _), rule in knowledge.book.changed.items()}
-    for name in rules.keys() & _COMPUTED:
-        rule = rules[name]
-        message = (
-            f"{rule} is computed, and cannot be replaced. Replace outcome/4 or due/2, or use another name."
-        )
-        raise InputError(message, rule.file, rule.line)
+    for name in sorted(knowledge.changes("computed")):
+        rule, shipped = rules[name], shipped_rules()[rules[name].key]
+        if shipped.open or _as_prolog(knowledge, knowledge.rule(name)) != _as_prolog(knowledge, shipped):
+            message = f"{rule} is computed by the planner, so it cannot be replaced or extended."
+            raise InputError(f"{message} Change {roles()[name].instead} instead.", rule.file, rule.line)
     tasks = {task: None for (task,) in knowledge.ask("task", ...) if isinstance(task, str)} if rules else {}
-    for name, kinds in _GIVES.items():
-        if name in rules:
-            for value, kind in _values(knowledge, name, kinds, tasks):
-                _check(rules[name], value, kind, tasks)
+    for name in (name for name, role in roles().items() if role.gives and name in rules):
+        for value, kind in _values(knowledge, name, roles()[name].gives.split(), tasks):
+            _check(rules[name], value, kind, tasks)
+    if "task_rank" in rules and len({knowledge.ranks.get(task) for task in tasks} - {None}) < len(tasks):
+        rule = rules["task_rank"]
+        raise InputError(f"{rule} must give each task a rank of its own.", rule.file, rule.line)
     check_restrictions(knowledge, rules, tasks)
-    if rules.keys() & {*WAYS, *_MIND_CYCLES} and knowledge.has_cycles:
+    if knowledge.changes("ways", "cycles") and knowledge.has_cycles:
         _check_cycles(knowledge)
     if "risk_task" in rules and knowledge.model and knowledge.model.to_dict().get("spread") == NEVER:
         message = "This model holds only for fixed durations, so rules cannot add risks to it. Use --risks."
         raise InputError(message, rules["risk_task"].file, rules["risk_task"].line)
-    for name in sorted(rules.keys() & DEFINITION):
+    for name in sorted(knowledge.changes("definition")):
         knowledge.book.notices.append(
-            f"{rules[name].file}: {rules[name]} belongs to the definition of a plan, which the "
-            "commands do not run. "
-            "To change which plans there are, use a restriction, or override feasible/2, "
+            f"{rules[name].file}: {rules[name]} belongs to the definition of a plan, which the commands do "
+            "not run. To change which plans there are, use a restriction, or override feasible/2, "
             "admissible/2 or safe/2. To change hand-overs, change resource_capacity/2 or task_demand/3."
         )
     if rules and knowledge.model:
         knowledge.book.notices += _hidden_facts(knowledge, knowledge.model)
 
 
+def _as_prolog(knowledge: Knowledge, rule: Definition) -> list[str]:
+    """A rule that was printed and pasted unedited has the same text, whatever its variables are called."""
+    clauses = [one._replace(names={}) if isinstance(one, Clause) else one for one in rule.clauses()]
+    unnamed = replace(rule, name="rule", clauses=clauses.copy)
+    return list(clause_texts(unnamed, knowledge.book.definitions, Style()))
+
+
 def _check_cycles(knowledge: Knowledge) -> None:
     for (name, _), rule in knowledge.book.replaced.items():
-        if name in _MIND_CYCLES and "on_cycle" not in mentioned(knowledge.rule(name)):
+        if name in playing("cycles") and "on_cycle" not in mentioned(knowledge.rule(name)):
             message = f"This override of {rule} knows nothing of cycles, and the model has some."
             remedy = f"Call original/1 in it, or begin again from `tplogic rules {rule}`."
             raise InputError(f"{message} {remedy}", rule.file, rule.line)
@@ -114,13 +87,12 @@ def _hidden_facts(knowledge: Knowledge, model: Model) -> Iterator[str]:
         "after": lambda: any(isinstance(task.after, str) or task.after.parts for task in tasks),
     }
     for key, rule in knowledge.book.replaced.items():
-        if key[0] in DEFINITION:
+        if key[0] in playing("definition"):
             continue
         read_before = reachable(shipped_rules(), shipped_rules()[key]) | {key[0]}
         lost = read_before - reachable(knowledge.program.definitions, knowledge.rule(key[0]))
-        hidden = [
-            what for name, what in _STATED.items() if name in lost and is_stated.get(name, facts[name])()
-        ]
+        stating = {name: role.states for name, role in roles().items() if role.states and name in lost}
+        hidden = [what for name, what in stating.items() if is_stated.get(name, facts[name])()]
         if hidden:
             yield (
                 f"{rule.file}:{rule.line}: this override of {rule} hides the model's {' and '.join(hidden)}. "
@@ -129,11 +101,11 @@ def _hidden_facts(knowledge: Knowledge, model: Model) -> Iterator[str]:
 
 
 def _values(
-    knowledge: Knowledge, name: str, kinds: tuple[str | None, ...], tasks: dict[str, None]
+    knowledge: Knowledge, name: str, kinds: list[str], tasks: dict[str, None]
 ) -> Iterator[tuple[Any, str]]:
-    for task in tasks if None in kinds else [None]:
-        for answer in knowledge.ask(name, *(task if kind is None else ... for kind in kinds)):
-            yield from zip(answer, filter(None, kinds))
+    for task in tasks if "_" in kinds else [None]:
+        for answer in knowledge.ask(name, *(task if kind == "_" else ... for kind in kinds)):
+            yield from zip(answer, (kind for kind in kinds if kind != "_"))
 
 
 def _check(rule: Definition, value: Any, kind: str, tasks: dict[str, None]) -> None:

@@ -1,0 +1,86 @@
+"""Filters that read what a command is about to vary. Each is refused by name."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from tplogic.errors import InputError
+from tplogic.logic.engine.clauses import Clause, Definition
+from tplogic.logic.programs.call_graph import reachable
+from tplogic.logic.syntax.parser import parse_goal
+from tplogic.logic.terms import Term, deref, fold
+from tplogic.planning.space.knowledge import Knowledge
+from tplogic.planning.space.shipped import playing, roles, shipped_arities
+
+_KINDS = {"admissible", "safe", "admissible_by_definition", "safe_by_definition"}
+"""These are timed too, but the rules that derive plans are made of them."""
+
+
+def refuse_timed_filters(knowledge: Knowledge, where: str | None) -> None:
+    """Rules see a plan before it is levelled. So under capacities they must not judge it by its times."""
+    closure = knowledge.changes("closure")
+    for called, rule in _filters(knowledge, where, {"rejected_plan", *closure}).items():
+        for name, _ in _shipped_calls(knowledge, rule):
+            if name in playing("timed") or (name in _KINDS and rule.name.lstrip("$") not in closure):
+                raise InputError(
+                    f"{called} judges plans by {_indicator(name)}, which under limited resources depends on "
+                    "hand-overs that are chosen later. Use --min-probability, --kind safe or a deadline."
+                )
+
+
+def refuse_numbered_filters(knowledge: Knowledge, where: str | None, parameter: str) -> None:
+    """Exact ranges compare one set of plans, so nothing may choose that set by numbers that vary."""
+    # A rule that gives probabilities or costs is refused where the formulas are made.
+    changed = {name for name in knowledge.changed if not roles()[name].numbers or name == "task_amount"}
+    for called, rule in _filters(knowledge, where, changed).items():
+        for name, read in _shipped_calls(knowledge, rule):
+            if name in playing("weighted") if parameter == "alpha" else read & {*roles()[name].numbers}:
+                raise InputError(
+                    f"{called} reads {_indicator(name)}, so {parameter} may change which plans there are, "
+                    "and there are no exact ranges. Use a sweep."
+                )
+
+
+def _indicator(name: str) -> str:
+    return f"{name}/{shipped_arities()[name]}"
+
+
+def _filters(knowledge: Knowledge, where: str | None, names: set[str]) -> dict[str, Definition]:
+    goal = where and parse_goal(where, "--where", knowledge.program.setup.operators).term
+    asked = {"--where": Definition("where", 0, [Clause((), goal)].copy)} if goal else {}
+    return asked | {_indicator(name): knowledge.rule(name) for name in sorted(names)}
+
+
+def _shipped_calls(knowledge: Knowledge, first: Definition) -> Iterator[tuple[str, set[int]]]:
+    """Each with the places of the arguments that its clause makes any use of."""
+    own = {key: rule for key, rule in knowledge.program.definitions.items() if not rule.is_shipped}
+    names = reachable(own, first)
+    for rule in (first, *(rule for rule in own.values() if rule.name in names)):
+        for clause in (clause for clause in rule.clauses() if isinstance(clause, Clause)):
+            goals, uses = _goals(clause)
+            for name, *arguments in goals:
+                arity = shipped_arities().get(name := str(name))
+                # A goal may be passed on with some of its arguments left off.
+                if arity and len(arguments) <= arity and not {(name, arity), (name, len(arguments))} & {*own}:
+                    unused = {at for at, each in enumerate(arguments) if uses[id(deref(each))] == 1}
+                    yield name, {*range(arity)} - unused
+
+
+def _goals(clause: Clause) -> tuple[list[Term], Counter[int]]:
+    """The terms in a clause that may be goals, and how often each of its variables occurs."""
+    goals, uses = list[Term](), Counter[int]()
+
+    def note(leaf: Term) -> None:
+        if type(leaf := deref(leaf)) is list:
+            uses[id(leaf)] += 1
+
+    def note_goal(term: Term, _: object) -> None:
+        goals.append(term)
+        if (
+            str(term[0]) in ("call", "maplist", "include", "exclude")
+            and type(passed := deref(term[1])) is str
+        ):
+            goals.append((passed,))
+
+    fold(("", "", *clause.head), note, lambda *_: None)
+    fold(clause.body, note, note_goal)
+    return goals, uses
