@@ -92,24 +92,36 @@ def plans(session: Session) -> None:
 
 
 def _pages(session: Session, plans: Iterator[Plan]) -> int:
-    """A list that fits on one page is ranked."""
+    """A list that fits on one page is ranked. Ctrl-C keeps the rows so far."""
+    rows = plans if session.options.no_numbers else session.planner.assess_all(plans)
+    page: list[Any] = []
     shown = 0
-    while page := list(islice(plans, _PAGE)):
-        is_whole = not shown and len(page) < _PAGE
-        if session.options.no_numbers:
-            rows = [
-                [str(n), plan.describe(page if is_whole else ())] for n, plan in enumerate(page, shown + 1)
-            ]
-            table([["#", "choices"], *rows], "><")
-        else:
-            assessed = list(session.planner.assess_all(page))
-            if is_whole:
-                by = session.planner.criterion
-                assessed.sort(key=cmp_to_key(partial(_order, by)))
-                session.mind_weights(assessed[0], by)
-            plan_table(assessed, session.model, shown + 1, apart=is_whole)
-        shown += len(page)
-    return shown
+    try:
+        for row in rows:
+            if isinstance(row, Assessment):
+                _ = row.errors  # Numbers are lazy, and a row must be whole before it is kept.
+            page.append(row)
+            if len(page) == _PAGE:
+                full, page = page, []
+                shown += _page(session, full, shown + 1, is_whole=False)
+    except KeyboardInterrupt:
+        shown += _page(session, page, shown + 1, is_whole=not shown)
+        notice(f"Stopped after {shown:,} of the plans.")
+        raise
+    return shown + _page(session, page, shown + 1, is_whole=not shown)
+
+
+def _page(session: Session, page: list[Any], first: int, is_whole: bool) -> int:
+    if page and session.options.no_numbers:
+        rows = [[str(n), plan.describe(page if is_whole else ())] for n, plan in enumerate(page, first)]
+        table([["#", "choices"], *rows], "><")
+    elif page:
+        if is_whole:
+            by = session.planner.criterion
+            page.sort(key=cmp_to_key(partial(_order, by)))
+            session.mind_weights(page[0], by)
+        plan_table(page, session.model, first, apart=is_whole)
+    return len(page)
 
 
 def _order(by: Criterion, one: Assessment, other: Assessment) -> int:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 from operator import iand
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -32,6 +32,8 @@ from tplogic.numeric.ticks import Array, Scale, Ticks, in_ticks, integer_type
 
 T = TypeVar("T")
 
+_MANY_OUTCOMES = 1_000
+
 
 def probability(network: Network, settings: Settings) -> Estimate:
     """The chance that the run is on time and every task works. It is 0 or 1 only when that is sure.
@@ -41,20 +43,30 @@ def probability(network: Network, settings: Settings) -> Estimate:
     >>> probability(network, Settings())
     Estimate(value=0.9375, error=None)
     """
-    runs = runs_of(as_continuous(network))
+    runs = _continuous_runs(network)
     if not runs.ticks.admissible or not all(activity.reliability for activity in network.activities):
         return Estimate(Fraction(0) if settings.fractions else 0.0)
 
     by_sweep = partial(exact_on_time, runs, settings.fractions)
 
     def by_sampling() -> Estimate:
-        return sampled_share(*_sampled(_count_on_time, runs, settings)) if runs.ticks.dues else Estimate(1.0)
+        if not runs.ticks.dues:
+            return Estimate(1.0)
+        if _is_dear_to_draw(network):
+            both, count, _ = _sampled_once(network, settings)
+            return sampled_share(both.on_time, count)
+        return sampled_share(*_sampled(_count_on_time, runs, settings))
 
     chance = exact_or_sampled(settings, auto_work(network), by_sweep, by_sampling)
     chance = possible(chance, reliability(network, settings.fractions)) if chance.value else chance
     if chance.value == 1 and any(activity.reliability != 1 for activity in network.activities):
         return Estimate(math.nextafter(1, 0), chance.error)
     return chance
+
+
+@lru_cache(maxsize=1)
+def _continuous_runs(network: Network) -> Runs:
+    return runs_of(as_continuous(network))
 
 
 def exact_on_time(runs: Runs, fractions: bool, work_limit: WorkLimit) -> Estimate:
@@ -92,8 +104,12 @@ def finish(network: Network, settings: Settings) -> Finish:
     def by_sampling() -> tuple[Distribution, Estimate]:
         if low == high:
             return by_sweep(WorkLimit(AUTO_WORK))
-        tally, scale = _sampled(_tally_finishes, runs, settings)[0], runs.scale
-        return tally.distribution(scale, low, high), tally.mean(scale.since(network.start), low, high)
+        if _is_dear_to_draw(network):
+            (_, tally), _, drawn = _sampled_once(network, settings)
+        else:
+            tally, drawn = _sampled(_tally_finishes, runs, settings)[0], runs
+        scale, span = drawn.scale, (max(drawn.ticks.soonest), max(drawn.ticks.latest))
+        return tally.distribution(scale, *span), tally.mean(scale.since(network.start), *span)
 
     found, time = exact_or_sampled(settings, auto_work(network), by_sweep, by_sampling)
     step = finish_blur(network) if low < high else 0
@@ -135,6 +151,38 @@ def _sampled(read: Callable[[Ticks, Iterator[Array]], T], runs: Runs, settings: 
     slow = 50 if integer_type(2 * runs.ticks.reach).hasobject else 1
     effort, held = len(runs.ticks.tasks), most_waiting(runs.ticks) + 2 * len(runs.network.risks)
     return sample(partial(_block, read, runs), settings, slow * effort, slow * held)
+
+
+class _Readings(NamedTuple):
+    on_time: int
+    finishes: Tally
+
+    def __add__(self, other: Any) -> _Readings:
+        return _Readings(self.on_time + other.on_time, self.finishes + other.finishes)
+
+
+def _is_dear_to_draw(network: Network) -> bool:
+    """Whether reading both numbers from a run costs little beside drawing it."""
+    return network.is_independent and sum(len(a.chances) for a in network.activities) > _MANY_OUTCOMES
+
+
+@lru_cache(maxsize=1)
+def _sampled_once(network: Network, settings: Settings) -> tuple[_Readings, int, Runs]:
+    """One sample for the probability and the finish, which are mostly asked for in turn."""
+    runs = _continuous_runs(network)
+    return *_sampled(_read_both, runs, settings), runs
+
+
+def _read_both(ticks: Ticks, ends: Iterator[Array]) -> _Readings:
+    on_time: Any = True
+    last = None
+    for index, end in enumerate(ends):
+        if index in ticks.lateness:
+            on_time &= end <= ticks.dues[index]
+        if index in ticks.finals:
+            last = end if last is None else np.maximum(last, end)
+    assert last is not None
+    return _Readings(int(np.count_nonzero(on_time)), Tally.of(last))
 
 
 def _block(

@@ -50,9 +50,9 @@ class Lockstep:
         union = {arc[:2]: arc for each in layers for arc in each.graph}
         graph = sorted(union.values(), key=lambda arc: arc.start)
         if all(not each.graph for each in layers[1:]):
-            self.order = sweep_order(graph, 0, 0, work_limit) if graph else []
+            self.order = sweep_order(graph, 0, 0, work_limit)[0] if graph else []
         else:
-            self.order = sweep_order(graph, min(heads(graph).values())[0], None, work_limit)
+            self.order = sweep_order(graph, min(heads(graph).values())[0], None, work_limit)[0]
         backwards = bool(graph) and self.order[0].start < 0
         self.arcs = [
             {arc[:2]: arc for arc in (mirrored(each.graph) if backwards else each.graph)} for each in layers

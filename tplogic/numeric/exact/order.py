@@ -13,15 +13,20 @@ from tplogic.numeric.settings import WorkLimit
 SEARCHABLE = 600
 """A graph of more arcs is swept depth first: it is either narrow that way, or hopeless."""
 BEAMS = (1, 4, 16, 64, 256)
+HOPELESS = 1e8
+"""No wider beam makes up for an estimate of this many times the work that is left."""
 
 _State: TypeAlias = tuple[float, float, float, int, list[int], tuple[int, ...]]
 """Its rank, the rows so far, its width, the swept arcs, the arcs ready before the last one, and the order."""
 
 
-def sweep_order(graph: Graph, floor: int, ceiling: int | None, work_limit: WorkLimit) -> Graph:
-    """The arcs of the graph or of its mirror image, each after all the arcs into its start."""
+def sweep_order(graph: Graph, floor: int, ceiling: int | None, work_limit: WorkLimit) -> tuple[Graph, bool]:
+    """The arcs of the graph or of its mirror image, each after all the arcs into its start.
+
+    The flag says that the sweep looks hopeless in any order.
+    """
     if not 12 <= len(graph) <= SEARCHABLE:
-        return _depth_first(graph)
+        return _depth_first(graph), False
     best, order, spare = math.inf, graph, work_limit.work / 5
     for beam, backwards in product(BEAMS, (False, True)):
         # Search only as long as that costs much less than the sweep that it may shorten.
@@ -33,7 +38,9 @@ def sweep_order(graph: Graph, floor: int, ceiling: int | None, work_limit: WorkL
         rows, found = _search(mirrored(graph) if backwards else graph, floor, ceiling, beam)
         if rows < best:
             best, order = rows, found
-    return order
+        if backwards and best > HOPELESS * work_limit.work:
+            return order, True
+    return order, False
 
 
 def _depth_first(graph: Graph) -> Graph:

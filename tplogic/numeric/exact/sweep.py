@@ -19,6 +19,8 @@ LARGE_TABLE = 8_000_000
 """In a table of this many rows, far outside the caches, each row costs twice as much."""
 PERSISTENCE = 1 / 25
 """A table seldom shrinks at once: this share of the arcs to come is expected to cost as much as this one."""
+TRIAL = 1 / 30
+"""The share of the work that a sweep gets if it looks hopeless."""
 
 
 def longest_path(
@@ -44,7 +46,14 @@ def longest_path(
         arc._replace(parts=[total(arc.parts, work_limit)]) if len(arc.parts) > 1 else arc for arc in graph
     ]
     floor = max(floor, least_length(graph))
-    return _sweep(sweep_order(graph, floor, ceiling, work_limit), floor, ceiling, work_limit)
+    order, looks_hopeless = sweep_order(graph, floor, ceiling, work_limit)
+    # The estimate is far too high where many times move together, so the sweep still gets a short trial.
+    held_back = work_limit.work * (1 - TRIAL) if looks_hopeless else 0
+    work_limit.work -= held_back
+    try:
+        return _sweep(order, floor, ceiling, work_limit)
+    finally:
+        work_limit.work += held_back
 
 
 def _sweep(order: Graph, floor: int, ceiling: int | None, work_limit: WorkLimit) -> Mass:

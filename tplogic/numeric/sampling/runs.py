@@ -61,10 +61,11 @@ class Sampler:
             drawn: Array = reduce(iadd, steps).astype(values.dtype, copy=False)
             drawn += values[0]
         else:
-            slots = random.bit_generator.random_raw(-(-size // 4)).view(np.uint16)[:size] >> 4
+            slots = random.bit_generator.random_raw(-(-size // 4)).view(np.uint16)[:size]
+            slots >>= 4
             drawn = values.repeat(self.counts).take(slots)
         if self.edges[-1] < self.slots:
-            again = np.flatnonzero(slots >= self.edges[-1])
+            (again,) = (slots >= self.edges[-1]).nonzero()
             spots = random.random(len(again)) * self.remainders[-1]
             drawn[again] = values[self.remainders[:-1].searchsorted(spots, "right")]
         return drawn
