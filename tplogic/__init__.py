@@ -10,15 +10,26 @@ if TYPE_CHECKING:
     from tplogic.logic.loading.loader import prolog
     from tplogic.model import Model
     from tplogic.model.generate import generate
+    from tplogic.numeric import Risk
+    from tplogic.planning.analysis import Analysis
     from tplogic.planning.assessment import Assessment
+    from tplogic.planning.explain.comparison import Comparison
+    from tplogic.planning.explain.why import Explanation
     from tplogic.planning.plan import Plan
     from tplogic.planning.planner import Planner
     from tplogic.planning.policy.policy import Policy
+    from tplogic.planning.schedule import Schedule
+    from tplogic.planning.search.pareto import TradeOff
     from tplogic.planning.search.top_k import Ranking
+    from tplogic.symbolic import Formulas
 
 __all__ = [
+    "Analysis",
     "Assessment",
+    "Comparison",
     "Error",
+    "Explanation",
+    "Formulas",
     "InputError",
     "LimitError",
     "Model",
@@ -27,7 +38,10 @@ __all__ = [
     "Planner",
     "Policy",
     "Ranking",
+    "Risk",
     "SampledWarning",
+    "Schedule",
+    "TradeOff",
     "generate",
     "load",
     "prolog",
@@ -44,6 +58,13 @@ _HOMES = {
     "Planner": "planning.planner",
     "Policy": "planning.policy.policy",
     "Ranking": "planning.search.top_k",
+    "TradeOff": "planning.search.pareto",
+    "Explanation": "planning.explain.why",
+    "Comparison": "planning.explain.comparison",
+    "Schedule": "planning.schedule",
+    "Risk": "numeric",
+    "Formulas": "symbolic",
+    "Analysis": "planning.analysis",
 }
 
 

@@ -1,11 +1,26 @@
 """The errors that tplogic raises on purpose."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
+
+_NAMES_FLAGS = ContextVar("names_flags", default=False)
+_RENAMED = {"set": "parameters", "capacity": "capacities", "column": "columns", "over": "parameter"}
+_WORDS = "auto|exact|sampled|feasible|admissible|safe|probability|time|point|comma|dmy|mdy"
+# Quoted text is the user's own, so it is matched only to be passed over.
+_FLAG = (
+    r'"[^"]*"|(?<![^\s(])--(?P<flag>[a-z]+(?:-[a-z]+)*)'
+    rf'(?: (?P<value>"[^"]*"|NAME=VALUE|\d{{4}}-\d\d-\d\d|0(?![\d.]\d)|(?:{_WORDS})\b))?'
+)
 
 
 class Error(Exception):
-    """A fault that one message explains. It prints as `file:line:column: message`, as far as is known."""
+    """A fault that one message explains. It prints as `file:line:column: message`, as far as is known.
+
+    A `message` names an option by its flag. Outside the command line, the flag prints as its keyword.
+    """
 
     def __init__(
         self, message: str, file: str | None = None, line: int | None = None, column: int | None = None
@@ -15,7 +30,34 @@ class Error(Exception):
 
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.file, self.line, self.column) if part is not None)
-        return f"{place}: {self.message}" if place else self.message
+        text = f"{place}: {self.message}" if place else self.message
+        return text if _NAMES_FLAGS.get() else re.sub(_FLAG, _as_keyword, text)
+
+
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    """Within this, errors print the options as the command line has them."""
+    token = _NAMES_FLAGS.set(True)
+    try:
+        yield
+    finally:
+        _NAMES_FLAGS.reset(token)
+
+
+def _as_keyword(found: re.Match[str]) -> str:
+    flag, value = found["flag"], found["value"]
+    if not flag:
+        return found[0]
+    keyword = _RENAMED.get(flag, flag.replace("-", "_"))
+    if not value:
+        return f"`{keyword}`"
+    text = value.strip('"')
+    if flag in _RENAMED and "=" in text:
+        name, _, given = text.partition("=")
+        value = f'{{"{name}": "{given}"}}' if value != text else f"{{{name}: {given}}}"
+    elif value != "0":
+        value = f'"{text}"'
+    return f"`{keyword}={value}`"
 
 
 class InputError(Error):

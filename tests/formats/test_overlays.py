@@ -86,7 +86,7 @@ def test_estimates_may_be_times_or_percentages(laid, text):
         ("risks", "Risk,Probability,Tasks,Delay\nRain,0.3,,2", 'side.csv:2: risk "Rain".*no task'),
         ("risks", "Risk,Probability,Tasks,Delay\nRain,0.3,1,2\nRain,0.3,2,2", "side.csv:3: .*another risk"),
         ("risks", "Risk,Probability,Tasks,Delay,Delay\nRain,0.3,1,2,3", "could each give the delay"),
-        ("risks", "Risk,Tasks,Delay\nRain,1,2", "side.csv:1: --risks needs a column headed probability"),
+        ("risks", "Risk,Tasks,Delay\nRain,1,2", "side.csv:1: `risks` needs a column headed probability"),
         ("risks", "Rain,0.3,1,2", "side.csv:1: .*no header"),
         ("estimates", "ID,Min,Likely,Max\n9,1,2,3", 'side.csv:2: there is an estimate for "9"'),
         ("estimates", "ID,Min,Likely,Max\n1,3,2,1", 'side.csv:2: task "1": its estimate is out of order'),

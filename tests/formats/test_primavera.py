@@ -223,7 +223,7 @@ def test_resources(read):
     assert model.capacities == {"Crew": 2}
     assert {name: task.uses for name, task in model.tasks.items() if task.uses} == {"A2": {"Crew": F(2, 3)}}
     lacking = PLANT.replace("RSRCRATE", "OTHER")
-    with pytest.raises(InputError, match='no capacity for "Crew".*--capacity'):
+    with pytest.raises(InputError, match='no capacity for "Crew".*`capacities='):
         read(lacking, resources=True)
     assert read(lacking, capacities={"Crew": 2}) == model
 
@@ -314,7 +314,7 @@ def test_several_projects(read):
     second = read(text, project="P2")
     assert timetable(second) == {"A2": (2, 5)} and said(second, "other projects")
     for wanted, words in (
-        (None, "--project: P1, P2$"),
+        (None, "`project`: P1, P2$"),
         ("P3", '"P3" with tasks'),
         ("P22", 'Did you mean "P2"'),
     ):

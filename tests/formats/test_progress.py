@@ -118,7 +118,7 @@ def test_resources(read):
         "2": {"Crew": 1},
         "3": {"Crew": 1.5},
     }
-    with pytest.raises(InputError, match='"Crew".*--capacity'):
+    with pytest.raises(InputError, match='"Crew".*`capacities='):
         read(SHED.replace("<MaxUnits>2</MaxUnits>", ""), resources=True)
 
 

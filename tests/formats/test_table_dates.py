@@ -48,7 +48,7 @@ def test_dates_are_kept_on_request(table):
     ("text", "words"),
     [
         ("ID,Duration\nA,1", "needs planned starts"),
-        ("ID,Duration,Start\nA,1,03/04/2027", "--date-order"),
+        ("ID,Duration,Start\nA,1,03/04/2027", "`date_order="),
         ("ID,Duration,Start\nA,1,2027-03-01\nB,1,soon", 'task "B".*"soon"'),
         ("ID,Duration,Start\nA,1,46447", "saved as a number"),
     ],

@@ -69,8 +69,8 @@ def test_a_column_may_be_headed_by_its_resource(table):
         (f"crain{LISTED}", 'csv:3: task "B".*"crain".*Did you mean "crane"'),
         (f"crew[-2]{LISTED}", 'csv:3: task "B".*negative'),
         (f"crew[2 t/day]{LISTED}", 'csv:3: task "B".*no plain amount'),
-        ("crew", 'csv:3: the file gives no capacity for "crew".*--capacity'),
-        ("crew\n\nResource,Capacity\ncrew,", 'csv:3: the file gives no capacity for "crew".*--capacity'),
+        ("crew", 'csv:3: the file gives no capacity for "crew".*`capacities='),
+        ("crew\n\nResource,Capacity\ncrew,", 'csv:3: the file gives no capacity for "crew".*`capacities='),
         ("crew\n\nResource,Capacity\ncrew,many", 'csv:6: resource "crew": Capacity is "many"'),
         ("crew\n\nResource,Capacity\ncrew,1\nCrew,2", "csv:7: .*differs"),
     ],
@@ -81,5 +81,5 @@ def test_a_fault_names_its_row(table, text, words):
 
 
 def test_the_option_needs_a_column(table):
-    with pytest.raises(InputError, match="resources=HEADER"):
+    with pytest.raises(InputError, match='"resources": "HEADER"'):
         table("ID,Duration\nA,1", resources=True)

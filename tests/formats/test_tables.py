@@ -65,12 +65,12 @@ def test_a_table_as_people_save_it(table, saved):
 @pytest.mark.parametrize(
     ("text", "words", "options"),
     [
-        ('id,duration,cost\nA,1,"1,250"', "--decimal", {"decimal": "point"}),
-        ("id;duration\nA;1.250", "--decimal", {"decimal": "comma"}),
-        ("id,duration,earliest\nA,1,03/04/2027", "--date-order", {"date_order": "dmy"}),
-        ("id,duration,deadline\nA,1,2027-04-03", "--start-date", {"start_date": "2027-01-04"}),
-        ("id,Duration,Days\nA,1,2", "--column", {"columns": {"duration": "days"}}),
-        ("id,How long\nA,1", "--column", {"columns": {"duration": "How long"}}),
+        ('id,duration,cost\nA,1,"1,250"', "`decimal=", {"decimal": "point"}),
+        ("id;duration\nA;1.250", "`decimal=", {"decimal": "comma"}),
+        ("id,duration,earliest\nA,1,03/04/2027", "`date_order=", {"date_order": "dmy"}),
+        ("id,duration,deadline\nA,1,2027-04-03", "`start_date", {"start_date": "2027-01-04"}),
+        ("id,Duration,Days\nA,1,2", "`columns=", {"columns": {"duration": "days"}}),
+        ("id,How long\nA,1", "`columns=", {"columns": {"duration": "How long"}}),
         ("id,duration,probability\nA,1,0.9", "reliability", {"columns": {"reliability": "probability"}}),
     ],
 )
@@ -254,7 +254,7 @@ def test_a_workbook(tmp_path):
     ]
     data = workbook(Notes=[["ID", "Name"], [1, "Kim"]], Tasks=tasks)
     assert timetable(opened(tmp_path, "a.xlsx", data)) == {"1": (0, 1.125), "2": (1.125, 4.125)}
-    with pytest.raises(InputError, match="--sheet"):
+    with pytest.raises(InputError, match="`sheet`"):
         opened(tmp_path, "a.xlsx", workbook(Old=tasks, New=tasks))
     assert opened(tmp_path, "a.xlsx", workbook(Old=tasks[:4], New=tasks), sheet="new").goals == ("2",)
 
@@ -309,7 +309,7 @@ def test_links_are_not_guessed_where_they_could_be_misread(table):
     with pytest.raises(InputError, match="ID column"):
         table("Task,Duration,After\nA,1,\n,,\nB,1,\nC,1,2")
     text = "Task,Duration,Gated by\nA,1,-\nB,1,A\nC,1,D\nD,1,"
-    with pytest.raises(InputError, match="predecessors=Gated by"):
+    with pytest.raises(InputError, match='"predecessors": "Gated by"'):
         table(text)
     assert table(text, columns={"predecessors": ""}).goals == tuple("ABCD")
 

@@ -61,7 +61,7 @@ def test_numbers_are_exact(value, expected):
 
 @pytest.mark.parametrize("value", [True, None, math.nan, math.inf, "1/0", "1,5", "1e999999999", "0x10", [1]])
 def test_what_is_no_number_is_named(value):
-    with pytest.raises(InputError, match="--alpha"):
+    with pytest.raises(InputError, match="`alpha`"):
         number(value, "--alpha")
 
 

@@ -83,7 +83,7 @@ def test_thousands_of_terms_are_still_python():
 
 
 def test_a_formula_too_large_is_refused():
-    with pytest.raises(LimitError, match="20,000 terms.*--set"):
+    with pytest.raises(LimitError, match="20,000 terms.*`parameters="):
         symbolic.formulas(coins_in_a_row(sympy.symbols("p:30"), 45))
 
 

@@ -8,7 +8,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from tplogic.errors import Error, LimitError, NoPlanError
+from tplogic.errors import Error, LimitError, NoPlanError, naming_flags
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
@@ -22,7 +22,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        return _run(arguments)
+        with naming_flags():
+            return _run(arguments)
     except KeyboardInterrupt:
         return _INTERRUPTED
     except OSError as error:

@@ -124,3 +124,24 @@ SHARED: dict[str, Options] = {
         **{f"--{name.replace('_', '-')}": option(help, "TEXT") for name, help in READER_OPTIONS.items()},
     },
 }
+
+_FILTERS = " ".join(WHICH_PLANS)
+_RULES = "--rules --facts"
+_TIMES = "--rules --deadline --set --given"
+_USUAL = f"{_FILTERS} {_TIMES} --max-cost --spread --risks --alpha --time-cost --method"
+_DESCRIBED = {
+    "check": f"--goal {_RULES} --estimates --risks",
+    "count": f"{_FILTERS} {_TIMES} --max-cost",
+    "policy": f"--goal --without {_TIMES} --capacity --spread --resolution --alpha --time-cost",
+    "risk": f"{_USUAL} --estimates --correlation --runs",
+    "query": f"--where {_RULES} --set --max-inferences",
+    "repl": f"{_RULES} --set --max-inferences",
+    "rules": "--rules",
+    "draw": f"{_FILTERS} --rules",
+    "convert": "--deadline --set --spread --estimates --risks --resources --keep-dates --sheet --column",
+}
+
+
+def described(command: str) -> list[str]:
+    """The shared options that bear most on a command. Its help describes these, and only names the rest."""
+    return _DESCRIBED.get(command, _USUAL).split()

@@ -1,16 +1,17 @@
 """The arguments of every command."""
 
 import sys
-from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from argparse import SUPPRESS, ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
 from tplogic.cli.command import COMMANDS, Command
-from tplogic.cli.options import JSON, SHARED, Options
+from tplogic.cli.options import JSON, SHARED, Options, described
 from tplogic.errors import suggestion
 
 _MODULES = ("plans", "one_plan", "risk", "policy", "queries", "formulas", "files")
+_NAMED = 3
 QUESTIONS = {
     "Which plans are there, and which is the best?": ("check", "plans", "count", "best", "trade-off", "why"),
     "How will the work go?": ("assess", "schedule", "risk", "policy"),
@@ -38,7 +39,7 @@ def parse(arguments: Sequence[str] | None) -> Namespace:
     name, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
     if name not in COMMANDS:
         _overview(name)
-    parser = _parser(name, COMMANDS[name])
+    parser = _parser(name, COMMANDS[name], in_full="--help-all" in rest)
     options, unknown = parser.parse_known_intermixed_args(rest)
     if unknown:
         flags = [
@@ -76,7 +77,7 @@ def _overview(name: str) -> NoReturn:
     parser.error(f'"{name}" is not a command' + (nearest and "." + nearest))
 
 
-def _parser(name: str, command: Command) -> _Parser:
+def _parser(name: str, command: Command, in_full: bool) -> _Parser:
     text = "\n".join(line.strip() for line in str(command.run.__doc__).strip().splitlines())
     parser = _Parser(f"tplogic {name}", f"{text}\n\nexample:\n  tplogic {command.example}")
     parser.set_defaults(run=command.run, command=name)
@@ -91,8 +92,17 @@ def _parser(name: str, command: Command) -> _Parser:
             "model", metavar="MODEL", nargs="?" if command.model == "optional" else None, help=help
         )
     _add(parser, command.options | JSON)
+    parser.add_argument(
+        "--help-all", action="help", help="describe every option" if command.model else SUPPRESS
+    )
+    others = []
     for title, options in SHARED.items() if command.model else ():
-        _add(parser.add_argument_group(title), options)
+        hidden = [] if in_full else [flag for flag in options if flag not in described(name)]
+        _add(parser.add_argument_group(title), options | {f: options[f] | {"help": SUPPRESS} for f in hidden})
+        if hidden:
+            others.append(f"  {title}: {', '.join(hidden[:_NAMED])}" + ", ..." * (len(hidden) > _NAMED))
+    if others:
+        parser.epilog = "\n".join(["also accepted (see --help-all):", *others])
     return parser
 
 

@@ -20,7 +20,7 @@ from tplogic.model.model import Source
 from tplogic.model.numbers import written
 from tplogic.numeric import Activity, Effect, Network, Outcome, SharedRisk
 from tplogic.numeric.parallel import in_order
-from tplogic.planning.assessment import NUMBERS, Assessment, Criterion
+from tplogic.planning.assessment import NUMBERS, Assessment, Criterion, plan_of
 from tplogic.planning.budget import GRACE, Budget
 from tplogic.planning.plan import Plan
 from tplogic.planning.search.pareto import TradeOff
@@ -82,10 +82,10 @@ class Analysis:
         self._planner, self._remake, self._executor = planner, remake, executor
         self._model, self._goal, self._filters, self._progress = planner.model, goal, filters, progress
 
-    def formulas(self, plan: Plan, fixed: Iterable[str] = ()) -> symbolic.Formulas:
+    def formulas(self, plan: Plan | Assessment, fixed: Iterable[str] = ()) -> symbolic.Formulas:
         names = [fixed] if isinstance(fixed, str) else fixed
         values = {name: self._value(name) for name in (*names, *self._model.time_parameters)}
-        network = self._planner.assess(plan).network
+        network = self._planner.assess(plan_of(plan)).network
         refuse_features("formula", self._planner.knowledge, self._planner.paper, network)
         risks = {risk: self._risk_in_symbols(risk, values) for risk in network.risks}
         activities = tuple(self._in_symbols(activity, risks, values) for activity in network.activities)
@@ -95,8 +95,8 @@ class Analysis:
 
     def overtakes(
         self,
-        plan: Plan,
-        other: Plan,
+        plan: Plan | Assessment,
+        other: Plan | Assessment,
         parameter: str,
         by: Criterion = "score",
         low: object = 0,
@@ -104,7 +104,7 @@ class Analysis:
     ) -> list[Any]:
         """The exact values of `parameter` at which the two plans change places."""
         ends = self._ends(parameter, low, high)
-        mine, theirs = (self._criterion(one, parameter, by) for one in (plan, other))
+        mine, theirs = (self._criterion(plan_of(one), parameter, by) for one in (plan, other))
         return (
             []
             if mine is None or theirs is None

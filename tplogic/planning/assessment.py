@@ -262,3 +262,8 @@ def html_table(assessments: Sequence[Assessment], caption: str = "") -> str:
     header, *rows = table_rows(assessments)
     body = cells("th", header) + "".join(cells("td", row) for row in rows)
     return f"<table><caption>{escape(caption)}</caption>{body}</table>"
+
+
+def plan_of(plan: Plan | Assessment) -> Plan:
+    """What takes a plan also takes its assessment."""
+    return plan.plan if isinstance(plan, Assessment) else plan

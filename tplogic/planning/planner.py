@@ -21,7 +21,7 @@ from tplogic.logic.loading.loader import Part, as_parts
 from tplogic.logic.programs.query import Answer
 from tplogic.model import Model, Number, number
 from tplogic.numeric.parallel import map_in_order
-from tplogic.planning.assessment import Assessment, Criterion, work_out
+from tplogic.planning.assessment import Assessment, Criterion, plan_of, work_out
 from tplogic.planning.budget import Budget
 from tplogic.planning.explain.why import Explanation, why_best, why_none, why_worse
 from tplogic.planning.figures import amount
@@ -186,7 +186,7 @@ class Planner:
         """
         return self._space(goal, filters).count()
 
-    def assess(self, plan: Plan, alpha: object = None) -> Assessment:
+    def assess(self, plan: Plan | Assessment, alpha: object = None) -> Assessment:
         """A plan's probability, cost, time, utility, score and finish.
 
         `alpha` replaces the planner's.
@@ -198,7 +198,7 @@ class Planner:
         found = Assessment(plan, self._networks.of(plan), weight, self._settings, self._paper_sums)
         return self._as_shown(found) if alpha is None else found
 
-    def levelled(self, plan: Plan) -> Plan:
+    def levelled(self, plan: Plan | Assessment) -> Plan:
         """The plan with hand-overs that keep the capacities: its own if it has some, or else quick ones.
 
         `best` finds better ones. Without capacities, it is the plan itself.
@@ -206,7 +206,7 @@ class Planner:
         >>> planner.levelled(plan).handovers
         {}
         """
-        loads = self.knowledge.loads
+        plan, loads = plan_of(plan), self.knowledge.loads
         if not loads.capacities:
             return plan
         from tplogic.planning.levelling.leveller import Leveller
@@ -215,7 +215,7 @@ class Planner:
             self._settings.seed
         )
 
-    def assess_all(self, plans: Iterable[Plan]) -> Iterator[Assessment]:
+    def assess_all(self, plans: Iterable[Plan | Assessment]) -> Iterator[Assessment]:
         """Each plan's assessment, in order, spread over the executor if there is one.
 
         >>> max(one.cost for one in planner.assess_all(planner.plans()))
@@ -447,7 +447,7 @@ class Planner:
         )
         return Policy(question, Progress.read(self.model, now, started, ended, failed))
 
-    def schedule(self, plan: Plan) -> Schedule:
+    def schedule(self, plan: Plan | Assessment) -> Schedule:
         """The most likely on-time run, or under `paper` the schedule of least utility (§7).
 
         >>> planner.schedule(plan).times["wake"]
@@ -469,7 +469,7 @@ class Planner:
         utility = run.utility and run.utility * self.assess(plan).scale
         return Schedule(plan, run.times, run.probability, utility, self._networks, self._settings)
 
-    def schedules(self, plan: Plan) -> Iterator[dict[str, Interval]]:
+    def schedules(self, plan: Plan | Assessment) -> Iterator[dict[str, Interval]]:
         """Every schedule of §7.1, lazily.
 
         >>> next(planner.schedules(plan))["wake"]
@@ -479,7 +479,7 @@ class Planner:
         for (rows,) in knowledge.ask("plan_schedule", plan, ...):
             yield {task: (start, end) for task, start, end in rows}
 
-    def risk(self, plan: Plan, budget: object = None) -> numeric.Risk:
+    def risk(self, plan: Plan | Assessment, budget: object = None) -> numeric.Risk:
         """Criticality, lateness, the tornado, the cost, the chance of keeping a budget, and shared risks.
 
         `budget` is a total cost.
@@ -490,7 +490,7 @@ class Planner:
         limit = None if budget is None else number(budget, "the budget")
         return numeric.risk(self._networks.of(self.levelled(plan)), limit, self._settings)
 
-    def formulas(self, plan: Plan, fixed: Iterable[str] = ()) -> "Formulas":
+    def formulas(self, plan: Plan | Assessment, fixed: Iterable[str] = ()) -> "Formulas":
         """A plan's numbers as sympy expressions in `alpha` and the parameters that are not `fixed`.
 
         >>> planner.formulas(plan).cost

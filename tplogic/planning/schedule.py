@@ -16,6 +16,8 @@ Interval = tuple[Number, Number]
 
 @dataclass(frozen=True)
 class Schedule:
+    """One run of a plan as a timetable, from `Planner.schedule`."""
+
     plan: Plan
     times: dict[str, Interval]
     """Each task's start and end."""

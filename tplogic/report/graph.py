@@ -11,6 +11,7 @@ from typing import Literal
 import pygraphviz
 
 from tplogic.errors import InputError
+from tplogic.planning.assessment import Assessment, plan_of
 from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
 from tplogic.report.gates import Diagram, Vertex, diagram
@@ -34,7 +35,7 @@ _PNG_INCHES = 80
 """At 144 dots an inch. Cairo refuses much more."""
 
 
-def draw(planner: Planner, plan: Plan | None = None, format: Format = "svg") -> bytes:
+def draw(planner: Planner, plan: Plan | Assessment | None = None, format: Format = "svg") -> bytes:
     """The model's AND/OR graph, with `plan` marked in it. Its hand-overs are dotted arrows.
 
     `format` is svg, png or dot.
@@ -44,7 +45,7 @@ def draw(planner: Planner, plan: Plan | None = None, format: Format = "svg") -> 
     """
     if format not in ("svg", "png", "dot"):
         raise InputError(f'A graph is drawn as svg, png or dot, not as "{format}".')
-    source = dot(diagram(planner.ways(), planner.legend, plan))
+    source = dot(diagram(planner.ways(), planner.legend, plan_of(plan) if plan else None))
     return source.encode() if format == "dot" else rendered(source, format)
 
 

@@ -11,7 +11,7 @@ from matplotlib.ticker import PercentFormatter
 from tplogic.model import Number
 from tplogic.model.calendar import Calendar
 from tplogic.numeric import Risk, Swing
-from tplogic.planning.assessment import Assessment, Criterion
+from tplogic.planning.assessment import Assessment, Criterion, plan_of
 from tplogic.planning.figures import amount, rounded
 from tplogic.planning.plan import Plan
 from tplogic.report import style
@@ -148,7 +148,7 @@ def swinging(plan: Plan, risk: Risk, of: Measure) -> list[str]:
 
 
 def plot_tornado(
-    plan: Plan, risk: Risk, ax: Axes | None = None, *, of: Measure = "time", most: int = 12
+    plan: Plan | Assessment, risk: Risk, ax: Axes | None = None, *, of: Measure = "time", most: int = 12
 ) -> Axes:
     """The plan's time or probability when one task is sure to take its shortest, and its longest.
 
@@ -157,6 +157,7 @@ def plot_tornado(
 
     >>> axes = plot_tornado(plan, planner.risk(plan), Figure().subplots())
     """
+    plan = plan_of(plan)
     ax, tasks, centre = style.prepared(ax), swinging(plan, risk, of)[:most], getattr(risk, of)
 
     def bars(swings: list[Swing], label: str, colour: str, hatch: str) -> None:

@@ -78,9 +78,9 @@ def test_past_the_budget_auto_samples_and_exact_refuses(monkeypatch):
     monkeypatch.setattr("tplogic.numeric.settings.MEMORY", 10)
     network = random_plan(TANGLED)[2]
     assert numeric.finish(network, Settings()) == numeric.finish(network, Settings("sampled"))
-    with pytest.raises(LimitError, match="Use --method auto"):
+    with pytest.raises(LimitError, match='Use `method="auto"`'):
         numeric.finish(network, Settings("exact"))
-    with pytest.raises(LimitError, match="Leave out --fractions"):
+    with pytest.raises(LimitError, match="Leave out `fractions`"):
         numeric.finish(network, Settings(fractions=True))
 
 

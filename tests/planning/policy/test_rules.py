@@ -92,7 +92,7 @@ def test_refusals(ruled, rules, model, named):
 def test_the_limit_of_work_says_what_would_shrink_the_model():
     outcomes = [{"duration": took, "probability": "1/3"} for took in (2, 3, 5)]
     tasks = {f"t{n}": {"outcomes": outcomes, "cost": 1} for n in range(12)}
-    with pytest.raises(LimitError, match="limit of work.*--resolution.*exclusive.*--goal"):
+    with pytest.raises(LimitError, match="limit of work.*`resolution`.*exclusive.*`goal`"):
         Planner(Model.from_dict({"tasks": tasks, "deadline": 9})).policy(effort=0.05)
 
 

@@ -46,6 +46,8 @@ class Side:
 
 @dataclass(frozen=True)
 class Comparison:
+    """What `Planner.compare` finds."""
+
     before: Side
     after: Side
 

@@ -25,6 +25,8 @@ _CHAIN_ENDS = 6
 
 @dataclass(frozen=True, repr=False)
 class Explanation:
+    """What `Planner.why` finds."""
+
     verdict: str
     reasons: list[str]
     plan: Assessment | None = None

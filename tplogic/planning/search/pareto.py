@@ -21,6 +21,8 @@ _BRANCHES_A_SECOND = 10_000
 
 @dataclass(frozen=True, repr=False)
 class TradeOff:
+    """The plans that no other beats on probability, cost and time together."""
+
     plans: tuple[Assessment, ...]
     """Cheapest first. Of plans with equal numbers, one stands for all."""
     complete: bool
