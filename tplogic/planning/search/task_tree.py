@@ -169,7 +169,9 @@ class TaskTree:
         while link:
             step, link = link
             steps.append(step)
-        return self._space.plan_of(steps) if self._space.has_limits else self._space.knowledge.plan(steps)
+        return (
+            self._space.plan_of(steps) if self._space.has_limits else self._space.knowledge.plan(steps[::-1])
+        )
 
     def guesses(self) -> Iterator[list[Step]]:
         """The steps of greedy plans, quickest to find first. The rules have yet to accept them.
