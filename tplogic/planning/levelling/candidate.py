@@ -109,6 +109,8 @@ class Candidate:
     def improve(self) -> None:
         """A timetable from the solver, then a better order by annealing, then a proof by branching."""
         budget, limits = self._budget, self._leveller.limits
+        if "task_limits" in self._setting.space.knowledge.changed:
+            limits = None  # The solver would hold the windows to other times than the rules do.
         if not self.has_timetable and self.is_open() and budget.left and has_solver():
             is_provable = self._is_fixed and len(self._workload.names) <= _MANY_TASKS
             with budget.part(budget.left * (1 if is_provable else _TIMETABLING)):
