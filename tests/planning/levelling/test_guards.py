@@ -101,3 +101,8 @@ def test_a_bound_on_the_other_plans_does_not_close_one_that_was_proposed(best):
     # On mean durations `hasty` should go first.
     tasks = with_a_slow_alternative(tails({"duration": 5}, mostly(0, 8, 0.609375)))
     assert proved(best(tasks)) == 7 + 2 * 0.609375
+
+
+def test_a_task_that_leads_into_another_is_never_served_after_it(best):
+    tasks = {"hasty": crew(4), "other": crew(4, after="hasty", delays={"hasty": -2})}
+    assert proved(best(tasks | {"y": {"after": "other", "duration": 5}})) == 13

@@ -53,13 +53,14 @@ def test_a_task_that_only_one_way_needs_is_not_started_for_sure(numbers):
 @pytest.mark.parametrize(
     ("keys", "own"),
     [
-        ({"exclusive": [["slow", "quick"]]}, {}),
+        ({"exclusive": [["a", "b"]]}, {}),
         ({"resources": {"fuel": {"total": 1}}}, {"uses": {"fuel": 1}}),
-        ({"resources": {"crew": 1}}, {"uses": {"crew": 1}}),
     ],
 )
-def test_free_work_that_blocks_other_work_is_not_started_for_sure(numbers, keys, own):
-    tasks = {"slow": takes(9, **own), "quick": takes(1, **own), "done": {"after": {"any": ["slow", "quick"]}}}
+@pytest.mark.parametrize(("a", "b"), [(1, 9), (9, 1)])
+def test_a_milestone_that_blocks_another_is_not_passed_for_sure(numbers, keys, own, a, b):
+    tasks = {"a": own, "b": own, "x": takes(a, after="a"), "y": takes(b, after="b")}
+    tasks["done"] = {"after": {"any": ["x", "y"]}}
     assert numbers(tasks, **keys) == (1, 0, 1)
 
 
@@ -79,9 +80,9 @@ def test_a_crew_at_work_that_no_longer_serves_is_still_held(numbers):
     assert numbers(tasks, resources={"crew": 1}) == (1, 0, 4)
 
 
-def test_a_way_round_a_cycle_is_not_forgotten(numbers):
-    tasks = {"s": takes(1, reliability=HALF), "t": takes(1, reliability=HALF)}
+@pytest.mark.parametrize("goals", ["a", "c", "ac"])
+def test_a_way_round_a_cycle_is_not_forgotten(numbers, goals):
+    tasks = {"s": takes(1, reliability=HALF), "t": takes(2, reliability=HALF)}
     tasks |= {"a": takes(1, after={"any": ["s", "b"]}), "b": takes(1, after={"any": ["a", "c"]})}
     tasks["c"] = takes(1, after={"any": ["b", "t"]})
-    for goal in "ac":
-        assert numbers(tasks, goals=[goal])[0] == Fraction(3, 4)
+    assert numbers(tasks, goals=list(goals))[0] == Fraction(3, 4)

@@ -44,6 +44,7 @@ def best(monkeypatch, ruled):
         def run(self):
             decoy = next((plan for plan in self._space.plans() if "decoy" in plan.tasks), None)
             self._offer(decoy, self._blind)
+            self._offered.add(decoy)  # Even without one, it must not fall back on the first plan.
             if method in ("steps", "series"):
                 assert self._over_steps()
             else:
@@ -56,6 +57,8 @@ def best(monkeypatch, ruled):
             monkeypatch.setattr(branch_and_bound, "_ROUNDS", ((0, 99, 32, -1), (99, 99, 32, None)))
         if method in ("tasks", "solver"):
             monkeypatch.setattr(branch_and_bound, "_FIRST_BRANCHINGS", {True: -1, False: -1})
+        if method == "solver":
+            monkeypatch.setattr(branch_and_bound, "_SHRUNK", 0)
         if method == "tasks":
             monkeypatch.setattr(Search, "_propose", lambda *_: False)
         ranking = ruled(rules, model).best(**question)
@@ -103,6 +106,10 @@ HALVING = {"risks": {"r": {"probability": 1, "tasks": ["win"], "factor": 0.5}}}
 LEAST_UTILITY = {
     "paths share a cost": diamond({"cost": 5}, {}, {"cost": 6}),
     "paths share a duration": diamond(takes(5), {}, takes(6)),
+    "paths share their last duration": diamond({}, takes(5), takes(6)),
+    "a task may need nothing": either(
+        {"after": ["a", "b"]}, {"cost": 3}, a={"after": {"any": [[], "c"]}, "cost": 2}, b={}, c={"cost": 9}
+    ),
     "alternatives share a cost": either(
         {"after": [{"any": ["a", "b"]}, "c"]},
         {"cost": 6.5},
@@ -114,6 +121,10 @@ LEAST_UTILITY = {
     "a task may do without a dear one": either(
         {"after": [{"any": ["a", "b"]}, "c"]}, {"cost": 3}, a={"cost": 9}, b={"cost": 1}, c={"cost": 1}
     ),
+    "tasks run side by side": either({"after": ["a", "b"]}, takes(4), a=takes(3), b=takes(3)),
+    "a lead into a milestone": either(
+        takes(5), takes(4), {"delays": {"win": -3}}, {"goals": ["last"]}, last=takes(4, after="done")
+    ),
     "a lead": either(takes(4, after="a", delays={"a": -3}), takes(6), a=takes(4)),
     "a lead into the join": either(takes(5), takes(4), {"duration": 4, "delays": {"win": -3}}),
     "a risk shortens a task": either(takes(8), takes(5), keys=HALVING),
@@ -121,8 +132,8 @@ LEAST_UTILITY = {
     "the other alternative waits for a task": either(takes(3), takes(1, after="a"), a=takes(3)),
     "the other alternative waits for a time": either(takes(3), takes(1, earliest=3)),
     "only the shortest run keeps the window": either(takes(1, 9, latest=2), takes(6)),
-    "the other is quicker on mean durations": either(
-        takes(6), {"after": ["a", "b"]}, a=takes(0, 10), b=takes(0, 10)
+    "a rival is quicker on mean durations": either(
+        takes(6), takes(7), rival={"after": ["a", "b"]}, a=takes(0, 10), b=takes(0, 10)
     ),
 }
 
@@ -149,6 +160,15 @@ MODES = {
 @pytest.mark.parametrize("respect", MODES)
 def test_a_mode_that_is_better_in_just_one_respect_is_kept(best, respect):
     assert "win" in best("solver", MODES[respect]).plan.tasks
+
+
+RIVAL_IS_LATE = """:- override(task_limits/5).
+task_limits(K, T, R, D, L) :- original(task_limits(K, T, R, Due, L)), (T = rival -> D = 0 ; D = Due)."""
+
+
+def test_a_mode_is_not_beaten_by_one_that_the_rules_find_late(best):
+    model = either(takes(2), takes(3), keys={"deadline": 9}, rival=takes(1))
+    assert "win" in best("solver", model, RIVAL_IS_LATE).plan.tasks
 
 
 @pytest.mark.parametrize(
@@ -180,7 +200,8 @@ def test_a_task_that_is_asked_for_need_not_lie_on_every_chain(best):
 
 
 @pytest.mark.parametrize(("near", "far"), ["ab", "ba"])
-def test_on_a_cycle_a_task_that_may_fail_counts_once(best, near, far):
-    loop = {near: {"after": {"any": ["s", far]}, "reliability": 0.5}, far: {"after": {"any": [near, "t"]}}}
+@pytest.mark.parametrize("risky", [{"reliability": 0.5}, takes(1, 9, latest=5)], ids=["fail", "be late"])
+def test_on_a_cycle_a_task_that_may_go_wrong_counts_once(best, near, far, risky):
+    loop = {near: {"after": {"any": ["s", far]}, **risky}, far: {"after": {"any": [near, "t"]}}}
     model = either({"after": ["a", "b"]}, UNRELIABLE, s={}, t={"reliability": 0.1}, **loop)
     assert best("tasks", model, by="probability")[0].probability == 0.5
