@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from functools import cache
 from heapq import nsmallest
 from itertools import product
 from operator import itemgetter
@@ -94,6 +95,14 @@ def _search(graph: Graph, floor: int, ceiling: int | None, beam: int) -> tuple[f
             known[key] = math.log(min(max(count, 1), values[node]))
         return known[key]
 
+    nearby = [touching[arc.start] | touching[arc.end] for arc in graph]
+
+    @cache
+    def widening(index: int, swept: int) -> float:
+        """What an arc adds to the width. That depends only on the swept arcs that share a node with it."""
+        start, end, then = graph[index].start, graph[index].end, swept | 1 << index
+        return width(start, then) - width(start, swept) + width(end, then) - width(end, swept)
+
     states: list[_State] = [(0, 0, 0, 0, outs[graph[0].start], ())]
     for _ in graph:
         moves: dict[int, _State] = {}
@@ -105,8 +114,7 @@ def _search(graph: Graph, floor: int, ceiling: int | None, beam: int) -> tuple[f
                     ready = outs[end] + ready
             options = []
             for index in ready:
-                start, end, then = graph[index].start, graph[index].end, swept | 1 << index
-                growth = width(start, then) - width(start, swept) + width(end, then) - width(end, swept)
+                then, growth = swept | 1 << index, widening(index, swept & nearby[index])
                 if growth <= 0 and sizes[index] == 1:
                     options = [(index, then, growth)]
                     break
