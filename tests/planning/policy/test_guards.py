@@ -57,11 +57,15 @@ def test_a_task_that_only_one_way_needs_is_not_started_for_sure(numbers):
         ({"resources": {"fuel": {"total": 1}}}, {"uses": {"fuel": 1}}),
     ],
 )
-@pytest.mark.parametrize(("a", "b"), [(1, 9), (9, 1)])
-def test_a_milestone_that_blocks_another_is_not_passed_for_sure(numbers, keys, own, a, b):
-    tasks = {"a": own, "b": own, "x": takes(a, after="a"), "y": takes(b, after="b")}
+def test_a_milestone_that_blocks_another_is_not_passed_for_sure(numbers, keys, own):
+    tasks = {
+        "a": own,
+        "b": own,
+        "x": takes(1, after="a", reliability=HALF),
+        "y": takes(1, after="b", reliability=HALF),
+    }
     tasks["done"] = {"after": {"any": ["x", "y"]}}
-    assert numbers(tasks, **keys) == (1, 0, 1)
+    assert numbers(tasks, **keys) == (HALF, 0, 1)
 
 
 def test_the_clock_is_kept_while_the_longest_durations_could_miss_a_window(numbers):
