@@ -38,8 +38,8 @@ def test_an_option_that_the_help_leaves_out_still_acts(cli):
 
 
 def test_an_error_names_a_flag_in_the_command_and_a_keyword_in_python(cli):
-    assert "Leave out --paper." in cli("policy", "examples/rover.yaml", "--paper").err
-    with pytest.raises(InputError, match="Leave out `paper`."):
+    assert "--paper" in cli("policy", "examples/rover.yaml", "--paper").err
+    with pytest.raises(InputError, match=" `paper`"):
         Planner(load("examples/rover.yaml"), paper=True).policy()
 
 
@@ -48,6 +48,7 @@ def test_an_error_names_a_flag_in_the_command_and_a_keyword_in_python(cli):
     [
         ("Give --correlation 0, or --kind safe.", 'Give `correlation=0`, or `kind="safe"`.'),
         ('Give --column "id=Row no".', 'Give `columns={"id": "Row no"}`.'),
+        ("No `--paper` with `rules --copy`.", "No `paper` with `rules --copy`."),
         ("Give --start-date 2027-01-04", 'Give `start_date="2027-01-04"`'),
         ("--time-cost and --now timed out", "`time_cost` and `now` timed out"),
         ('Task "run --fast" is in a--b.csv', 'Task "run --fast" is in a--b.csv'),

@@ -9,10 +9,10 @@ from difflib import get_close_matches
 _NAMES_FLAGS = ContextVar("names_flags", default=False)
 _RENAMED = {"set": "parameters", "capacity": "capacities", "column": "columns", "over": "parameter"}
 _WORDS = "auto|exact|sampled|feasible|admissible|safe|probability|time|point|comma|dmy|mdy"
-# Quoted text is the user's own, so it is matched only to be passed over.
+# Quoted text is the user's own, or a whole command, so it is matched only to be passed over.
 _FLAG = (
-    r'"[^"]*"|(?<![^\s(])--(?P<flag>[a-z]+(?:-[a-z]+)*)'
-    rf'(?: (?P<value>"[^"]*"|NAME=VALUE|\d{{4}}-\d\d-\d\d|0(?![\d.]\d)|(?:{_WORDS})\b))?'
+    r'"[^"]*"|`\w[^`]*`|(?<![^\s(])(?P<code>`)?--(?P<flag>[a-z]+(?:-[a-z]+)*)'
+    rf'(?: (?P<value>"[^"]*"|NAME=VALUE|\d{{4}}-\d\d-\d\d|0(?![\d.]\d)|(?:{_WORDS})\b))?(?(code)`)'
 )
 
 
