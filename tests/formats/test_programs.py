@@ -278,3 +278,155 @@ def test_a_goal_that_nothing_leads_to_has_no_plan_and_a_remedy_that_works(cli):
         Model.from_dict(load("p.pl").to_dict())
     Path("p.pl").write_text("goal(have(tea)). after(have(X), buy(X)). after(buy(tea), []).")
     assert cli("best", "p.pl").status == 0
+
+
+TWO = "goal(b). after(a, []). after(b, a). duration(a, 1). duration(b, 2).\n"
+TERMS = "goal(at(b)). after(at(a), []). after(at(b), go(a, b)). after(go(A, _), at(A)). "
+TERMS += "duration(go(_, _), 2).\n"
+
+
+def notices(text, rules=None, **options):
+    return " ".join(Planner(load(prolog(text), **options), [prolog(rules)] if rules else ()).notices)
+
+
+@pytest.mark.parametrize("number", ["T", "2 * T", "pert(0, T, 9)"])
+def test_a_blank_cell_is_no_number(tmp_path, number):
+    (tmp_path / "t.csv").write_text("task,hours\nf,1\ng,\n")
+    facts = {"took": tmp_path / "t.csv"}
+    with pytest.raises(InputError, match=r"blank where a number is needed.*t\.csv:3"):
+        load(prolog(f"goal(g). after(g, []). duration(G, {number}) :- took(G, T)."), facts=facts)
+    assert "a blank cell is the atom '': line 3" in notices(TWO, facts=facts)
+
+
+@pytest.mark.parametrize(
+    ("clause", "message"),
+    [
+        ("deadline(2027-03-26).", ":2: .*in quotes, as '2027-03-26'"),
+        ("start(2027/1/4).", "as '2027-01-04'"),
+        ("latest(b, 26/03/2027).", "as 'YYYY-MM-DD'"),
+        ("start('2027-01-04'). model_setting(calendar, [holidays=[2027-01-06]]).", "as '2027-01-06'"),
+        ("deadline('2027-03-26').", r"start\('2027-01-04'\)"),
+        ("outcome(a, 1, 1, 0).", "both duration/2 and outcome/4"),
+        ("task_demand(crew, a, 1).", r"Add a clause resource_capacity\("),
+        ("start('2027-01-04'). model_setting(calendar, weekdays).", "a list of Key=Value"),
+        ("start('2027-01-04'). model_setting(calendar, [hours=[noon]]).", "'08:00-12:00'"),
+        ("start('2027-01-04'). model_setting(calendar, [holidays=[yule]]).", "'2027-12-24'"),
+        ("task(c). after(c, []). duration(c, '2/3/5').", r"pert\(2, 3, 5\)"),
+        ("cost(T, C) :- price(T, C).", "--facts price=FILE"),
+    ],
+)
+def test_a_remedy_is_written_in_prolog(clause, message):
+    with pytest.raises(InputError, match=message):
+        load(prolog(TWO + clause))
+
+
+def test_quoted_dates_and_subtractions_are_read():
+    model = load(prolog(TWO + "start('2027-01-04'). deadline('2027-01-08'). cost(a, 2000-10-5)."))
+    assert (model.deadline, model.tasks["a"].outcomes[0].cost) == (5, 1985)
+
+
+@pytest.mark.parametrize(
+    ("clause", "message"),
+    [
+        ("outcome(a, 1, 1).", "outcome(Task, Duration, Probability, Cost)"),
+        ("outcome(a, 1, 1). sure(T) :- outcome(T, _, 1, _).", "outcome/3 is not outcome/4"),
+        ("deadline(b, 5).", "deadline(Time)"),
+        ("uses(a, crew, 2).", "task_demand(Resource, Task, Units)"),
+        ("resource(crew, 2).", "resource_capacity(Resource, Units)"),
+        ("requires(a, b).", "task_requires(Task, Other)"),
+        ("resource_capacity(crew, 2). task_demand(a, crew, 2).", "Write task_demand(Resource, Task, Units)"),
+        ("task_demand(T, R, N) :- needs(T, R, N). needs(a, crew, 1).", "task in the wrong place"),
+        ("tag(rough, a).", "Write tag(Task, Tag)"),
+        ("cost(bb, 3).", 'cost names "bb", which is not a task. Did you mean "b"?'),
+        ("delay(b, a, 3).", "none from b to a"),
+        ("delay(b, _, 3).", "none from b to _"),
+        ("task(c). after(c, b). lag(a, b). lag(c, b). delay(A, B, 1) :- lag(A, B).", "none from c to b."),
+    ],
+)
+def test_a_fact_that_cannot_act_gets_one_notice(clause, message):
+    (notice,) = Planner(load(prolog(TWO + clause))).notices
+    assert notice.startswith("<prolog>:2: ") and message in notice
+
+
+@pytest.mark.parametrize(
+    "clause",
+    [
+        "outcome(a, 1, 1). cost(T, C) :- outcome(T, C, _).",
+        "requires(b, a). tag(T, needy) :- requires(T, _).",
+        "after(c, b). duration(c, 1). delay(b, c, 1). banned(c).",
+        "after(b, fly). duration(fly, 1). banned(fly).",
+        "delay(a, b, 1). delay(_, b, 2). delay(A, B, 1) :- member(A, [a, b]), member(B, [a, b]).",
+    ],
+)
+def test_helpers_and_the_tasks_of_other_goals_get_none(clause):
+    assert notices(TWO + clause) == ""
+
+
+def test_a_rule_files_delay_on_no_arc_gets_a_notice(ruled):
+    (notice,) = ruled(":- extend(delay/3).\ndelay(wake, transmit, 5).").notices
+    assert notice.startswith("mine.pl:2: ") and "none from wake to transmit" in notice
+    assert not ruled(":- extend(delay/3). delay(wake, ridge, 5).").notices
+    assert "none from at(_) to at(_)" in notices(TERMS, ":- extend(delay/3). delay(at(_), at(_), 1).")
+
+
+def test_a_term_is_not_its_text_in_quotes(cli):
+    for text in ("banned('go(a,b)').", "conflict(at(a), 'go(a, b)').", "cost('go(a,b)', 1)."):
+        assert "write go(a,b) without quotes" in notices(TERMS + text)
+    Path("p.pl").write_text(TERMS)
+    assert "become atoms" in cli("convert", "p.pl", "-o", "p.yaml").err
+    assert "become atoms" not in cli("convert", "p.pl", "-o", "q.pl").err
+    assert "write 'go(a,b)'" in Planner(load("p.yaml"), prolog("banned(go(a, b)).")).notices[0]
+
+
+def test_check_shows_dead_ends_and_tasks_without_a_duration(cli):
+    Path("p.pl").write_text(TERMS + "after(at(b), [go(c, b), wave]). after(at(b), rest). after(rest, []).")
+    rows = [" ".join(line.split()) for line in cli("check", "p.pl").out.splitlines()]
+    assert rows[-2:] == ["no duration at(_), rest", "dead ends wave, at(c), go(c,b)"]
+
+
+def test_what_is_given_in_place_of_a_model_a_file_or_tables_is_told():
+    with pytest.raises(TypeError, match=r"Planner\(tplogic.load"):
+        Planner(prolog(TWO))
+    with pytest.raises(TypeError, match="facts={"):
+        load(prolog(TWO), facts=[("a", "b")])
+    for call in (load, lambda text: load([text]), lambda text: Planner(load(prolog(TWO)), text)):
+        with pytest.raises(InputError, match=r"tplogic.prolog\(text\)"):
+            call(TERMS * 9)
+
+
+def test_a_table_may_be_named_with_its_arity():
+    assert list(Planner(load(prolog(TWO), facts={"e/2": [(1, 2)]})).query("e(1, X)")) == [{"X": 2}]
+    with pytest.raises(InputError, match="e/3 needs 3 columns, but this table has 2"):
+        load(prolog(TWO), facts={"e/3": [(1, 2)]})
+
+
+def test_tables_of_risks_and_estimates_name_terms_however_they_are_spaced(workplace):
+    Path("r.csv").write_text('risk,probability,tasks,delay\nfog,1,"go(a, b), at( a )",10\n')
+    Path("e.csv").write_text('task,min,likely,max\n"go(a, b)",4,4,4\n')
+    assert Planner(load(prolog(TERMS), risks="r.csv", estimates="e.csv")).best()[0].time == 24
+
+
+def test_only_a_parameter_that_a_clause_reads_has_no_formula(cli):
+    text = TWO + "parameter(n, 2). parameter(fee, 3). cost(b, fee). cost(a, C) :- "
+    Path("p.pl").write_text(text + "parameter(n, C).")
+    ran = cli("formula", "p.pl", "--json")
+    assert json.loads(ran.out)["cost"] == "fee + 2" and ran.err.startswith("n is read by a clause")
+    with pytest.raises(InputError, match='A clause reads "n"'):
+        Planner(load("p.pl")).analysis().ranges("n", low=1, high=2)
+    for body in ("aggregate_all(max(V), parameter(_, V), C).", "parameter(n, _), call(parameter, fee, C)."):
+        assert load(prolog(text + body)).time_parameters == ("n", "fee")
+
+
+@pytest.mark.parametrize(
+    ("goal", "status", "message"),
+    [
+        ("at(a),at(b)", 2, "Give --goal once for each"),
+        ("at(X)", 2, "Name one task in full"),
+        ("sea", 1, "nothing leads to sea"),
+        ("x,y", 0, ""),
+    ],
+)
+def test_a_goal_that_is_no_task_gets_one_message(cli, goal, status, message):
+    Path("p.pl").write_text(TERMS + "banned(fly(_)). " * (status > 0) + "after('x,y', []).")
+    ran = cli("check", "p.pl", "--goal", goal)
+    assert ran.status == status and message in ran.err and ran.err.count("\n") == (status > 0)

@@ -14,6 +14,7 @@ from tplogic.cli.progress import PROGRESS
 from tplogic.cli.session import Session
 from tplogic.errors import InputError, NoPlanError
 from tplogic.formats.write import model_text, write_atomically
+from tplogic.logic.syntax.writer import writeq
 from tplogic.model import Model
 from tplogic.model.generate import generate as generated
 from tplogic.model.schema import json_schema
@@ -79,6 +80,11 @@ def convert(session: Session) -> None:
         raise NoPlanError(reason, model.file)
     if left := rules_left_out(session.loaded):
         notice(f"A model holds no rules, so {', '.join(left)} is not written. Give that with --rules.")
+    if suffix != ".pl" and (term := next((name for name in model.tasks if name in model.terms), None)):
+        notice(
+            f"Tasks that are terms become atoms, so a rule must write {writeq(term)}, and no pattern matches "
+            "them. A .pl file keeps the terms."
+        )
     _write(session, as_prolog(model) if suffix == ".pl" else _model_text(session, model, suffix))
 
 

@@ -36,7 +36,8 @@ def formula(session: Session) -> None:
     options, model, plan = session.options, session.model, session.one_plan().plan
     found = session.planner.formulas(plan, fixed=dict(options.set))
     for name in model.time_parameters:
-        notice(f"{name} is in a time or a resource, so it takes its value, {amount(model.parameters[name])}.")
+        where = "read by a clause" if model.origin and model.origin.reads(name) else "in a time or a resource"
+        notice(f"{name} is {where}, so it takes its value, {amount(model.parameters[name])}.")
     write = sympy.latex if options.latex else str
     texts = {name: write(expression) for name, expression in found.by_name().items() if name != "score"}
     slopes = {

@@ -1,5 +1,6 @@
 """Commands on all the plans of a model."""
 
+from collections import Counter
 from collections.abc import Iterator
 from functools import cmp_to_key, partial
 from itertools import islice
@@ -12,6 +13,7 @@ from tplogic.cli.plan_text import NAMED_TASKS, plan_table, say_handovers
 from tplogic.cli.session import Session
 from tplogic.errors import InputError, NoPlanError
 from tplogic.formats.notices import some
+from tplogic.model import Model
 from tplogic.planning.assessment import Assessment, Criterion, table_rows
 from tplogic.planning.figures import amount, moment
 from tplogic.planning.plan import Plan
@@ -53,8 +55,20 @@ def check(session: Session) -> None:
         "deadline": "none" if planner.deadline is None else moment(planner.deadline, model),
         "parameters": ", ".join(f"{name} = {amount(value)}" for name, value in model.parameters.items()),
     }
+    origin: Any = model.origin
+    if origin and origin.consulted.parts:
+        instant = [task.name for task in tasks if not any(outcome.duration for outcome in task.outcomes)]
+        facts |= {"no duration": some(_patterns(instant, model), 6), "dead ends": some(origin.dropped, 6)}
     say(f"{model.name or model.file} is valid.")
     return table([row for row in facts.items() if row[1]], "<<")
+
+
+def _patterns(tasks: list[str], model: Model) -> Iterator[str]:
+    """The tasks, with one pattern such as at(_) where they include every one of that form, and several."""
+    forms = {name: f"{term[0]}({','.join('_' * len(term[1:]))})" for name, term in model.terms.items()}
+    chosen, every = (Counter(map(forms.get, names)) for names in (tasks, model.tasks))
+    for task in tasks:
+        yield form if (form := forms.get(task)) and 1 < chosen[form] == every[form] else task
 
 
 @command(

@@ -14,7 +14,7 @@ from tplogic.formats.options import READER_OPTIONS, Options
 from tplogic.formats.text import ZIP, decode, read_bytes
 from tplogic.logic.engine.machine import MAX_INFERENCES
 from tplogic.logic.engine.workspace import Output, Setup
-from tplogic.logic.loading.loader import PROLOG_SUFFIXES, Part, as_parts
+from tplogic.logic.loading.loader import PROLOG_SUFFIXES, Part, as_parts, refuse_text
 from tplogic.model import Model
 from tplogic.model.estimates import NEVER
 from tplogic.model.model import Source
@@ -101,6 +101,7 @@ def load(
     options = Options(sheet, columns, is_uncertain, resources or bool(capacities), keep_dates, **reading)
     settings = {"deadline": deadline, "parameters": parameters, "spread": spread, "given": given}
     settings |= {"resolution": resolution, "correlation": correlation}
+    refuse_text(path)
     is_program = is_prolog(path)
     parts = as_parts(path) if is_program else ()
     file = (
@@ -109,16 +110,13 @@ def load(
     laid = partial(_laid, file=file, options=options, capacities=capacities, risks=risks, estimates=estimates)
     try:
         origin, notices = None, tuple[str, ...]()
-        if is_program or facts:
+        if is_program or (facts is not None and len(facts)):
             from tplogic.formats.prolog.program import Consulted, ProgramOrigin
-            from tplogic.formats.prolog.tables import read_facts
+            from tplogic.formats.prolog.tables import read_tables
 
-            tables = {name: read_facts(name, rows, options) for name, rows in (facts or {}).items()}
-            notices = tuple(notice for _, own in tables.values() for notice in own)
+            tables, notices = read_tables({} if facts is None else facts, options)
             setup = Setup(output=Output(output) if output else None)
-            consulted = Consulted(
-                parts, {name: rows for name, (rows, _) in tables.items()}, max_inferences, setup
-            )
+            consulted = Consulted(parts, tables, max_inferences, setup)
             origin = ProgramOrigin(consulted, file, (goal,) if isinstance(goal, str) else tuple(goal))
         if origin and is_program:
             stated = {key: value for key, value in settings.items() if value is not None and value != {}}

@@ -28,6 +28,8 @@ class Origin(Protocol):
 
     def model(self, options: Spec) -> "Model": ...
 
+    def reads(self, parameter: str) -> bool: ...
+
     def then(self, change: Callable[["Source"], "Source"]) -> "Origin": ...
 
 
@@ -244,8 +246,8 @@ def _amended(spec: Spec, options: Spec) -> Spec:
 
 def _find(text: str, labels: Mapping[str, str | None]) -> str:
     matches = [text] if text in labels else [name for name, label in labels.items() if label == text]
-    if not matches and (bare := _unspaced(text)):
-        matches = [name for name in labels if _unspaced(name) == bare]
+    if not matches and (bare := unspaced(text)):
+        matches = [name for name in labels if unspaced(name) == bare]
     if len(matches) > 1:
         raise InputError(
             f"several tasks are called {quoted(text)}; use one of the ids {', '.join(matches[:20])}"
@@ -257,7 +259,7 @@ def _find(text: str, labels: Mapping[str, str | None]) -> str:
     return matches[0]
 
 
-def _unspaced(term: str) -> str:
+def unspaced(term: str) -> str:
     """A term's text without quotes, and without the spaces that do not part two words."""
     return re.sub(r"(?<!\w) | (?!\w)|'", "", " ".join(term.split()))
 

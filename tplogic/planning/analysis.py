@@ -194,6 +194,10 @@ class Analysis:
         ends = number(low, "the low end"), number(high, "the high end")
         if ends[0] > ends[1] or (parameter == "alpha" and not 0 <= ends[0] <= ends[1] <= 1):
             raise InputError(f"{low} to {high} is not a range of {parameter}.")
+        if self._model.origin and self._model.origin.reads(parameter):
+            raise InputError(
+                f'A clause reads "{parameter}" with parameter/2, so it has no formula. Use a sweep.'
+            )
         if parameter in self._model.time_parameters:
             raise InputError(
                 f'"{parameter}" is in a duration, factor, delay, window or resource, so it has no formula. '

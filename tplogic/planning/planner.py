@@ -95,6 +95,10 @@ class Planner:
         output: Callable[[str], object] | None = None,
         time_cost: object = None,
     ) -> None:
+        if not isinstance(model, Model):
+            raise TypeError(
+                f"Planner needs a Model, not {type(model).__name__}. Use Planner(tplogic.load(...))"
+            )
         self.paper, self._rules = paper, as_parts(rules)
         self.time_cost = None if time_cost is None else number(time_cost, "the cost of a unit of time")
         self.alpha = _weight_on_cost(alpha, self.time_cost)

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from tplogic.errors import InputError
-from tplogic.formats.overlays.side_table import Directory, Kind, Row, SideTable
+from tplogic.formats.overlays.side_table import Directory, Kind, Row, SideTable, split_names
 from tplogic.formats.tables.estimates import estimate_of, shape_named, usual_shape
 from tplogic.formats.tables.headers import CURRENCIES, Column, column_of
 from tplogic.formats.tables.languages import header_words, word_orders, words_for
@@ -137,8 +137,8 @@ def _struck(row: Row, directory: Directory) -> Spec:
 
     def read(cell: str) -> None:
         """A name may hold a comma, so the cell is split only as far as it must be."""
-        for part in [] if add(cell) else filter(None, map(str.strip, re.split("[;|\n；、，]", cell))):
-            for item in [] if add(part) else filter(None, map(str.strip, part.split(","))):
+        for part in [] if add(cell) else split_names(cell, ";|\n；、，"):
+            for item in [] if add(part) else split_names(part, ","):
                 if not add(item):
                     raise CellError(
                         f"names {quoted(item)}, and that is no task or tag.{directory.nearest(item)}"
@@ -148,7 +148,7 @@ def _struck(row: Row, directory: Directory) -> Spec:
     if "tags" in row.cells:
         found["tags"] = [
             *found.get("tags", ()),
-            *(directory.tag(t) or t for t in re.split(" *[,;] *", row.cells["tags"])),
+            *(directory.tag(t) or t for t in split_names(row.cells["tags"], ",;")),
         ]
     return found
 

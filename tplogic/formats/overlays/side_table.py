@@ -24,6 +24,7 @@ from tplogic.formats.tables.values import NOTHING, CellError, Values
 from tplogic.formats.text import ZIP, read_bytes
 from tplogic.model import Model, Task
 from tplogic.model.calendar import WEEKDAYS
+from tplogic.model.model import unspaced
 from tplogic.model.spec import quoted
 
 T = TypeVar("T")
@@ -175,6 +176,7 @@ class Directory:
         for task in tasks.values():
             for name in {_folded(task.name), _folded(task.label or task.name)}:
                 self._called[name].append(task.name)
+        self._terms = {unspaced(name): name for name in tasks if name.endswith(")")}
         self.tags = {_folded(tag): tag for task in tasks.values() for tag in task.tags}
 
     def task(self, text: str) -> str | None:
@@ -182,12 +184,16 @@ class Directory:
             return name
         if len(found := self._called.get(_folded(text), [])) > 1:
             raise CellError(f"could mean several tasks; use one of the ids {some(found)}")
-        return found[0] if found else None
+        return found[0] if found else self._terms.get(unspaced(text))
 
     def knows(self, text: str) -> bool:
         """Whether a cell begins with a task or a tag."""
-        names = {_folded(tidy_id(name)) for name in (text, re.split("[,;|]", text)[0])}
-        return any(name in self._called or name in self.tags for name in names)
+        names = [text, *split_names(text, ",;|")[:1]]
+        return any(
+            folded in self._called or folded in self.tags or unspaced(name) in self._terms
+            for name in names
+            for folded in [_folded(tidy_id(name))]
+        )
 
     def tag(self, text: str) -> str | None:
         return self.tags.get(_folded(text))
@@ -197,6 +203,18 @@ class Directory:
         return suggestion(
             text, [*(t.name for t in tasks), *(t.label or "" for t in tasks), *self.tags.values()]
         )
+
+
+def split_names(text: str, separators: str) -> list[str]:
+    """A separator inside the brackets of a term parts no names, unless the brackets do not match."""
+    names, depth, has_terms = [""], 0, text.count("(") == text.count(")")
+    for letter in text:
+        depth += has_terms * ((letter == "(") - (letter == ")"))
+        if letter in separators and depth <= 0:
+            names.append("")
+        else:
+            names[-1] += letter
+    return [name.strip() for name in names if name.strip()]
 
 
 def _folded(text: str) -> str:

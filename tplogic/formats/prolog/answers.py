@@ -6,17 +6,19 @@ from itertools import islice
 from typing import Any, NoReturn
 
 from tplogic.errors import Error, InputError, LimitError
+from tplogic.formats.notices import some
 from tplogic.logic.arithmetic import evaluate
 from tplogic.logic.engine.clauses import Clause
 from tplogic.logic.engine.machine import SUCCESS, Machine
 from tplogic.logic.engine.workspace import Workspace
 from tplogic.logic.programs.program import Program
 from tplogic.logic.syntax.writer import Style, atom_text, writeq
-from tplogic.logic.terms import CONS, NUMBERS, Nil, Term, copy, fold, is_compound, variables
+from tplogic.logic.terms import CONS, NUMBERS, Nil, Term, copy, fold, variables
 from tplogic.model import limits
 
 STATED = "$stated "
 """Before a relation's name: what the program itself says of it, apart from any rule file."""
+_GATES = {(CONS, 2), ("all", 1), ("any", 1), (",", 2), (";", 2)}
 _SIGNS = {"+": "+", "-": "-", "*": "*", "/": "/", "**": "**", "^": "**", "rdiv": "/"}
 
 
@@ -94,9 +96,8 @@ class Answers:
             raise TermError("has a variable left in it. Bind it in the clause's body")
         if type(term) in NUMBERS:
             raise TermError("is a number. Put it in quotes, or in a term such as job(1)")
-        is_gate = is_compound(term, "all", 1) or is_compound(term, "any", 1)
-        if type(term) is Nil or is_gate or is_compound(term, CONS, 2):
-            raise TermError("is a list or a gate, where one task is needed. Give each task a clause")
+        if type(term) is Nil or (type(term) is tuple and (term[0], len(term) - 1) in _GATES):
+            raise SeveralError("is a list or a gate, where one task is needed. Give each task a clause")
         name = term if type(term) is str else writeq(term, None, limits.NAME_LENGTH + 1, self._style)
         if len(name) > limits.NAME_LENGTH:
             raise TooLongError(f"is longer than the limit of {limits.NAME_LENGTH} characters")
@@ -121,6 +122,9 @@ class Answers:
             raise TermError("has a variable left in it. Bind it in the clause's body")
 
         def operand(part: Term) -> Any:
+            if type(part) is str and not part.strip():
+                verb = "is" if part is term else "holds a"
+                raise TermError(f"{verb} blank where a number is needed{self._blanks()}")
             return part if type(part) is str and part not in self._constants else evaluate(part)
 
         def combined(part: Term, operands: list[Any]) -> Any:
@@ -137,6 +141,13 @@ class Answers:
         except InputError as error:
             raise TermError(f"is not a number: {error.message.rstrip('.')}") from None
 
+    def _blanks(self) -> str:
+        """Where the blank may have come from."""
+        rules = (rule for rule in self.program.definitions.values() if not rule.is_shipped)
+        rows = (c for rule in rules for c in rule.clauses() if isinstance(c, Clause) and "" in c.head)
+        places = some((f"{row.file}:{row.line}" for row in rows), 4)
+        return f". Fill it in: see {places}" if places else ""
+
     @property
     def _constants(self) -> set[str]:
         return {"pi", "e", "inf", "infinite"} - self.parameters
@@ -144,6 +155,10 @@ class Answers:
 
 class TermError(Exception):
     """What is wrong with a term, worded to follow "which"."""
+
+
+class SeveralError(TermError):
+    pass
 
 
 class TooLongError(TermError):

@@ -24,6 +24,8 @@ class Graph(NamedTuple):
     """The gate of each task, as the plain data of a model."""
     dead_ends: dict[str, str]
     """Each goal or required task that cannot start, with the reason."""
+    dropped: tuple[str, ...]
+    """The other tasks that cannot start, those without any way first."""
 
 
 def find_tasks(answers: Answers, goals: list[str], others: list[str]) -> Graph:
@@ -43,7 +45,9 @@ def find_tasks(answers: Answers, goals: list[str], others: list[str]) -> Graph:
     # Listed tasks keep their order. The others read best with what comes first before what follows it.
     order = dict.fromkeys([*filter(after.__contains__, others), *reversed(after)])
     dead_ends = {goal: _dead_end(answers, gates, able, goal) for goal in goals if goal not in able}
-    return Graph({task: after[task] for task in order}, dead_ends)
+    dropped = [task for task in gates if task not in able and task not in after]
+    dropped.sort(key=lambda task: gates[task] != Gate("any", ()))
+    return Graph({task: after[task] for task in order}, dead_ends, tuple(dropped))
 
 
 class _Search:

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from tplogic.collector import rare_collections
-from tplogic.errors import InputError
-from tplogic.formats.prolog.answers import STATED, Answers, TermError
+from tplogic.errors import Error, InputError
+from tplogic.formats.prolog.answers import STATED, Answers, SeveralError, TermError
 from tplogic.formats.prolog.grounding import find_tasks
+from tplogic.formats.prolog.slips import in_prolog, near_misses
 from tplogic.formats.prolog.statements import Statements
 from tplogic.formats.text import read_rules
 from tplogic.logic.engine.clauses import Clause, Definition
@@ -19,7 +20,7 @@ from tplogic.logic.loading.rulebook import Key, Rulebook, RuleFile
 from tplogic.logic.programs.call_graph import mentioned
 from tplogic.logic.programs.program import Program
 from tplogic.logic.syntax.parser import parse_goal
-from tplogic.logic.terms import Term, variables
+from tplogic.logic.terms import Term, variables, variant
 from tplogic.model import Model
 from tplogic.model.model import Source
 from tplogic.model.numbers import literal
@@ -78,6 +79,22 @@ class Consulted:
         """The names that its clauses mention."""
         return set().union(*map(mentioned, self.loaded[0].definitions.values()))
 
+    @cached_property
+    def parameters_read(self) -> set[str | None]:
+        """Those that clauses ask parameter/2 for. None stands for any."""
+        found: set[str | None] = set()
+        for rule in self.loaded[0].definitions.values() if "parameter" in self.calls else ():
+            parts = variant(c.body for c in rule.clauses() if isinstance(c, Clause))[0]
+            asked = [name for part, name in pairwise(parts) if part == ("parameter", 3)]
+            found.update(name if type(name) is str else None for name in asked)
+            if (
+                "parameter" in parts
+                or ("parameter", 2) in parts
+                or (rule.function and "parameter" in mentioned(rule))
+            ):
+                found.add(None)
+        return found or ({None} if "parameter" in self.calls else found)
+
 
 @dataclass(frozen=True, eq=False)
 class ProgramOrigin:
@@ -91,6 +108,12 @@ class ProgramOrigin:
     """What is laid over the data that the program gives."""
     absorbed: frozenset[Key] = field(default=frozenset())
     """The relations that have become the model's facts."""
+    dropped: tuple[str, ...] = ()
+    """The tasks that were found but cannot start, those without a clause of after/2 first."""
+
+    def reads(self, parameter: str) -> bool:
+        """Whether a clause may have built its value into a number or a task, where no formula can vary it."""
+        return not self.consulted.parameters_read.isdisjoint((parameter, None))
 
     def then(self, change: Callable[[Source], Source]) -> "ProgramOrigin":
         return replace(self, changes=(*self.changes, change))
@@ -124,6 +147,9 @@ class ProgramOrigin:
 
     def term(self, text: str) -> Term:
         """The task that an option names, however it is spaced. Text that is no term is an atom."""
+        gates = self.consulted.loaded[0].definitions.get(("after", 2))
+        if gates and any(isinstance(c, Clause) and c.head[0] == text for c in gates.clauses()):
+            return text
         try:
             term = parse_goal(text, "a task", self.consulted.loaded[1].operators).term
         except InputError as error:
@@ -145,20 +171,18 @@ class ProgramOrigin:
         program = Program(
             [*every.values(), *copies], self.consulted.max_inferences, setup=ruled.setup if ruled else setup
         )
-        notices = (*book.notices, *self._slips(own))
-        source, absorbed = self._source(Answers(program), options, ruled is not None)
-        source = source._replace(notices=notices, origin=replace(self, absorbed=absorbed))
-        for change in self.changes:
-            source = change(source)
-        model = Model.from_source(source, self.file, **options)
-        # A clause may have built a parameter's value into a number, so no formula can vary it.
-        return (
-            replace(model, time_parameters=tuple(model.parameters))
-            if "parameter" in self.consulted.calls
-            else model
-        )
+        notices = (*book.notices, *near_misses(own, self.consulted.calls))
+        source = self._source(Answers(program), options, ruled is not None)._replace(notices=notices)
+        try:
+            for change in self.changes:
+                source = change(source)
+            model = Model.from_source(source, self.file, **options)
+        except Error as error:
+            raise type(error)(in_prolog(error.message), error.file, error.line, error.column) from None
+        fixed = (name for name in model.parameters if name in model.time_parameters or self.reads(name))
+        return replace(model, time_parameters=tuple(fixed))
 
-    def _source(self, answers: Answers, options: Spec, is_ruled: bool) -> tuple[Source, frozenset[Key]]:
+    def _source(self, answers: Answers, options: Spec, is_ruled: bool) -> Source:
         stated, ruled = Statements(answers), Statements(answers, "")
         parameters, stocks = stated.parameters(), stated.stocks()
         goals = self._named(answers, self.goals) or [
@@ -188,10 +212,15 @@ class ProgramOrigin:
         spec |= {"given": {task: _took(answers, task, tasks[task]) for task in given}} if given else {}
         absorbed = {*FACTS, *(_AMOUNTS if stocks else ()), *_requirements(answers, tasks)}
         terms = {name: term for name, term in answers.terms.items() if type(term) is tuple}
-        source = Source(
-            spec, place=stated.place, terms=terms, dead_ends=graph.dead_ends, adopted=frozenset(adopted)
+        origin = replace(self, absorbed=frozenset(absorbed), dropped=graph.dropped)
+        return Source(
+            spec,
+            place=stated.place,
+            origin=origin,
+            terms=terms,
+            dead_ends=graph.dead_ends,
+            adopted=frozenset(adopted),
         )
-        return source, frozenset(absorbed)
 
     def _named(self, answers: Answers, texts: tuple[str, ...], is_sure: bool = True) -> list[str]:
         names = []
@@ -200,27 +229,18 @@ class ProgramOrigin:
                 names.append(answers.name(self.term(text)))
             except (TermError, InputError) as error:
                 if is_sure:
-                    raise InputError(
-                        f'"{text}" {error}.' if isinstance(error, TermError) else str(error)
-                    ) from None
+                    raise self._no_goal(text, error) from None
         return names
 
-    def _slips(self, own: Mapping[Key, Definition]) -> list[str]:
-        """A relation that nothing calls, and that is nearly a model's fact, was surely meant to be it."""
-        known = dict(sorted(FACTS | _SHORT_FORMS))
-        notices = []
-        for key, rule in own.items():
-            is_unused = (
-                key not in FACTS | _SHORT_FORMS and rule.name not in self.consulted.calls - known.keys()
-            )
-            for name in get_close_matches(rule.name, known, 1, 0.75) if is_unused and rule.clauses() else ():
-                message = f"{rule} is not {name}/{known[name]}, and nothing calls it"
-                if name == "after" and rule.name not in self.consulted.calls:
-                    remedy = "Write after(Task, Gate), with a list for several tasks, as in after(c, [a, b])"
-                    raise InputError(f"{message}. {remedy}.", rule.file, rule.line)
-                if rule.name not in self.consulted.calls and (name, known[name]) in _SHORT_FORMS:
-                    notices.append(f"{rule.file}:{rule.line}: {message}, so it does not affect plans.")
-        return notices
+    def _no_goal(self, text: str, error: Exception) -> Exception:
+        if not isinstance(error, TermError):
+            return error
+        if variables(self.term(text)):
+            remedy = "Name one task in full, and put a name that begins with a capital in quotes"
+            return InputError(f'The goal "{text}" has a variable in it. {remedy}.')
+        if isinstance(error, SeveralError):
+            return InputError(f'The goal "{text}" is not one task. Give --goal once for each.')
+        return InputError(f'The goal "{text}" {error}.')
 
 
 def _took(answers: Answers, task: str, body: Spec) -> Any:

@@ -1,6 +1,7 @@
 """What a program states of its tasks and of the whole, as the plain data of a model."""
 
 import math
+import re
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import cache
@@ -26,6 +27,10 @@ _OF_A_TASK = {
 }
 _TIGHTEST: dict[str, Any] = {"earliest": max, "latest": min, "start": max, "deadline": min, "delay": max}
 _TIGHTEST |= {"resource_capacity": min, "amount_limit": min}
+_TIMES = ("start", "deadline", "earliest", "latest")
+_DATE = re.compile(
+    r"^((?:19|20)\d\d)([-/])(1[0-2]|[1-9])\2([1-3]?\d)\b|^[1-3]?\d([-/])[1-3]?\d\5(19|20)\d\d\b"
+)
 _SETTINGS = ("name", "units", "calendar", "resolution", "spread")
 
 
@@ -77,7 +82,8 @@ class Statements:
         return self._answers.refuse(message + remedy, self._prefix + name, *arguments, answer=other)
 
     def _single(self, name: str, *known: Term, read: Callable[[Term], Any] | None = None) -> Any:
-        rows = self.rows(name, *known, ..., read=(read or self._amount,))
+        read = self._time if name in _TIMES else read or self._amount
+        rows = self.rows(name, *known, ..., read=(read,))
         # A bound of inf binds nothing.
         values = [value for (value,) in rows if type(value) is not float or name not in _TIGHTEST]
         return self._one(name, values, *known, ...) if len(values) > 1 else values[0] if values else None
@@ -101,6 +107,12 @@ class Statements:
         if keys is None:
             return self._answers.value(term)
         return dict(zip(keys, map(self._answers.value, term[1:]))) | {"shape": term[0]}
+
+    def _time(self, term: Term) -> Any:
+        if type(term) is tuple and (match := _DATE.search(self._answers.shown(term))):
+            date = f"'{match[1]}-{match[3]:0>2}-{match[4]:0>2}'" if match[1] else "'YYYY-MM-DD'"
+            raise TermError(f"Prolog reads as arithmetic. Write a date in quotes, as {date}")
+        return self._amount(term)
 
     def _text(self, term: Term) -> str:
         return self._answers.shown(term) if type(term) in NUMBERS else self._answers.name(term)
@@ -155,7 +167,7 @@ class Statements:
                 body["uses"] = body.get("uses", {}) | self._by_name(relation, task)
         if self._has("task_helper", 1) and self.rows("task_helper", task, read=()):
             body["helper"] = True
-        return {key: value for key, value in body.items() if value or value == 0}
+        return {key: value for key, value in body.items() if value not in (None, [], {})}
 
     @staticmethod
     def _less(cost: Any, rate: Any, duration: Any) -> Any:
@@ -234,7 +246,7 @@ class Statements:
     def _data(self, term: Term) -> Any:
         """A list of Key=Value is a mapping."""
         if type(term) is not Nil and not is_compound(term, CONS, 2):
-            return term if type(term) is str else self._answers.value(term)
+            return term if type(term) is str else self._time(term)
         items = list_items(term)
         if items and all(is_compound(item, "=", 2) for item in items):
             return {self._text(key): self._data(value) for _, key, value in items}

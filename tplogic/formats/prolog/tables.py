@@ -2,11 +2,12 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 from tplogic.errors import Error, InputError
+from tplogic.formats.notices import some
 from tplogic.formats.options import Options
 from tplogic.formats.tables.sheets import NO_SCORE, Sheet, decoded, delimited
 from tplogic.formats.tables.values import CellError, Values
@@ -17,14 +18,36 @@ from tplogic.logic.values import to_term
 _NUMBER = re.compile(r"([-+−]?)([.,]?\d[\d.,' ’]*(?:[eE][-+]?\d\d?)?(?:/\d+)?) ?(%?)")
 
 
-def read_facts(name: str, rows: Any, options: Options) -> tuple[list[Clause], tuple[str, ...]]:
-    """The clauses and the notices. `rows` is the path of a table, a DataFrame, or rows of Python values."""
+def read_tables(facts: object, options: Options) -> tuple[dict[str, list[Clause]], tuple[str, ...]]:
+    """The clauses of each relation, and the notices. A relation is `name` or `name/arity`."""
+    if not isinstance(facts, Mapping) or not all(isinstance(key, str) for key in facts):
+        raise TypeError('facts maps the name of each relation to its rows, as in facts={"road": rows}')
+    tables: dict[str, list[Clause]] = {}
+    notices: tuple[str, ...] = ()
+    for key, rows in facts.items():
+        name, arity = match.groups() if (match := re.fullmatch(r"(.+)/(\d+)", key)) else (key, None)
+        if name in tables:
+            raise InputError(f"There are two tables for {name}. Put its rows in one.")
+        tables[name], own = _read(name, rows, options)
+        first = tables[name][0]
+        if arity and int(arity) != len(first.head):
+            message = f"{key} needs {arity} columns, but this table has {len(first.head)}."
+            raise InputError(message, first.file)
+        notices += own
+    return tables, notices
+
+
+def _read(name: str, rows: Any, options: Options) -> tuple[list[Clause], tuple[str, ...]]:
+    """`rows` is the path of a table, a DataFrame, or rows of Python values."""
     if not isinstance(rows, str | os.PathLike):
         return _given(name, rows.itertuples(index=False) if hasattr(rows, "itertuples") else rows), ()
     file = os.fspath(rows)
     try:
         sheet, notices = _sheet(file, options)
-        return _rows(name, sheet, file, options), notices
+        clauses = _rows(name, sheet, file, options)
+        if blanks := some((f"line {clause.line}" for clause in clauses if "" in clause.head), 4):
+            notices += (f"{file}: a blank cell is the atom '': {blanks}.",)
+        return clauses, notices
     except Error as error:
         raise type(error)(error.message, error.file or file, error.line) from None
 

@@ -1,6 +1,7 @@
 """Loading rule files in order. A Prolog file's directives run as they are read."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -66,11 +67,18 @@ def prolog(text: str) -> PrologText:
     return PrologText(text)
 
 
+def refuse_text(path: object) -> None:
+    if isinstance(path, str) and re.search(r"\)\s*\.(\s|$)|:-", path) and not os.path.exists(path):
+        raise InputError("This is Prolog text, where a file is needed. In Python, give tplogic.prolog(text).")
+
+
 def as_parts(given: Any) -> tuple[Part, ...]:
     """One path, text or relation, or several."""
-    items = (
+    items = list(
         [given] if isinstance(given, str | os.PathLike | PrologText | Relation) or callable(given) else given
     )
+    for item in items:
+        refuse_text(item)
     parts = tuple(Path(item) if isinstance(item, str | os.PathLike) else item for item in items)
     for part in parts:
         if not isinstance(part, Part) or (isinstance(part, Relation) and part.definition is None):

@@ -16,6 +16,7 @@ from tplogic.model.estimates import NEVER
 from tplogic.model.gates import stuck_cycle
 from tplogic.planning.space.facts import model_facts
 from tplogic.planning.space.knowledge import Knowledge, unquoted_task
+from tplogic.planning.space.name_checks import check_names
 from tplogic.planning.space.restriction_checks import check_restrictions
 from tplogic.planning.space.shipped import playing, roles, shipped_rules
 from tplogic.planning.space.task_graph import TaskGraph
@@ -36,6 +37,7 @@ def check_rules(knowledge: Knowledge) -> None:
     if "task_rank" in rules and len({knowledge.ranks.get(task) for task in tasks} - {None}) < len(tasks):
         rule = rules["task_rank"]
         raise InputError(f"{rule} must give each task a rank of its own.", rule.file, rule.line)
+    check_names(knowledge, rules, tasks)
     check_restrictions(knowledge, rules, tasks)
     if knowledge.changes("ways", "cycles") and knowledge.has_cycles:
         _check_cycles(knowledge)
