@@ -130,7 +130,8 @@ def test_a_closed_pipe_and_ctrl_c_end_quietly():
             assert process.stdout.readline() == b"X = 1\n"
             stop(process)
             if not process.stdout.closed:
-                process.stdout.read()
+                process.stdout.read(10**7)  # Endless output means that the signal went unheard.
+                process.stdout.close()
             assert (process.wait(), process.stderr.read()) == (status, b"")
 
 

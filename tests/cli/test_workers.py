@@ -69,7 +69,7 @@ def test_a_lost_cluster_is_made_up_for_here(cli, cluster, monkeypatch, lost, how
 
 
 def test_windows_allows_only_so_many_jobs(monkeypatch, capsys):
-    monkeypatch.setattr(workers, "ProcessPoolExecutor", lambda count, *_, **__: count)
+    monkeypatch.setattr(workers, "_Pool", lambda count, *_, **__: count)
     monkeypatch.setattr(sys, "platform", "win32")
     assert (workers.processes(61), workers.processes(64)) == (61, 61)
     assert capsys.readouterr().err.count("at most 61") == 1

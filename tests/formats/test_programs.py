@@ -430,3 +430,12 @@ def test_a_goal_that_is_no_task_gets_one_message(cli, goal, status, message):
     Path("p.pl").write_text(TERMS + "banned(fly(_)). " * (status > 0) + "after('x,y', []).")
     ran = cli("check", "p.pl", "--goal", goal)
     assert ran.status == status and message in ran.err and ran.err.count("\n") == (status > 0)
+
+
+def test_a_title_a_total_and_a_blank_middle_value_get_a_notice(workplace):
+    Path("t.csv").write_text("Roads of 2027,\n\nto,km\na,1\nTotal,1\n")
+    planner = Planner(load(prolog(TWO), facts={"road": "t.csv"}))
+    assert [answer["To"] for answer in planner.query("road(To, 1)")] == ["a", "Total"]
+    assert "on line 3, are left out" in planner.notices[0] and ":5: this row looks" in planner.notices[1]
+    Path("e.csv").write_text("task,mean,sd\na,,0.1\nb,3,0.1\n")
+    assert "own duration is taken: a." in notices(TWO, estimates="e.csv")

@@ -6,12 +6,14 @@ import re
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from html import unescape
 from html.parser import HTMLParser
 from itertools import product
 from pathlib import Path
 from xml.etree import ElementTree
 
+import matplotlib
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -301,3 +303,14 @@ def test_chromium_shows_every_name_inside_the_window(tmp_path):
     assert set(ODD_NAMES) <= set(seen["names"])
     assert seen["overflow"] <= 0
     assert seen["outside"] == 0
+
+
+def test_threads_draw_alike_and_leave_the_process_as_it_was(workplace):
+    def both(_):
+        planner = tplogic.Planner(tplogic.load("examples/rover.yaml"))
+        return draw(planner), report(planner)
+
+    settings, stream = dict(matplotlib.rcParams.copy()), os.fstat(2)
+    with ThreadPoolExecutor(3) as threads:
+        assert set(threads.map(both, range(3))) == {both(0)}
+    assert dict(matplotlib.rcParams.copy()) == settings and os.path.samestat(stream, os.fstat(2))

@@ -13,7 +13,7 @@ from tplogic.cli.policy import DRAWN_POLICY, drawn_policy
 from tplogic.cli.progress import PROGRESS
 from tplogic.cli.session import Session
 from tplogic.errors import InputError, NoPlanError
-from tplogic.formats.write import model_text, write_atomically
+from tplogic.formats.write import check_writable, model_text, write_atomically
 from tplogic.logic.syntax.writer import writeq
 from tplogic.model import Model
 from tplogic.model.generate import generate as generated
@@ -134,6 +134,7 @@ def _suffix(session: Session, *allowed: str) -> str:
         raise InputError("This is an input, and is not overwritten. Give -o another file.", output)
     if (suffix := Path(output).suffix.lower()) not in allowed:
         raise InputError(f"The name must end in {', '.join(allowed[:-1])} or {allowed[-1]}.", output)
+    check_writable(output)
     return suffix
 
 

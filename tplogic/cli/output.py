@@ -25,6 +25,15 @@ def columns() -> int:
     return max(60, shutil.get_terminal_size((110, 24)).columns)
 
 
+def _write(stream: TextIO, text: str) -> None:
+    """A standard error that is full or closed changes neither the answer nor the exit status."""
+    try:
+        stream.write(text)
+    except OSError:
+        if stream is not sys.stderr:
+            raise
+
+
 class _Printed:
     """What a Prolog program writes. Our own next line starts on a fresh one."""
 
@@ -34,14 +43,14 @@ class _Printed:
     def write(self, is_result: bool, text: str) -> None:
         PROGRESS.clear()
         stream = sys.stdout if is_result else sys.stderr
-        stream.write("\t".join(map(visible, text.split("\t"))))
+        _write(stream, "\t".join(map(visible, text.split("\t"))))
         if text:
             self._unfinished = None if text.endswith("\n") else stream
 
     def finish_line(self) -> None:
         PROGRESS.clear()
         if self._unfinished:
-            self._unfinished.write("\n")
+            _write(self._unfinished, "\n")
             self._unfinished = None
 
 
@@ -59,7 +68,7 @@ def paragraph(text: str) -> None:
 
 def notice(text: str) -> None:
     PRINTED.finish_line()
-    print(visible(text), file=sys.stderr)
+    _write(sys.stderr, visible(text) + "\n")
 
 
 def say_json(data: Any) -> None:

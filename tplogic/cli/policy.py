@@ -9,7 +9,7 @@ from tplogic.cli.output import in_columns, notice, paragraph, say, say_json, tab
 from tplogic.cli.plan_text import say_choices, say_handovers
 from tplogic.cli.session import Session
 from tplogic.errors import InputError
-from tplogic.formats.write import write_atomically
+from tplogic.formats.write import check_writable, write_atomically
 from tplogic.planning.figures import moment
 
 if TYPE_CHECKING:
@@ -48,6 +48,8 @@ def policy(session: Session) -> None:
         raise InputError("--lines shapes the tree, which the JSON does not hold. Use --graph.")
     if options.prism and Path(options.prism).suffix.lower() not in _PRISM_SUFFIXES:
         raise InputError(f"The name must end in {' or '.join(_PRISM_SUFFIXES)}.", options.prism)
+    if options.prism:
+        check_writable(options.prism)
     found = _asked(session)
     if options.prism:
         write_atomically(options.prism, found.to_prism())

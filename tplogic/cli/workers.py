@@ -1,13 +1,14 @@
 """The executors behind --jobs and --cluster."""
 
 import logging
+import os
 import signal
 import sys
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future, InvalidStateError, ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
-from multiprocessing import get_context
+from multiprocessing import get_context, parent_process
 from threading import Event, Thread
 from time import monotonic
 from typing import Any
@@ -25,9 +26,29 @@ def processes(count: int) -> Executor:
     if sys.platform == "win32" and count > _MOST_ON_WINDOWS:
         notice(f"Windows allows at most {_MOST_ON_WINDOWS} worker processes, so that many are used.")
         count = _MOST_ON_WINDOWS
+    return _Pool(count, get_context("spawn"), initializer=_serve)
+
+
+class _Pool(ProcessPoolExecutor):
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Nobody reads the results of jobs that are still running, so they are not waited for."""
+        if self._pending_work_items:
+            for worker in list(self._processes.values()):
+                worker.terminate()
+        super().shutdown(wait, cancel_futures=cancel_futures)
+
+
+def _serve() -> None:
     # Ctrl-C reaches the workers too, and each would print a traceback.
-    ignored = signal.SIGINT, signal.SIG_IGN
-    return ProcessPoolExecutor(count, get_context("spawn"), initializer=signal.signal, initargs=ignored)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """One that is killed cannot tell its workers."""
+    if parent := parent_process():
+        parent.join()
+        os._exit(1)
 
 
 class Cluster(Executor):

@@ -1,10 +1,12 @@
 """Writing model files, and writing any file so that a failure leaves the old one whole."""
 
+import errno
 import json
 import os
 import re
 import shutil
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, Literal
 
 from tplogic.errors import InputError
@@ -27,10 +29,8 @@ class _Digits(str):
 def write_atomically(path: str | os.PathLike[str], data: str | bytes) -> None:
     """Replace the file at `path` in one step. Text is written as UTF-8."""
     content = data.encode() if isinstance(data, str) else data
-    target = os.path.realpath(path)
-    draft = os.path.join(os.path.dirname(target), f".tplogic-{os.urandom(6).hex()}")
-    in_place = os.path.exists(path) and not os.path.isfile(path)  # A pipe or a device must not be replaced.
-    try:
+    in_place = _is_special(path)
+    with _draft(path) as draft:
         with open(path if in_place else draft, "wb" if in_place else "xb") as stream:
             stream.write(content)
             if in_place:
@@ -38,8 +38,32 @@ def write_atomically(path: str | os.PathLike[str], data: str | bytes) -> None:
             stream.flush()
             os.fsync(stream.fileno())
         with suppress(FileNotFoundError):
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
+            shutil.copymode(path, draft)
+        os.replace(draft, os.path.realpath(path))
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Fail as `write_atomically` would, before the work that makes the content. Nothing is changed."""
+    with _draft(path) as draft:
+        if os.path.isdir(path):
+            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+        if not _is_special(path):
+            with suppress(FileNotFoundError):
+                os.stat(path)  # The name may be too long.
+            open(draft, "xb").close()
+
+
+def _is_special(path: str | os.PathLike[str]) -> bool:
+    """A pipe or a device must not be replaced."""
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+@contextmanager
+def _draft(path: str | os.PathLike[str]) -> Iterator[str]:
+    """A free name beside `path`. No file is left under it."""
+    draft = os.path.join(os.path.dirname(os.path.realpath(path)), f".tplogic-{os.urandom(6).hex()}")
+    try:
+        yield draft
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}", os.fspath(path)) from None
     finally:

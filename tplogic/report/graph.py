@@ -1,20 +1,15 @@
 """The AND/OR graph as a picture, laid out by Graphviz."""
 
-import os
 import re
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from textwrap import wrap
 from typing import Literal
-
-import pygraphviz
 
 from tplogic.errors import InputError
 from tplogic.planning.assessment import Assessment, plan_of
 from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
 from tplogic.report.gates import Diagram, Vertex, diagram
+from tplogic.report.layout import rendered
 from tplogic.report.style import BLUE, GREY, INK, PALE_BLUE, PALE_ORANGE, RED, clipped
 
 Format = Literal["svg", "png", "dot"]
@@ -28,11 +23,11 @@ _SHAPES = {
 }
 _LINES = {True: f'color="{BLUE}", penwidth=2.2', False: f'color="{GREY}", penwidth=0.8'}
 _HANDOVER = f'color="{RED}", penwidth=1.6, style=dotted, arrowhead=vee, weight=0'
-_HASTE = ", nslimit=2, nslimit1=2, mclimit=0.3, splines=line, outputorder=edgesfirst"
+_HASTE = "nslimit1=2, mclimit=0.3, splines=line, outputorder=edgesfirst"
 _MOST_SPAN = 5_000
 """Past this, routing arrows around the boxes is too slow."""
-_PNG_INCHES = 80
-"""At 144 dots an inch. Cairo refuses much more."""
+_STRAIGHTENING = 10_000_000
+"""The most work, as steps times the span, that Graphviz may spend on lining up the boxes of such a graph."""
 
 
 def draw(planner: Planner, plan: Plan | Assessment | None = None, format: Format = "svg") -> bytes:
@@ -49,34 +44,11 @@ def draw(planner: Planner, plan: Plan | Assessment | None = None, format: Format
     return source.encode() if format == "dot" else rendered(source, format)
 
 
-def rendered(source: str, format: Literal["svg", "png"]) -> bytes:
-    graph = pygraphviz.AGraph(string=source)
-    if format == "png":
-        graph.graph_attr.update(dpi=144, size=_PNG_INCHES)
-    with _without_font_warnings():
-        picture: bytes = graph.draw(format=format, prog="dot")
-    # Graphviz's titles would show the nodes' numbers as tooltips.
-    return picture if format == "png" else re.sub(rb"(?s)<!--.*?-->\n|<title>.*?</title>\n", b"", picture)
-
-
-@contextmanager
-def _without_font_warnings() -> Iterator[None]:
-    """The Fontconfig inside pygraphviz warns of a newer system's settings, straight to standard error."""
-    with tempfile.TemporaryFile() as caught:
-        kept = os.dup(2)
-        os.dup2(caught.fileno(), 2)
-        try:
-            yield
-        finally:
-            os.dup2(kept, 2)
-            os.close(kept)
-            caught.seek(0)
-            os.write(2, b"".join(line for line in caught if not line.startswith(b"Fontconfig warning")))
-
-
 def dot(drawn: Diagram, direction: Direction = "LR") -> str:
     """Nodes are numbered, so that a name appears only as a label."""
-    haste = _HASTE if _span(drawn) > _MOST_SPAN else ""
+    haste = ""
+    if (span := _span(drawn)) > _MOST_SPAN:
+        haste = f", nslimit={min(2, _STRAIGHTENING / span / len(drawn.nodes)):.4f}, {_HASTE}"
     lines = [
         f"graph [rankdir={direction}, nodesep=0.18, ranksep=0.26, pad=0.1{haste}]",
         f'node [fontname="Arial,Helvetica,sans-serif", fontsize=12, fontcolor="{INK}"]',

@@ -6,6 +6,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from threading import Lock
 from typing import Any, NamedTuple
 
 import matplotlib.style
@@ -17,7 +18,7 @@ from tplogic.planning.assessment import Assessment, Criterion
 from tplogic.planning.figures import rounded
 from tplogic.planning.plan import Legend, Plan
 from tplogic.planning.planner import Planner
-from tplogic.report import gates, graph, plots, style
+from tplogic.report import gates, graph, layout, plots, style
 from tplogic.report.findings import Findings
 from tplogic.report.gantt import NAME_WIDTH, plot_gantt, plot_load
 
@@ -37,6 +38,8 @@ _ACROSS, _FIRST_PAGE, _FULL_PAGE = 540, 450, 640
 _LEAST_SCALE = 0.55
 _OUTLINE_TASKS = (30, 24, 18, 15, 12, 8)
 _WHOLE_TASKS = 1_000
+_DRAWING = Lock()
+"""Matplotlib's settings belong to the whole process, so threads take turns to change and restore them."""
 
 
 class Graph(NamedTuple):
@@ -68,7 +71,7 @@ def _fitted(drawn: gates.Diagram, tallest: int) -> Graph:
 
 
 def _laid(drawn: gates.Diagram, direction: graph.Direction, tallest: int) -> Graph:
-    svg = graph.rendered(graph.dot(drawn, direction), "svg").decode()
+    svg = layout.rendered(graph.dot(drawn, direction), "svg").decode()
     width, height = map(float, re.findall(r'(?:width|height)="([\d.]+)pt"', svg)[:2])
     scale = min(
         1, _ACROSS / width, (_FIRST_PAGE if _FIRST_PAGE / height >= _LEAST_SCALE else tallest) / height
@@ -155,7 +158,8 @@ def _picture(
 ) -> Markup:
     """`left` and `top` fix the margins, in inches, for pictures that must line up."""
     out = io.StringIO()
-    with matplotlib.style.context(["default", _LOOK | {"svg.hashsalt": title}]), warnings.catch_warnings():
+    look = matplotlib.style.context(["default", _LOOK | {"svg.hashsalt": title}])
+    with _DRAWING, look, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure((_WIDTH, height), layout=None if left else "constrained")
         if left:

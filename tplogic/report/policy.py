@@ -11,7 +11,8 @@ from tplogic.planning.policy.policy import Policy
 from tplogic.planning.policy.tree import Tree, percent
 from tplogic.planning.policy.waits import Action
 from tplogic.report.findings import Question
-from tplogic.report.graph import Format, escaped, rendered
+from tplogic.report.graph import Format, escaped
+from tplogic.report.layout import rendered
 from tplogic.report.style import BLUE, GREY, INK, PALE_BLUE, PALE_ORANGE, clipped
 
 _EFFORT = 1

@@ -88,6 +88,8 @@ def with_estimates(spec: Spec, model: Model, table: SideTable, shape: str | None
             for point in ((likely, mean, usual) if sd is None else (mean, likely, usual))
             if point is not None
         )
+        if likely is None and mean is None and own != "uniform" and roles.keys() & {ESTIMATES[1], "mean"}:
+            table.notices.add("Where the middle value is blank, the task's own duration is taken", name)
         try:
             duration = estimate_of(low, middle, high, sd, own)
             if isinstance(duration, dict):

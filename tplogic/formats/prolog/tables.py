@@ -9,7 +9,8 @@ from typing import Any
 from tplogic.errors import Error, InputError
 from tplogic.formats.notices import some
 from tplogic.formats.options import Options
-from tplogic.formats.tables.sheets import NO_SCORE, Sheet, decoded, delimited
+from tplogic.formats.tables.records import is_total
+from tplogic.formats.tables.sheets import HEADER_ROWS, NO_SCORE, Sheet, decoded, delimited
 from tplogic.formats.tables.values import CellError, Values
 from tplogic.formats.text import ZIP, read_bytes
 from tplogic.logic.engine.clauses import Clause
@@ -44,7 +45,11 @@ def _read(name: str, rows: Any, options: Options) -> tuple[list[Clause], tuple[s
     file = os.fspath(rows)
     try:
         sheet, notices = _sheet(file, options)
-        clauses = _rows(name, sheet, file, options)
+        if titles := _titles(sheet):
+            notices += (f"{file}: rows above the header, on line {sheet.lines[titles]}, are left out.",)
+        clauses = _rows(name, sheet.part(titles), file, options)
+        if is_total(next(filter(None, sheet.rows[-1]))):
+            notices += (f"{file}:{sheet.lines[-1]}: this row looks like a total, but is read as a fact.",)
         if blanks := some((f"line {clause.line}" for clause in clauses if "" in clause.head), 4):
             notices += (f"{file}: a blank cell is the atom '': {blanks}.",)
         return clauses, notices
@@ -77,6 +82,14 @@ def _sheet(file: str, options: Options) -> tuple[Sheet, tuple[str, ...]]:
     return delimited(text, lambda cells: NO_SCORE), tuple(f"{file}: {notice}" for notice in notices)
 
 
+def _titles(sheet: Sheet) -> int:
+    """How many rows of a single cell stand above a table of several columns."""
+    filled = [sum(map(bool, row)) for row in sheet.rows[:HEADER_ROWS]]
+    first = next((at for at, cells in enumerate(filled) if cells > 1), 0)
+    # Without a blank line between them, the first row may be a header that lacks a column.
+    return first if first and sheet.lines[first] > sheet.lines[first - 1] + 1 else 0
+
+
 def _rows(name: str, sheet: Sheet, file: str, options: Options) -> list[Clause]:
     if len(sheet.rows) < 2:
         raise InputError(f"A table for {name} needs a header, and a row for each fact.")
@@ -103,9 +116,8 @@ def _rows(name: str, sheet: Sheet, file: str, options: Options) -> list[Clause]:
         if stray := [
             cell for place, cell in enumerate(row) if cell and (place >= len(header) or not header[place])
         ]:
-            raise InputError(
-                f'"{stray[0]}" stands under no header. Name its column, or remove it.', line=line
-            )
+            remedy = f"Name its column on line {sheet.lines[0]}, or remove any rows above the header"
+            raise InputError(f'"{stray[0]}" stands under no header. {remedy}.', line=line)
         if len(row) <= columns[-1] and sheet.delimiter:
             raise InputError(f"This row has {len(row)} cells, but the header has {len(header)}.", line=line)
         cells = (row[place] if place < len(row) else "" for place in columns)

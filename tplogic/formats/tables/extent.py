@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 
+from tplogic.errors import LimitError
 from tplogic.formats.notices import Notices
 from tplogic.formats.tables.headers import ESTIMATES, is_other, meanings
 from tplogic.formats.tables.sheets import HEADER_ROWS, NO_SCORE, Score, Scorer, Sheet, find_header
 from tplogic.formats.tables.units import CLEAR_UNITS
 from tplogic.formats.tables.values import NOTHING, span_unit
+from tplogic.model import limits
 from tplogic.model.spec import quoted
 
 _DIGIT = re.compile(r"\d")
@@ -22,6 +24,8 @@ def tables(sheet: Sheet, scorer: Scorer, notices: Notices) -> list[Sheet]:
     sheet = _from_header(sheet, scorer, notices)
     if len(sheet.rows) > 2 and (both := _with_units(*sheet.rows[:2])):
         sheet = sheet._replace(rows=[both, *sheet.rows[2:]], lines=sheet.lines[1:])
+    if len(sheet.rows) - 1 > limits.TASKS:
+        raise LimitError(f"the table has more rows than the limit of {limits.TASKS:,}")
     found = [sheet.part(0, 0)]
     current, header = found[0], _folded(sheet.rows[0])
     for at, (line, row) in enumerate(zip(sheet.lines, sheet.rows)):

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 from tplogic.errors import InputError, LimitError
@@ -122,12 +123,23 @@ def delimited(text: str, scorer: Scorer) -> Sheet:
     delimiter = stated[1] if stated and stated[1] not in '" ' else max(",;\t|", key=score)
     if text.count(delimiter) > limits.CELLS:
         raise LimitError(f"the table is past the limit of {limits.CELLS:,} cells")
+    _check_rows(text, delimiter)
     text = re.sub(f'" +(?=[{re.escape(delimiter)}\n]|$)', '"', text)
     usual = csv.field_size_limit(limits.FILE_BYTES)
     try:
         return gather(_split(text, delimiter, strict=True))._replace(delimiter=delimiter)
     finally:
         csv.field_size_limit(usual)
+
+
+def _check_rows(text: str, delimiter: str) -> None:
+    """Rows are counted far sooner than they are tidied and kept."""
+    if text.count("\n") > (most := limits.TASKS + HEADER_ROWS):
+        lines = (line[0] for line in re.finditer(".*\n?", text))
+        rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        with suppress(csv.Error):
+            if any(islice((row for row in rows if "".join(row).strip()), most, None)):
+                raise LimitError(f"the table has more rows than the limit of {limits.TASKS:,}")
 
 
 def _split(text: str, delimiter: str, strict: bool) -> Iterable[tuple[int, list[str]]]:

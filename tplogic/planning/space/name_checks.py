@@ -32,7 +32,7 @@ _TASK_PLACES = {
 }
 """Which arguments of each relation are tasks."""
 _ABOUT_TASKS = {
-    name: [place for place, argument in enumerate(arguments) if argument in ("Before", "Task")]
+    name: tuple(place for place, argument in enumerate(arguments) if argument in ("Before", "Task"))
     for name, arguments in FORMS.items()
     if "Task" in arguments and name not in ("task", "goal", "given", "after", "task_requires")
 }
@@ -138,7 +138,7 @@ class _Names:
             remedy = " Give each task a clause of its own."
         return f"names {shown}, which is not a task.{remedy}"
 
-    def check_fact(self, name: str, places: list[int]) -> None:
+    def check_fact(self, name: str, places: tuple[int, ...]) -> None:
         """One notice at most, since a table may give a relation thousands of rows."""
         for clause in self.stated(name) if self._model and not self._model.dead_ends else ():
             # Only the body tells what a variable stands for.
