@@ -312,7 +312,7 @@ def test_a_blank_cell_is_no_number(tmp_path, number):
         ("start('2027-01-04'). model_setting(calendar, [hours=[noon]]).", "'08:00-12:00'"),
         ("start('2027-01-04'). model_setting(calendar, [holidays=[yule]]).", "'2027-12-24'"),
         ("task(c). after(c, []). duration(c, '2/3/5').", r"pert\(2, 3, 5\)"),
-        ("cost(T, C) :- price(T, C).", "--facts price=FILE"),
+        ("cost(T, C) :- price(T, C).", "a table with `facts`"),
     ],
 )
 def test_a_remedy_is_written_in_prolog(clause, message):

@@ -222,7 +222,7 @@ class Program:
         )
         others = " and ".join(f"{name}/{n}" for other, n in known if other == name)
         hint = f" There is {others}." if others else suggestion(name, self.names())
-        table = f"give it a table with --facts {name}=FILE, " if arity else ""
+        table = "give it a table with --facts, " if arity else ""
         remedy = (
             f"{'Otherwise define' if hint else 'Define'} it in a rule file, {table}"
             f"or declare `:- dynamic {name}/{arity}.`"
