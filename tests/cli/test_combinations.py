@@ -37,7 +37,7 @@ RISKS = {
 # What each feature changes in the model, its rule, its arguments, and the words that name it.
 FEATURES = {
     "bans": (None, "banned(easy).", [], "ban"),
-    "`requires`, `required_task/1`": (
+    "`task_requires/2`, `required_task/1`": (
         lambda m: m["tasks"]["easy"].update(requires="spare"),
         "",
         [],

@@ -154,8 +154,8 @@ def test_a_correlation_gives_the_orthant_probability_of_two_normals(share):
         ("best examples/harbour.yaml --paper", "shared risks"),
         ("best examples/rover.yaml --correlation 0.5 --paper", "correlation"),
         ("best examples/rover.yaml --correlation 0.5 --fractions", "--fractions"),
-        ("formula examples/rover.yaml --correlation 0.5 --using ridge --using drill", "Correlated"),
-        ("schedule examples/rover.yaml --correlation 0.5 --using ridge --using drill", "Correlated"),
+        ("formula examples/rover.yaml --correlation 0.5 --using ridge --using drill", "correlation"),
+        ("schedule examples/rover.yaml --correlation 0.5 --using ridge --using drill", "correlation"),
         ("best examples/rover.yaml --correlation 2", "between 0 and 1"),
     ],
 )

@@ -139,7 +139,7 @@ def test_without_a_plan_the_page_tells_why():
 def test_other_reasons_for_no_plan_are_told(rover):
     unlikely = report(rover, using="scoop", min_probability=0.9)
     assert not unlikely.has_plan
-    assert "No plan has a probability of 0.9" in Parsed(unlikely).text("opening")
+    assert "No admissible plan has a probability of 0.9" in Parsed(unlikely).text("opening")
     assert "using scoop and with a probability of 0.9" in Parsed(unlikely).text("assumptions")
     assert not report(rover, without="wake").has_plan
 

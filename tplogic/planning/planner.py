@@ -129,6 +129,8 @@ class Planner:
         if adds_tasks and (larger := _ruled_tasks().with_added_tasks(model, self.knowledge)) is not model:
             self._learn(larger, is_quiet=True)
         check_rules(self.knowledge)
+        # Reading these tells of a faulty rule now, and not in the middle of some answer.
+        _ = self.knowledge.register, self.knowledge.loads
         for use in ["--paper"] * paper + ["--fractions"] * (fractions or method == "exact"):
             refuse_features(use, self.knowledge, paper)
         if paper and max_cost is not None:

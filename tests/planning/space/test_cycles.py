@@ -1,5 +1,6 @@
 """A graph may have cycles, and a plan may not. Every answer is held to brute force."""
 
+import itertools
 import json
 import random
 from itertools import islice
@@ -136,7 +137,8 @@ def test_heavy_sharing_is_searched_without_the_step_graph(monkeypatch):
     assert planner._space(None, {}).is_tangled
     best = planner.best(by="cost")
     monkeypatch.setattr(branch_and_bound, "has_solver", lambda: False)
-    alone = planner.best(by="cost", time_limit=0.3)
+    monkeypatch.setattr("tplogic.planning.budget.monotonic", itertools.count().__next__)
+    alone = planner.best(by="cost", time_limit=600)
     assert best.status == "optimal"
     assert 0.5 * best[0].cost < alone.bound <= best[0].cost <= alone[0].cost < 1.5 * best[0].cost
 

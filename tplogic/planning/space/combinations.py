@@ -30,7 +30,7 @@ USES = {
 }
 """What each is called, and what to do in its place."""
 FEATURES = {
-    "`requires`, `required_task/1`": Feature(
+    "`task_requires/2`, `required_task/1`": Feature(
         _stated("task_requires", "required_task"), "Leave it out", ("policy",)
     ),
     "`rejected_plan/1`": Feature(_stated("rejected_plan"), "Leave it out", ("policy", "ranges")),
