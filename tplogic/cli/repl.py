@@ -28,7 +28,7 @@ _HELP = """Type a goal, such as task(T). Tab completes names, and Ctrl-C stops a
   :quit         leave (or halt. or Ctrl-D)"""
 
 
-class _Names(Completer):
+class _NameCompleter(Completer):
     def __init__(self) -> None:
         self.names: list[str] = []
 
@@ -45,7 +45,7 @@ class _Names(Completer):
 
 def converse(session: Session) -> None:
     """From a pipe, each line is a goal and every answer is given."""
-    names, is_terminal = _Names(), sys.stdin.isatty()
+    names, is_terminal = _NameCompleter(), sys.stdin.isatty()
     names.learn(session.knowledge)
     workspace = session.knowledge.workspace()
     if is_terminal:
@@ -84,7 +84,7 @@ def converse(session: Session) -> None:
             notice("\nStopped.")
 
 
-def _typed(names: _Names) -> Iterator[str]:
+def _typed(names: _NameCompleter) -> Iterator[str]:
     prompt: PromptSession[str] = PromptSession(
         history=_history(), completer=names, complete_while_typing=False
     )

@@ -22,7 +22,7 @@ _TOO_DEEP = f"the file is nested past the limit of {limits.NESTING}"
 
 
 @dataclass
-class _Open:
+class _OpenCollection:
     """A mapping or list whose end has not been read yet."""
 
     value: Any
@@ -37,7 +37,7 @@ def read_yaml(text: str) -> Source:
     # `null` is a name in a file that has a task called so.
     nulls = {""} | {word for word in ("~", "null", "Null", "NULL") if not _is_key(word, text)}
     anchors: dict[str, tuple[Any, int]] = {}
-    stack, size, aliased = [_Open([], None, 0)], 0, 0
+    stack, size, aliased = [_OpenCollection([], None, 0)], 0, 0
     for event in _events(text):
         kind, line = type(event), event.start_mark.line + 1
         size += 1
@@ -63,7 +63,7 @@ def read_yaml(text: str) -> Source:
                     f"aliases expand past the limit of {limits.ALIASED_VALUES:,} values", line=line
                 )
         elif kind in (yaml.MappingStartEvent, yaml.SequenceStartEvent):
-            stack.append(_Open({} if kind is yaml.MappingStartEvent else [], event.anchor, size))
+            stack.append(_OpenCollection({} if kind is yaml.MappingStartEvent else [], event.anchor, size))
             if len(stack) > limits.NESTING:
                 raise LimitError(_TOO_DEEP, line=line)
             continue
@@ -112,7 +112,7 @@ def _events(text: str) -> Iterator[Any]:
         raise InputError("this is not valid YAML: an escape in it spells no character") from None
 
 
-def _add(into: _Open, value: Any, line: int) -> None:
+def _add(into: _OpenCollection, value: Any, line: int) -> None:
     if isinstance(into.value, list):
         into.value.append(value)
     elif into.key is not _NO_KEY:
@@ -129,7 +129,7 @@ def _add(into: _Open, value: Any, line: int) -> None:
         into.key, into.lines[value] = value, line
 
 
-def _merged(done: _Open) -> Any:
+def _merged(done: _OpenCollection) -> Any:
     """The finished value, with what `<<: *defaults` brings in."""
     if _MERGE in done.lines:
         bases = done.value.pop(_MERGE)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from tplogic.formats.activities import Link, TaskRow
 from tplogic.formats.notices import Notices
-from tplogic.formats.stored import ROUNDING, Stored, links_of
+from tplogic.formats.stored import ROUNDING, StoredDates, links_of
 from tplogic.model import Number
 from tplogic.model.numbers import exact
 from tplogic.model.spec import Spec
@@ -18,7 +18,7 @@ from tplogic.model.spec import Spec
 DONE, LOGIC = " (done)", " (logic)"
 
 
-class Status(NamedTuple):
+class StatusDate(NamedTuple):
     """The status date, and the scheduling options by which a tool goes on from it."""
 
     time: Number | None = None
@@ -28,11 +28,11 @@ class Status(NamedTuple):
     """A link from the start of started work also counts from the start of what remains of it."""
 
 
-class Progress:
+class StatusUpdate:
     """`rows` are the rows as of the status date, and `given` has the duration of each that is done."""
 
     def __init__(
-        self, rows: list[TaskRow], dates: Mapping[str, Stored], status: Status, notices: Notices
+        self, rows: list[TaskRow], dates: Mapping[str, StoredDates], status: StatusDate, notices: Notices
     ) -> None:
         self.rows: list[TaskRow] = []
         self.given: dict[str, Number] = {}

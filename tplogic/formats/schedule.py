@@ -9,8 +9,8 @@ from tplogic.formats.activities import TaskRow, check_nesting
 from tplogic.formats.links import LinkedTasks
 from tplogic.formats.notices import Notices
 from tplogic.formats.options import Options
-from tplogic.formats.progress import Progress, Status
-from tplogic.formats.stored import Stored, fit_to_stored
+from tplogic.formats.progress import StatusDate, StatusUpdate
+from tplogic.formats.stored import StoredDates, fit_to_stored
 from tplogic.model import Number
 from tplogic.model.build import END
 from tplogic.model.calendar import Calendar
@@ -20,12 +20,12 @@ from tplogic.model.spec import Spec, quoted
 
 
 @dataclass
-class Schedule:
+class ImportedSchedule:
     """A reader fills this in, and asks for its `source`."""
 
     options: Options
     notices: Notices = field(default_factory=Notices)
-    dates: dict[str, Stored] = field(default_factory=dict)
+    dates: dict[str, StoredDates] = field(default_factory=dict)
     """By the name of the row."""
     capacities: dict[str, Number | None] = field(default_factory=dict)
     assignments: list[tuple[TaskRow, str, Number]] = field(default_factory=list)
@@ -37,7 +37,9 @@ class Schedule:
         elif cost:
             row.body["cost"] = exact(cost)
 
-    def source(self, head: Spec, rows: list[TaskRow], calendar: Calendar | None, status: Status) -> Source:
+    def source(
+        self, head: Spec, rows: list[TaskRow], calendar: Calendar | None, status: StatusDate
+    ) -> Source:
         """`head` has the model's keys that do not come from rows."""
         check_nesting(rows)
         summaries = {row.parent.name for row in rows if row.parent}
@@ -46,7 +48,9 @@ class Schedule:
         for row in work if self.options.keep_dates else ():
             if (start := self.dates[row.name].start) is not None and start > 0:
                 row.hold_until(start)
-        progress = Progress(fit_to_stored(rows, self.dates, self.notices), self.dates, status, self.notices)
+        progress = StatusUpdate(
+            fit_to_stored(rows, self.dates, self.notices), self.dates, status, self.notices
+        )
         for name, count in Counter(row.name for row in progress.rows).most_common(1):
             if count > 1:
                 raise InputError(f"the id {quoted(name)} is needed for a part of another task; rename it")
@@ -75,7 +79,7 @@ class Schedule:
                 self.notices.add("Rows that are not work hold no resources", str(row))
         return used
 
-    def _describe(self, dates: list[Stored], calendar: Calendar | None, status: Status) -> None:
+    def _describe(self, dates: list[StoredDates], calendar: Calendar | None, status: StatusDate) -> None:
         finished = sum(each.is_finished for each in dates)
         begun = sum(each.actual is not None for each in dates) - finished
         if finished or begun:

@@ -13,7 +13,7 @@ ROUNDING = Fraction(1, 480)
 
 
 @dataclass(slots=True)
-class Stored:
+class StoredDates:
     """One row's dates in the model's time. `start` and `finish` are those of the work that remains."""
 
     start: Number | None = None
@@ -44,14 +44,14 @@ def links_of(row: TaskRow) -> Iterator[Link]:
     return (link for part in row.links for link in each_link(part))
 
 
-def overlap(link: Link, target: Stored, dates: Mapping[str, Stored]) -> Number | None:
+def overlap(link: Link, target: StoredDates, dates: Mapping[str, StoredDates]) -> Number | None:
     """How much later than its stored dates the link would put `target`. Below 0, the link has slack."""
     since = dates[link.name].at(link.kind[0])
     until = target.start if link.kind[1] == "S" else target.finish
     return None if since is None or until is None else since + link.lag - until
 
 
-def fit_to_stored(rows: list[TaskRow], dates: dict[str, Stored], notices: Notices) -> list[TaskRow]:
+def fit_to_stored(rows: list[TaskRow], dates: dict[str, StoredDates], notices: Notices) -> list[TaskRow]:
     """The rows, with those that wait or override brought to their stored dates."""
     checks: list[TaskRow] = []
     for row in rows:
@@ -64,11 +64,13 @@ def fit_to_stored(rows: list[TaskRow], dates: dict[str, Stored], notices: Notice
             overlaps = (overlap(link, own, dates) for up in row.binding() for link in links_of(up))
             if all(each is None or each < -ROUNDING for each in overlaps):
                 row.hold_until(own.start)
-    dates |= {check.name: Stored() for check in checks}
+    dates |= {check.name: StoredDates() for check in checks}
     return rows + checks
 
 
-def _override(row: TaskRow, start: Number, dates: Mapping[str, Stored], notices: Notices) -> list[TaskRow]:
+def _override(
+    row: TaskRow, start: Number, dates: Mapping[str, StoredDates], notices: Notices
+) -> list[TaskRow]:
     """Shorten the links that the stored dates break, so that further delay still passes along them."""
     own = dates[row.name]
     every = [link for up in row.binding() for link in links_of(up)]

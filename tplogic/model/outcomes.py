@@ -18,7 +18,7 @@ SLICES = 200
 """Of an estimate that is not put on the grid. Its chances are then within 1/400."""
 
 
-class Row(NamedTuple):
+class StatedOutcome(NamedTuple):
     duration: Number | Guess
     probability: Form
     cost: Form
@@ -27,7 +27,7 @@ class Row(NamedTuple):
 class Draft(NamedTuple):
     """A task's outcomes before the grid is known."""
 
-    rows: tuple[Row, ...]
+    rows: tuple[StatedOutcome, ...]
     cost_rate: Form
     step: Number
     """The one that the task states, or 0."""
@@ -39,7 +39,7 @@ def read_draft(task: Spec, path: Path, scope: Scope) -> Draft:
     step = 0 if task.get("step") is None else scope.span(task["step"], (*path, "step"))
     listing = task.get("outcomes")
     if listing is None:
-        return Draft((Row(_duration(task, path, scope), 1, cost),), rate, step)
+        return Draft((StatedOutcome(_duration(task, path, scope), 1, cost),), rate, step)
     where = (*path, "outcomes")
     if task.get("duration") is not None:
         raise Fault(f"{subject(path)} has both `duration` and `outcomes`; keep one", where)
@@ -49,7 +49,11 @@ def read_draft(task: Spec, path: Path, scope: Scope) -> Draft:
         duration = _duration(outcome, at, scope)
         # An outcome may take back what the rate charges, where the rate is meant only for what risks add.
         least = 0 if isinstance(duration, Guess) else -scope.value(rate) * duration
-        rows.append(Row(duration, chance, forms.combine("+", _cost(outcome, "cost", at, scope, least), cost)))
+        rows.append(
+            StatedOutcome(
+                duration, chance, forms.combine("+", _cost(outcome, "cost", at, scope, least), cost)
+            )
+        )
     return Draft(tuple(rows), rate, step)
 
 
@@ -115,12 +119,12 @@ class Grid:
             self._coarse = self._chosen or estimates.common_step(fixed)
             self.step = self.step or self._coarse
 
-    def _widened(self, row: Row, draft: Draft) -> Number | Guess:
+    def _widened(self, row: StatedOutcome, draft: Draft) -> Number | Guess:
         if isinstance(self._spread, Guess) and len(draft.rows) == 1 and not isinstance(row.duration, Guess):
             return self._spread.scaled(row.duration)
         return row.duration
 
-    def _chances(self, row: Row, draft: Draft, path: Path) -> Chances:
+    def _chances(self, row: StatedOutcome, draft: Draft, path: Path) -> Chances:
         duration = self._widened(row, draft)
         if isinstance(duration, Guess):
             if duration.is_fixed:
@@ -165,7 +169,7 @@ class Grid:
                 raise Fault(f"{message}; choose a coarser resolution", path, LimitError)
         return self._known.setdefault(draft, tuple(found))
 
-    def _costed(self, row: Row, rate: Form, duration: Number, chance: Number) -> Outcome:
+    def _costed(self, row: StatedOutcome, rate: Form, duration: Number, chance: Number) -> Outcome:
         cost = forms.combine("+", row.cost, forms.combine("*", rate, duration))
         return _outcome(duration, forms.combine("*", row.probability, chance), cost, self._scope)
 

@@ -23,7 +23,7 @@ _DEVIATIONS = 2.5
 """A time that lags by more of these is taken not to matter, when rows are compared."""
 
 
-class Job(NamedTuple):
+class ChainTask(NamedTuple):
     chances: Array
     durations: Array
     """The mean duration at each draw, shortest first."""
@@ -39,7 +39,7 @@ class Frequencies(NamedTuple):
     """The expected part of the chain that is releases and delays."""
 
 
-def chain_frequencies(jobs: Sequence[Job], most_rows: int = ROWS) -> Frequencies:
+def chain_frequencies(jobs: Sequence[ChainTask], most_rows: int = ROWS) -> Frequencies:
     sink = len(jobs)
     following: list[list[tuple[int, float]]] = [[] for _ in jobs]
     for place, job in enumerate(jobs):
@@ -87,7 +87,7 @@ def chain_frequencies(jobs: Sequence[Job], most_rows: int = ROWS) -> Frequencies
 
 
 def _tails(
-    jobs: Sequence[Job], following: list[list[tuple[int, float]]]
+    jobs: Sequence[ChainTask], following: list[list[tuple[int, float]]]
 ) -> tuple[dict[int, float], dict[int, float]]:
     """From each job's start to the finish: the longest path on means, and the greatest variance of a path."""
     tails, variances = {len(jobs): 0.0}, {len(jobs): 0.0}

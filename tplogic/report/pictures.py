@@ -42,7 +42,7 @@ _DRAWING = Lock()
 """Matplotlib's settings belong to the whole process, so threads take turns to change and restore them."""
 
 
-class Graph(NamedTuple):
+class DrawnGraph(NamedTuple):
     svg: Markup
     width: float
     scale: float
@@ -50,7 +50,9 @@ class Graph(NamedTuple):
     tasks: int
 
 
-def graphs(planner: Planner, legend: Legend, plan: Plan | None, leading: Iterable[str]) -> dict[str, Graph]:
+def graphs(
+    planner: Planner, legend: Legend, plan: Plan | None, leading: Iterable[str]
+) -> dict[str, DrawnGraph]:
     """The `whole` graph, and if that is too large for a page, an `outline` of the `leading` tasks."""
     ways, found = planner.ways(), {}
     order = [task for task in dict.fromkeys([*leading, *ways]) if task not in legend.helpers]
@@ -64,19 +66,21 @@ def graphs(planner: Planner, legend: Legend, plan: Plan | None, leading: Iterabl
     return found
 
 
-def _fitted(drawn: gates.Diagram, tallest: int) -> Graph:
+def _fitted(drawn: gates.Diagram, tallest: int) -> DrawnGraph:
     """Left to right, unless top to bottom is needed for larger type."""
     across = _laid(drawn, "LR", tallest)
     return across if across.scale > 0.65 else max(across, _laid(drawn, "TB", tallest), key=lambda g: g.scale)
 
 
-def _laid(drawn: gates.Diagram, direction: graph.Direction, tallest: int) -> Graph:
+def _laid(drawn: gates.Diagram, direction: graph.Direction, tallest: int) -> DrawnGraph:
     svg = layout.rendered(graph.dot(drawn, direction), "svg").decode()
     width, height = map(float, re.findall(r'(?:width|height)="([\d.]+)pt"', svg)[:2])
     scale = min(
         1, _ACROSS / width, (_FIRST_PAGE if _FIRST_PAGE / height >= _LEAST_SCALE else tallest) / height
     )
-    return Graph(_inline(svg, "AND/OR graph"), width, scale, sum(node.kind == "task" for node in drawn.nodes))
+    return DrawnGraph(
+        _inline(svg, "AND/OR graph"), width, scale, sum(node.kind == "task" for node in drawn.nodes)
+    )
 
 
 def trade_off(found: Findings, labels: Mapping[Plan, str]) -> Markup:

@@ -8,7 +8,7 @@ from tplogic.errors import InputError, LimitError, NoPlanError
 from tplogic.planning.planner import Planner
 from tplogic.planning.policy import wording
 from tplogic.planning.policy.policy import Policy
-from tplogic.planning.policy.tree import Tree, percent
+from tplogic.planning.policy.tree import DecisionTree, percent
 from tplogic.planning.policy.waits import Action
 from tplogic.report.findings import Question
 from tplogic.report.graph import Format, escaped
@@ -50,7 +50,7 @@ def section(planner: Planner, asked: Question) -> dict[str, Any] | None:
     }
 
 
-def _statements(tree: Tree) -> Iterator[str]:
+def _statements(tree: DecisionTree) -> Iterator[str]:
     """Nodes are numbered, so that a name appears only as a label."""
     font = f'fontname="Arial,Helvetica,sans-serif", fontcolor="{INK}"'
     # The first line holds a space, since Graphviz crashes on an empty one.

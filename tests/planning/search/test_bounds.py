@@ -13,7 +13,7 @@ from tplogic import Model, Planner
 from tplogic.numeric import time_floor
 from tplogic.planning.budget import Budget
 from tplogic.planning.search import branch_and_bound, cuts, probability_bound, utility_bound
-from tplogic.planning.search.branches import Tree
+from tplogic.planning.search.branches import StepTree
 from tplogic.planning.search.choices import Choices
 from tplogic.planning.search.proposals import Proposals
 from tplogic.planning.search.series import series_bounds
@@ -80,7 +80,7 @@ def check_every_branch(planner, goals, labels, relaxation):
     if not space.count():
         return 0
     graph = [space.graph, space.unlimited(space.kind), space.unlimited("feasible")][relaxation]
-    tree = Tree(space, Networks(planner.knowledge), graph, graph.explore(), ALPHAS, labels)
+    tree = StepTree(space, Networks(planner.knowledge), graph, graph.explore(), ALPHAS, labels)
     assess = cache(planner.assess)
 
     def beneath(branch):
@@ -168,7 +168,7 @@ def relaxed(planner, goals):
     space = Space.asked(planner.knowledge, planner.model, Budget(), goals, {})
     graph = space.unlimited("feasible")
     nodes = graph.explore()
-    return space, nodes, Tree(space, Networks(planner.knowledge), graph, nodes, ALPHAS, 4)
+    return space, nodes, StepTree(space, Networks(planner.knowledge), graph, nodes, ALPHAS, 4)
 
 
 @pytest.mark.parametrize("seed", range(40))

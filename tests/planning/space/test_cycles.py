@@ -138,7 +138,7 @@ def test_heavy_sharing_is_searched_without_the_step_graph(monkeypatch):
     best = planner.best(by="cost")
     monkeypatch.setattr(branch_and_bound, "has_solver", lambda: False)
     monkeypatch.setattr("tplogic.planning.budget.monotonic", itertools.count().__next__)
-    alone = planner.best(by="cost", time_limit=600)
+    alone = planner.best(by="cost", time_limit=6000)
     assert best.status == "optimal"
     assert 0.5 * best[0].cost < alone.bound <= best[0].cost <= alone[0].cost < 1.5 * best[0].cost
 

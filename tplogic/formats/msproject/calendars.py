@@ -14,7 +14,7 @@ from tplogic.model.spec import Spec
 _USUAL = ["08:00-12:00", "13:00-17:00"]
 
 
-class Calendars:
+class MSProjectCalendars:
     def __init__(self, project: Element) -> None:
         self._project = project
         self._by_id = {each.fields.get("UID"): each for each in project.all("Calendars", "Calendar")}

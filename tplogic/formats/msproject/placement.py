@@ -4,12 +4,12 @@ from collections import defaultdict
 
 from tplogic.formats.activities import TaskRow
 from tplogic.formats.notices import Notices
-from tplogic.formats.stored import ROUNDING, Stored, detach, links_of, overlap
+from tplogic.formats.stored import ROUNDING, StoredDates, detach, links_of, overlap
 from tplogic.model import Number
 
 
 def place_summaries(
-    rows: list[TaskRow], manual: set[str], dates: dict[str, Stored], notices: Notices
+    rows: list[TaskRow], manual: set[str], dates: dict[str, StoredDates], notices: Notices
 ) -> None:
     """The tasks under a `manual` summary wait for its start, and its links go by its own dates."""
     summaries = {row.parent.name for row in rows if row.parent}
@@ -42,7 +42,7 @@ def place_summaries(
 
 
 def free_started_work(
-    rows: list[TaskRow], dates: dict[str, Stored], may_split: bool, notices: Notices
+    rows: list[TaskRow], dates: dict[str, StoredDates], may_split: bool, notices: Notices
 ) -> None:
     """What remains of a task waits only for the links that its stored dates obey.
 

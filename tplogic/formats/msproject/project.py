@@ -6,13 +6,13 @@ from fractions import Fraction
 from tplogic.errors import InputError
 from tplogic.formats.activities import Link, TaskRow, check_nesting, nest, without_inactive
 from tplogic.formats.elements import Element
-from tplogic.formats.msproject.calendars import Calendars
+from tplogic.formats.msproject.calendars import MSProjectCalendars
 from tplogic.formats.msproject.placement import free_started_work, place_summaries
 from tplogic.formats.msproject.resources import assign, work_resources
 from tplogic.formats.options import Options
-from tplogic.formats.progress import Status
-from tplogic.formats.schedule import Schedule
-from tplogic.formats.stored import ROUNDING, Stored, links_of
+from tplogic.formats.progress import StatusDate
+from tplogic.formats.schedule import ImportedSchedule
+from tplogic.formats.stored import ROUNDING, StoredDates, links_of
 from tplogic.model import Number
 from tplogic.model.calendar import read_calendar
 from tplogic.model.model import Source
@@ -26,7 +26,7 @@ _ELAPSED, _PERCENT = (4, 6, 8, 10, 12, 20), (19, 20)
 
 
 def read_project(root: Element, options: Options) -> Source:
-    return _Project(root, options).source()
+    return _MSProject(root, options).source()
 
 
 def _level(task: Element) -> Number:
@@ -35,9 +35,13 @@ def _level(task: Element) -> Number:
     return task.number("OutlineLevel", 0 if task.fields["UID"] == "0" else depth)
 
 
-class _Project:
+class _MSProject:
     def __init__(self, root: Element, options: Options) -> None:
-        self._root, self._schedule, self._calendars = root, Schedule(options), Calendars(root)
+        self._root, self._schedule, self._calendars = (
+            root,
+            ImportedSchedule(options),
+            MSProjectCalendars(root),
+        )
         self._notices, self._dates = self._schedule.notices, self._schedule.dates
         self._tasks = [task for task in root.all("Tasks", "Task") if not task.flag("IsNull")]
         starts = [when for task in self._tasks if (when := task.moment("Start"))]
@@ -89,7 +93,7 @@ class _Project:
             self._notices.add(
                 "The project is scheduled from its finish; here it runs forwards from its stored dates"
             )
-        status = Status(self._time(self._root, "StatusDate") if self._dated else None)
+        status = StatusDate(self._time(self._root, "StatusDate") if self._dated else None)
         return self._schedule.source(self._spec, rows, self._calendar if self._dated else None, status)
 
     def _identified(self) -> dict[str, tuple[TaskRow, Element]]:
@@ -115,7 +119,7 @@ class _Project:
 
     def _fill(self, row: TaskRow, task: Element, is_summary: bool) -> None:
         start, finish = self._time(task, "Start"), self._time(task, "Finish")
-        own = self._dates[row.name] = Stored(start, finish)
+        own = self._dates[row.name] = StoredDates(start, finish)
         span = None if start is None or finish is None or finish < start else exact(finish - start)
         minutes = task.minutes("Duration")
         row.planned = (span or 0) if minutes is None else self._days(minutes)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from tplogic.formats.activities import TaskRow
 from tplogic.formats.elements import Element
-from tplogic.formats.schedule import Schedule, distinct_names
+from tplogic.formats.schedule import ImportedSchedule, distinct_names
 
 _WORK = 1
 """The other types are materials and costs."""
@@ -20,7 +20,7 @@ def work_resources(root: Element) -> dict[str, Element]:
     }
 
 
-def assign(root: Element, rows: Mapping[str, TaskRow], schedule: Schedule) -> None:
+def assign(root: Element, rows: Mapping[str, TaskRow], schedule: ImportedSchedule) -> None:
     """Add the assignments of `rows`, which are by UID, to the schedule."""
     resources = work_resources(root)
     names = distinct_names({uid: each.label("Name") or f"resource {uid}" for uid, each in resources.items()})

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from tplogic.formats.activities import TaskRow
 from tplogic.formats.elements import Element
-from tplogic.formats.primavera.calendars import Calendars
-from tplogic.formats.schedule import Schedule
-from tplogic.formats.stored import ROUNDING, Stored
+from tplogic.formats.primavera.calendars import P6Calendars
+from tplogic.formats.schedule import ImportedSchedule
+from tplogic.formats.stored import ROUNDING, StoredDates
 from tplogic.model.numbers import exact
 
 _TYPES = {
@@ -50,7 +50,7 @@ def early(activity: Element, side: str) -> datetime | None:
     return activity.moment(f"Early{key}") or activity.moment(f"RemainingEarly{key}") or plain
 
 
-def opening(activity: Element, when: datetime, calendars: Calendars) -> datetime:
+def opening(activity: Element, when: datetime, calendars: P6Calendars) -> datetime:
     """When the activity's own calendar next lets it start."""
     key = calendars.key(activity)
     if calendars.is_main(key) or type_of(activity) == "finish":
@@ -61,12 +61,14 @@ def opening(activity: Element, when: datetime, calendars: Calendars) -> datetime
 class Activities:
     """Fills in rows. Work that has not begun waits for `now`: the data date, or a later project start."""
 
-    def __init__(self, calendars: Calendars, data_date: datetime, now: datetime, schedule: Schedule) -> None:
+    def __init__(
+        self, calendars: P6Calendars, data_date: datetime, now: datetime, schedule: ImportedSchedule
+    ) -> None:
         self._calendars, self._data_date, self._now = calendars, data_date, now
         self._dates, self._notices = schedule.dates, schedule.notices
 
     def fill(self, row: TaskRow, activity: Element) -> None:
-        own = self._dates[row.name] = Stored()
+        own = self._dates[row.name] = StoredDates()
         if type_of(activity) == "span":
             row.body["helper"] = True
             self._notices.add(
@@ -91,7 +93,7 @@ class Activities:
         if when and (time := calendars.time(opening(activity, when, calendars))) > calendars.time(self._now):
             row.hold_until(time)
 
-    def _remaining(self, row: TaskRow, activity: Element, own: Stored) -> None:
+    def _remaining(self, row: TaskRow, activity: Element, own: StoredDates) -> None:
         calendars, kind = self._calendars, type_of(activity)
         key, start, finish = calendars.key(activity), early(activity, "S"), early(activity, "F")
         own.start, own.finish = (calendars.time(when) if when else None for when in (start, finish))
@@ -110,7 +112,7 @@ class Activities:
             remark = "Tasks on other calendars take the working time that they span at their stored dates"
             self._notices.add(remark, str(row))
 
-    def _begun(self, row: TaskRow, activity: Element, own: Stored) -> None:
+    def _begun(self, row: TaskRow, activity: Element, own: StoredDates) -> None:
         began, resume = activity.moment("ActualStartDate"), activity.moment("ResumeDate")
         if began:
             has_resumed = resume and resume <= self._data_date
@@ -119,7 +121,7 @@ class Activities:
             own.actual = self._calendars.time(began), self._calendars.time(stop)
         self.release(row, activity, max(self._data_date if began else self._now, resume or self._data_date))
 
-    def _constrain(self, row: TaskRow, activity: Element, own: Stored, rank: str) -> None:
+    def _constrain(self, row: TaskRow, activity: Element, own: StoredDates, rank: str) -> None:
         bounds = activity.choice(f"{rank}ConstraintType", _CONSTRAINTS, ())
         if "late" in bounds and not own.actual:
             own.waits = True

@@ -18,7 +18,7 @@ ALWAYS = "24 hours"
 """The key of the calendar that has no time off."""
 
 
-class Calendars:
+class P6Calendars:
     """`main` is the calendar that most of the `activities` have, or in a tie the project's default."""
 
     def __init__(self, export: Export, project: Element, activities: list[Element], start: datetime) -> None:

@@ -5,11 +5,11 @@ from tplogic.formats.activities import Link, TaskRow
 from tplogic.formats.elements import Element
 from tplogic.formats.options import Options
 from tplogic.formats.primavera.activities import Activities, early, is_finished, opening, type_of
-from tplogic.formats.primavera.calendars import ALWAYS, Calendars
+from tplogic.formats.primavera.calendars import ALWAYS, P6Calendars
 from tplogic.formats.primavera.export import Export
 from tplogic.formats.primavera.resources import add_costs, assign, currency
-from tplogic.formats.progress import Status
-from tplogic.formats.schedule import Schedule, distinct_names
+from tplogic.formats.progress import StatusDate
+from tplogic.formats.schedule import ImportedSchedule, distinct_names
 from tplogic.model import Number, limits
 from tplogic.model.model import Source
 from tplogic.model.numbers import exact
@@ -26,12 +26,12 @@ _LOGIC = {"Retained Logic": "retained", "Progress Override": "override", "Actual
 
 
 def read_project(export: Export, options: Options) -> Source:
-    return _Project(export, options).source()
+    return _P6Project(export, options).source()
 
 
-class _Project:
+class _P6Project:
     def __init__(self, export: Export, options: Options) -> None:
-        self._export, self._schedule = export, Schedule(options)
+        self._export, self._schedule = export, ImportedSchedule(options)
         self._notices, self._dates = self._schedule.notices, self._schedule.dates
         self._project = project = export.project(options)
         self._key = project.fields["ObjectId"]
@@ -48,7 +48,7 @@ class _Project:
         self._rows = _identified(activities)
         self._remaining = [each for each in activities if type_of(each) != "span" and not is_finished(each)]
         work = [each for each in self._remaining if type_of(each) in ("task", "resource")]
-        self._calendars = Calendars(export, project, work or activities, start)
+        self._calendars = P6Calendars(export, project, work or activities, start)
 
     def _own(self, kind: str) -> list[Element]:
         records = self._export.records[kind]
@@ -78,7 +78,7 @@ class _Project:
             "units": money and {"time": "days", "cost": money},
             "deadline": deadline and deadline.isoformat(),
         }
-        status = Status(
+        status = StatusDate(
             calendars.time(self._data_date),
             passes_finished=self._logic == "retained",
             lags_from_remaining=self._settings.flag("StartToStartLagCalculationType", True),

@@ -7,7 +7,7 @@ from datetime import datetime
 from tplogic.formats.activities import TaskRow
 from tplogic.formats.elements import Element
 from tplogic.formats.primavera.export import Export
-from tplogic.formats.schedule import Schedule, distinct_names
+from tplogic.formats.schedule import ImportedSchedule, distinct_names
 from tplogic.model import Number
 
 Activities = Mapping[str, tuple[TaskRow, Element]]
@@ -23,7 +23,7 @@ def currency(export: Export) -> str | None:
     return min(bases, key=lambda each: each.fields.get("ObjectId") != "1").label("Id") if bases else None
 
 
-def add_costs(export: Export, project: Element, activities: Activities, schedule: Schedule) -> None:
+def add_costs(export: Export, project: Element, activities: Activities, schedule: ImportedSchedule) -> None:
     """Each activity's cost at completion. Units with no resource have the project's default price."""
     costs: dict[str | None, Number] = defaultdict(int)
     for each in (*export.records["ResourceAssignment"], *export.records["ActivityExpense"]):
@@ -41,7 +41,7 @@ def _at_completion(item: Element) -> Number:
     return spent + item.number("RemainingCost", 0 if spent else item.number("PlannedCost"))
 
 
-def assign(export: Export, activities: Activities, now: datetime, schedule: Schedule) -> None:
+def assign(export: Export, activities: Activities, now: datetime, schedule: ImportedSchedule) -> None:
     """Add the assignments that have work left, with the capacities in force `now`."""
     resources, rates = export.by_id("Resource"), defaultdict(list)
     for rate in export.records["ResourceRate"]:

@@ -19,7 +19,7 @@ _MOST_ARCS = 3_000_000
 _JOINING = {CONS, "all", "any", ",", ";"}
 
 
-class Graph(NamedTuple):
+class Grounding(NamedTuple):
     after: dict[str, Any]
     """The gate of each task, as the plain data of a model."""
     dead_ends: dict[str, str]
@@ -28,7 +28,7 @@ class Graph(NamedTuple):
     """The other tasks that cannot start, those without any way first."""
 
 
-def find_tasks(answers: Answers, goals: list[str], others: list[str]) -> Graph:
+def find_tasks(answers: Answers, goals: list[str], others: list[str]) -> Grounding:
     """The tasks that the `goals` and the `others` can need. Of the others, only those that can start."""
     search = _Search(answers)
     gates = search.run([*goals, *others])
@@ -47,7 +47,7 @@ def find_tasks(answers: Answers, goals: list[str], others: list[str]) -> Graph:
     dead_ends = {goal: _dead_end(answers, gates, able, goal) for goal in goals if goal not in able}
     dropped = [task for task in gates if task not in able and task not in after]
     dropped.sort(key=lambda task: gates[task] != Gate("any", ()))
-    return Graph({task: after[task] for task in order}, dead_ends, tuple(dropped))
+    return Grounding({task: after[task] for task in order}, dead_ends, tuple(dropped))
 
 
 class _Search:

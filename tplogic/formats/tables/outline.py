@@ -12,7 +12,7 @@ from tplogic.formats.tables.headers import ESTIMATES, LINKS
 from tplogic.formats.tables.languages import header_words
 from tplogic.formats.tables.records import Record
 from tplogic.formats.tables.references import References, tidy_id
-from tplogic.formats.tables.values import NOTHING, CellError, Stored, Values, span_unit
+from tplogic.formats.tables.values import NOTHING, CellError, NumericCell, Values, span_unit
 from tplogic.model import Number
 
 
@@ -144,7 +144,7 @@ def _codes(records: list[Record]) -> list[str]:
     for record in records:
         cell = record.cells.get("wbs", "")
         code = tidy_id(cell).rstrip(".")
-        tens = re.fullmatch(r"(\d+)\.(\d)", code) if isinstance(cell, Stored) else None
+        tens = re.fullmatch(r"(\d+)\.(\d)", code) if isinstance(cell, NumericCell) else None
         codes.append(code + "0" if tens and f"{tens[1]}.{int(tens[2]) * 10 - 1}" in seen else code)
         seen.add(codes[-1])
     return codes

@@ -12,7 +12,7 @@ from tplogic.formats.tables.headers import LINKS, Column, meanings
 from tplogic.formats.tables.languages import header_words, word_orders, words_for
 from tplogic.formats.tables.records import Record, is_total
 from tplogic.formats.tables.sheets import NO_SCORE, Score, Sheet, find_header
-from tplogic.formats.tables.values import NOTHING, CellError, Stored, Values
+from tplogic.formats.tables.values import NOTHING, CellError, NumericCell, Values
 from tplogic.model import Number
 from tplogic.model.spec import Spec, quoted
 
@@ -195,7 +195,7 @@ def _listed(name: str, text: str, kind: str, values: Values) -> _Listed:
 
 def _leading(text: str) -> str:
     """The number in a cell such as `3 #persons`."""
-    match = None if isinstance(text, Stored) else re.match(r"[-−+]?\d(?:[\d.,]| \d{3}\b)*(?: ?%)?", text)
+    match = None if isinstance(text, NumericCell) else re.match(r"[-−+]?\d(?:[\d.,]| \d{3}\b)*(?: ?%)?", text)
     return match[0] if match else text
 
 

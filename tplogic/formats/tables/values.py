@@ -31,7 +31,7 @@ _WORKING_WORD = re.compile(rf"\b(?:{_WORKING})(?: +|$)", re.IGNORECASE)
 _SPAN = re.compile(rf"[-+~]? ?(?:{_NUMBER}) ?(?P<unit>[^\W\d_]*)\.?(?: ?\d[\d.,]* ?[^\W\d_]+)* ?\??")
 
 
-class Stored(str):
+class NumericCell(str):
     """A cell that a workbook holds as a number, so that its point is surely a decimal one."""
 
     unit: str | None = None
@@ -44,7 +44,7 @@ class CellError(Exception):
 
 def shows_percent(text: str) -> bool:
     """Whether a cell has the sign, in its text or in its number format. A workbook stores 25% as 0.25."""
-    return text.endswith("%") or (isinstance(text, Stored) and text.unit == "%")
+    return text.endswith("%") or (isinstance(text, NumericCell) and text.unit == "%")
 
 
 def clear_unit(text: str) -> str:
@@ -81,7 +81,7 @@ class Values:
         self.units_seen: set[str] = set()
         self._money: str | None = None
         self._forced = {"point": ".", "comma": ","}.get(options.decimal or "", options.decimal)
-        texts = {cell for cell in cells if not isinstance(cell, Stored)}
+        texts = {cell for cell in cells if not isinstance(cell, NumericCell)}
         marks = {
             next(iter(readings))
             for text in texts
@@ -97,7 +97,7 @@ class Values:
     def plain(self, text: str) -> Number:
         if text.isascii() and text.isdigit() and len(text) < 100:
             return int(text)
-        stored = literal(text) if isinstance(text, Stored) else None
+        stored = literal(text) if isinstance(text, NumericCell) else None
         if stored is not None:
             return stored
         sign, digits = _signed(text)
@@ -136,7 +136,7 @@ class Values:
 
     def span(self, text: str, unit: str | None) -> Number:
         """A duration such as `2,5`, `3 days?` or `1w 2d`, in working days. A plain number is in `unit`."""
-        if isinstance(text, Stored):
+        if isinstance(text, NumericCell):
             return self._scaled(self.plain(text), text.unit or unit)
         if text.isdigit():
             return self._scaled(self.plain(text), unit)

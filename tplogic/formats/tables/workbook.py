@@ -15,7 +15,7 @@ from tplogic.errors import InputError, LimitError, suggestion
 from tplogic.formats.notices import some
 from tplogic.formats.tables.sheets import HEADER_ROWS, Scorer, Sheet, find_header, gather, indented, tidy
 from tplogic.formats.tables.styles import column_number, styled_cells
-from tplogic.formats.tables.values import Stored
+from tplogic.formats.tables.values import NumericCell
 from tplogic.model import limits
 from tplogic.model.spec import quoted
 
@@ -143,7 +143,7 @@ def _add_styles(sheet: Sheet, archive: zipfile.ZipFile, name: str) -> None:
     rows = dict(zip(sheet.lines, sheet.rows))
     for line, place, indent, unit in styled_cells(archive, name):
         if place < len(row := rows.get(line, [])):
-            if isinstance(cell := row[place], Stored):
+            if isinstance(cell := row[place], NumericCell):
                 cell.unit = unit
             else:
                 row[place] = indented(cell, 3 * indent)  # Excel indents by three spaces.
@@ -151,7 +151,7 @@ def _add_styles(sheet: Sheet, archive: zipfile.ZipFile, name: str) -> None:
 
 def _text(cell: object) -> str:
     if isinstance(cell, float | int) and not isinstance(cell, bool):
-        return Stored(f"{cell:.15g}")  # Excel shows 15 digits; the rest is binary noise.
+        return NumericCell(f"{cell:.15g}")  # Excel shows 15 digits; the rest is binary noise.
     if isinstance(cell, datetime.time):
         cell = datetime.timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
     if isinstance(cell, datetime.timedelta):

@@ -22,7 +22,7 @@ from tplogic.numeric.ticks import AS_TICKS, Array, Scale, integer_type
 
 
 @dataclass(frozen=True, slots=True)
-class _Sums:
+class _RunSums:
     """Sums over runs. The first three are by bar of the tornado, and the next three by task."""
 
     on_time: Array
@@ -34,8 +34,8 @@ class _Sums:
     cost: Tally
     within: int
 
-    def __add__(self, other: _Sums) -> _Sums:
-        return _Sums(*(getattr(self, field.name) + getattr(other, field.name) for field in fields(self)))
+    def __add__(self, other: _RunSums) -> _RunSums:
+        return _RunSums(*(getattr(self, field.name) + getattr(other, field.name) for field in fields(self)))
 
 
 class SampledRisk:
@@ -49,7 +49,7 @@ class SampledRisk:
         return _Block(self.runs, self.allowed)
 
     @cached_property
-    def _sample(self) -> tuple[_Sums, int]:
+    def _sample(self) -> tuple[_RunSums, int]:
         slow = self._block.kind.hasobject or integer_type(self.runs.cost_range[1]).hasobject
         effort = len(self.ticks.tasks) * (200 if slow else 16)
         return sample(self._block, self.settings, effort, effort)
@@ -110,7 +110,7 @@ class _Block:
         self.reach = max([self.ticks.reach, *(abs(due) for due in self.ticks.dues.values())])
         self.kind = integer_type(6 * self.reach + 1)
 
-    def __call__(self, random: np.random.Generator, size: int) -> _Sums:
+    def __call__(self, random: np.random.Generator, size: int) -> _RunSums:
         ticks = self.ticks
         durations, cost = self.runs.priced(random, size, self.kind)
         ends = np.array(list(simulate(ticks, durations)))
@@ -122,7 +122,7 @@ class _Block:
             squares.append(np.square(above).sum())
         on_time = self.on_time(durations, ends)
         late = [np.count_nonzero(ends[i] > ticks.dues[i]) if i in ticks.dues else 0 for i in range(len(ends))]
-        return _Sums(
+        return _RunSums(
             np.array([np.count_nonzero(bar) for bar in on_time]),
             np.array(sums),
             np.array(squares),

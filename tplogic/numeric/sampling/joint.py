@@ -28,7 +28,7 @@ from tplogic.numeric.timetable import longest_run
 _FINEST = 2**44
 
 
-class _Table(NamedTuple):
+class _EffectColumns(NamedTuple):
     """A risk's effects as columns. One that changes nothing is None."""
 
     picker: Sampler
@@ -135,10 +135,10 @@ class JointRuns:
                 yield picker.searchsorted(luck + common * math.sqrt(activity.correlation))
 
     @cached_property
-    def tables(self) -> dict[SharedRisk, _Table]:
-        def table(risk: SharedRisk) -> _Table:
+    def tables(self) -> dict[SharedRisk, _EffectColumns]:
+        def table(risk: SharedRisk) -> _EffectColumns:
             chances, factors, delays, _ = zip(*risk.effects)
-            return _Table(
+            return _EffectColumns(
                 Sampler.of_places(chances),
                 np.array(factors, float) if set(factors) != {1} else None,
                 np.array([Fraction(d) / self.scale.unit for d in delays], float) if any(delays) else None,

@@ -13,7 +13,7 @@ class Found(NamedTuple):
     """False where a search gave up, so that there may be a plan after all."""
 
 
-class Least(NamedTuple):
+class Remedy(NamedTuple):
     steps: int
     plan: Plan
     is_proved: bool
@@ -29,7 +29,7 @@ class Trial(NamedTuple):
 
     def least(
         self, eased: Callable[[int], Space], low: int, high: int, guesses: Iterable[int] = ()
-    ) -> Least | None:
+    ) -> Remedy | None:
         """The fewest steps over `low`, and up to `high`, that leave a plan. It is found by bisection."""
         plan, is_proved, guesses = self.find(eased(high)).plan, self.is_monotone, iter(guesses)
         while plan and high - low > 1:
@@ -39,4 +39,4 @@ class Trial(NamedTuple):
                 high, plan = middle, found.plan
             else:
                 low, is_proved = middle, self.is_monotone and found.is_settled
-        return Least(high, plan, is_proved) if plan else None
+        return Remedy(high, plan, is_proved) if plan else None

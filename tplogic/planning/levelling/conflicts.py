@@ -18,7 +18,7 @@ from tplogic.planning.precision import Known
 from tplogic.planning.search.bound import Bound, Judge, Key
 
 
-class Branch(NamedTuple):
+class PartialOrder(NamedTuple):
     key: Key
     newest_first: int
     bound: Bound
@@ -33,7 +33,7 @@ class Conflicts:
         self, leveller: Leveller, judge: Judge, assess: Callable[[Plan], Assessment], bound: Bound
     ) -> None:
         self._leveller, self._judge, self._assess, self._serial = leveller, judge, assess, count(0, -1)
-        self._heap: list[Branch] = []
+        self._heap: list[PartialOrder] = []
         self._add(bound, (), (), False)
         self.is_exact = True
         """False once a branch's numbers had to be sampled. Nothing can then be proved."""
@@ -72,7 +72,7 @@ class Conflicts:
     ) -> None:
         heappush(
             self._heap,
-            Branch(self._judge.key(bound), next(self._serial), bound, handovers, barred, is_assessed),
+            PartialOrder(self._judge.key(bound), next(self._serial), bound, handovers, barred, is_assessed),
         )
 
     def _bound_of(self, found: Assessment) -> Bound:

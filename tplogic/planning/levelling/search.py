@@ -19,7 +19,7 @@ from tplogic.planning.plan import Plan
 from tplogic.planning.precision import Known
 from tplogic.planning.search.bound import Bound, Key
 from tplogic.planning.search.branch_and_bound import Search
-from tplogic.planning.search.branches import Tree
+from tplogic.planning.search.branches import StepTree
 from tplogic.planning.search.choices import EXTRA, has_solver
 from tplogic.planning.search.task_tree import TaskTree
 
@@ -144,7 +144,7 @@ class LevelledSearch:
         graph = space.unlimited("feasible")
         tree: Any
         if not space.is_tangled and (nodes := graph.explore(_MOST_NODES)):
-            tree = Tree(space, networks, graph, nodes, self.alphas, 1)
+            tree = StepTree(space, networks, graph, nodes, self.alphas, 1)
         elif (tasks := space.task_graph()).ways.keys() >= {*space.roots, *space.wanted}:
             tree = TaskTree(space, networks, tasks, self.alphas)
         else:

@@ -15,7 +15,7 @@ _NODE_BYTES, _EDGE_BYTES = 300, 160
 
 
 @dataclass(eq=False, slots=True)
-class Node:
+class DecisionNode:
     """Start some jobs, wait for `span` ticks, and see what has happened. With no edges, stop."""
 
     state: State
@@ -32,16 +32,16 @@ class Edge(NamedTuple):
     weight: int
     worked: int
     ended: int
-    node: Node
+    node: DecisionNode
 
 
-class Graph:
+class DecisionGraph:
     def __init__(self, solver: Solver) -> None:
         self.problem = solver.problem
         first = solver.states.first()
         solver.solve(first)
-        self._nodes = {first: Node(first)}
-        self.nodes: list[Node] = []
+        self._nodes = {first: DecisionNode(first)}
+        self.nodes: list[DecisionNode] = []
         """Each comes before those that it leads to."""
 
         # A state's chance is its share times its weight, over the solver's scale.
@@ -66,7 +66,9 @@ class Graph:
         self.giving_up = {node for node in stops if has_reward and solver.is_hopeful(node.state)}
         """Where it stops though success is still possible, which only a reward can make it do."""
 
-    def _follow(self, solver: Solver, node: Node, shares: dict[State, int], started: dict[int, int]) -> int:
+    def _follow(
+        self, solver: Solver, node: DecisionNode, shares: dict[State, int], started: dict[int, int]
+    ) -> int:
         """Fill in a node, pass its share on, and give its part of the expected ticks."""
         states, state = solver.states, node.state
         share = shares.pop(state)
@@ -89,7 +91,7 @@ class Graph:
             weight = factor * states.weight(following[2])
             shares[following] += share * factor
             if following not in self._nodes:
-                self._nodes[following] = Node(following)
+                self._nodes[following] = DecisionNode(following)
             node.edges.append(Edge(weight, worked, ended, self._nodes[following]))
         node.whole = sum(edge.weight for edge in node.edges)
         return chance * node.span
@@ -97,7 +99,7 @@ class Graph:
     def to_json(self, number: Callable[[Number], object]) -> list[dict[str, Any]]:
         tasks, numbers = self.problem.tasks, {node: place for place, node in enumerate(self.nodes)}
 
-        def data(node: Node) -> dict[str, Any]:
+        def data(node: DecisionNode) -> dict[str, Any]:
             if not node.edges:
                 ending = (
                     "success" if node.state == SUCCESS else "give up" if node in self.giving_up else "failure"

@@ -16,7 +16,7 @@ from tplogic.planning.budget import Budget, Stop
 from tplogic.planning.figures import figure, plain, tidy
 from tplogic.planning.policy.continuous import beside_dues
 from tplogic.planning.policy.fixed_plan import FixedPlan, fixed_plan, plan_value
-from tplogic.planning.policy.graph import Graph
+from tplogic.planning.policy.graph import DecisionGraph
 from tplogic.planning.policy.jobs import read_work
 from tplogic.planning.policy.prism import prism
 from tplogic.planning.policy.problem import Problem
@@ -24,7 +24,7 @@ from tplogic.planning.policy.progress import Progress, position
 from tplogic.planning.policy.refusals import refuse_question
 from tplogic.planning.policy.side_by_side import side_by_side
 from tplogic.planning.policy.solver import Objective, Solver
-from tplogic.planning.policy.tree import Tree
+from tplogic.planning.policy.tree import DecisionTree
 from tplogic.planning.search.top_k import Ranking
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
@@ -51,14 +51,14 @@ class PolicyQuestion:
     progress: Callable[[str], None] | None
 
 
-def _without_needless_starts(graph: Graph, solver: Solver) -> Graph:
+def _without_needless_starts(graph: DecisionGraph, solver: Solver) -> DecisionGraph:
     """The first search starts free work at once, which saves states. A second asks if that is needed."""
     jobs = graph.problem.jobs
     if not any(jobs[job].is_free and not graph.necessary >> job & 1 for job in graph.started):
         return graph
     try:
         with solver.budget.limited(effort=max(3, solver.budget.spent)):
-            return Graph(Solver(graph.problem, solver.objective, solver.budget, is_eager=False))
+            return DecisionGraph(Solver(graph.problem, solver.objective, solver.budget, is_eager=False))
     except Stop:
         return graph
 
@@ -91,7 +91,7 @@ class Policy:
                 work = beside_dues(read_work(space, question.networks, progress.tasks, budget))
                 self._problem = Problem(position(work, progress, self.legend.name))
                 solver = Solver(self._problem, question.objective, budget)
-                self._graph = graph = _without_needless_starts(Graph(solver), solver)
+                self._graph = graph = _without_needless_starts(DecisionGraph(solver), solver)
         except Stop as stop:
             raise LimitError(
                 f"The search for a policy reached {stop.at}. Its states multiply with the tasks that can run "
@@ -193,11 +193,11 @@ class Policy:
         """
         return Policy(self._question, Progress.read(self._question.model, now, started, ended, failed))
 
-    def tree(self, lines: int | None = None) -> Tree:
+    def tree(self, lines: int | None = None) -> DecisionTree:
         """The likeliest decisions. It serves the pictures, and is not part of the stable API."""
         if lines is not None and lines < 1:
             raise InputError(f"Ask for at least 1 line, not {lines}.")
-        return Tree(self._graph, self.legend.name, self._question.model, lines)
+        return DecisionTree(self._graph, self.legend.name, self._question.model, lines)
 
     def describe(self, lines: int | None = None) -> str:
         """The decisions as an indented tree: the likeliest so many `lines`, or by default up to 30."""

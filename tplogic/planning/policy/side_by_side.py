@@ -4,11 +4,11 @@ from functools import reduce
 from itertools import combinations
 from operator import or_
 
-from tplogic.planning.policy.graph import Graph
+from tplogic.planning.policy.graph import DecisionGraph
 from tplogic.planning.policy.problem import mask, places
 
 
-def side_by_side(graph: Graph) -> list[tuple[str, ...]]:
+def side_by_side(graph: DecisionGraph) -> list[tuple[str, ...]]:
     """Pairs that run together and serve different ways of one task, none of whose ways has both."""
     problem = graph.problem
     # On a cycle every job lies behind every other, so there only those count that the policy passes.

@@ -7,9 +7,9 @@ they may, and the work stops once it has succeeded or no longer can.
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 
-from tplogic.planning.policy.graph import Edge, Graph, Node
+from tplogic.planning.policy.graph import DecisionGraph, DecisionNode, Edge
 from tplogic.planning.policy.problem import mask, places
-from tplogic.planning.policy.waits import Action, Branch, Case, Moment, Step, View, agree
+from tplogic.planning.policy.waits import Action, Case, Fork, Moment, Step, View, agree
 
 _MOMENTS, _NEGLIGIBLE = 20_000, 1e-8
 """Past so many more moments than there are nodes, only those of more than negligible chance are followed."""
@@ -19,11 +19,11 @@ _FEW_CASES = 30
 
 
 class Steps:
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: DecisionGraph) -> None:
         self._graph, self._seen = graph, ~graph.problem.delays
         self.routine = _routine(graph)
         self._giving_up = graph.giving_up
-        self._undecided: set[Node] = set()
+        self._undecided: set[DecisionNode] = set()
         """The nodes after which some choice is still to come."""
         for node in reversed(graph.nodes):
             if any(e.node in self._undecided or self._acts(e.node) for e in node.edges):
@@ -49,14 +49,14 @@ class Steps:
                     reached[following] += reached[moment] * chance
         return found
 
-    def _choice(self, node: Node) -> int:
+    def _choice(self, node: DecisionNode) -> int:
         return node.starts & self._seen & ~self.routine
 
-    def _acts(self, node: Node) -> bool:
+    def _acts(self, node: DecisionNode) -> bool:
         return bool(self._choice(node)) or node in self._giving_up
 
     def _likely_moments(self) -> Iterator[Moment]:
-        chances: dict[Node, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+        chances: dict[DecisionNode, dict[int, float]] = defaultdict(lambda: defaultdict(float))
         chances[self._graph.nodes[0]][0], count = 1.0, 0
         for node in filter(self._undecided.__contains__, self._graph.nodes):
             for time, chance in sorted(chances.pop(node, {}).items()):
@@ -66,10 +66,10 @@ class Steps:
                     for edge in node.edges:
                         chances[edge.node][time + node.span] += chance * (edge.weight / node.whole)
 
-    def _view(self, node: Node, now: int) -> View:
+    def _view(self, node: DecisionNode, now: int) -> View:
         held, time = node.status.holding & ~node.status.useful, now + node.span
         branches = [
-            Branch(
+            Fork(
                 Case(edge.worked & self._seen, edge.ended & self._seen, time),
                 (edge.node, time),
                 edge.weight / node.whole,
@@ -90,12 +90,12 @@ class Steps:
                     view.awaited = (node.status.useful | node.status.holding) & self._seen
         return view
 
-    def _act(self, view: View, branch: Branch) -> None:
+    def _act(self, view: View, branch: Fork) -> None:
         view.cases[branch.case] = self._action(branch.moment)
         view.exits[branch.case, branch.moment] += branch.chance
         view.last |= branch.case.ended
 
-    def _absorb(self, view: View, branch: Branch) -> bool:
+    def _absorb(self, view: View, branch: Fork) -> bool:
         """Make the wait that follows a branch part of the `view`, unless that would blur two cases."""
         later, case = branch.later, branch.case
         if later is None or later.joined or (case.ended and later.time_out):
@@ -108,7 +108,7 @@ class Steps:
             view.cases[case] = None
         return True
 
-    def _join(self, view: View, branches: list[Branch]) -> View | None:
+    def _join(self, view: View, branches: list[Fork]) -> View | None:
         """The view as a join, if nothing is chosen until the same jobs have ended, in whatever order."""
         for branch in sorted(branches, key=lambda branch: bool(branch.later)):
             if not branch.later:
@@ -124,7 +124,7 @@ class Steps:
             view.cases[Case(worked & others, others, 0)] = None
         return view
 
-    def _is_silent(self, node: Node, edge: Edge) -> bool:
+    def _is_silent(self, node: DecisionNode, edge: Edge) -> bool:
         """Whether nothing is chosen after this edge, and the same jobs are still worth watching."""
         before, after, going_on = node.status, edge.node.status, self._seen & ~edge.ended
         dropped = before.useful & ~after.useful | before.holding & ~after.holding & ~after.useful
@@ -151,7 +151,7 @@ class Steps:
         return Action("start", self._choice(node), self._steps[moment])
 
 
-def _routine(graph: Graph) -> int:
+def _routine(graph: DecisionGraph) -> int:
     """The tasks that every success needs, and that the policy always starts as soon as it may."""
     problem = graph.problem
     if not graph.nodes[0].edges:

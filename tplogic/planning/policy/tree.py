@@ -9,7 +9,7 @@ from typing import NamedTuple
 from tplogic.model import Model
 from tplogic.planning.figures import moment
 from tplogic.planning.policy.conditions import Condition, Rule, rules
-from tplogic.planning.policy.graph import Graph
+from tplogic.planning.policy.graph import DecisionGraph
 from tplogic.planning.policy.problem import mask
 from tplogic.planning.policy.steps import Steps
 from tplogic.planning.policy.waits import Action, Step
@@ -30,8 +30,10 @@ class Line(NamedTuple):
         return f" ({percent(self.chance)})" if self.condition.startswith("if ") else ""
 
 
-class Tree:
-    def __init__(self, graph: Graph, name: Callable[[str], str], model: Model, most: int | None) -> None:
+class DecisionTree:
+    def __init__(
+        self, graph: DecisionGraph, name: Callable[[str], str], model: Model, most: int | None
+    ) -> None:
         self._problem, self._name, self._model = graph.problem, name, model
         self._unreliable = mask(p for p, job in enumerate(graph.problem.jobs) if job.reliability != 1)
         steps = Steps(graph)

@@ -4,9 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
-from tplogic.planning.policy.graph import Node
+from tplogic.planning.policy.graph import DecisionNode
 
-Moment: TypeAlias = tuple[Node, int]
+Moment: TypeAlias = tuple[DecisionNode, int]
 
 
 class Case(NamedTuple):
@@ -53,7 +53,7 @@ class View(Step):
     def actions(self) -> dict[Case, Action | None]:
         return {case: action for case, action in self.cases.items() if action}
 
-    def take(self, branch: "Branch", cases: dict[Case, Action | None]) -> bool:
+    def take(self, branch: "Fork", cases: dict[Case, Action | None]) -> bool:
         """Add these cases of the wait that follows a branch, and its exits, if they agree with the others."""
         assert branch.later
         worked, ended, _ = branch.case
@@ -72,7 +72,7 @@ class View(Step):
         return True
 
 
-class Branch(NamedTuple):
+class Fork(NamedTuple):
     case: Case
     moment: Moment
     chance: float

@@ -13,7 +13,7 @@ from tplogic.planning.budget import Stop
 from tplogic.planning.plan import Plan, Step
 from tplogic.planning.precision import Known
 from tplogic.planning.search.bound import Bound, Judge
-from tplogic.planning.search.branches import Tree
+from tplogic.planning.search.branches import StepTree
 from tplogic.planning.search.choices import EXTRA, has_solver
 from tplogic.planning.search.series import series_bounds
 from tplogic.planning.search.task_tree import TaskTree
@@ -80,7 +80,7 @@ class Search:
                     break
             if not nodes:
                 return nodes is not None
-            tree = Tree(space, self._networks, graph, nodes, self._judge.alphas, labels)
+            tree = StepTree(space, self._networks, graph, nodes, self._judge.alphas, labels)
             for share in _HASTE if tree.is_timed and number == 1 else ():
                 if (leaf := tree.greedy(share * self._judge.alphas[-1])) is not None:
                     self._offer(tree.plan(leaf), tree.bound(leaf))
@@ -145,7 +145,7 @@ class Search:
                 self._judge.offer(plan, bound)
             self._offered.add(plan)
 
-    def _series(self, tree: Tree, nodes: list[Node]) -> bool:
+    def _series(self, tree: StepTree, nodes: list[Node]) -> bool:
         """Where every plan is one path, try those that no other beats. True when that settles it."""
         judge, space = self._judge, self._space
         if not tree.is_series or not tree.is_timed or len(judge.alphas) > 1:
@@ -161,13 +161,13 @@ class Search:
             self._try(steps(), bound)
         return bool(paths) and not any(self._wants(bound) for bound, _ in wanted)
 
-    def _cut(self, tree: Tree) -> bool:
+    def _cut(self, tree: StepTree) -> bool:
         """Where the floor on time is what is weak, let the integer program propose plans. True when done."""
         is_fixed = all(len(a.on_average.chances) == 1 for a in tree.activities.values())
         ceiling = tree.bound(tree.root).probability
         return not is_fixed and self._judge.is_held_by_time(ceiling) and self._propose(tree)
 
-    def _propose(self, tree: Tree | TaskTree, guess: list[Step] | None = None) -> bool:
+    def _propose(self, tree: StepTree | TaskTree, guess: list[Step] | None = None) -> bool:
         """Put the integer program's plans to the rules, until its bound leaves none. True when it does."""
         if not self._may_solve or len(self._judge.alphas) > 1:
             return False

@@ -42,7 +42,7 @@ class Branch:
         return 1_200 + 50 * len(self.tails) + sum(ceiling.bytes for ceiling in self.ceilings)
 
 
-class Tree:
+class StepTree:
     """`graph` is that of the space, or that of its feasible plans, and `nodes` are all of it."""
 
     def __init__(

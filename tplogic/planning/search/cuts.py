@@ -17,7 +17,7 @@ import numpy as np
 
 from tplogic.model import Number
 from tplogic.numeric import Activity
-from tplogic.numeric.chains import Job, chain_frequencies
+from tplogic.numeric.chains import ChainTask, chain_frequencies
 from tplogic.numeric.ticks import Array
 from tplogic.planning.plan import Step
 from tplogic.planning.search.choices import Alternatives
@@ -69,7 +69,7 @@ class Cuts:
         held = [(job, step) for job in self._jobs for step in job.modes or job.steps if step in taken]
         places = {job.name: place for place, (job, _) in enumerate(held)}
         network = [
-            Job(
+            ChainTask(
                 self._chances[job.name],
                 self._durations[step],
                 [(places[before], float(delay)) for before, delay in self._activities[step].after],
