@@ -10,7 +10,6 @@ if TYPE_CHECKING:
     from tplogic.logic.loading.loader import prolog
     from tplogic.model import Model
     from tplogic.model.generate import generate
-    from tplogic.numeric import Risk
     from tplogic.planning.analysis import Analysis
     from tplogic.planning.assessment import Assessment
     from tplogic.planning.explain.comparison import Comparison
@@ -18,6 +17,7 @@ if TYPE_CHECKING:
     from tplogic.planning.plan import Plan
     from tplogic.planning.planner import Planner
     from tplogic.planning.policy.policy import Policy
+    from tplogic.planning.risk import Risk
     from tplogic.planning.schedule import Schedule
     from tplogic.planning.search.pareto import TradeOff
     from tplogic.planning.search.top_k import Ranking
@@ -62,7 +62,7 @@ _HOMES = {
     "Explanation": "planning.explain.why",
     "Comparison": "planning.explain.comparison",
     "Schedule": "planning.schedule",
-    "Risk": "numeric",
+    "Risk": "planning.risk",
     "Formulas": "symbolic",
     "Analysis": "planning.analysis",
 }

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
+from tplogic.display import picture
 from tplogic.errors import InputError, suggestion
 from tplogic.model import graphs
 from tplogic.model.build import build
@@ -100,6 +101,9 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model {self.name or self.file or 'without a name'}: {len(self.tasks)} tasks>"
+
+    def _repr_svg_(self) -> str | None:
+        return picture(self, len(self.tasks))
 
     @classmethod
     def from_source(cls, source: Source, file: str | None = None, **options: Any) -> "Model":

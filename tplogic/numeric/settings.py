@@ -49,6 +49,10 @@ class Settings:
         if self.seed < 0:
             raise InputError(f"A seed is a whole number from 0 up, not {self.seed}.")
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """An executor stays in its own process."""
+        return Settings, (self.method, self.seed, self.runs, self.fractions)
+
 
 class WorkLimit:
     """What is left for exact work. It counts rows, never seconds, so every machine decides alike."""

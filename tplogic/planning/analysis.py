@@ -29,6 +29,7 @@ from tplogic.planning.space.combinations import refuse_features
 from tplogic.planning.space.filter_checks import refuse_numbered_filters
 from tplogic.planning.space.knowledge import Knowledge
 from tplogic.planning.space.plan_space import Filters, Names
+from tplogic.planning.tables import Table, Tabular
 
 MAX_PLANS = 500
 
@@ -46,6 +47,30 @@ class Point(NamedTuple):
 
     value: Number
     best: Ranking | None
+
+
+class Sweep(list[Point], Tabular):
+    """The best plan at each value of a `parameter`."""
+
+    def __init__(self, parameter: str, points: Iterable[Point] = ()) -> None:
+        super().__init__(points)
+        self.parameter = parameter
+
+    def table(self) -> Table:
+        """The values stand under the parameter's name, or under `value` if another column has that name."""
+        taken = (*NUMBERS, "choices", "status")
+        name = "value" if self.parameter.removesuffix("_error") in taken else self.parameter
+        is_exact = any(best[0].settings.fractions for _, best in self if best)
+        return Table.of(
+            {name: value if is_exact or isinstance(value, int) else float(value)}
+            | (best[0].cells() | {"choices": best.plan.describe()} if best else dict.fromkeys(taken))
+            | {"status": best.status if best else "none"}
+            for value, best in self
+        )
+
+    def __repr__(self) -> str:
+        plans = {best.plan for _, best in self if best}
+        return f"<sweep of {self.parameter}: {len(self)} values, {len(plans)} best plans>"
 
 
 class Planning(Protocol):
@@ -81,6 +106,12 @@ class Analysis:
         """`remake` gives the same planner for another model or `alpha`, and can go to another process."""
         self._planner, self._remake, self._executor = planner, remake, executor
         self._model, self._goal, self._filters, self._progress = planner.model, goal, filters, progress
+
+    def __repr__(self) -> str:
+        return f"<analysis of {', '.join(['alpha', *self._model.parameters])}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Analysis, (self._planner, self._remake, None, self._goal, self._filters)
 
     def formulas(self, plan: Plan | Assessment, fixed: Iterable[str] = ()) -> symbolic.Formulas:
         names = [fixed] if isinstance(fixed, str) else fixed
@@ -133,12 +164,12 @@ class Analysis:
         pieces = symbolic.lowest([formulas[plan] for plan in plans], sympy.Symbol(parameter), *ends)
         return [Range(start, end, plans[index]) for start, end, index in pieces]
 
-    def sweep(self, parameter: str, values: Iterable[object], **options: Any) -> list[Point]:
+    def sweep(self, parameter: str, values: Iterable[object], **options: Any) -> Sweep:
         """`Planner.best` with `options` at each value of `alpha`, `deadline`, a resource or a parameter.
 
         The values share the `time_limit`. Those that it or Ctrl-C cuts off are left out, with a warning.
         """
-        numbers, points = [number(value, parameter) for value in values], list[Point]()
+        numbers, points = [number(value, parameter) for value in values], Sweep(parameter)
         makers = [self._maker(parameter, value) for value in numbers]
         seconds, options = options.pop("time_limit", None), {**self._filters, **options}
         budget = Budget(seconds, self._progress)

@@ -1,12 +1,10 @@
 """One plan's numbers, each worked out when it is first read."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from copy import copy
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
-from html import escape
+from functools import cached_property, partial
 from typing import Any, Literal, TypeAlias
 
 from tplogic import numeric
@@ -14,18 +12,20 @@ from tplogic.model import Number
 from tplogic.numeric import Estimate, Finish, Network, Settings
 from tplogic.numeric.assess import reliability
 from tplogic.planning.figures import figure, plain, tidy
-from tplogic.planning.plan import Plan, Way
+from tplogic.planning.plan import Plan, Way, clipped
 from tplogic.planning.precision import Known, gap, relative_noise, score_gap
+from tplogic.planning.tables import Cell, Table, Tabular
 
 Value: TypeAlias = float | Fraction
 Criterion: TypeAlias = Literal["score", "utility", "probability", "cost", "time"]
 
 NUMBERS: tuple[Criterion, ...] = ("probability", "cost", "time", "utility", "score")
 PERCENTILES = (50, 80, 95)
+_NAMED_PLANS = 3
 
 
 @dataclass(eq=False, repr=False)
-class Assessment:
+class Assessment(Tabular):
     """Numbers are floats, or fractions if those were asked for. `errors` names the ones that are sampled.
 
     `Planner.assess` makes them.
@@ -48,8 +48,8 @@ class Assessment:
 
     def priced(self) -> "Assessment":
         """The same, with the utility in money. Plans rank alike either way, so searches do without it."""
-        other = copy(self)
-        other.is_priced = True
+        other = replace(self)
+        vars(other).update(vars(self), is_priced=True)
         return other
 
     def under(self, settings: Settings) -> "Assessment":
@@ -177,10 +177,23 @@ class Assessment:
         return found | ({"method": "sampled", "errors": errors} if errors else {"method": "exact"})
 
     def detached(self) -> "Assessment":
-        """With every number worked out and no tie to the rules, so that it can go to another process."""
+        """With every number worked out, and no tie to the rules that would keep them in memory."""
         self.to_json()
-        self.paper = self.on_work = None
+        vars(self).update(self.__getstate__())
         return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without its ties to the rules, which stay in their own process."""
+        paper = self._sums and partial(_known_sums, self._sums)
+        return vars(self) | {"paper": paper, "on_work": None}
+
+    def cells(self) -> dict[str, Cell | Estimate]:
+        """Its numbers, for a row of a table."""
+        values, errors = {name: getattr(self, name) for name in NUMBERS}, self.errors
+        return {name: Estimate(v, errors[name]) if name in errors else v for name, v in values.items()}
+
+    def table(self) -> Table:
+        return plans_table([self])
 
     def shown(self, name: Criterion) -> str:
         """A number as people read it, with its error if it is sampled."""
@@ -194,10 +207,11 @@ class Assessment:
         return figure(Estimate(value, error), name == "probability")
 
     def __repr__(self) -> str:
-        return f"<{self.plan.describe()}: {', '.join(f'{name} {self.shown(name)}' for name in NUMBERS)}>"
+        numbers = ", ".join(f"{name} {self.shown(name)}" for name in NUMBERS)
+        return f"<{clipped(self.plan.describe())}: {numbers}>"
 
     def _repr_html_(self) -> str:
-        return html_table([self])
+        return plans_table([self], is_brief=True)._repr_html_()
 
     @cached_property
     def _sums(self) -> tuple[Number, Number] | None:
@@ -255,13 +269,56 @@ def table_rows(
     return [[*titles, "choices"], *rows]
 
 
-def html_table(assessments: Sequence[Assessment], caption: str = "") -> str:
-    def cells(tag: str, row: Iterable[str]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
+def plans_table(plans: Iterable[Plan | Assessment], caption: str = "", is_brief: bool = False) -> Table:
+    """A row for each plan, with its numbers if it is assessed. A brief one has only what sets them apart."""
+    plans = list(plans)
+    others = [plan_of(one) for one in plans if is_brief]
 
-    header, *rows = table_rows(assessments)
-    body = cells("th", header) + "".join(cells("td", row) for row in rows)
-    return f"<table><caption>{escape(caption)}</caption>{body}</table>"
+    def row(one: Plan | Assessment) -> dict[str, Cell | Estimate]:
+        plan = plan_of(one)
+        cells = (one.cells() if isinstance(one, Assessment) else {}) | {"choices": plan.describe(others)}
+        if not is_brief:
+            cells["tasks"] = plan.legend.names(plan.tasks)
+        if plan.handovers and not is_brief:
+            cells["handovers"] = "; ".join(plan.described_handovers())
+        return cells
+
+    return Table.of(map(row, plans), caption)
+
+
+class PlanList(Tabular):
+    """A result that is some assessed plans and a verdict on them."""
+
+    plans: tuple[Assessment, ...]
+
+    def verdict(self) -> str:
+        raise NotImplementedError
+
+    def table(self) -> Table:
+        return plans_table(self.plans, self.verdict())
+
+    def __iter__(self) -> Iterator[Assessment]:
+        return iter(self.plans)
+
+    def __getitem__(self, place: int) -> Assessment:
+        return self.plans[place]
+
+    def __len__(self) -> int:
+        return len(self.plans)
+
+    def __str__(self) -> str:
+        return "\n".join([self.verdict(), *map(repr, self.plans)])
+
+    def __repr__(self) -> str:
+        more = [f"and {len(self) - _NAMED_PLANS:,} more"] * (len(self) > _NAMED_PLANS)
+        return "\n".join([self.verdict(), *map(repr, self.plans[:_NAMED_PLANS]), *more])
+
+    def _repr_html_(self) -> str:
+        return plans_table(self.plans, self.verdict(), is_brief=True)._repr_html_()
+
+
+def _known_sums(sums: tuple[Number, Number], _: Network) -> tuple[Number, Number]:
+    return sums
 
 
 def plan_of(plan: Plan | Assessment) -> Plan:

@@ -3,13 +3,23 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from tplogic.display import picture
+
+if TYPE_CHECKING:
+    import networkx
 
 Way: TypeAlias = tuple[str, ...]
 Step: TypeAlias = tuple[str, Way]
 Handovers: TypeAlias = Mapping[tuple[str, str], tuple[str, ...]]
 
 _NAMED_TASKS = 12
+
+
+def clipped(text: str, most: int = 120) -> str:
+    """Short enough for a `repr`."""
+    return text if len(text) <= most else text[: most - 3] + "..."
 
 
 @dataclass(frozen=True)
@@ -125,6 +135,17 @@ class Plan:
     def to_json(self) -> dict[str, Any]:
         return {"tasks": list(self.tasks), "choices": {task: list(way) for task, way in self.choices.items()}}
 
+    def to_networkx(self) -> "networkx.DiGraph[str]":
+        """Its tasks, with an edge from each predecessor. A hand-over is an edge that has `resources`."""
+        import networkx
+
+        graph: networkx.DiGraph[str] = networkx.DiGraph()
+        for task, way in self.ways.items():
+            graph.add_node(task, label=self.legend.name(task), helper=task in self.legend.helpers)
+            graph.add_edges_from((before, task) for before in way)
+        graph.add_edges_from((*pair, {"resources": held}) for pair, held in self.handovers.items())
+        return graph
+
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Plan)
@@ -141,12 +162,13 @@ class Plan:
         return Plan, (self.tasks[::-1], tuple(self.ways.values())[::-1], self.legend)
 
     def __repr__(self) -> str:
-        choices = f" | {self.describe()}" if self.choices else ""
-        return f"<plan {self.legend.names(self.tasks, _NAMED_TASKS)}{choices}>"
+        choices = f" | {clipped(self.describe())}" if self.choices else ""
+        return f"<plan {clipped(self.legend.names(self.tasks, _NAMED_TASKS))}{choices}>"
 
     def _repr_html_(self) -> str:
         tasks = self.legend.names(self.tasks, 5 * _NAMED_TASKS)
-        return f"<p><b>Plan:</b> {escape(self.describe())}<br><small>{escape(tasks)}</small></p>"
+        drawn = picture(self, len(self.tasks)) or f"<small>{escape(tasks)}</small>"
+        return f"<p><b>Plan:</b> {escape(clipped(self.describe(), 2_000))}</p>{drawn}"
 
 
 class JoinedPlan(Plan):

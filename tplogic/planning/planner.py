@@ -13,6 +13,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, Unpack, get_args
 
 from tplogic import numeric
+from tplogic.display import picture
 from tplogic.errors import InputError, LimitError, NoPlanError, suggestion
 from tplogic.logic import Relation
 from tplogic.logic.engine.machine import MAX_INFERENCES
@@ -28,6 +29,7 @@ from tplogic.planning.figures import amount
 from tplogic.planning.paper import PaperSums
 from tplogic.planning.plan import Legend, Plan, Way
 from tplogic.planning.relevance import proviso
+from tplogic.planning.risk import Risk
 from tplogic.planning.rule_numbers import NumbersForRules
 from tplogic.planning.schedule import Interval, Schedule
 from tplogic.planning.search.pareto import ParetoFront, TradeOff
@@ -137,6 +139,16 @@ class Planner:
             self.knowledge.book.notices.append(
                 "--max-cost limits the expected cost, not the published sum shown."
             )
+
+    def __repr__(self) -> str:
+        return f"<Planner of {repr(self.model)[1:-1]}{', under rules' * bool(self._rules)}>"
+
+    def _repr_svg_(self) -> str | None:
+        return picture(self, len(self.model.tasks))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process makes it anew, without the `executor`, `progress` and `output`."""
+        return self._remake, (self.model,)
 
     def _learn(self, model: Model, is_quiet: bool) -> None:
         self.model = model
@@ -450,6 +462,7 @@ class Planner:
             effort,
             time_limit,
             self._progress,
+            partial(self.policy, goal, reward=reward, effort=effort, time_limit=time_limit, **filters),
         )
         return Policy(question, Progress.read(self.model, now, started, ended, failed))
 
@@ -485,7 +498,7 @@ class Planner:
         for (rows,) in knowledge.ask("plan_schedule", plan, ...):
             yield {task: (start, end) for task, start, end in rows}
 
-    def risk(self, plan: Plan | Assessment, budget: object = None) -> numeric.Risk:
+    def risk(self, plan: Plan | Assessment, budget: object = None) -> Risk:
         """Criticality, lateness, the tornado, the cost, the chance of keeping a budget, and shared risks.
 
         `budget` is a total cost.
@@ -494,7 +507,8 @@ class Planner:
         1.0
         """
         limit = None if budget is None else number(budget, "the budget")
-        return numeric.risk(self._networks.of(self.levelled(plan)), limit, self._settings)
+        plan = self.levelled(plan)
+        return Risk.of(plan, numeric.risk(self._networks.of(plan), limit, self._settings))
 
     def formulas(self, plan: Plan | Assessment, fixed: Iterable[str] = ()) -> "Formulas":
         """A plan's numbers as sympy expressions in `alpha` and the parameters that are not `fixed`.

@@ -6,16 +6,18 @@ from functools import cached_property
 from typing import Any
 
 from tplogic.model import Number
-from tplogic.numeric import Settings
-from tplogic.planning.figures import plain
+from tplogic.model.calendar import Calendar
+from tplogic.numeric import Estimate, Settings
+from tplogic.planning.figures import amount, figure, plain
 from tplogic.planning.plan import Plan
 from tplogic.planning.space.networks import Networks
+from tplogic.planning.tables import Cell, Table, Tabular, task_cells
 
 Interval = tuple[Number, Number]
 
 
-@dataclass(frozen=True)
-class Schedule:
+@dataclass(frozen=True, repr=False)
+class Schedule(Tabular):
     """One run of a plan as a timetable, from `Planner.schedule`."""
 
     plan: Plan
@@ -37,6 +39,39 @@ class Schedule:
     def dropped(self) -> dict[str, list[Interval]]:
         """The intervals that end too late."""
         return self._derived("dropped_interval")
+
+    @cached_property
+    def _calendar(self) -> Calendar | None:
+        model = self._networks.knowledge.model
+        return model.calendar if model else None
+
+    def table(self) -> Table:
+        def row(task: str, start: Number, end: Number) -> dict[str, Cell]:
+            times = {"start": start, "end": end, "duration": end - start}
+            cells = task_cells(legend, task) | {name: plain(t, self._settings) for name, t in times.items()}
+            if calendar := self._calendar:
+                cells["start_date"] = calendar.moment(start, start == end)
+                cells["end_date"] = calendar.moment(end, True)
+            return cells
+
+        legend = self.plan.legend
+        run = "The most likely on-time run" if self.utility is None else "The schedule of least utility"
+        rows = (row(task, *times) for task, times in self.times.items() if task not in legend.helpers)
+        return Table.of(rows, f"{run}, with probability {self._chance}.")
+
+    @property
+    def _chance(self) -> str:
+        return figure(Estimate(float(self.probability)), True)
+
+    def __repr__(self) -> str:
+        tasks = len(self.times.keys() - self.plan.legend.helpers)
+        finish = amount(max((end for _, end in self.times.values()), default=0))
+        return f"<schedule of {tasks} tasks: finish {finish}, probability {self._chance}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The rules stay in their own process, so all that is read from them is read now."""
+        lazy = [name for name, member in vars(Schedule).items() if isinstance(member, cached_property)]
+        return {name: getattr(self, name) for name in lazy} | vars(self) | {"_networks": None}
 
     def _derived(self, relation: str) -> dict[str, list[Interval]]:
         plan, knowledge = self._networks.as_links(self.plan)

@@ -5,6 +5,7 @@ from textwrap import wrap
 from typing import Literal
 
 from tplogic.errors import InputError
+from tplogic.model import Model
 from tplogic.planning.assessment import Assessment, plan_of
 from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
@@ -42,6 +43,17 @@ def draw(planner: Planner, plan: Plan | Assessment | None = None, format: Format
         raise InputError(f'A graph is drawn as svg, png or dot, not as "{format}".')
     source = dot(diagram(planner.ways(), planner.legend, plan_of(plan) if plan else None))
     return source.encode() if format == "dot" else rendered(source, format)
+
+
+def own_picture(shown: Model | Planner | Plan) -> str:
+    """The SVG by which it draws itself in a notebook."""
+    if isinstance(shown, Plan):
+        drawn = diagram({task: [way] for task, way in shown.ways.items()}, shown.legend, shown)
+    else:
+        planner = shown if isinstance(shown, Planner) else Planner(shown, output=len)
+        drawn = diagram(planner.ways(), planner.legend, None)
+    svg = rendered(dot(drawn), "svg").decode()
+    return '<svg style="max-width:100%;height:auto"' + svg.partition("<svg")[2]
 
 
 def dot(drawn: Diagram, direction: Direction = "LR") -> str:

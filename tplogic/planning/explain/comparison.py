@@ -18,6 +18,7 @@ from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import KINDS, Space
 from tplogic.planning.space.shipped import playing, roles
 from tplogic.planning.space.steps import Node, StepGraph
+from tplogic.planning.tables import Table, Tabular
 
 _TRIED = 1_000
 """How many plans are looked up one by one, where the two step graphs cannot be laid side by side."""
@@ -44,8 +45,8 @@ class Side:
     """Whether there are no more such plans."""
 
 
-@dataclass(frozen=True)
-class Comparison:
+@dataclass(frozen=True, repr=False)
+class Comparison(Tabular):
     """What `Planner.compare` finds."""
 
     before: Side
@@ -61,6 +62,34 @@ class Comparison:
         found = {"before": side(self.before), "after": side(self.after)}
         is_whole = self.before.is_whole and self.after.is_whole
         return found | {"lost": changes(self.before), "gained": changes(self.after), "complete": is_whole}
+
+    def table(self) -> Table:
+        """A row for each side: how many plans it has of each kind, and its best."""
+
+        def row(name: str, side: Side) -> dict[str, Any]:
+            cells = {"rules": name, **side.counts}
+            if not (best := side.best):
+                return cells | {"status": "none"}
+            return {**cells, "status": best.status, **best[0].cells(), "best_plan": best.plan.describe()}
+
+        return Table.of([row("before", self.before), row("after", self.after)])
+
+    def __repr__(self) -> str:
+        counts = (
+            f"{kind} {count:,} to {self.after.counts[kind]:,}" for kind, count in self.before.counts.items()
+        )
+        return f"<comparison: {', '.join(counts)}>"
+
+    def _repr_html_(self) -> str:
+        changes = Table.of(
+            (
+                {"change": name, "plan": plan.describe(), "reason": reason}
+                for name, side in (("lost", self.before), ("gained", self.after))
+                for plan, reason in side.only
+            ),
+            "" if self.before.is_whole and self.after.is_whole else "There may be more changes than these.",
+        )
+        return self.table()._repr_html_() + changes._repr_html_()
 
 
 class Version(NamedTuple):

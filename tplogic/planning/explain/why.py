@@ -13,11 +13,13 @@ from tplogic.planning.explain.lateness import Easing, Miss, easings, miss, promp
 from tplogic.planning.explain.restrictions import changed_rules
 from tplogic.planning.explain.trials import Trial
 from tplogic.planning.figures import amount, moment
+from tplogic.planning.plan import clipped
 from tplogic.planning.relevance import telling_numbers
 from tplogic.planning.relevance import verdict as ranking_verdict
 from tplogic.planning.search.top_k import Ranking
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
+from tplogic.planning.tables import paragraphs
 
 ASK_WHY = "`tplogic why` tells what would admit one."
 _CHAIN_ENDS = 6
@@ -60,8 +62,14 @@ class Explanation:
             ],
         }
 
-    def __repr__(self) -> str:
+    def __str__(self) -> str:
         return "\n".join([self.verdict, *self.reasons])
+
+    def __repr__(self) -> str:
+        return f"<why: {clipped(self.verdict, 200)}>"
+
+    def _repr_html_(self) -> str:
+        return paragraphs(self.verdict, *self.reasons)
 
 
 def why_best(ranking: Ranking, kind: str) -> Explanation:

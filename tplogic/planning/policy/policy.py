@@ -1,7 +1,7 @@
 """The best policy: its numbers, what it does, and how it compares with a fixed plan."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
 from html import escape
@@ -49,6 +49,8 @@ class PolicyQuestion:
     effort: float | None
     time_limit: float | None
     progress: Callable[[str], None] | None
+    again: Callable[..., "Policy"]
+    """Asks the same question, given what has happened."""
 
 
 def _without_needless_starts(graph: DecisionGraph, solver: Solver) -> DecisionGraph:
@@ -191,7 +193,7 @@ class Policy:
         >>> policy.at(2, failed="order locally").start
         ('fly one in',)
         """
-        return Policy(self._question, Progress.read(self._question.model, now, started, ended, failed))
+        return self._question.again(now=now, started=started, ended=ended, failed=failed)
 
     def tree(self, lines: int | None = None) -> DecisionTree:
         """The likeliest decisions. It serves the pictures, and is not part of the stable API."""
@@ -237,6 +239,14 @@ class Policy:
     def to_prism(self) -> str:
         """The problem in the PRISM language, for a model checker to confirm the numbers."""
         return prism(self._problem, self._question.objective)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The rules stay in their own process, so what is read from them is read now."""
+        gone: Any = None
+        question = replace(self._question, space=gone, networks=gone, progress=None)
+        # With the last decisions first, pickle does not recurse along a chain of them.
+        read = {"_last_first": self._graph.nodes[::-1], "chances": self.chances, "_fixed": self._fixed}
+        return read | vars(self) | {"_question": question}
 
     def __repr__(self) -> str:
         names = ("probability", "cost", "time")

@@ -1,10 +1,10 @@
 """The part of a state that does not change with time alone. It forgets all that can no longer matter."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import reduce
 from operator import and_, or_
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tplogic.model import Number
 from tplogic.planning.budget import Budget
@@ -43,6 +43,12 @@ class Stage:
     timeless_until: float = math.inf
     """Up to this time no window can bind, whatever is done, so the clock can be forgotten."""
     following: dict[object, "Stage"] = field(default_factory=dict)
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """The two ends stay themselves in a pickle. What follows a stage serves only the search."""
+        if self is WON or self is LOST:
+            return "WON" if self is WON else "LOST"
+        return Stage, tuple(getattr(self, one.name) for one in fields(self) if one.name != "following")
 
 
 WON, LOST = Stage(Status()), Stage(Status())

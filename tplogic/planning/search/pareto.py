@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from tplogic.model import Number
 from tplogic.numeric import time_floor
-from tplogic.planning.assessment import Assessment, html_table
+from tplogic.planning.assessment import Assessment, PlanList
 from tplogic.planning.budget import Budget, Stop
 from tplogic.planning.figures import rounded
 from tplogic.planning.plan import Plan
@@ -20,7 +20,7 @@ _BRANCHES_A_SECOND = 10_000
 
 
 @dataclass(frozen=True, repr=False)
-class TradeOff:
+class TradeOff(PlanList):
     """The plans that no other beats on probability, cost and time together."""
 
     plans: tuple[Assessment, ...]
@@ -29,9 +29,6 @@ class TradeOff:
     reason: str | None = None
     """Why it may not be the whole trade-off."""
 
-    def __iter__(self) -> Iterator[Assessment]:
-        return iter(self.plans)
-
     def verdict(self) -> str:
         if self.complete:
             return "These are all the plans that no other beats on probability, cost and time together."
@@ -39,12 +36,6 @@ class TradeOff:
 
     def to_json(self) -> dict[str, Any]:
         return {"complete": self.complete, "reason": self.reason, "plans": [p.to_json() for p in self.plans]}
-
-    def __repr__(self) -> str:
-        return "\n".join([self.verdict(), *map(repr, self.plans)])
-
-    def _repr_html_(self) -> str:
-        return html_table(self.plans, self.verdict())
 
 
 Point = tuple[Known, Known, Known]

@@ -2,7 +2,7 @@
 
 import math
 from bisect import insort
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cmp_to_key
@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 from tplogic.model import Number
 from tplogic.numeric import Settings, expected_cost, time_floor
-from tplogic.planning.assessment import Assessment, Criterion, Value, html_table
+from tplogic.planning.assessment import Assessment, Criterion, PlanList, Value
 from tplogic.planning.budget import Stop
 from tplogic.planning.figures import rounded
 from tplogic.planning.plan import Plan
@@ -27,7 +27,7 @@ _TIE_PLANS = 50
 
 
 @dataclass(frozen=True, repr=False)
-class Ranking:
+class Ranking(PlanList):
     """The best plans by the criterion `by`, best first, and whether that order is proved.
 
     >>> ranking = planner.best(top=2)
@@ -49,12 +49,6 @@ class Ranking:
     def plan(self) -> Plan:
         return self.plans[0].plan
 
-    def __iter__(self) -> Iterator[Assessment]:
-        return iter(self.plans)
-
-    def __getitem__(self, place: int) -> Assessment:
-        return self.plans[place]
-
     def verdict(self) -> str:
         if self.status == "optimal":
             return f"Best by {self.by}, proved optimal.{self.proviso}"
@@ -65,12 +59,6 @@ class Ranking:
 
     def to_json(self) -> dict[str, Any]:
         return {"status": self.status, "bound": self.bound, "plans": [plan.to_json() for plan in self.plans]}
-
-    def __repr__(self) -> str:
-        return "\n".join([self.verdict(), *map(repr, self.plans)])
-
-    def _repr_html_(self) -> str:
-        return html_table(self.plans, self.verdict())
 
 
 def resampled(ranking: Ranking, settings: Settings) -> Ranking:
