@@ -128,7 +128,7 @@ def test_a_derivative_is_that_of_the_formula():
         ({"parameter": "prize"}, '"price"'),
         ({"parameter": "alpha", "high": 2}, "not a range"),
         ({"parameter": "p", "high": 2}, "probabilit"),
-        ({"by": "speed"}, "ranked by"),
+        ({"by": "speed"}, "are formulas for"),
     ],
 )
 def test_a_question_without_an_answer_is_refused(question, advice):

@@ -60,7 +60,11 @@ LIMIT: Options = {"--limit": option("stop after N", "N", type=whole(1))}
 BUDGET: Options = {"--budget": option("also give the chance of success at a total cost of at most C", "C")}
 TIME_LIMIT: Options = {"--time-limit": option("stop searching after S seconds", "S", type=_seconds)}
 BY: Options = {
-    "--by": option("what makes a plan best (default score, or utility under --paper)", choices=NUMBERS)
+    "--by": option(
+        f"what makes a plan best: {', '.join(NUMBERS)} (the default, but utility under --paper), "
+        "or a rule NAME(Plan, Value), least first",
+        "NAME",
+    )
 }
 RANKING: Options = {
     **BY,

@@ -192,16 +192,17 @@ def trade_off(session: Session) -> None:
     "compare examples/rover.yaml --rules examples/rules/no-rough.pl",
     {
         "--baseline": repeated("a rule file that is in force both before and after", "FILE"),
-        "--limit": option("show this many plans lost, and gained (default 3)", "N", type=whole(0)),
+        "--limit": option("show this many plans lost, gained and changed (default 3)", "N", type=whole(0)),
     },
     RANKING,
 )
 def compare(session: Session) -> None:
-    """What do the --rules change: the counts, the best plan, and which plans are lost or gained?"""
+    """What do the --rules change: the counts, the best plan, and which plans are lost, gained or changed?"""
     options = session.options
     if not options.rules:
         raise InputError("Give the rule files to try, with --rules.")
-    before, after = map(session.planner_under, (options.baseline, options.baseline + options.rules))
+    before = session.planner_under(options.baseline)
+    after = session.planner_under(options.baseline + options.rules)
     found = before.compare(after, **session.search, **session.chosen("limit"))
     if options.json:
         return say_json(found.to_json())
@@ -224,12 +225,17 @@ def compare(session: Session) -> None:
                 side.best[0].errors
             )
             paragraph(f"{name.title()}: {doubt or 'there is no such plan.'}")
+    heading = {(True, True): ":", (True, False): ", among others:", (False, True): ": none."}
+    heading[False, False] = ": none among the plans looked at."
     for title, side in (("Lost", found.before), ("Gained", found.after)):
-        heading = {(True, True): ":", (True, False): ", among others:", (False, True): ": none."}
-        say("", title + heading.get((bool(side.only), side.is_whole), ": none among the plans looked at."))
+        say("", title + heading[bool(side.only), side.is_whole])
         for plan, reason in side.only:
             paragraph(f"- {plan.describe()}")
             paragraph(f"  {'Now' if title == 'Lost' else 'Before'}: {reason}")
+    say("", "Changed" + heading[bool(found.changed), found.is_changed_whole])
+    for changed in found.changed:
+        paragraph(f"- {changed.before.plan.describe()}")
+        paragraph(f"  {changed.describe()}")
     return None
 
 

@@ -166,7 +166,7 @@ class Session(ExitStack):
 
     def one_plan(self) -> Assessment:
         ranking = self.planner.pick(**self.search)
-        if ranking.status != "optimal":
+        if ranking.status != "optimal" or (ranking[0].by_rule and ranking.proviso):
             notice(verdict(ranking))
         if not any(getattr(self.options, flag, None) for flag in ("using", "choose")):
             self.mind_weights(ranking[0], ranking.by)

@@ -241,7 +241,9 @@ class Analysis:
     def _criterion(self, plan: Plan, parameter: str, by: Criterion) -> Any:
         """Less is better. None for the score of a plan that cannot succeed."""
         if by not in NUMBERS:
-            raise InputError(f'Plans are ranked by {", ".join(NUMBERS)}, not by "{by}".')
+            raise InputError(
+                f'There are formulas for {", ".join(NUMBERS)}, but not for "{by}". For a rule, use a sweep.'
+            )
         formula = getattr(self.formulas(plan, self._model.parameters.keys() - {parameter}), by)
         if formula is not None and parameter != "alpha":
             formula = formula.subs(symbolic.ALPHA, sympy.Rational(self._planner.alpha))

@@ -13,11 +13,12 @@ from tplogic.numeric import Estimate, Finish, Network, Settings
 from tplogic.numeric.assess import reliability
 from tplogic.planning.figures import figure, plain, tidy
 from tplogic.planning.plan import Plan, Way, clipped
-from tplogic.planning.precision import Known, gap, relative_noise, score_gap
+from tplogic.planning.precision import Known, as_float, gap, relative_noise, score_gap
 from tplogic.planning.tables import Cell, Table, Tabular
 
 Value: TypeAlias = float | Fraction
-Criterion: TypeAlias = Literal["score", "utility", "probability", "cost", "time"]
+Criterion: TypeAlias = str
+"""One of the `NUMBERS`, or the name of a user's rule."""
 
 NUMBERS: tuple[Criterion, ...] = ("probability", "cost", "time", "utility", "score")
 PERCENTILES = (50, 80, 95)
@@ -45,6 +46,13 @@ class Assessment(Tabular):
     """Told when the probability or the finish has been worked out, and whether by sampling."""
     is_priced: bool = field(default=False, init=False)
     """Whether the utility is in money: the cost, and the time at the price that `alpha` implies."""
+    by_rule: tuple[str, Number | float | None] | None = field(default=None, init=False)
+    """The rule that it was ranked by, if any, and the value that this gives it."""
+
+    def valued(self, rule: str, value: Number | float | None) -> "Assessment":
+        other = replace(self)
+        vars(other).update(vars(self), by_rule=(rule, value))
+        return other
 
     def priced(self) -> "Assessment":
         """The same, with the utility in money. Plans rank alike either way, so searches do without it."""
@@ -57,7 +65,7 @@ class Assessment(Tabular):
         if settings is self.settings:
             return self
         other = replace(self, settings=settings)
-        other.is_priced = self.is_priced
+        other.is_priced, other.by_rule = self.is_priced, self.by_rule
         for name in ("chance", "finish"):
             if name in vars(self) and vars(self)[name].error is None:
                 vars(other)[name] = vars(self)[name]
@@ -99,6 +107,12 @@ class Assessment(Tabular):
         return tidy(self.estimate("score").value) if self.chance.value else None
 
     @property
+    def value(self) -> Value | None:
+        """By the rule that it was ranked by. None if there is no such rule, or it gives the plan no value."""
+        value = self.by_rule and self.by_rule[1]
+        return None if value is None else self._exact(value)
+
+    @property
     def errors(self) -> dict[str, float]:
         """The 99% half-width of each sampled number."""
         return {name: error for name in NUMBERS if (error := self.estimate(name).error) is not None}
@@ -129,6 +143,8 @@ class Assessment(Tabular):
 
     def estimate(self, name: Criterion) -> Estimate:
         """One number with its error, without working out more than it needs."""
+        if name not in NUMBERS:
+            return Estimate(self._exact(self._rule_value))
         if name in ("probability", "cost", "time"):
             found: Estimate = getattr(self, "chance" if name == "probability" else f"_{name}")
             return found
@@ -157,6 +173,9 @@ class Assessment(Tabular):
 
     def gap(self, other: "Assessment", name: Criterion) -> Number | float:
         """This plan's number less the other's, or 0 if rounding could account for the difference."""
+        if name not in NUMBERS:
+            own, others = self._rule_value, other._rule_value
+            return 0 if own == others else own - others
         mine, theirs = self.known(name), other.known(name)
         if name == "score":
             return score_gap((mine, self._known_chance), (theirs, other._known_chance))
@@ -165,6 +184,7 @@ class Assessment(Tabular):
     def to_json(self, finish: bool = False) -> dict[str, Any]:
         """With `finish`, its distribution and percentiles too."""
         found = self.plan.to_json() | {name: getattr(self, name) for name in NUMBERS}
+        found |= {"value": self.value} if self.by_rule else {}
         errors: dict[str, Any] = self.errors
         if finish:
             found["finish"] = [[plain(time, self.settings), tidy(p)] for time, p in self.finish.points]
@@ -190,6 +210,7 @@ class Assessment(Tabular):
     def cells(self) -> dict[str, Cell | Estimate]:
         """Its numbers, for a row of a table."""
         values, errors = {name: getattr(self, name) for name in NUMBERS}, self.errors
+        values |= {self.by_rule[0]: self.value} if self.by_rule else {}
         return {name: Estimate(v, errors[name]) if name in errors else v for name, v in values.items()}
 
     def table(self) -> Table:
@@ -212,6 +233,10 @@ class Assessment(Tabular):
 
     def _repr_html_(self) -> str:
         return plans_table([self], is_brief=True)._repr_html_()
+
+    @property
+    def _rule_value(self) -> Number | float:
+        return math.inf if not self.by_rule or self.by_rule[1] is None else self.by_rule[1]
 
     @cached_property
     def _sums(self) -> tuple[Number, Number] | None:
@@ -250,8 +275,8 @@ class Assessment(Tabular):
     def _time(self) -> Estimate:
         return Estimate(self._exact(self._sums[1])) if self._sums else self.finish.time
 
-    def _exact(self, number: Number) -> Value:
-        return Fraction(number) if self.settings.fractions else float(number)
+    def _exact(self, number: Number | float) -> Value:
+        return Fraction(number) if self.settings.fractions and abs(number) != math.inf else as_float(number)
 
 
 def work_out(job: tuple[Network, Settings]) -> tuple[Estimate, Finish]:

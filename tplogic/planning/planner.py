@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import suppress
@@ -10,7 +11,7 @@ from fractions import Fraction
 from functools import partial
 from importlib import import_module
 from itertools import islice
-from typing import TYPE_CHECKING, Any, Literal, Unpack, get_args
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from tplogic import numeric
 from tplogic.display import picture
@@ -22,7 +23,7 @@ from tplogic.logic.loading.loader import Part, as_parts
 from tplogic.logic.programs.query import Answer
 from tplogic.model import Model, Number, number
 from tplogic.numeric.parallel import map_in_order
-from tplogic.planning.assessment import Assessment, Criterion, plan_of, work_out
+from tplogic.planning.assessment import NUMBERS, Assessment, Criterion, plan_of, work_out
 from tplogic.planning.budget import Budget
 from tplogic.planning.explain.why import Explanation, why_best, why_none, why_worse
 from tplogic.planning.figures import amount
@@ -32,6 +33,7 @@ from tplogic.planning.relevance import proviso
 from tplogic.planning.risk import Risk
 from tplogic.planning.rule_numbers import NumbersForRules
 from tplogic.planning.schedule import Interval, Schedule
+from tplogic.planning.search.by_rule import RuleCriterion, borrowed, ranked_by_rule
 from tplogic.planning.search.pareto import ParetoFront, TradeOff
 from tplogic.planning.search.top_k import Ranker, Ranking, resampled
 from tplogic.planning.searches import Searches
@@ -263,7 +265,7 @@ class Planner:
     ) -> Ranking:
         """The `top` plans by score, or under `paper` by utility.
 
-        by: score, utility, probability, cost or time.
+        by: score, utility, probability, cost or time; or the name of a rule `NAME(Plan, Value)`, least first.
         alpha: replaces the planner's.
         min_probability: leaves out plans that are less likely to succeed.
         time_limit: in seconds, for the whole call. Then, or at Ctrl-C, it gives the best found so far.
@@ -276,24 +278,32 @@ class Planner:
         ('optimal', 22.8)
         """
         by = by or self.criterion
-        if by not in get_args(Criterion):
-            raise InputError(f'Plans are ranked by {", ".join(get_args(Criterion))}, not by "{by}".')
         if top < 1:
             raise InputError(f"Ask for at least the top 1, not {top}.")
         weight = self.alpha if alpha is None else _share(alpha, "alpha")
         least = _share(min_probability, "the least probability")
         space = self._space(goal, filters, time_limit)
-        assess = self._searches.judging(space, partial(self.assess, alpha=weight))
-        ranker = Ranker(assess, by, weight, top, least, self._as_shown if alpha is None else lambda one: one)
-        doubts_before = self._numbers.doubts.copy()
-        ranking = ranker.ranking(*(ended := self._searches.run(space, ranker, effort)))
-        if ranking is None and least and ended[1] is None and next(space.plans(), None):
+        if by in NUMBERS:
+            assess = self._searches.judging(space, partial(self.assess, alpha=weight))
+            ranker = Ranker(
+                assess, by, weight, top, least, self._as_shown if alpha is None else lambda one: one
+            )
+            doubts_before = self._numbers.doubts.copy()
+            frontier, stop = self._searches.run(space, ranker, effort)
+            ranking = ranker.ranking(frontier, stop)
+            ranking = ranking and replace(ranking, proviso=proviso(self.knowledge))
+        else:
+            # The rule's tables may remember a sampled number from an earlier question.
+            doubts_before = Counter()
+            admit = partial(self._searches.admit, space, partial(self.assess, alpha=alpha), least)
+            ranking, stop = ranked_by_rule(space, RuleCriterion(by, self.knowledge), admit, top, effort)
+        if ranking is None and least and stop is None and next(space.plans(), None):
             raise NoPlanError(
                 f"No plan has a probability of {amount(least)} or more. `tplogic why` tells what would."
             )
         if ranking is None:
-            raise self._searches.nothing(space, ended[1])
-        ranking = replace(resampled(ranking, self._settings), proviso=proviso(self.knowledge))
+            raise self._searches.nothing(space, stop)
+        ranking = resampled(ranking, self._settings)
         for doubt in self._numbers.doubts_since(doubts_before, space):
             return replace(ranking, status="best-found", bound=None, reason=ranking.reason or doubt)
         return ranking
@@ -316,7 +326,9 @@ class Planner:
         only = self._searches.first(self._space(goal, filters, time_limit).of_kind("feasible"), 2)
         if only is not None and len(only) == 1 and not number(min_probability, "the least probability"):
             if not self.knowledge.loads.scarce:
-                return Ranking((self.assess(only[0]),), by or self.criterion, "optimal", None)
+                return Ranking(
+                    (self._valued(self.assess(only[0]), by),), by or self.criterion, "optimal", None
+                )
             try:
                 return self.best(goal, by=by, time_limit=time_limit, **filters)
             except (NoPlanError, LimitError):
@@ -396,7 +408,7 @@ class Planner:
         time_limit: Limit = None,
         **filters: Unpack[Filters],
     ) -> "Comparison":
-        """What the rules of `changed` do to the counts and the best plan, with `limit` plans lost and gained.
+        """What the rules of `changed` do: the counts, the best plan, `limit` plans lost, gained, changed.
 
         The other options are those of `best`.
 
@@ -404,18 +416,21 @@ class Planner:
         >>> found.before.counts["feasible"], found.after.counts["feasible"], len(found.before.only)
         (4, 2, 2)
         """
+        from tplogic.planning.explain.changed_numbers import Assessor
         from tplogic.planning.explain.comparison import Version, compared
 
         budget = self._budget(time_limit)
 
-        def version(planner: Planner) -> Version:
+        def version(planner: Planner, by: Criterion | None) -> Version:
             space = planner._space(goal, filters, budget)
             best = partial(
                 planner.best, goal, by=by, min_probability=min_probability, time_limit=budget, **filters
             )
-            return Version(space, planner._searches.trial(space), best)
+            rule = None if by is None or by in NUMBERS else RuleCriterion(by, planner.knowledge)
+            assessor = Assessor(planner._networks, planner.assess, rule, (planner.alpha, planner.paper))
+            return Version(space, planner._searches.trial(space), best, assessor)
 
-        return compared(version(self), version(changed), limit)
+        return compared(version(self, borrowed(by, changed.knowledge)), version(changed, by), limit)
 
     def policy(
         self,
@@ -557,6 +572,9 @@ class Planner:
         if name not in known:
             raise InputError(f"There is no relation {name}.{suggestion(name, known)}")
         return Relation(name, program=self.knowledge.program)
+
+    def _valued(self, found: Assessment, by: Criterion | None) -> Assessment:
+        return found if by is None or by in NUMBERS else RuleCriterion(by, self.knowledge).attached(found)
 
     def _as_shown(self, found: Assessment) -> Assessment:
         return found if self.time_cost is None else found.priced()

@@ -17,8 +17,9 @@ def telling_numbers(assessments: Sequence[Assessment], by: Criterion | None = No
     The probability needs a window or a task that can fail. Utility and score only serve to compare plans,
     unless the user has put a price on time.
     """
+    by_rule = [by] if by and by not in NUMBERS else []
     if any(one.paper for one in assessments):
-        return list(NUMBERS)
+        return [*NUMBERS, *by_rule]
     activities = [activity for one in assessments for activity in one.network.activities]
     can_fail = any(activity.due is not None or activity.reliability != 1 for activity in activities)
     has_cost, has_rivals = any(one.cost for one in assessments), any(one.choices for one in assessments)
@@ -30,13 +31,13 @@ def telling_numbers(assessments: Sequence[Assessment], by: Criterion | None = No
         "score": has_rivals and can_fail,
     }
     shown = by or "score"
-    return [name for name in NUMBERS if is_telling[name] or (has_rivals and name == shown)]
+    return [name for name in NUMBERS if is_telling[name] or (has_rivals and name == shown)] + by_rule
 
 
 def verdict(ranking: Ranking) -> str:
     """As `Ranking.verdict`, but a plan without rivals is not said to beat any."""
     best = ranking[0]
-    if best.choices or not (best.plan.handovers or ranking.status == "optimal"):
+    if best.choices or best.by_rule or not (best.plan.handovers or ranking.status == "optimal"):
         return ranking.verdict()
     if (
         best.plan.handovers

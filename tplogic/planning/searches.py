@@ -16,8 +16,10 @@ from tplogic.planning.explain.capacities import why_overloaded
 from tplogic.planning.explain.trials import Found, Trial
 from tplogic.planning.explain.why import Explanation, why_none, why_unlikely
 from tplogic.planning.plan import Plan
+from tplogic.planning.precision import Known, gap
 from tplogic.planning.search.bound import Bound, Key, LevellingJudge
 from tplogic.planning.search.branch_and_bound import Search
+from tplogic.planning.search.by_rule import Admitted
 from tplogic.planning.search.top_k import Ranker, Ranking
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
@@ -105,6 +107,29 @@ class Searches:
             budget.interrupt()
             return search.frontier, search.stopped(budget.limit)
         return None, None
+
+    def admit(
+        self, space: Space, assess: Callable[[Plan], Assessment], least: Number, plan: Plan
+    ) -> Admitted:
+        """Whether one plan has the `least` probability and keeps the capacities, with its best hand-overs."""
+        if space.knowledge.loads.scarce:
+            ways = space.knowledge.ways
+            alone = replace(
+                space, choose={task: way for task, way in plan.ways.items() if len(ways[task]) > 1}
+            )
+            judge = Ranker(self.judging(alone, assess), "time", 0, 1, least)
+            ranking = judge.ranking(*(ended := self.run(alone, judge, _TRIAL_EFFORT)))
+            if ranking is None:
+                return Admitted(None, "a search for hand-overs was cut short" if ended[1] else None)
+            found = ranking[0].under(self._settings)
+        else:
+            found = assess(plan)
+        if not least:
+            return Admitted(found)
+        lead, error = gap(found.known("probability"), Known(least)), found.chance.error
+        is_open = error is not None and -error <= lead <= error
+        doubt = "a sampled probability is within its error of the least asked for"
+        return Admitted(found if lead >= 0 or is_open else None, doubt if is_open else None)
 
     def nothing(self, space: Space, stop: Stop | None) -> Error:
         if stop:

@@ -71,4 +71,7 @@ def _merged(planner: Planner, found: TradeOff, ranking: Ranking) -> TradeOff:
     front = ParetoFront(planner.assess, Budget())
     for one in {one.plan: one for one in [*ranking, *found]}.values():
         front.add(one)
-    return replace(found, plans=tuple(front.trade_off(None) or ()))
+    plans = front.trade_off(None) or ()
+    return replace(
+        found, plans=tuple(one if one.by_rule else planner._valued(one, ranking.by) for one in plans)
+    )

@@ -85,7 +85,8 @@ def reason(found: Findings, asked: Question) -> str:
             return verdict(found.ranking)
         doubt = "" if is_proved else f" Its hand-overs are not proved the best: {found.ranking.reason}."
         return f"There are no other {plans}.{doubt if best.plan.handovers else ''}"
-    merit = f"Of {'all' if is_proved else 'the'} {plans}{'' if is_proved else ' found'} it has {_MERITS[by]}"
+    has = _MERITS.get(by, f"the least {by}")
+    merit = f"Of {'all' if is_proved else 'the'} {plans}{'' if is_proved else ' found'} it has {has}"
     doubt = "" if is_proved else f" The recommendation is not proved the best: {found.ranking.reason}."
     if not rest:
         return f"{merit}.{doubt}"

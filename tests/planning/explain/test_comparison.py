@@ -38,3 +38,30 @@ def test_the_command(cli):
     assert "Lost: none." in cli(*arguments, "--baseline", arguments[-1]).out
     assert "there is no such plan" in cli(*arguments, "--using", "ridge").out
     assert cli(*arguments[:2]).status == 2
+
+
+HALVED = ":- override(reliability/2). reliability(T, P) :- original(reliability(T, Q)), "
+HALVED += "( T == {} -> P is Q / 2 ; P = Q )."
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_plans_whose_numbers_changed(ruled, seed):
+    data = oracle.random_model(seed)
+    rule = [HALVED.format("t2"), *CHANGES[:2]][seed % 3]
+    before, after = Planner(Model.from_dict(data), fractions=True), ruled(rule, data, fractions=True)
+    old, new = ({plan: side.assess(plan).to_json() for plan in side.plans()} for side in (before, after))
+    found = before.compare(after, limit=999)
+    assert found.is_changed_whole
+    assert {one.plan: (one.probability, other.probability) for one, other in found.changed} == {
+        plan: (old[plan]["probability"], new[plan]["probability"])
+        for plan in old.keys() & new.keys()
+        if old[plan]["probability"] != new[plan]["probability"]
+    }
+
+
+def test_a_changed_plan_is_found_among_a_trillion(ruled):
+    data, _ = stages(40)
+    before = Planner(Model.from_dict(data))
+    for task in ("a3", "b3", "a36", "b36"):
+        found = before.compare(ruled(HALVED.format(task), data), limit=1)
+        assert task in found.changed[0].before.tasks and not found.is_changed_whole

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from tplogic.errors import NoPlanError
 from tplogic.planning.budget import Stop
+from tplogic.planning.explain.changed_numbers import Assessor, Changed, changed_numbers
 from tplogic.planning.explain.lateness import miss
 from tplogic.planning.explain.restrictions import broken_restrictions, restriction_text
 from tplogic.planning.explain.trials import Found, Trial
@@ -51,6 +52,10 @@ class Comparison(Tabular):
 
     before: Side
     after: Side
+    changed: list[Changed] = field(default_factory=list)
+    """A few plans of both sides whose numbers differ."""
+    is_changed_whole: bool = True
+    """Whether there are no more such plans."""
 
     def to_json(self) -> dict[str, Any]:
         def side(one: Side) -> dict[str, Any]:
@@ -59,9 +64,11 @@ class Comparison(Tabular):
         def changes(one: Side) -> list[dict[str, Any]]:
             return [plan.to_json() | {"reason": reason} for plan, reason in one.only]
 
-        found = {"before": side(self.before), "after": side(self.after)}
+        found: dict[str, Any] = {"before": side(self.before), "after": side(self.after)}
         is_whole = self.before.is_whole and self.after.is_whole
-        return found | {"lost": changes(self.before), "gained": changes(self.after), "complete": is_whole}
+        changed = [{"before": old.to_json(), "after": new.to_json()} for old, new in self.changed]
+        found |= {"lost": changes(self.before), "gained": changes(self.after), "complete": is_whole}
+        return found | {"changed": changed, "changed_complete": self.is_changed_whole}
 
     def table(self) -> Table:
         """A row for each side: how many plans it has of each kind, and its best."""
@@ -81,13 +88,12 @@ class Comparison(Tabular):
         return f"<comparison: {', '.join(counts)}>"
 
     def _repr_html_(self) -> str:
+        rows = [("lost", *one) for one in self.before.only] + [("gained", *one) for one in self.after.only]
+        rows += [("changed", one.before.plan, one.describe()) for one in self.changed]
+        is_whole = self.before.is_whole and self.after.is_whole and self.is_changed_whole
         changes = Table.of(
-            (
-                {"change": name, "plan": plan.describe(), "reason": reason}
-                for name, side in (("lost", self.before), ("gained", self.after))
-                for plan, reason in side.only
-            ),
-            "" if self.before.is_whole and self.after.is_whole else "There may be more changes than these.",
+            ({"change": name, "plan": plan.describe(), "reason": reason} for name, plan, reason in rows),
+            "" if is_whole else "There may be more changes than these.",
         )
         return self.table()._repr_html_() + changes._repr_html_()
 
@@ -98,6 +104,7 @@ class Version(NamedTuple):
     space: Space
     trial: Trial
     best: Callable[[], Ranking]
+    assessor: Assessor
 
     @property
     def levels(self) -> bool:
@@ -118,9 +125,10 @@ def compared(before: Version, after: Version, most: int) -> Comparison:
     for place, one in enumerate(versions):
         with suppress(NoPlanError), one.space.budget.limited(1 / (2 - place)):
             bests[place] = one.best()
-    return Comparison(
-        _side(before, after, counts[0], bests[0], most), _side(after, before, counts[1], bests[1], most)
-    )
+    sides = _side(before, after, counts[0], bests[0], most), _side(after, before, counts[1], bests[1], most)
+    old, new = ((one.space, one.assessor) for one in versions)
+    first = [bests[0].plan.unlevelled()] if bests[0] else []
+    return Comparison(*sides, *changed_numbers(old, new, first, most))
 
 
 def _side(mine: Version, theirs: Version, counts: dict[str, int], best: Ranking | None, most: int) -> Side:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from tplogic.errors import InputError
 from tplogic.logic.engine.clauses import Clause, Definition
 from tplogic.logic.programs.call_graph import reachable
+from tplogic.logic.programs.program import Program
 from tplogic.logic.syntax.parser import parse_goal
 from tplogic.logic.terms import Term, deref, fold
 from tplogic.planning.space.knowledge import Knowledge
@@ -19,12 +20,21 @@ def refuse_timed_filters(knowledge: Knowledge, where: str | None) -> None:
     """Rules see a plan before it is levelled. So under capacities they must not judge it by its times."""
     closure = knowledge.changes("closure")
     for called, rule in _filters(knowledge, where, {"rejected_plan", *closure}).items():
-        for name, _ in _shipped_calls(knowledge, rule):
-            if name in playing("timed") or (name in _KINDS and rule.name.lstrip("$") not in closure):
-                raise InputError(
-                    f"{called} judges plans by {_indicator(name)}, which under limited resources depends on "
-                    "hand-overs that are chosen later. Use --min-probability, --kind safe or a deadline."
-                )
+        kinds = set() if rule.name.lstrip("$") in closure else _KINDS
+        _refuse_timed(knowledge.program, called, rule, kinds, "--min-probability, --kind safe or a deadline")
+
+
+def refuse_timed_criterion(program: Program, rule: Definition) -> None:
+    _refuse_timed(program, str(rule), rule, _KINDS, "--by time, or leave the resources out")
+
+
+def _refuse_timed(program: Program, called: str, rule: Definition, kinds: set[str], remedy: str) -> None:
+    for name, _ in _shipped_calls(program, rule):
+        if name in playing("timed") or name in kinds:
+            raise InputError(
+                f"{called} judges plans by {_indicator(name)}, which under limited resources depends on "
+                f"hand-overs that are chosen later. Use {remedy}."
+            )
 
 
 def refuse_numbered_filters(knowledge: Knowledge, where: str | None, parameter: str) -> None:
@@ -32,7 +42,7 @@ def refuse_numbered_filters(knowledge: Knowledge, where: str | None, parameter: 
     # A rule that gives probabilities or costs is refused where the formulas are made.
     changed = {name for name in knowledge.changed if not roles()[name].numbers or name == "task_amount"}
     for called, rule in _filters(knowledge, where, changed).items():
-        for name, read in _shipped_calls(knowledge, rule):
+        for name, read in _shipped_calls(knowledge.program, rule):
             if name in playing("weighted") if parameter == "alpha" else read & {*roles()[name].numbers}:
                 raise InputError(
                     f"{called} reads {_indicator(name)}, so {parameter} may change which plans there are, "
@@ -50,9 +60,9 @@ def _filters(knowledge: Knowledge, where: str | None, names: set[str]) -> dict[s
     return asked | {_indicator(name): knowledge.rule(name) for name in sorted(names)}
 
 
-def _shipped_calls(knowledge: Knowledge, first: Definition) -> Iterator[tuple[str, set[int]]]:
+def _shipped_calls(program: Program, first: Definition) -> Iterator[tuple[str, set[int]]]:
     """Each with the places of the arguments that its clause makes any use of."""
-    own = {key: rule for key, rule in knowledge.program.definitions.items() if not rule.is_shipped}
+    own = {key: rule for key, rule in program.definitions.items() if not rule.is_shipped}
     names = reachable(own, first)
     for rule in (first, *(rule for rule in own.values() if rule.name in names)):
         for clause in (clause for clause in rule.clauses() if isinstance(clause, Clause)):
