@@ -50,7 +50,7 @@ from .structure import distinct_way
 from .windows import ends_by, starts_by
 
 
-@role(STEP, traits="cycles")
+@role(STEP, minds="on_cycle")
 @tabled
 def plan_step(kind: Any, agenda: Any, task: Any, way: Any, following: Any) -> Goal:
     """Take the `task` whose successors are all settled, choose a `way`, and need that way's tasks in time."""
@@ -97,7 +97,7 @@ def _choose(kind: Any, task: Any, way: Any, end: Any, agenda: Any, with_way: Any
     )
 
 
-@role(HELPER)
+@role(HELPER, minds="optional_choice")
 @relation
 def first_agenda(goals: Any, wanted: Any, barred: Any, agenda: Any) -> Goal:
     """The agenda of plans that reach `goals`, come to hold all of `wanted`, and hold none of `barred`."""
@@ -109,7 +109,7 @@ def first_agenda(goals: Any, wanted: Any, barred: Any, agenda: Any) -> Goal:
         fold(mark_task("barred"), stranded, with_bars, with_stranded),
         fold(mark_task("wanted"), wanted, with_stranded, with_wants),
         fold(need_task(NEVER), goals, with_wants, with_goals),
-        findall(task, facts.given(task), given),
+        findall(task, lany(facts.given(task), facts.optional_choice(task, *fresh(2))), given),
         fold(need_task(NEVER), given, with_goals, with_given),
         tidy_agenda(with_given, agenda),
     )
@@ -126,7 +126,7 @@ def _stranded(barred: Any, stranded: Any) -> Goal:
     )
 
 
-@role(STEP, traits="cycles")
+@role(STEP, minds="on_cycle")
 @relation
 def need_before(kind: Any, task: Any, latest_start: Any, before: Any, agenda: Any, with_before: Any) -> Goal:
     """`before` is needed in time for `task` to start by `latest_start`."""
@@ -181,7 +181,7 @@ def mark_task(mark: Any, task: Any, agenda: Any, marked: Any) -> Goal:
     )
 
 
-@role(STEP, traits="cycles")
+@role(STEP, minds="on_cycle")
 @relation
 def tidy_agenda(agenda: Any, tidied: Any) -> Goal:
     """Nothing can need a task that ranks above all that are needed, unless they share a cycle.

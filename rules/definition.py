@@ -27,7 +27,8 @@ from tplogic.logic import (
 
 from . import facts
 from .exclusion import banned, rival_tasks
-from .language import among, fold, greatest, is_list, least, member, select
+from .language import among, fold, greatest, is_list, least, member, once, reverse, select
+from .periods import depends_on_start, may_take_at, task_start
 from .plans import chooses, uses
 from .resources import oversized_task
 from .restrictions import amount_limit, implied_task, plan_amount, rejected_plan, required_task
@@ -43,7 +44,9 @@ def feasible_by_definition(goal: Any, plan: Any) -> Goal:
     goals, task, needed, steps, restriction = fresh(5)
     return lall(
         when(is_list(goal), eq(goals, goal), lall(facts.task(goal), eq(goals, [goal]))),
-        findall(task, lany(member(task, goals), facts.given(task)), needed),
+        findall(
+            task, lany(member(task, goals), facts.given(task), facts.optional_choice(task, *fresh(2))), needed
+        ),
         fold(hold_task(), needed, [], steps),
         facts.steps_plan(steps, plan),
         no(broken_restriction(plan, restriction)),
@@ -114,15 +117,60 @@ def broken_restriction(plan: Any, broken: Any) -> Goal:
 @role(DEFINITION)
 @relation
 def admissible_by_definition(goal: Any, plan: Any) -> Goal:
-    """`plan` is feasible, and no task is late when each takes its shortest duration (§4.2)."""
-    return lall(feasible_by_definition(goal, plan), no(late_in_run(plan, "shortest", *fresh(1))))
+    """`plan` is feasible, and some run is on time. Without periods, the shortest decides (§4.2)."""
+    return lall(
+        feasible_by_definition(goal, plan),
+        when(
+            depends_on_start(*fresh(1)),
+            once(run_of(plan, "on_time")),
+            no(late_in_run(plan, "shortest", *fresh(1))),
+        ),
+    )
 
 
 @role(DEFINITION)
 @relation
 def safe_by_definition(goal: Any, plan: Any) -> Goal:
-    """`plan` is feasible, and no task is late when each takes its longest duration (§4.2)."""
-    return lall(feasible_by_definition(goal, plan), no(late_in_run(plan, "longest", *fresh(1))))
+    """`plan` is feasible, and every run is on time. Without periods, the longest decides (§4.2)."""
+    return lall(
+        feasible_by_definition(goal, plan),
+        no(when(depends_on_start(*fresh(1)), run_of(plan, "late"), late_in_run(plan, "longest", *fresh(1)))),
+    )
+
+
+@role(DEFINITION, "plans", traits="timed")
+@relation
+def run_of(plan: Any, verdict: Any) -> Goal:
+    """Once for each run of `plan`: it is `on_time`, or `late`."""
+    steps, forwards, run, task, end, due = fresh(6)
+    return lall(
+        facts.plan_steps(plan, steps),
+        reverse(steps, forwards),
+        fold(_run_task(), forwards, [], run),
+        when(
+            lall(member([task, end, due], run), below(due, end)), eq(verdict, "late"), eq(verdict, "on_time")
+        ),
+    )
+
+
+@relation
+def _run_task(step: Any, run: Any, longer: Any) -> Goal:
+    """The task of `step` is ready when its way lets it, and takes one of the durations of its start."""
+    task, way, before, ended, delay, each, ready, start, due, duration, end = fresh(11)
+    waited = lall(
+        member(before, way),
+        member([before, ended, *fresh(1)], run),
+        arc_delay(before, task, delay),
+        is_(each, ended + delay),
+    )
+    return lall(
+        eq(step, [task, way]),
+        greatest(each, lany(facts.start(each), waited), ready),
+        task_start(task, ready, start, due),
+        may_take_at(task, start, duration),
+        is_(end, start + duration),
+        eq(longer, cons([task, end, due], run)),
+    )
 
 
 @role(DEFINITION, "plans", traits="timed")

@@ -97,6 +97,48 @@ def outcome_step(task: Any, step: Any) -> None:
     """The outcomes of `task` lie `step` apart, and stand for a continuous estimate."""
 
 
+@role(INPUT, "time", gives="_ number number number number", numbers=(3, 4), states="periods")
+@declared
+def period_outcome(task: Any, since: Any, duration: Any, probability: Any, cost: Any) -> None:
+    """An outcome of `task` if it starts at or after `since`, and before its next period (§5.2)."""
+
+
+@role(INPUT)
+@declared
+def period_step(task: Any, since: Any, step: Any) -> None:
+    """As `outcome_step`, for the period of `task` that begins at `since`."""
+
+
+@role(INPUT, "time", gives="_ number number", states="windows")
+@declared
+def time_window(task: Any, opens: Any, closes: Any) -> None:
+    """One of the several windows of `task`. They do not overlap."""
+
+
+@role(COMPUTED, traits="timed", instead="time_window/3 or period_outcome/5")
+@declared
+def runs_allow(kind: Any, plan: Any, verdict: Any) -> None:
+    """The `verdict` is true if `plan` is of this `kind`, found without listing its runs."""
+
+
+@role(COMPUTED, numbers=(1,), instead="period_outcome/5")
+@declared
+def mean_cost(plan: Any, cost: Any) -> None:
+    """`cost` is the mean over the runs of `plan`, also where `expected_cost` gives the published sum."""
+
+
+@role(COMPUTED, "tasks", numbers=(1,), instead="the model")
+@declared
+def optional_goal(task: Any, penalty: Any) -> None:
+    """A plan may leave out the goal `task`, and then costs `penalty` more."""
+
+
+@role(COMPUTED, instead="the model")
+@declared
+def optional_choice(choice: Any, task: Any, skip: Any) -> None:
+    """Every plan holds the helper `choice`, by way of the optional `task` or of the helper `skip`."""
+
+
 @role(HELPER)
 @declared
 def branch_order(tasks: Any, arcs: Any, ranked: Any) -> None:

@@ -22,8 +22,8 @@ from tplogic.logic import (
 
 from . import facts
 from .language import aggregate_all, fold, fold_two, later, maplist, member, once, reverse, set_of
+from .periods import chance_at, depends_on_start, may_take_at, task_start
 from .plans import chooses
-from .risks import struck_outcome
 from .roles import VIEW, role
 from .windows import arc_delay, may_take, task_window
 
@@ -32,30 +32,43 @@ from .windows import arc_delay, may_take, task_window
 @relation
 def interval(plan: Any, task: Any, start: Any, end: Any) -> Goal:
     """In `plan`, `task` can run from `start` to `end` within its window (§4.1)."""
-    opens, closes = fresh(2)
-    return lall(any_interval(plan, task, start, end), task_window(task, opens, closes), at_most(end, closes))
+    (due,) = fresh(1)
+    return lall(any_interval(plan, task, start, end), _due_at(task, start, due), at_most(end, due))
 
 
 @role(VIEW, "intervals", traits="timed")
 @relation
 def dropped_interval(plan: Any, task: Any, start: Any, end: Any) -> Goal:
     """In `plan`, `task` could run from `start` to `end`, but that is past its due (§4.1)."""
-    opens, closes = fresh(2)
-    return lall(any_interval(plan, task, start, end), task_window(task, opens, closes), below(closes, end))
+    (due,) = fresh(1)
+    return lall(any_interval(plan, task, start, end), _due_at(task, start, due), below(due, end))
+
+
+@relation
+def _due_at(task: Any, start: Any, due: Any) -> Goal:
+    (other,) = fresh(1)
+    return when(
+        facts.time_window(task, *fresh(2)), task_start(task, start, other, due), task_window(task, other, due)
+    )
+
+
+@relation
+def _spans(task: Any, starts: Any, start: Any, end: Any) -> Goal:
+    """Each of `starts` with each duration that `task` may take from then."""
+    durations, each, duration = fresh(3)
+    by_start = lall(member(start, starts), set_of(each, may_take_at(task, start, each), durations))
+    alike = lall(set_of(each, may_take(task, each), durations), member(start, starts))
+    return lall(
+        when(depends_on_start(task), by_start, alike), member(duration, durations), is_(end, start + duration)
+    )
 
 
 @role(VIEW, traits="timed")
 @relation
 def any_interval(plan: Any, task: Any, start: Any, end: Any) -> Goal:
     """Each start time with each duration."""
-    starts, durations, each, duration = fresh(4)
-    return lall(
-        start_times(plan, task, starts),
-        set_of(each, may_take(task, each), durations),
-        member(start, starts),
-        member(duration, durations),
-        is_(end, start + duration),
-    )
+    (starts,) = fresh(1)
+    return lall(start_times(plan, task, starts), _spans(task, starts, start, end))
 
 
 @role(VIEW, traits="timed")
@@ -80,8 +93,13 @@ def end_times(plan: Any, task: Any, ends: Any) -> Goal:
 @relation
 def starts_after(task: Any, way: Any, ends: Any, starts: Any) -> Goal:
     """`starts` combines every choice of one end for each task of `way`, whose `ends` are listed."""
-    opens, closes = fresh(2)
-    return lall(task_window(task, opens, closes), fold_two(starts_with(task), way, ends, [opens], starts))
+    opens, closes, times, ready, start = fresh(5)
+    in_windows = set_of(start, lall(member(ready, times), task_start(task, ready, start, *fresh(1))), starts)
+    return lall(
+        task_window(task, opens, closes),
+        fold_two(starts_with(task), way, ends, [opens], times),
+        when(facts.time_window(task, *fresh(2)), in_windows, eq(starts, times)),
+    )
 
 
 @role(VIEW)
@@ -102,23 +120,25 @@ def starts_with(task: Any, before: Any, ends: Any, so_far: Any, starts: Any) -> 
 @relation
 def ends_after(task: Any, starts: Any, ends: Any) -> Goal:
     """`ends` lists each of `starts` plus each duration, but for those that pass the due."""
-    opens, closes, start, duration, end = fresh(5)
-    valid = lall(
-        may_take(task, duration), member(start, starts), is_(end, start + duration), at_most(end, closes)
+    opens, closes, start, end = fresh(4)
+    spans = _spans(task, starts, start, end)
+    return when(
+        facts.time_window(task, *fresh(2)),
+        set_of(end, lall(spans, _due_at(task, start, closes), at_most(end, closes)), ends),
+        lall(task_window(task, opens, closes), set_of(end, lall(spans, at_most(end, closes)), ends)),
     )
-    return lall(task_window(task, opens, closes), set_of(end, valid, ends))
 
 
 @role(VIEW, "intervals", numbers=(4,))
 @relation
 def interval_probability(task: Any, start: Any, end: Any, previous_end: Any, chance: Any) -> Goal:
-    """`chance` is Pr([start, end] | a predecessor ended at `previous_end`) (§5.2)."""
+    """`chance` is Pr([start, end] | a predecessor ended at `previous_end`), by pr(d | s) (§5.2)."""
     duration, each = fresh(2)
     return when(
         at_most(previous_end, start),
         lall(
             is_(duration, end - start),
-            aggregate_all(Compound("sum", each), struck_outcome(task, duration, each), chance),
+            aggregate_all(Compound("sum", each), chance_at(task, start, duration, each), chance),
         ),
         eq(chance, 0),
     )

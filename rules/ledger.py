@@ -141,7 +141,7 @@ def settled_ledger(untimed: Any, ledger: Any, settled: Any) -> Goal:
     )
 
 
-@role(HELPER, traits="cycles")
+@role(HELPER, minds="on_cycle")
 @tabled
 def amount_to_come(limit: Any, untimed: Any, fewest: Any, most: Any) -> Goal:
     """The steps that empty the agenda `untimed` charge `limit` with between `fewest` and `most`."""

@@ -9,6 +9,7 @@ from tplogic.logic import Goal, conde, eq, fresh, lall, lany, no, relation, tabl
 from . import facts
 from .language import ground, is_list, map_empty, member, nonvar, once
 from .ledger import restricted_agenda, restricted_step
+from .periods import ruled_out_by_runs
 from .restrictions import overspent_on_risks, rejected_plan
 from .roles import CLOSURE, VIEW, role
 
@@ -34,7 +35,7 @@ def safe(goal: Any, plan: Any) -> Goal:
     return lall(derived_plan("safe", goal, plan), admissible(goal, plan))
 
 
-@role(CLOSURE, traits="cycles")
+@role(CLOSURE, minds="on_cycle ruled_out_by_runs")
 @relation
 def derived_plan(kind: Any, goal: Any, plan: Any) -> Goal:
     """Steps of this `kind` lead from `goal` to `plan`. A plan that is given is checked, not searched for."""
@@ -49,6 +50,7 @@ def derived_plan(kind: Any, goal: Any, plan: Any) -> Goal:
             lall(facts.plan_steps(plan, listed), in_turn, derivation),
             lall(derivation, facts.steps_plan(steps, plan)),
         ),
+        no(ruled_out_by_runs(kind, plan)),
         no(rejected_plan(plan)),
         no(overspent_on_risks(plan)),
     )

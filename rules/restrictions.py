@@ -5,10 +5,24 @@
 
 from typing import Any
 
-from tplogic.logic import Compound, Goal, below, declared, eq, fresh, is_, lall, no, relation, stored, when
+from tplogic.logic import (
+    Compound,
+    Goal,
+    below,
+    declared,
+    eq,
+    fresh,
+    is_,
+    lall,
+    lany,
+    no,
+    relation,
+    stored,
+    when,
+)
 
 from . import facts
-from .language import aggregate_all, among, member, once, same
+from .language import aggregate_all, among, least, member, once, same
 from .risks import plan_risk_cost
 from .roles import COMPUTED, DEMAND, HELPER, INPUT, RESTRICTION, role
 
@@ -53,7 +67,7 @@ def implied_task(task: Any, other: Any) -> Goal:
 @role(COMPUTED, "numbers", numbers=(1,), instead="outcome/4")
 @relation
 def task_expected_cost(task: Any, cost: Any) -> Goal:
-    """The mean `cost` of `task`, which is its amount in the measure expected_cost."""
+    """The mean `cost` of `task`, its amount in the measure expected_cost. With periods, a lower bound."""
     duration, chance, each, risk, rate, mean, usual, surcharge = fresh(8)
     outcome = facts.outcome(task, duration, chance, each)
     struck = lall(
@@ -62,11 +76,13 @@ def task_expected_cost(task: Any, cost: Any) -> Goal:
         facts.duration_under_risks("mean", task, mean),
         aggregate_all(Compound("sum", chance * duration), outcome, usual),
     )
-    return lall(
-        facts.task(task),
+    expected = lall(
         when(struck, is_(surcharge, rate * (mean - usual)), eq(surcharge, 0)),
         aggregate_all(Compound("sum", chance * (each + surcharge)), outcome, cost),
     )
+    in_any_period = lany(outcome, facts.period_outcome(task, *fresh(3), each))
+    at_least = when(facts.risk_task(risk, task), eq(cost, 0), least(each, in_any_period, cost))
+    return lall(facts.task(task), when(facts.period_outcome(task, *fresh(4)), at_least, expected))
 
 
 @role(COMPUTED, "restrictions", numbers=(2,), instead="task_amount/3")
@@ -75,21 +91,23 @@ def plan_amount(plan: Any, measure: Any, total: Any) -> Goal:
     """The amounts of the tasks of `plan` in `measure` sum to `total`. Risks add to the expected cost."""
     steps, task, way, amount, of_tasks, of_risks = fresh(6)
     held = lall(member([task, way], steps), once(task_amount(measure, task, amount)))
-    return lall(
+    summed = lall(
         facts.plan_steps(plan, steps),
         aggregate_all(Compound("sum", amount), held, of_tasks),
         when(same(measure, "expected_cost"), plan_risk_cost(plan, of_risks), eq(of_risks, 0)),
         is_(total, of_tasks + of_risks),
     )
+    is_by_periods = lall(same(measure, "expected_cost"), facts.period_outcome(*fresh(5)))
+    return when(is_by_periods, facts.mean_cost(plan, total), summed)
 
 
 @role(HELPER)
 @relation
 def overspent_on_risks(plan: Any) -> Goal:
-    """With its risks' costs, which no one task carries, `plan` passes the limit on the expected cost."""
+    """With what its risks and periods add, which no one task carries, `plan` passes the limit on its cost."""
     most, total = fresh(2)
     return lall(
-        once(facts.risk_outcome(*fresh(5))),
+        once(lany(facts.risk_outcome(*fresh(5)), facts.period_outcome(*fresh(5)))),
         amount_limit("expected_cost", most),
         plan_amount(plan, "expected_cost", total),
         below(most, total),

@@ -6,7 +6,7 @@ from tplogic.logic import Compound, Goal, below, eq, fresh, is_, lall, lany, no,
 
 from . import facts
 from .language import aggregate_all, fold, later, member, once, set_of
-from .roles import COMPUTED, HELPER, role
+from .roles import COMPUTED, HELPER, private, role
 
 
 @role(HELPER)
@@ -23,6 +23,18 @@ def struck_outcome(task: Any, duration: Any, chance: Any) -> Goal:
     own, own_chance, cost, risk, risks, factor, delay = fresh(7)
     return lall(
         facts.outcome(task, own, own_chance, cost),
+        set_of(risk, risk_strikes(risk, task), risks),
+        fold(draw_risk(), risks, [own_chance, 1, 0], [chance, factor, delay]),
+        is_(duration, later(0, own * factor + delay)),
+    )
+
+
+@private
+@relation
+def struck_duration(task: Any, own: Any, own_chance: Any, duration: Any, chance: Any) -> Goal:
+    """The same for any `own` duration of `task`, such as one of a period."""
+    risk, risks, factor, delay = fresh(4)
+    return lall(
         set_of(risk, risk_strikes(risk, task), risks),
         fold(draw_risk(), risks, [own_chance, 1, 0], [chance, factor, delay]),
         is_(duration, later(0, own * factor + delay)),

@@ -16,7 +16,9 @@ class Role(NamedTuple):
     topic: str = ""
     """The heading under which users are shown it. One without is not meant to be built on."""
     traits: str = ""
-    """It gives the `ways`, must mind `cycles`, is `timed` (hand-overs change it) or `weighted` by alpha."""
+    """It gives the `ways`, is `timed` (hand-overs change it), or is `weighted` by alpha."""
+    minds: str = ""
+    """The relations that an override must call too, on a model that has what they stand for."""
     gives: str = ""
     """What each argument must be. `_` marks the one that is called with each task in turn."""
     numbers: tuple[int, ...] = ()

@@ -25,7 +25,7 @@ from tplogic.logic import (
 from . import facts
 from .language import NEVER, fold, greatest, later, least, once, same, sooner
 from .precedence import waits_for
-from .risks import struck_outcome
+from .risks import struck_duration, struck_outcome
 from .roles import COMPUTED, FIT, HELPER, INPUT, STEP, private, role
 from .structure import distinct_way
 
@@ -54,10 +54,13 @@ def due(task: Any, time: Any) -> Goal:
 @tabled
 def task_window(task: Any, opens: Any, closes: Any) -> Goal:
     """The tightest release and due of `task`. It never opens before the start, and may close at inf."""
-    (time,) = fresh(1)
+    time, each = fresh(2)
+    first = least(each, facts.time_window(task, each, *fresh(1)), time)
+    last = greatest(each, facts.time_window(task, *fresh(1), each), time)
+    has_several = once(facts.time_window(task, *fresh(2)))
     return lall(
-        greatest(time, lany(facts.start(time), release(task, time)), opens),
-        when(least(time, due(task, time), closes), lall(), eq(closes, NEVER)),
+        greatest(time, lany(facts.start(time), release(task, time), lall(has_several, first)), opens),
+        when(least(time, lany(due(task, time), lall(has_several, last)), closes), lall(), eq(closes, NEVER)),
     )
 
 
@@ -74,10 +77,14 @@ def arc_delay(before: Any, task: Any, time: Any) -> Goal:
 @role(FIT, "time")
 @relation
 def may_take(task: Any, duration: Any) -> Goal:
-    """`duration` is that of an outcome which can happen."""
-    risk, chance, cost = fresh(3)
+    """`duration` is that of an outcome which can happen, in some period."""
+    risk, chance, cost, since, usual, usual_chance = fresh(6)
     own, struck = facts.outcome(task, duration, chance, cost), struck_outcome(task, duration, chance)
-    return lall(when(facts.risk_task(risk, task), struck, own), below(0, chance))
+    in_period = lall(
+        facts.period_outcome(task, since, usual, usual_chance, cost),
+        struck_duration(task, usual, usual_chance, duration, chance),
+    )
+    return lall(lany(when(facts.risk_task(risk, task), struck, own), in_period), below(0, chance))
 
 
 @role(HELPER)
@@ -98,9 +105,12 @@ def extreme_duration(which: Any, task: Any, duration: Any) -> Goal:
 def task_limits(kind: Any, task: Any, opens: Any, closes: Any, duration: Any) -> Goal:
     """In a plan of this `kind`, `task` must fit `duration` between `opens` and `closes` (§4.2)."""
     window = task_window(task, opens, closes)
+    (which,) = fresh(1)
+    # No run need meet the slowest period, so there the steps ask only for the shortest duration.
+    deciding = when(facts.period_outcome(task, *fresh(4)), eq(which, "shortest"), eq(which, "longest"))
     return conde(
         [eq(kind, "admissible"), window, extreme_duration("shortest", task, duration)],
-        [eq(kind, "safe"), window, extreme_duration("longest", task, duration)],
+        [eq(kind, "safe"), window, deciding, extreme_duration(which, task, duration)],
     )
 
 
@@ -142,7 +152,7 @@ def ends_by(kind: Any, before: Any, task: Any, start: Any, end: Any) -> Goal:
     )
 
 
-@role(STEP, traits="cycles")
+@role(STEP, minds="on_cycle")
 @tabled
 def end_range(kind: Any, task: Any, soonest: Any, slowest: Any) -> Goal:
     """In any plan of this `kind`, `task` ends between `soonest` and `slowest`."""

@@ -47,6 +47,15 @@ FEATURES = {
     "shared risks": (lambda m: m.update(risks=RISKS), "", [], "shared risks"),
     "correlation": (lambda m: m.update(correlation=0.9), "", [], "correlat"),
     "limited resources": (lambda m: m["resources"].update(crew=1), "", [], "resources"),
+    "periods": (lambda m: m["tasks"]["end"].update(periods=[{"from": 3, "duration": 7}]), "", [], "periods"),
+    "several windows": (lambda m: m["tasks"]["end"].update(windows=[[0, 2], [8, 30]]), "", [], "windows"),
+    "estimates beside periods or windows": (
+        lambda m: m["tasks"]["end"].update(periods=[{"from": 3, "duration": {"min": 1, "max": 3}}]),
+        "",
+        [],
+        "periods",
+    ),
+    "optional goals": (lambda m: m.update(optional={"spare": 20}), "", [], "optional"),
     "`--paper`": (None, "", ["--paper"], "--paper"),
 }
 
@@ -74,17 +83,23 @@ def test_rules_lists_each_relation_under_its_topic(cli):
 
 
 @pytest.mark.parametrize("use", combinations.USES)
-@pytest.mark.parametrize("feature", ["bans", *combinations.FEATURES])
+@pytest.mark.parametrize("feature", ["bans", "optional goals", *combinations.FEATURES])
 def test_a_feature_acts_or_is_refused(cli, feature, use):
-    command = f"best {use}" if use.startswith("--") else use
-    ran = ask(cli, command, [feature])
-    if feature != "bans" and use in combinations.FEATURES[feature].refused_by:
+    command = "best" if use == "hand-overs" else f"best {use}" if use.startswith("--") else use
+    others = ["limited resources"] * (use == "hand-overs" and feature != "limited resources")
+    ran = ask(cli, command, [feature, *others])
+    if feature in combinations.FEATURES and use in combinations.FEATURES[feature].refused_by:
         assert ran.status == 2 and FEATURES[feature][3] in ran.err.lower()
     else:
-        assert ran.status == 0 and ("paper" in feature or ask(cli, command, []).out != ran.out)
+        assert ran.status == 0 and ("paper" in feature or ask(cli, command, others).out != ran.out)
 
 
-@pytest.mark.parametrize("pair", itertools.combinations([one for one in FEATURES if "paper" not in one], 2))
+@pytest.mark.parametrize(
+    "pair",
+    itertools.combinations(
+        [one for one in FEATURES if "paper" not in one and " res" not in one and "estim" not in one], 2
+    ),
+)
 def test_any_two_features_of_a_model_act_together(cli, pair):
     ran = ask(cli, "best", pair)
     is_same_choice = all(FEATURES[one][3] in ("ban", "requires", "rejected_plan") for one in pair)

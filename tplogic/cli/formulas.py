@@ -140,7 +140,7 @@ def sweep(session: Session) -> None:
         if best:
             which = (
                 best.plan.describe([p for p in plans if p.ways != best.plan.ways])
-                if best.plan.choices
+                if best.plan.has_choices
                 else "the only one"
             )
             cells = [*map(best[0].shown, names), which + " (not proved optimal)" * (best.status != "optimal")]

@@ -17,10 +17,10 @@ from tplogic.planning.relevance import telling_numbers
 def introduce(plan: Plan) -> None:
     """The only plan of a model needs no introduction."""
     say_choices(plan)
-    if plan.choices:
+    if plan.has_choices:
         paragraph(f"Tasks: {plan.legend.names(plan.tasks, NAMED_TASKS)}")
     say_handovers(plan)
-    if plan.choices or plan.handovers:
+    if plan.has_choices or plan.handovers:
         say("")
 
 

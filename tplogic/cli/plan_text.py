@@ -45,7 +45,7 @@ def plan_table(
         dates = ["about " * bool(one.finish.runs) + calendar.show(one.percentiles[80]) for one in assessments]
         for row, cell in zip(rows, ["finish" if is_sure else "80% finish by", *dates]):
             row.insert(-1, cell)
-    is_alone = len(plans) == 1 and not plans[0].choices
+    is_alone = len(plans) == 1 and not plans[0].has_choices
     is_long = len(plans) <= _FEW_PLANS and any(len(p.choices) > _FEW_CHOICES for p in plans)
     if not is_alone:
         rows = [["#", *rows[0]], *([str(number), *row] for number, row in enumerate(rows[1:], first))]

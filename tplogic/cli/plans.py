@@ -173,9 +173,9 @@ def best(session: Session) -> None:
     plan = ranking.plan
     paragraph(verdict(ranking))
     plan_table(ranking.plans, session.model, by=ranking.by)
-    if plan.choices:
+    if plan.has_choices:
         paragraph(f"Tasks of plan 1: {plan.legend.names(plan.tasks, NAMED_TASKS)}")
-    return say_handovers(plan, "Hand-overs" + " of plan 1" * bool(plan.choices))
+    return say_handovers(plan, "Hand-overs" + " of plan 1" * bool(plan.has_choices))
 
 
 @command("trade-off examples/emergency.yaml", TIME_LIMIT)

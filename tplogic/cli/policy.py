@@ -113,7 +113,8 @@ def _tell(session: Session, found: "Policy") -> None:
 
 def _next_move(session: Session, found: "Policy") -> str:
     if found.start_time is None:
-        return "The goals are reached." if found.probability else "Give up: going on is not worth the reward."
+        reached = "The goals are reached" + ", and no more is worth doing" * bool(found.legend.optional)
+        return f"{reached}." if found.probability else "Give up: going on is not worth the reward."
     time, names = (
         moment(found.start_time, session.model, end=not found.start),
         found.legend.names(found.start),

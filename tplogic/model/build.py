@@ -9,7 +9,9 @@ from tplogic.model import forms, gates, limits
 from tplogic.model.calendar import read_calendar
 from tplogic.model.estimates import NEVER
 from tplogic.model.numbers import literal
+from tplogic.model.optional import read_optional, refuse_required
 from tplogic.model.outcomes import SLICES, Grid, read_draft, sunk
+from tplogic.model.periods import read_periods, read_windows
 from tplogic.model.resources import read_resources, read_uses
 from tplogic.model.risks import read_risk
 from tplogic.model.scope import Scope
@@ -25,16 +27,16 @@ from tplogic.model.spec import (
     task_name,
     text,
 )
-from tplogic.model.task import NOTHING, Form, Gate, Number, Outcome, Task
+from tplogic.model.task import NOTHING, Form, Gate, Number, Outcome, Period, Task
 
 FORMAT = 1
 MODEL_KEYS = (
     *("format", "name", "units", "start", "deadline", "calendar", "goals", "parameters", "exclusive"),
-    *("resources", "resolution", "spread", "correlation", "risks", "given", "tasks"),
+    *("resources", "resolution", "spread", "correlation", "risks", "given", "optional", "tasks"),
 )
 TASK_KEYS = (
     *("label", "after", "delays", "duration", "outcomes", "cost", "cost_rate", "reliability"),
-    *("earliest", "latest", "tags", "requires", "uses", "helper", "step"),
+    *("earliest", "latest", "tags", "requires", "uses", "helper", "step", "periods", "windows"),
 )
 START, END = " (start)", " (end)"
 """Added to a task's name, they name the helper milestones that stand for its start and its end."""
@@ -51,10 +53,21 @@ def build(spec: Spec, dead_ends: Collection[str] = ()) -> dict[str, Any]:
     deadline = scope.time(spec.get("deadline"), ("deadline",), end=True)
     bodies = _bodies(spec)
     bodies |= {name: bodies[name] | {"after": None} for name in dead_ends}
+    optional, helpers = read_optional(spec.get("optional"), bodies, scope)
+    named = bodies.keys()
+    bodies = bodies | helpers
     capacities, stocks = read_resources(spec.get("resources"), scope)
     resources = {**capacities, **stocks}
     drafts = {name: read_draft(body, ("tasks", name), scope) for name, body in bodies.items()}
-    grid = Grid(spec, drafts, scope)
+    periods = {
+        name: [
+            (since, read_draft(own, at, scope), at)
+            for since, own, at in read_periods(body, ("tasks", name), scope)
+        ]
+        for name, body in bodies.items()
+        if body.get("periods") is not None
+    }
+    grid = Grid(spec, [*drafts.values(), *(draft for own in periods.values() for _, draft, _ in own)], scope)
     tasks = {
         name: _task(
             name,
@@ -68,12 +81,18 @@ def build(spec: Spec, dead_ends: Collection[str] = ()) -> dict[str, Any]:
         )
         for name, body in bodies.items()
     }
+    for name, own in periods.items():
+        later = (Period(since, grid.outcomes(draft, at), grid.step_of(draft)) for since, draft, at in own)
+        tasks[name] = replace(tasks[name], periods=tuple(later))
     finals, has_cycles = gates.final_tasks(tasks)
     tasks |= {name: replace(tasks[name], after=Gate("any", ())) for name in dead_ends}
-    if spec.get("goals") == []:
+    if spec.get("goals") == [] and not optional:
         raise Fault("goals is empty; name some, or leave it out to mean all final tasks", ("goals",))
-    goals = _names(spec.get("goals"), ("goals",), tasks, "the goal is") or finals
-    if not goals:
+    goals = _names(spec.get("goals"), ("goals",), named, "the goal is")
+    refuse_required(optional, goals)
+    if spec.get("goals") is None:
+        goals = [name for name in finals if name in named]
+    if not goals and not optional:
         raise Fault("every task leads on to another, so none is final; name the `goals`", ("goals",))
     given = _sink(spec.get("given"), tasks, scope)
     register = mapping(spec.get("risks"), ("risks",))
@@ -94,6 +113,7 @@ def build(spec: Spec, dead_ends: Collection[str] = ()) -> dict[str, Any]:
         "deadline": deadline,
         "goals": tuple(dict.fromkeys([*goals, *given])),
         "given": given,
+        "optional": FrozenDict(optional),
         "exclusive": _exclusive(spec.get("exclusive"), tasks),
         "capacities": capacities,
         "stocks": stocks,
@@ -105,7 +125,7 @@ def build(spec: Spec, dead_ends: Collection[str] = ()) -> dict[str, Any]:
         "is_continuous": spec.get("resolution") is None
         and (
             grid.has_estimates
-            or any(t.step for t in tasks.values())
+            or any(t.step or any(period.step for period in t.periods) for t in tasks.values())
             or any(len(r.outcomes) > SLICES for r in risks.values())
         ),
         "has_cycles": has_cycles,
@@ -156,6 +176,9 @@ def _task(
             delays[other] = scope.span(delay, (*path, "delays", other), None)
     earliest = scope.time(body.get("earliest"), (*path, "earliest"), end=False)
     latest = scope.time(body.get("latest"), (*path, "latest"), end=True)
+    windows = read_windows(body, path, scope) if body.get("windows") is not None else []
+    if len(windows) == 1:
+        earliest, latest = windows.pop()
     if earliest is not None and latest is not None and latest < earliest:
         window = f"earliest {body['earliest']}, latest {body['latest']}"
         raise Fault(f'task "{name}" has a window that ends before it starts ({window})', (*path, "latest"))
@@ -186,6 +209,7 @@ def _task(
         cost_rate=scope.value(cost_rate),
         cost_rate_form=forms.symbolic(cost_rate),
         step=step,
+        windows=tuple(windows),
     )
 
 
@@ -208,6 +232,9 @@ def _sink(given: object, tasks: dict[str, Task], scope: Scope) -> tuple[str, ...
     for name, duration in durations.items():
         task = tasks[task_name(name, ("given", name), tasks, "a duration is given for")]
         outcome = sunk(task.outcomes, scope.span(duration, ("given", name)), scope)
+        task = replace(
+            task, periods=(), windows=(), earliest=task.windows[0][0] if task.windows else task.earliest
+        )
         tasks[name] = replace(
             task, outcomes=(outcome,), latest=None, reliability=1, reliability_form=None, step=0
         )

@@ -45,7 +45,7 @@ def spec_graph(spec: Spec, tasks: Mapping[str, Task]) -> "networkx.DiGraph[str]"
     import networkx
 
     graph: networkx.DiGraph[str] = networkx.DiGraph()
-    graph.add_nodes_from(tasks)
+    graph.add_nodes_from(spec["tasks"])
     for name, body in spec.pop("tasks").items():
         body, gate = body or {}, tasks[name].after
         delays = body.pop("delays", None) or {}

@@ -12,6 +12,7 @@ from tplogic.model.build import build
 from tplogic.model.calendar import Calendar
 from tplogic.model.estimates import NEVER
 from tplogic.model.numbers import number, written
+from tplogic.model.optional import OptionalGoal
 from tplogic.model.risks import RegisteredRisk
 from tplogic.model.spec import Fault, Path, Spec, copied, mapping, quoted
 from tplogic.model.task import Number, Task
@@ -86,6 +87,8 @@ class Model:
     """Whether some task can come before itself. No plan uses such a chain whole."""
     is_continuous: bool = False
     """Whether it has estimates, which a grid only approximates. A `resolution` makes the grid the model."""
+    optional: Mapping[str, OptionalGoal] = field(default_factory=dict, hash=False)
+    """The goals that a plan may leave out, each with its `penalty`. `tasks` has two helpers for each."""
     origin: Origin | None = field(default=None, compare=False)
     """This and the fields below serve programs and rules, and are not part of the stable API."""
     options: Spec = field(default_factory=dict, compare=False)

@@ -1,7 +1,7 @@
 """From what a task says of its duration and cost to its outcomes."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -97,7 +97,7 @@ def _duration(owner: Spec, path: Path, scope: Scope) -> Number | Guess:
 class Grid:
     """Finishes drafts: spreads fixed durations, and puts estimates on one grid."""
 
-    def __init__(self, spec: Spec, drafts: Mapping[str, Draft], scope: Scope) -> None:
+    def __init__(self, spec: Spec, drafts: Iterable[Draft], scope: Scope) -> None:
         self._scope = scope
         spread = spec.get("spread")
         self._spread = None if spread in (None, estimates.NEVER) else estimates.read_spread(spread)
@@ -107,7 +107,7 @@ class Grid:
         self._chosen = None if resolution is None else scope.span(resolution, ("resolution",))
         if self._chosen == 0:
             raise Fault(f"resolution is {quoted(resolution)}, but must be above 0", ("resolution",))
-        durations = [self._widened(row, draft) for draft in drafts.values() for row in draft.rows]
+        durations = [self._widened(row, draft) for draft in drafts for row in draft.rows]
         guesses = [each for each in durations if isinstance(each, Guess) and not each.is_fixed]
         self.has_estimates = bool(guesses)
         self._steps = estimates.steps_across(len(guesses))

@@ -46,6 +46,13 @@ def json_schema() -> Schema:
     outcome = _object(
         {"duration": _ref("duration"), "probability": _ref("chance"), "cost": _ref("amount")}, "duration"
     )
+    period = {
+        "from": _ref("number"),
+        "duration": _ref("duration"),
+        "cost": _ref("amount"),
+        "step": _ref("amount"),
+    }
+    period["outcomes"] = {"type": "array", "items": outcome, "minItems": 1}
     task = _object(
         {
             "label": _ref("name", "What people call the task."),
@@ -73,6 +80,17 @@ def json_schema() -> Schema:
             "helper": {"type": "boolean", "description": "A milestone that only expresses a link."},
             "step": _ref("amount")
             | {"description": "The step of this task's grid, where it has an estimate."},
+            "periods": {
+                "type": "array",
+                "items": _object(period, "from"),
+                "description": "Other outcomes or another cost, for a start from some time on.",
+            },
+            "windows": {
+                "type": "array",
+                "items": {"type": "array", "items": _ref("number"), "minItems": 2, "maxItems": 2},
+                "minItems": 1,
+                "description": "Each [opens, closes], in place of earliest and latest.",
+            },
         }
     ) | {"type": ["object", "null"]}
     effect = {
@@ -102,6 +120,7 @@ def json_schema() -> Schema:
         "deadline": _ref("number", "The time or date by which every task must end."),
         "calendar": _object(calendar) | {"description": "Working time, where start is a date."},
         "goals": _some(name, "The tasks that a plan must hold. By default, all final tasks."),
+        "optional": _map(_ref("amount"), "Goals that a plan may leave out, each with what that costs."),
         "parameters": _map(_ref("number"), "Named numbers, usable in arithmetic anywhere below."),
         "exclusive": {
             "type": "array",

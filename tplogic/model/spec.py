@@ -38,9 +38,13 @@ class FrozenDict(dict[K, V]):
 
 def subject(path: Path) -> str:
     """How a message names the value at `path`: `task "drill": cost of outcome 2`."""
+    if path[:1] == ("optional",) and len(path) == 2:
+        return f'the penalty of the optional goal "{path[1]}"'
     if path[:1] not in (("tasks",), ("risks",)) or len(path) == 1:
         return " ".join(str(key) for key in path if isinstance(key, str)) or "the model"
     task, rest = f'{str(path[0])[:-1]} "{path[1]}"', path[2:]
+    if len(rest) > 1 and rest[0] == "periods" and isinstance(rest[1], int):
+        task, rest = f"{task}, period {rest[1] + 1}", rest[2:]
     if len(rest) > 1 and rest[0] == "outcomes" and isinstance(rest[1], int):
         return f"{task}: " + " of ".join([*map(str, rest[2:]), f"outcome {rest[1] + 1}"])
     return f"{task}: " + " ".join(key for key in rest if isinstance(key, str)) if rest else task

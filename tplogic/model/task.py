@@ -29,6 +29,15 @@ class Outcome:
 
 
 @dataclass(frozen=True, slots=True)
+class Period:
+    """The outcomes of a task that starts at or after `since` (§5.2)."""
+
+    since: Number
+    outcomes: tuple[Outcome, ...]
+    step: Number = 0
+
+
+@dataclass(frozen=True, slots=True)
 class Gate:
     """`all` or `any` of some tasks and further gates."""
 
@@ -64,3 +73,6 @@ class Task:
     """Where its outcomes stand for a continuous estimate, the step between them."""
     start_of: str | None = None
     """For a helper from which start-to-start links leave, the task whose start it stands for."""
+    periods: tuple[Period, ...] = ()
+    windows: tuple[tuple[Number, Number], ...] = ()
+    """Where it has several, in place of `earliest` and `latest`."""

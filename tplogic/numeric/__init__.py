@@ -1,7 +1,8 @@
 """The numbers of one plan. This package knows networks of activities, and nothing of logic or files."""
 
 from tplogic.numeric.assess import finish, probability
-from tplogic.numeric.drivers.figures import Risk, Swing, TaskRisk, risk
+from tplogic.numeric.drivers.figures import risk
+from tplogic.numeric.drivers.results import Risk, Swing, TaskRisk
 from tplogic.numeric.estimates import Distribution, Estimate, Finish
 from tplogic.numeric.exact.schedules import Run, most_likely_run, paper_run
 from tplogic.numeric.floor import time_floor

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache, partial, reduce
+from importlib import import_module
 from operator import iand
 from typing import Any, NamedTuple, TypeVar
 
@@ -14,7 +15,7 @@ import numpy as np
 from tplogic.numeric.continuous import as_continuous, finish_blur
 from tplogic.numeric.estimates import Distribution, Estimate, Finish, possible, sampled_share
 from tplogic.numeric.exact import questions as exact
-from tplogic.numeric.network import Network, Weight
+from tplogic.numeric.network import Network, Weight, expected_cost
 from tplogic.numeric.sampling.independent import IndependentRuns
 from tplogic.numeric.sampling.joint import Runs, runs_of
 from tplogic.numeric.sampling.runs import most_waiting, sample, simulate
@@ -22,10 +23,9 @@ from tplogic.numeric.sampling.tally import Tally
 from tplogic.numeric.scenarios import mixed, mixed_distribution, scenarios
 from tplogic.numeric.settings import (
     AUTO_WORK,
-    MIXTURE_WORK,
-    WORK_PER_TASK,
     Settings,
     WorkLimit,
+    auto_work,
     exact_or_sampled,
 )
 from tplogic.numeric.ticks import Array, Scale, Ticks, in_ticks, integer_type
@@ -43,11 +43,36 @@ def probability(network: Network, settings: Settings) -> Estimate:
     >>> probability(network, Settings())
     Estimate(value=0.9375, error=None)
     """
-    runs = _continuous_runs(network)
-    if not runs.ticks.admissible or not all(activity.reliability for activity in network.activities):
+    if not all(activity.reliability for activity in network.activities):
         return Estimate(Fraction(0) if settings.fractions else 0.0)
+    chance = (_with_periods().on_time if network.has_periods else _on_time)(network, settings)
+    chance = possible(chance, reliability(network, settings.fractions)) if chance.value else chance
+    if chance.value == 1 and any(activity.reliability != 1 for activity in network.activities):
+        return Estimate(math.nextafter(1, 0), chance.error)
+    return chance
 
-    by_sweep = partial(exact_on_time, runs, settings.fractions)
+
+def cost(network: Network, settings: Settings) -> Estimate:
+    """The expected total cost. Only periods can make it sampled, which `settings` then have a say in.
+
+    >>> cost(network, Settings()).value
+    Fraction(30, 1)
+    """
+    if network.has_periods:
+        found: Estimate = _with_periods().cost(network, settings)
+        return found
+    return Estimate(Fraction(expected_cost(network)))
+
+
+def _with_periods() -> Any:
+    """It is imported on demand, since most models have none."""
+    return import_module("tplogic.numeric.periods.figures")
+
+
+def _on_time(network: Network, settings: Settings) -> Estimate:
+    runs = _continuous_runs(network)
+    if not runs.ticks.admissible:
+        return Estimate(Fraction(0) if settings.fractions else 0.0)
 
     def by_sampling() -> Estimate:
         if not runs.ticks.dues:
@@ -57,11 +82,8 @@ def probability(network: Network, settings: Settings) -> Estimate:
             return sampled_share(both.on_time, count)
         return sampled_share(*_sampled(_count_on_time, runs, settings))
 
-    chance = exact_or_sampled(settings, auto_work(network), by_sweep, by_sampling)
-    chance = possible(chance, reliability(network, settings.fractions)) if chance.value else chance
-    if chance.value == 1 and any(activity.reliability != 1 for activity in network.activities):
-        return Estimate(math.nextafter(1, 0), chance.error)
-    return chance
+    by_sweep = partial(exact_on_time, runs, settings.fractions)
+    return exact_or_sampled(settings, auto_work(network), by_sweep, by_sampling)
 
 
 @lru_cache(maxsize=1)
@@ -97,6 +119,9 @@ def finish(network: Network, settings: Settings) -> Finish:
     >>> finish(network, Settings()).points
     ((2, 0.5625), (4, 0.375), (6, 0.0625))
     """
+    if network.has_periods:
+        found, time = _with_periods().finish(network, settings)
+        return Finish(found.points, found.mean, found.runs, found.rounding, time=time)
     runs = runs_of(network)
     low, high = max(runs.ticks.soonest, default=0), max(runs.ticks.latest, default=0)
     by_sweep = partial(exact_finish, runs, settings.fractions)
@@ -129,10 +154,6 @@ def exact_finish(runs: Runs, fractions: bool, work_limit: WorkLimit) -> tuple[Di
     weights, parts = _each_scenario(runs, work_limit)
     finishes, times = zip(*(swept(*part, limit) for part, limit in parts))
     return mixed_distribution(weights, finishes), mixed(weights, times)
-
-
-def auto_work(network: Network) -> int:
-    return (AUTO_WORK + WORK_PER_TASK * len(network.activities)) * (MIXTURE_WORK if network.risks else 1)
 
 
 def _each_scenario(

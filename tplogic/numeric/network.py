@@ -22,6 +22,14 @@ class Outcome(NamedTuple):
     cost: Weight
 
 
+class Period(NamedTuple):
+    """The outcomes of a task that starts at or after `since`, which is None for its own (§5.2)."""
+
+    since: Number | None
+    outcomes: tuple[Outcome, ...]
+    step: Number = 0
+
+
 @dataclass(frozen=True, eq=False)
 class Activity:
     """A task with its way chosen. Plans share these objects, so they compare by identity.
@@ -46,6 +54,35 @@ class Activity:
     """The share of its luck that is common to all the tasks."""
     step: Number = 0
     """Where its outcomes stand for a continuous estimate, the step between them."""
+    periods: tuple[Period, ...] = ()
+    """Where its start matters: its own, and then the later ones. The fields above are then a relaxation."""
+    windows: tuple[tuple[Number, Number], ...] = ()
+    least_room: Number | None = None
+    """In place of its shortest duration, where `outcomes` no longer tell that."""
+
+    @property
+    def every_period(self) -> tuple[Period, ...]:
+        return self.periods or (Period(None, self.outcomes, self.step),)
+
+    @cached_property
+    def room(self) -> Number:
+        """What must be left of a window for it to start there."""
+        return self.shortest if self.least_room is None else self.least_room
+
+    def at(self, ready: Number) -> tuple[Number, Period, Number | None]:
+        """Its start, period and due, if its predecessors let it start at the time `ready`."""
+        start, due = max(ready, self.release), self.due
+        if self.windows:
+            roomy = (window for window in self.windows if max(start, window[0]) + self.room <= window[1])
+            opens, closes = next(roomy, self.windows[-1])
+            start, due = max(start, opens), closes if due is None else min(due, closes)
+        begun = (one for one in reversed(self.every_period) if one.since is None or one.since <= start)
+        return start, next(begun), due
+
+    def lateness(self, start: Number, end: Number) -> Number:
+        """How far past its due it ends in some run, or else 0."""
+        due = self.at(start)[2] if self.windows else self.due
+        return 0 if due is None else max(0, end - due)
 
     @cached_property
     def chances(self) -> dict[Number, Weight]:
@@ -80,19 +117,25 @@ class Activity:
     def expected_cost(self) -> Weight:
         """Without the risks' own costs, which a plan pays once."""
         cost = sum(probability * cost for _, probability, cost in self.outcomes if cost)
-        if self.risks and self.cost_rate:
+        if self.risks and self.cost_rate and not self.periods:
             cost += self.cost_rate * (self.mean - replace(self, risks=()).mean)
         return cost
 
     def struck(self, effects: Iterable[Effect]) -> "Activity":
         """With its risks replaced by one of these effects, drawn for it alone."""
-        outcomes = tuple(
-            Outcome(plain(took), chance * e.probability, cost + e.cost + self.cost_rate * (took - own))
-            for e in effects
-            for own, chance, cost in self.outcomes
-            for took in [e.on(own)]
-        )
-        return replace(self, outcomes=outcomes, risks=())
+        effects, rate = list(effects), self.cost_rate
+
+        def under(outcomes: tuple[Outcome, ...]) -> tuple[Outcome, ...]:
+            return tuple(
+                Outcome(plain(took), chance * e.probability, cost + e.cost + rate * (took - own))
+                for e in effects
+                for own, chance, cost in outcomes
+                for took in [e.on(own)]
+            )
+
+        periods = tuple(period._replace(outcomes=under(period.outcomes)) for period in self.periods)
+        room = self.room if self.windows else None
+        return replace(self, outcomes=under(self.outcomes), risks=(), periods=periods, least_room=room)
 
     @cached_property
     def on_average(self) -> "Activity":
@@ -127,6 +170,15 @@ class Network:
         return sum(len(a.outcomes) > 1 for a in self.activities if a.correlation) > 1
 
     @property
+    def has_periods(self) -> bool:
+        """Whether what some task does depends on when it is ready. Several windows count."""
+        return any(a.periods for a in self.activities)
+
+    @property
+    def is_continuous(self) -> bool:
+        return any(a.step for a in self.activities)
+
+    @property
     def is_independent(self) -> bool:
         return not self.risks and not self.is_correlated
 
@@ -145,6 +197,8 @@ def plain(number: Number) -> Number:
 
 def expected_cost(network: Network) -> Number:
     """The expected total cost. A late run is still carried out and paid for.
+
+    With periods this is a lower bound, and `cost` gives the number itself.
 
     >>> expected_cost(network)
     30

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeVar
 
 from tplogic.errors import InputError, LimitError
+from tplogic.numeric.network import Network
 
 T = TypeVar("T")
 
@@ -78,8 +79,12 @@ class WorkLimit:
             self.work -= before - paced.work
 
 
+def auto_work(network: Network) -> int:
+    return (AUTO_WORK + WORK_PER_TASK * len(network.activities)) * (MIXTURE_WORK if network.risks else 1)
+
+
 def exact_or_sampled(
-    settings: Settings, auto_work: int, exact: Callable[[WorkLimit], T], sampled: Callable[[], T]
+    settings: Settings, affordable: int, exact: Callable[[WorkLimit], T], sampled: Callable[[], T]
 ) -> T:
     """The answer by the method that `settings` asks for, or under `auto` by the one that is affordable."""
     if settings.fractions or settings.method == "exact":
@@ -92,7 +97,7 @@ def exact_or_sampled(
             ) from None
     if settings.method == "auto":
         try:
-            return exact(WorkLimit(auto_work))
+            return exact(WorkLimit(affordable))
         except LimitError:
             pass
     return sampled()

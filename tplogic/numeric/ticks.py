@@ -1,7 +1,7 @@
 """A network in whole numbers: tasks by position, and times as ticks from an origin."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
@@ -88,8 +88,9 @@ def in_ticks(network: Network, unit: Number | None = None) -> tuple["Ticks", Sca
 class Ticks:
     """Tasks, each after its predecessors, with the bounds that hold in every run."""
 
-    def __init__(self, tasks: Sequence[TickTask]) -> None:
-        self.tasks = tasks
+    def __init__(self, tasks: Sequence[TickTask], varying: Mapping[int, Callable[..., Any]] = {}) -> None:
+        """For a task whose length depends on when it is ready, `varying` gives what weighs its outcomes."""
+        self.tasks, self.varying = tasks, varying
 
     def ends(self, durations: Iterable[int]) -> list[int]:
         numbered = enumerate(zip(self.tasks, durations))

@@ -1,9 +1,9 @@
 """The forward pass: when each task starts and ends in one run (§4)."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias, TypeVar
 
-from tplogic.numeric.network import Network, Number, plain
+from tplogic.numeric.network import Activity, Network, Number, Period, plain
 
 Times: TypeAlias = dict[str, tuple[Number, Number]]
 Name = TypeVar("Name")
@@ -44,8 +44,16 @@ def timetable(network: Network, durations: Mapping[str, Number]) -> Times:
     >>> timetable(network, {"dig": 3, "pour": 1})
     {'dig': (0, 3), 'pour': (3, 4)}
     """
-    ends = forward_pass((a.name, a.release, a.after, durations[a.name]) for a in network.activities)
-    return {name: (plain(end - durations[name]), plain(end)) for name, end in ends.items()}
+    return one_run(network, lambda activity, _: durations[activity.name])
+
+
+def one_run(network: Network, pick: Callable[[Activity, Period], Number]) -> Times:
+    """The timetable in which each task takes the duration that `pick` gives for the period of its start."""
+    times: Times = {}
+    for a in network.activities:
+        start, period, _ = a.at(max([a.release, *(times[before][1] + delay for before, delay in a.after)]))
+        times[a.name] = plain(start), plain(start + pick(a, period))
+    return times
 
 
 def shortest_run(network: Network) -> Times:

@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeAlias
 from tplogic import numeric
 from tplogic.model import Number
 from tplogic.numeric import Estimate, Finish, Network, Settings
-from tplogic.numeric.assess import reliability
+from tplogic.numeric.assess import cost, reliability
 from tplogic.planning.figures import figure, plain, tidy
 from tplogic.planning.plan import Plan, Way, clipped
 from tplogic.planning.precision import Known, as_float, gap, relative_noise, score_gap
@@ -85,6 +85,10 @@ class Assessment(Tabular):
         return self.plan.choices
 
     @property
+    def skipped(self) -> tuple[str, ...]:
+        return self.plan.skipped
+
+    @property
     def probability(self) -> Value:
         chance = self.chance.value
         return chance if chance < 1 == tidy(chance) else tidy(chance)
@@ -151,7 +155,9 @@ class Assessment(Tabular):
         time = self._time if self.alpha != 1 else Estimate(self._exact(0))
         on_cost, on_time = self.scale * self.alpha, self.scale * (1 - self.alpha)
         utility = on_cost * self._cost.value + on_time * time.value
-        error = None if time.error is None else float(on_time) * time.error
+        parts = ((on_time, time.error), (on_cost, self._cost.error if on_cost else None))
+        errors = [float(weight) * error for weight, error in parts if error is not None]
+        error = sum(errors) if errors else None
         if name == "utility":
             return Estimate(utility, error)
         chance = self.chance
@@ -168,8 +174,11 @@ class Assessment(Tabular):
         if name == "time":
             return self._known_time
         time, noise = self._known_time if self.alpha != 1 else Known(0)
-        weight = self.scale * (1 - self.alpha)
-        return Known(self.scale * self.alpha * self._known_cost.value + weight * time, noise * weight)
+        weight, (price, price_noise) = self.scale * (1 - self.alpha), self._known_cost
+        on_cost = self.scale * self.alpha
+        return Known(
+            on_cost * price + weight * time, noise * weight + (price_noise and price_noise * on_cost)
+        )
 
     def gap(self, other: "Assessment", name: Criterion) -> Number | float:
         """This plan's number less the other's, or 0 if rounding could account for the difference."""
@@ -244,7 +253,17 @@ class Assessment(Tabular):
 
     @cached_property
     def _known_cost(self) -> Known:
-        return Known(self._sums[0] if self._sums else numeric.expected_cost(self.network))
+        if self._sums or not self.network.has_periods:
+            return Known(self._sums[0] if self._sums else numeric.expected_cost(self.network))
+        value, is_rounded = (
+            self._mean_cost.value,
+            isinstance(self._mean_cost.value, float) and not self._mean_cost.error,
+        )
+        return Known(Fraction(value), is_rounded * float(value) * relative_noise(len(self.tasks)))
+
+    @cached_property
+    def _mean_cost(self) -> Estimate:
+        return cost(self.network, self.settings)
 
     @cached_property
     def _known_time(self) -> Known:
@@ -269,7 +288,8 @@ class Assessment(Tabular):
 
     @cached_property
     def _cost(self) -> Estimate:
-        return Estimate(self._exact(self._known_cost.value))
+        error = self._mean_cost.error if self.network.has_periods and not self._sums else None
+        return Estimate(self._exact(self._known_cost.value), error)
 
     @property
     def _time(self) -> Estimate:

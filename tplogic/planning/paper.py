@@ -1,6 +1,7 @@
 """A plan's cost and time as §6 publishes them. They are sums over visits, not expectations."""
 
 from bisect import bisect_right
+from itertools import groupby
 from typing import NamedTuple
 
 from tplogic.model import Number
@@ -50,10 +51,13 @@ class PaperSums:
             )
         cost: Number = 0
         time: Number = 0
-        for duration, probability, price in activity.outcomes:
-            fitting = len(visits) if activity.due is None else bisect_right(visits, activity.due - duration)
-            cost += fitting * probability * price
-            time += fitting * probability * duration
+        by_period = groupby(visits, lambda start: activity.at(start)[1].outcomes)
+        for outcomes, same in by_period if activity.periods else [(activity.outcomes, visits)]:
+            times = list(same)
+            for duration, probability, price in outcomes:
+                fitting = len(times) if activity.due is None else bisect_right(times, activity.due - duration)
+                cost += fitting * probability * price
+                time += fitting * probability * duration
         if self._numbers.setdefault(tuple(ends), len(self._lists)) == len(self._lists):
             self._lists.append(ends)
         return _Sums(self._numbers[tuple(ends)], cost, time)

@@ -37,6 +37,8 @@ class Legend:
     """If so, the file's order says nothing of a plan's, and choices read better in the plan's own."""
     start_of: Mapping[str, str] = field(default_factory=dict)
     """The helpers that stand for a start, each with the task that starts."""
+    optional: Mapping[str, str] = field(default_factory=dict)
+    """The helpers that serve optional goals, each with its goal. Only a plan's `ways` show them."""
 
     def titled(self, title: str, number: str | None = None) -> str:
         """A heading, with the unit of its `number`. By default that is the number of the same name."""
@@ -52,12 +54,15 @@ class Legend:
 
     def names(self, tasks: Iterable[str], most: int | None = None) -> str:
         tasks = list(tasks)
-        shown = [self.name(task) for task in [t for t in tasks if t not in self.helpers] or tasks]
+        tasks = [t for t in tasks if t not in self.helpers] or [t for t in tasks if t not in self.optional]
+        shown = [self.name(task) for task in tasks]
         if most and len(shown) > most:
             shown[most - 1 :] = [f"and {len(shown) - most + 1:,} more"]
         return ", ".join(shown)
 
     def choice(self, task: str, way: Way) -> str:
+        if goal := self.optional.get(task):
+            return f"{'with' if goal in way else 'without'} {self.name(goal)}"
         telling = [before for before in way if before not in self.forks.get(task, ())]
         shown = [before for before in telling if before not in self.helpers] or telling
         return f"{self.name(task)} via {' + '.join(map(self.name, shown)) or 'nothing'}"
@@ -85,19 +90,31 @@ class Plan:
     @property
     def tasks(self) -> tuple[str, ...]:
         """Each comes after its predecessors."""
-        return self._early[0] + self._late[0]
+        tasks, hidden = self._early[0] + self._late[0], self.legend.optional
+        return tuple(task for task in tasks if task not in hidden) if hidden else tasks
+
+    @property
+    def skipped(self) -> tuple[str, ...]:
+        """The optional goals that it leaves out, sorted."""
+        return tuple(sorted({goal for goal in self.legend.optional.values() if goal not in self.ways}))
 
     @property
     def ways(self) -> Mapping[str, Way]:
         """The predecessors of every task."""
         if not hasattr(self, "_by_task"):
-            self._by_task = dict(zip(self.tasks, self._early[1] + self._late[1]))
+            self._by_task = dict(zip(self._early[0] + self._late[0], self._early[1] + self._late[1]))
         return self._by_task
 
     @property
     def choices(self) -> dict[str, Way]:
         """The ways of those tasks that have several."""
-        return {task: way for task, way in self.ways.items() if task in self.legend.forks}
+        forks, hidden = self.legend.forks, self.legend.optional
+        return {task: way for task, way in self.ways.items() if task in forks and task not in hidden}
+
+    @property
+    def has_choices(self) -> bool:
+        """Of ways, or of optional goals."""
+        return bool(self.legend.optional or self.choices)
 
     @property
     def handovers(self) -> Handovers:
@@ -124,23 +141,30 @@ class Plan:
     def described_choices(self, apart_from: Iterable["Plan"] = ()) -> list[str]:
         """The same, one by one, in the order of the model's file, or with cycles of the plan."""
         others, ways = [other for other in apart_from if other != self], self.ways
+        forks = self.legend.forks
         choices = [
             self.legend.choice(task, ways[task])
-            for task in (self.choices if self.legend.has_cycles else self.legend.forks)
-            if task in ways and (not others or any(other.ways.get(task) != ways[task] for other in others))
+            for task in (ways if self.legend.has_cycles else forks)
+            if task in ways
+            and task in forks
+            and (not others or any(other.ways.get(task) != ways[task] for other in others))
         ]
         alike = [other for other in others if self.handovers and other.handovers and other.ways == ways]
         return choices + (self.described_handovers(alike) if alike else [])
 
     def to_json(self) -> dict[str, Any]:
-        return {"tasks": list(self.tasks), "choices": {task: list(way) for task, way in self.choices.items()}}
+        found = {
+            "tasks": list(self.tasks),
+            "choices": {task: list(way) for task, way in self.choices.items()},
+        }
+        return found | {"skipped": list(self.skipped)} if self.legend.optional else found
 
     def to_networkx(self) -> "networkx.DiGraph[str]":
         """Its tasks, with an edge from each predecessor. A hand-over is an edge that has `resources`."""
         import networkx
 
         graph: networkx.DiGraph[str] = networkx.DiGraph()
-        for task, way in self.ways.items():
+        for task, way in ((task, self.ways[task]) for task in self.tasks):
             graph.add_node(task, label=self.legend.name(task), helper=task in self.legend.helpers)
             graph.add_edges_from((before, task) for before in way)
         graph.add_edges_from((*pair, {"resources": held}) for pair, held in self.handovers.items())
@@ -155,14 +179,14 @@ class Plan:
 
     def __hash__(self) -> int:
         if not hasattr(self, "_hash"):
-            self._hash = hash(frozenset(zip(self.tasks, self._early[1] + self._late[1])))
+            self._hash = hash(frozenset(zip(self._early[0] + self._late[0], self._early[1] + self._late[1])))
         return self._hash
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Plan, (self.tasks[::-1], tuple(self.ways.values())[::-1], self.legend)
+        return Plan, (tuple(self.ways)[::-1], tuple(self.ways.values())[::-1], self.legend)
 
     def __repr__(self) -> str:
-        choices = f" | {clipped(self.describe())}" if self.choices else ""
+        choices = f" | {clipped(self.describe())}" if self.has_choices else ""
         return f"<plan {clipped(self.legend.names(self.tasks, _NAMED_TASKS))}{choices}>"
 
     def _repr_html_(self) -> str:
@@ -210,4 +234,4 @@ class LevelledPlan(Plan):
         return super().to_json() | {"handovers": [list(pair) for pair in self._handovers]}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return LevelledPlan, (self._base, self.tasks, self._handovers)
+        return LevelledPlan, (self._base, tuple(self.ways), self._handovers)

@@ -8,7 +8,9 @@ from tplogic.planning.plan import Plan
 def plan_as_model(model: Model, plan: Plan) -> Model:
     """Its only plan has the same numbers. Values stay as they were written."""
     spec, ways = model.to_dict(), plan.ways
-    tasks = {task: dict(spec["tasks"][task] or {}) for task in model.tasks if task in ways}
+    tasks = {task: dict(spec["tasks"][task] or {}) for task in spec["tasks"] if task in ways}
+    for goal in plan.skipped:
+        tasks[model.optional[goal].skip] = {"cost": spec["optional"][goal], "helper": True}
     after = {task: dict.fromkeys(way) for task, way in ways.items()}
     for task, body in tasks.items():
         body["delays"] = {
@@ -28,9 +30,16 @@ def plan_as_model(model: Model, plan: Plan) -> Model:
         if (struck := [task for task in risk.tasks if task in ways]) or not risk.tasks:
             risks[name] = body | ({"tasks": struck} if struck else {})
     # The default goals reach every task. The grid must stay that of the whole model.
-    kept = {key: value for key, value in spec.items() if key not in ("goals", "exclusive", "risks", "tasks")}
+    kept = {
+        key: value
+        for key, value in spec.items()
+        if key not in ("goals", "optional", "exclusive", "risks", "tasks")
+    }
     for task in (task for task in tasks if model.tasks[task].step):
         tasks[task]["step"] = str(model.tasks[task].step)
-    if model.grid and not spec.get("resolution") and not any(task.step for task in model.tasks.values()):
+    for task, body in tasks.items():
+        for period, stated in zip(model.tasks[task].periods, body.get("periods", ())):
+            stated |= {"step": str(period.step)} if period.step else {}
+    if model.grid and not spec.get("resolution") and not model.is_continuous:
         kept["resolution"] = str(model.grid)
     return Model.from_dict(kept | ({"risks": risks} if risks else {}) | {"tasks": tasks})

@@ -229,6 +229,8 @@ class Planner:
         plan, loads = plan_of(plan), self.knowledge.loads
         if not loads.capacities:
             return plan
+        if loads.scarce:
+            refuse_features("hand-overs", self.knowledge, self.paper)
         from tplogic.planning.levelling.leveller import Leveller
 
         return Leveller(plan, self.knowledge, self._networks, loads, "admissible").checked(
@@ -492,7 +494,8 @@ class Planner:
         run = numeric.paper_run(network, self.alpha) if self.paper else numeric.most_likely_run(network)
         if run is None:
             space = replace(
-                self._space(None, {"using": plan.tasks, "choose": plan.choices}), goals=plan.tasks
+                self._space(None, {"using": plan.tasks, "choose": plan.choices}),
+                goals=plan.tasks or self.model.goals,
             )
             if plan.handovers and any(space.plans()):
                 raise NoPlanError(

@@ -22,7 +22,10 @@ def telling_numbers(assessments: Sequence[Assessment], by: Criterion | None = No
         return [*NUMBERS, *by_rule]
     activities = [activity for one in assessments for activity in one.network.activities]
     can_fail = any(activity.due is not None or activity.reliability != 1 for activity in activities)
-    has_cost, has_rivals = any(one.cost for one in assessments), any(one.choices for one in assessments)
+    has_cost, has_rivals = (
+        any(one.cost for one in assessments),
+        any(one.plan.has_choices for one in assessments),
+    )
     is_telling = {
         "probability": can_fail,
         "cost": has_cost,
@@ -37,7 +40,7 @@ def telling_numbers(assessments: Sequence[Assessment], by: Criterion | None = No
 def verdict(ranking: Ranking) -> str:
     """As `Ranking.verdict`, but a plan without rivals is not said to beat any."""
     best = ranking[0]
-    if best.choices or best.by_rule or not (best.plan.handovers or ranking.status == "optimal"):
+    if best.plan.has_choices or best.by_rule or not (best.plan.handovers or ranking.status == "optimal"):
         return ranking.verdict()
     if (
         best.plan.handovers
@@ -88,7 +91,7 @@ def stopping_early(best: Assessment) -> str | None:
 
 def imbalance(best: Assessment, by: Criterion) -> str | None:
     """A warning where plans are in effect ranked by cost alone, or by time alone."""
-    if by not in ("score", "utility") or best.is_priced or not best.choices:
+    if by not in ("score", "utility") or best.is_priced or not best.plan.has_choices:
         return None
     parts = {"Cost": best.alpha * best.cost, "Time": (1 - best.alpha) * best.time}
     name, other = sorted(parts, key=parts.__getitem__, reverse=True)

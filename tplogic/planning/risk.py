@@ -16,7 +16,9 @@ class Risk(numeric.Risk, Tabular):
 
     @classmethod
     def of(cls, plan: Plan, found: numeric.Risk) -> "Risk":
-        return cls(**{field.name: getattr(found, field.name) for field in fields(found)}, plan=plan)
+        parts = {field.name: getattr(found, field.name) for field in fields(found)}
+        parts["tasks"] = {task: one for task, one in found.tasks.items() if task not in plan.legend.optional}
+        return cls(**parts, plan=plan)
 
     def table(self) -> Table:
         """The last columns are the tornado: the plan's numbers if the task takes its shortest or longest."""

@@ -3,6 +3,7 @@
 import warnings
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
 
@@ -36,7 +37,18 @@ class NumbersForRules:
         def function(criterion: Criterion) -> Callable[[Any], Any]:
             return lambda plan: self._number(criterion, plan, assess()(as_plan(plan)))
 
-        return {name: function(criterion) for name, criterion in _RELATIONS.items()}
+        def runs_allow(kind: str, plan: Any) -> str | None:
+            from tplogic.numeric.periods.swept import has_run
+
+            network = assess()(as_plan(plan)).network
+            is_allowed = not has_run(network, is_on_time=False) if kind == "safe" else has_run(network, True)
+            return "true" if is_allowed else None
+
+        def mean_cost(plan: Any) -> Any:
+            return self._number("cost", plan, replace(assess()(as_plan(plan)), paper=None))
+
+        numbers = {name: function(criterion) for name, criterion in _RELATIONS.items()}
+        return numbers | {"runs_allow": runs_allow, "mean_cost": mean_cost}
 
     def doubts_since(self, before: Counter[str], space: Space) -> Counter[str]:
         return self.doubts if self._has_tables and not space.is_graph else self.doubts - before

@@ -84,10 +84,12 @@ class Schedule(Tabular):
             return [plain(time, self._settings) for time in interval]
 
         found = {
-            "schedule": {task: pair(interval) for task, interval in self.times.items()},
+            "schedule": {
+                t: pair(times) for t, times in self.times.items() if t not in self.plan.legend.optional
+            },
             "intervals": {task: list(map(pair, intervals)) for task, intervals in self.intervals.items()},
             "dropped": {task: list(map(pair, late)) for task, late in self.dropped.items() if late},
             "probability": self.probability if self._settings.fractions else float(self.probability),
         }
-        found |= {key: value for key, value in self.plan.to_json().items() if key == "handovers"}
+        found |= {key: value for key, value in self.plan.to_json().items() if key in ("handovers", "skipped")}
         return found | ({} if self.utility is None else {"utility": plain(self.utility, self._settings)})

@@ -21,6 +21,7 @@ from tplogic.planning.search.bound import Bound, Key, LevellingJudge
 from tplogic.planning.search.branch_and_bound import Search
 from tplogic.planning.search.by_rule import Admitted
 from tplogic.planning.search.top_k import Ranker, Ranking
+from tplogic.planning.space.combinations import refuse_features
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
 
@@ -92,6 +93,7 @@ class Searches:
             from tplogic.planning.levelling.candidate import Setting
             from tplogic.planning.levelling.search import LevelledSearch
 
+            refuse_features("hand-overs", space.knowledge, paper=False)
             assess = partial(self._assess, networks)
             search = LevelledSearch(Setting(space, networks, judge, assess, self._settings.seed))
         else:
@@ -149,7 +151,11 @@ class Searches:
 
     def trial(self, space: Space, least: Number = 0) -> Trial:
         is_searched = bool(least or space.knowledge.loads.scarce)
-        return Trial(partial(self._find, least), is_searched, not (least or space.is_filtered))
+        return Trial(
+            partial(self._find, least),
+            is_searched,
+            not (least or space.is_filtered or space.knowledge.has_periods),
+        )
 
     def _find(self, least: Number, space: Space) -> Found:
         if not (least or space.knowledge.loads.scarce):

@@ -51,7 +51,7 @@ def takeovers(plan: Plan) -> dict[str, list[str]]:
 def recommendation(found: Findings, model: Model) -> str:
     best = found.best
     warning = "" if best.chance.value else " This plan cannot succeed."
-    if best.choices:
+    if best.plan.has_choices:
         return f"Recommended: {choices(best.plan)}.{warning}"
     p80 = percentile(best.finish, 80)
     when = quantity(p80)
@@ -81,7 +81,7 @@ def reason(found: Findings, asked: Question) -> str:
     plans = f"{kind} plans" + (" that fit what was asked" if any(_narrowings(asked)) else "")
     is_proved = found.ranking.status == "optimal"
     if found.trade_off is None:
-        if not best.choices:
+        if not best.plan.has_choices:
             return verdict(found.ranking)
         doubt = "" if is_proved else f" Its hand-overs are not proved the best: {found.ranking.reason}."
         return f"There are no other {plans}.{doubt if best.plan.handovers else ''}"

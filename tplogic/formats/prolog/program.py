@@ -33,6 +33,7 @@ FACTS: set[Key] = {
     *(("earliest", 2), ("latest", 2), ("reliability", 2), ("tag", 2), ("task_label", 2)),
     *(("risk_outcome", 5), ("risk_task", 2), ("task_cost_rate", 2), ("task_correlation", 1)),
     *(("resource_capacity", 2), ("task_demand", 3), ("outcome_step", 2)),
+    *(("period_outcome", 5), ("period_step", 3), ("time_window", 3), ("optional_goal", 2)),
 }
 """Once the model is made, these are its facts, in place of the program's clauses."""
 _SHORT_FORMS: set[Key] = {
@@ -188,7 +189,8 @@ class ProgramOrigin:
         goals = self._named(answers, self.goals) or [
             g for (g,) in ruled.rows("goal", ..., read=(answers.name,))
         ]
-        if not goals:
+        optional = stated.optional()
+        if not goals and not optional:
             raise InputError(
                 "The program has no goal. Give --goal, or add a clause such as goal(deliver). "
                 "To query a program that is no model, give it with --rules.",
@@ -198,7 +200,7 @@ class ProgramOrigin:
         listed = [task for (task,) in ruled.rows("task", ..., read=(answers.name,))]
         roots = self._named(answers, self.roots)
         others = self._named(answers, tuple(options.get("given", ())), is_sure=False)
-        graph = find_tasks(answers, [*goals, *given, *roots], [*listed, *others])
+        graph = find_tasks(answers, [*goals, *optional, *given, *roots], [*listed, *others])
         tasks = {name: stated.task(name, after, bool(stocks)) for name, after in graph.after.items()}
         adopted = set()
         for name, body in tasks.items() if is_ruled else ():
@@ -208,6 +210,9 @@ class ProgramOrigin:
                 body["outcomes"] = outcomes
                 adopted.add(name)
         spec = stated.whole(tasks, stocks) | {"goals": list(dict.fromkeys(goals)), "tasks": tasks}
+        # A goal that is asked for by name is no longer optional.
+        asked = goals if self.goals else ()
+        spec |= {"optional": kept} if (kept := {t: p for t, p in optional.items() if t not in asked}) else {}
         spec |= {"parameters": parameters} if parameters else {}
         spec |= {"given": {task: _took(answers, task, tasks[task]) for task in given}} if given else {}
         absorbed = {*FACTS, *(_AMOUNTS if stocks else ()), *_requirements(answers, tasks)}

@@ -21,6 +21,9 @@ FORMS = {
     "duration": ("Task", "Duration"),
     "cost": ("Task", "Cost"),
     "outcome": ("Task", "Duration", "Probability", "Cost"),
+    "period_outcome": ("Task", "From", "Duration", "Probability", "Cost"),
+    "time_window": ("Task", "Opens", "Closes"),
+    "optional_goal": ("Task", "Penalty"),
     "earliest": ("Task", "Time"),
     "latest": ("Task", "Time"),
     "reliability": ("Task", "Probability"),
@@ -40,12 +43,17 @@ FORMS = {
 _KEYS_OF_A_FILE = {
     **dict.fromkeys(("uses", "demand"), "task_demand"),
     **dict.fromkeys(("resource", "resources", "capacity"), "resource_capacity"),
+    **dict.fromkeys(("period", "periods"), "period_outcome"),
+    **dict.fromkeys(("window", "windows"), "time_window"),
+    "optional": "optional_goal",
     **dict.fromkeys(("risk", "risks"), "risk_outcome"),
     **dict.fromkeys(("units", "calendar", "resolution", "spread"), "model_setting"),
     **{key: f"task_{key}" for key in ("requires", "label", "cost_rate", "correlation", "helper")},
 }
 _IN_PROLOG = {
     "both `duration` and `outcomes`": "both duration/2 and outcome/4",
+    "both `windows` and": "both time_window/3 and",
+    "`goals` or of `optional`": "goal/1 or of optional_goal/2",
     "`start: 2027-01-04`": "start('2027-01-04')",
     "such as 2027-12-24": "such as '2027-12-24'",
     "{min: 2, likely: 3, max: 5}": "pert(2, 3, 5)",

@@ -137,6 +137,26 @@ class Statements:
         rows = self.rows("outcome", task, ..., ..., ..., read=read)
         return self._chances([dict(zip(("duration", "probability", "cost"), row)) for row in rows])
 
+    def optional(self) -> dict[str, Any]:
+        return self._by_name("optional_goal")
+
+    def _periods(self, task: Term) -> list[Spec]:
+        read, found = (self._time, self._amount, self._answers.value, self._answers.value), dict[Any, Any]()
+        for since, *row in self.rows("period_outcome", task, ..., ..., ..., ..., read=read):
+            found.setdefault(since, []).append(dict(zip(("duration", "probability", "cost"), row)))
+        steps = dict(map(tuple, self.rows("period_step", task, ..., ..., read=(self._time, self._amount))))
+        periods = [{"from": since, "outcomes": self._chances(rows)} for since, rows in found.items()]
+        return self._in_order(
+            [p | {"step": steps[p["from"]]} if p["from"] in steps else p for p in periods], "from"
+        )
+
+    def _in_order(self, items: list[Any], key: int | str) -> list[Any]:
+        """Clauses come in any order. Dates, which are no numbers, sort as text."""
+        try:
+            return sorted(items, key=lambda item: self._number(item[key]))
+        except Fault:
+            return sorted(items, key=lambda item: str(item[key]))
+
     def short_forms(self, task: Term) -> Spec:
         found = {key: self._single(key, task) for key in ("duration", "cost")}
         return {key: value for key, value in found.items() if value is not None}
@@ -156,7 +176,13 @@ class Statements:
             }
             body["delays"] = {before: delay for before, delay in delays.items() if delay is not None}
         body["outcomes"] = self.outcomes(task) if self._has("outcome", 4) else []
-        for outcome in body["outcomes"] if body.get("cost_rate") else ():
+        if self._has("period_outcome", 5):
+            body["periods"] = self._periods(task)
+        if self._has("time_window", 3):
+            windows = self.rows("time_window", task, ..., ..., read=(self._time, self._time))
+            body["windows"] = self._in_order([w for n, w in enumerate(windows) if w not in windows[:n]], 0)
+        every = [outcome for part in (body, *body.get("periods", ())) for outcome in part["outcomes"]]
+        for outcome in every if body.get("cost_rate") else ():
             # The cost of outcome/4 is all that is paid, whereas a model adds the rate to it.
             if not isinstance(outcome["duration"], dict):
                 outcome["cost"] = self._less(outcome["cost"], body["cost_rate"], outcome["duration"])
@@ -259,6 +285,8 @@ class Statements:
         asked: dict[Any, tuple[Any, ...]] = {
             **{own: (relation, term, ...) for own, relation in _OF_A_TASK.items()},
             "outcomes": ("outcome", term, ..., ..., ...),
+            "periods": ("period_outcome", term, ..., ..., ..., ...),
+            "windows": ("time_window", term, ..., ...),
             "delays": ("delay", self._answers.terms.get(str(number), ...), term, ...),
             "uses": ("task_demand", ..., term, ...),
             None: ("outcome", term, ..., ..., ...),
@@ -266,6 +294,7 @@ class Statements:
         wholes: dict[str, tuple[Any, ...]] = {
             "risks": ("risk_outcome", term, ..., ..., ..., ...),
             "parameters": ("parameter", term, ...),
+            "optional": ("optional_goal", term, ...),
             "resources": ("resource_capacity", term, ...),
             "correlation": ("task_correlation", ...),
         }

@@ -1,7 +1,7 @@
 """What drives a plan's risk: criticality, lateness, the tornado, and cost."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import TypeVar
@@ -11,7 +11,8 @@ from tplogic.numeric.continuous import as_continuous, blurs
 from tplogic.numeric.costs import allowance
 from tplogic.numeric.drivers.exact import ExactRisk
 from tplogic.numeric.drivers.mixture import MixedRisk
-from tplogic.numeric.drivers.removals import Removal, removals
+from tplogic.numeric.drivers.removals import removals
+from tplogic.numeric.drivers.results import Risk, Swing, TaskRisk
 from tplogic.numeric.drivers.sampled import SampledRisk
 from tplogic.numeric.estimates import Distribution, Estimate, possible, share_error
 from tplogic.numeric.network import Activity, Network, Number
@@ -22,43 +23,6 @@ from tplogic.numeric.ticks import Scale
 T = TypeVar("T")
 
 
-@dataclass(frozen=True, slots=True)
-class Swing:
-    """The plan's numbers when one task is sure to take `duration`."""
-
-    duration: Number
-    probability: Estimate
-    time: Estimate
-
-
-@dataclass(frozen=True, slots=True)
-class TaskRisk:
-    """One task's chance of being critical and of being late, and what it does to the plan."""
-
-    criticality: Estimate
-    late: Estimate
-    p50: Estimate
-    p80: Estimate
-    """Percentiles of the task's end."""
-    shortest: Swing
-    longest: Swing
-
-
-@dataclass(frozen=True, slots=True)
-class Risk:
-    """What `risk` finds: the figures of each task, and those of the whole plan."""
-
-    tasks: dict[str, TaskRisk]
-    probability: Estimate
-    time: Estimate
-    """The centre of the tornado, found in the same way as its swings, so that they compare truly."""
-    cost: Distribution
-    within_budget: Estimate | None
-    """The chance of success at a total cost within the budget, if one was given."""
-    risks: dict[str, Removal] = field(default_factory=dict)
-    """The shared risks, with what removing each would gain, the greatest first."""
-
-
 def risk(network: Network, budget: Number | None, settings: Settings) -> Risk:
     """Each kind of figure is exact if that is affordable, whatever the other kinds are.
 
@@ -67,6 +31,10 @@ def risk(network: Network, budget: Number | None, settings: Settings) -> Risk:
     >>> risk(network, 20, Settings()).within_budget.value
     0.5625
     """
+    if network.has_periods:
+        from tplogic.numeric.drivers.played import played_risk
+
+        return played_risk(network, budget, settings)
     own, blur, network = network, blurs(network), as_continuous(network)
     runs = runs_of(network)
     scale, (cost_scale, most) = runs.scale, runs.cost_range

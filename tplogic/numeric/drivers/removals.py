@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from tplogic.numeric.assess import (
-    auto_work,
     exact_finish,
     exact_on_time,
     reliability,
@@ -23,7 +22,7 @@ from tplogic.numeric.network import Network, Number, expected_cost
 from tplogic.numeric.sampling.joint import JointRuns, Strikes, runs_of
 from tplogic.numeric.sampling.runs import sample, simulate
 from tplogic.numeric.sampling.tally import Tally
-from tplogic.numeric.settings import Settings, WorkLimit, exact_or_sampled
+from tplogic.numeric.settings import Settings, WorkLimit, auto_work, exact_or_sampled
 from tplogic.numeric.shared_risks import SharedRisk
 from tplogic.numeric.ticks import Array
 
@@ -83,6 +82,10 @@ def removals(network: Network, settings: Settings) -> dict[str, Removal]:
             Estimate(number(cost - less)),
         )
         found[risk.name] = Removal(without, gain)
+    return ranked(found)
+
+
+def ranked(found: dict[str, Removal]) -> dict[str, Removal]:
     return dict(sorted(found.items(), key=lambda item: [-round(float(g.value), 12) for g in item[1].gain]))
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
-from tplogic.numeric.exact.masses import Mass, greatest, total
+from tplogic.numeric.exact.masses import Mass, VaryingMass, greatest, total
 from tplogic.numeric.network import Weight
 from tplogic.numeric.settings import WorkLimit
 from tplogic.numeric.ticks import Ticks
@@ -26,6 +26,11 @@ class Arc(NamedTuple):
 
     def mass(self, work_limit: WorkLimit) -> Mass:
         return total(self.parts, work_limit).shifted(self.low)
+
+    @property
+    def varies(self) -> bool:
+        """Whether its length depends on the time at its start, so that it cannot be merged or mirrored."""
+        return bool(self.parts) and isinstance(self.parts[0], VaryingMass)
 
 
 Graph: TypeAlias = list[Arc]
@@ -48,7 +53,7 @@ def graph_of(
         for before, delay in task.after:
             node, offset = ends[before]
             waits[node] = max(offset + delay, waits.get(node, offset + delay))
-        if len(waits) == 1:
+        if len(waits) == 1 and index not in ticks.varying:
             ((node, offset),) = waits.items()
         else:
             node, offset = 2 * index + 1, 0
@@ -56,7 +61,8 @@ def graph_of(
         if low == high:
             ends.append((node, offset + low))
         else:
-            mass = weigh([duration - low for duration in task.durations], task.chances)
+            values = [duration - low for duration in task.durations]
+            mass = ticks.varying[index](weigh) if index in ticks.varying else weigh(values, task.chances)
             arcs.append(Arc(node, 2 * index + 2, offset + low, offset + high, [mass]))
             ends.append((2 * index + 2, 0))
     leaving: dict[int, int] = {}
@@ -152,10 +158,10 @@ def reduced(graph: Graph, work_limit: WorkLimit) -> Graph:
 
     for arc in graph:
         add(arc)
-    agenda = list(leaving)
+    agenda, pinned = list(leaving), {node for arc in graph if arc.varies for node in arc[:2]}
     while agenda:
         node = agenda.pop()
-        if not entering.get(node) or not leaving.get(node):
+        if node in pinned or not entering.get(node) or not leaving.get(node):
             continue
         first, second = lone(entering[node]), lone(leaving[node])
         if not (first and second or first and not first.parts or second and not second.parts):
@@ -217,6 +223,8 @@ def side_by_side(graph: Graph) -> list[Graph]:
 
 def end_to_end(graph: Graph) -> list[Graph]:
     """The stretches between the nodes that every path passes."""
+    if any(arc.varies for arc in graph):
+        return [graph]
     stretches: list[Graph] = []
     furthest = graph[0].start
     for arc in graph:

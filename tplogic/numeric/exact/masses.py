@@ -45,6 +45,33 @@ class Mass(NamedTuple):
         return max(map(int.bit_length, self.weights.values()))
 
 
+class VaryingMass(Mass):
+    """The length of an arc that depends on the time at its start. Its own weights only tell its size."""
+
+    phases: list[Mass]
+    rows: Callable[[Array, int, int], tuple[Array, Array]]
+    """Of some start times, a phase and one of its values: which times lie in the phase, and their lengths."""
+
+    @classmethod
+    def of(cls, phases: list[Mass], rows: Callable[[Array, int, int], tuple[Array, Array]]) -> "VaryingMass":
+        whole = math.lcm(*(mass.whole for mass in phases))
+        phases = [Mass({v: w * (whole // m.whole) for v, w in m.weights.items()}, whole) for m in phases]
+        found = cls(*max(phases, key=lambda mass: len(mass.weights)))
+        found.phases, found.rows = phases, rows
+        return found
+
+    def from_times(self, times: Array, weights: Array) -> tuple[Array, Array, Array]:
+        """For each outcome of each row: that row, its length past the least, and its new weight."""
+        parts = [
+            (rows, lengths, weights.take(rows) * weight)
+            for place, mass in enumerate(self.phases)
+            for value, weight in mass.weights.items()
+            for rows, lengths in [self.rows(times, place, value)]
+        ]
+        rows, lengths, weights = map(np.concatenate, zip(*parts))
+        return rows, lengths, weights
+
+
 CERTAIN = Mass({0: 1})
 
 

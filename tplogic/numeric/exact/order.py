@@ -29,7 +29,8 @@ def sweep_order(graph: Graph, floor: int, ceiling: int | None, work_limit: WorkL
     if not 12 <= len(graph) <= SEARCHABLE:
         return _depth_first(graph), False
     best, order, spare = math.inf, graph, work_limit.work / 5
-    for beam, backwards in product(BEAMS, (False, True)):
+    directions = (False,) if any(arc.varies for arc in graph) else (False, True)
+    for beam, backwards in product(BEAMS, directions):
         # Search only as long as that costs much less than the sweep that it may shorten.
         work = 400 * beam * len(graph)
         spare -= work
@@ -39,7 +40,7 @@ def sweep_order(graph: Graph, floor: int, ceiling: int | None, work_limit: WorkL
         rows, found = _search(mirrored(graph) if backwards else graph, floor, ceiling, beam)
         if rows < best:
             best, order = rows, found
-        if backwards and best > HOPELESS * work_limit.work:
+        if backwards == directions[-1] and best > HOPELESS * work_limit.work:
             return order, True
     return order, False
 

@@ -4,7 +4,7 @@ Both minimise a sum of charges, one for each task's outcome; §7 adds a weighted
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from heapq import heappop, heappush
@@ -15,7 +15,8 @@ import numpy as np
 from tplogic.errors import InputError, LimitError
 from tplogic.numeric.exact.lockstep import Lockstep, layer
 from tplogic.numeric.exact.rows import cheapest
-from tplogic.numeric.network import Network, Number, Outcome, plain
+from tplogic.numeric.network import Activity, Network, Number, Outcome, plain
+from tplogic.numeric.periods.best_run import least_run
 from tplogic.numeric.settings import SEARCH_WORK, WorkLimit
 from tplogic.numeric.shared_risks import Effect, SharedRisk, together
 from tplogic.numeric.ticks import Array, Ticks, TickTask, common_unit, in_ticks, in_units, integer_type
@@ -63,8 +64,11 @@ def most_likely_run(network: Network) -> Run | None:
 
 def _most_likely_under_risks(network: Network) -> Run | None:
     """The risks' draws are tried from the most likely down, until none could beat the best run so far."""
-    choices = [_unbeaten_effects(risk) for risk in network.risks]
-    at_most = math.prod(a.reliability * max(o.probability for o in a.outcomes) for a in network.activities)
+    choices = [_unbeaten_effects(risk, network.has_periods) for risk in network.risks]
+    at_most = math.prod(
+        a.reliability * max(o.probability for period in a.every_period for o in period.outcomes)
+        for a in network.activities
+    )
     first = (0,) * len(choices)
     heap, best = [(-math.prod(own[0].probability for own in choices), first, 0)], None
     for _ in range(MOST_DRAWS):
@@ -88,21 +92,23 @@ def _most_likely_under_risks(network: Network) -> Run | None:
     )
 
 
-def _unbeaten_effects(risk: SharedRisk) -> list[Effect]:
+def _unbeaten_effects(risk: SharedRisk, may_gain_by_delay: bool) -> list[Effect]:
     """The most likely first. Each later one has a lesser factor or delay than each before it."""
     kept: list[Effect] = []
     for effect in sorted(risk.effects, key=lambda e: (-e.probability, e.factor, e.delay)):
-        if all(effect.factor < other.factor or effect.delay < other.delay for other in kept):
+        if may_gain_by_delay or all(
+            effect.factor < other.factor or effect.delay < other.delay for other in kept
+        ):
             kept.append(effect)
     return kept
 
 
 def _most_likely(network: Network) -> Run | None:
-    prices = [
-        [(round(LOG_STEPS * (math.log(p.denominator) - math.log(p.numerator))), 0) for _, p, _ in a.outcomes]
-        for a in network.activities
-    ]
-    outcomes = _least(network, prices)
+    def price(_: Activity, outcome: Outcome) -> tuple[int, int]:
+        chance = outcome.probability
+        return round(LOG_STEPS * (math.log(chance.denominator) - math.log(chance.numerator))), 0
+
+    outcomes = _least(network, price)
     return None if outcomes is None else _run(network, outcomes)
 
 
@@ -118,13 +124,12 @@ def paper_run(network: Network, alpha: Number) -> Run | None:
         raise InputError("The paper's sums know no shared risks or correlation.")
     alpha = plain(Fraction(alpha))
     counts = [max(1, len(activity.after)) for activity in network.activities]
-    prices = [
-        [(alpha * count * p * cost, (1 - alpha) * count * p * duration) for duration, p, cost in a.outcomes]
-        for a, count in zip(network.activities, counts)
-    ]
-    unit = common_unit(number for task in prices for price in task for number in price)
-    whole = [[(in_units(charge, unit), in_units(length, unit)) for charge, length in task] for task in prices]
-    outcomes = _least(network, whole)
+
+    def price(activity: Activity, outcome: Outcome) -> tuple[Number, Number]:
+        weight = max(1, len(activity.after)) * outcome.probability
+        return alpha * weight * outcome.cost, (1 - alpha) * weight * outcome.duration
+
+    outcomes = _least(network, price)
     if outcomes is None:
         return None
     weights = [count * outcome.probability for count, outcome in zip(counts, outcomes)]
@@ -143,28 +148,38 @@ def _run(network: Network, outcomes: Sequence[Outcome]) -> Run:
     return Run(timetable(network, {a.name: outcome.duration for a, outcome in pairs}), probability)
 
 
-def _least(network: Network, prices: Sequence[Sequence[tuple[int, int]]]) -> list[Outcome] | None:
+def _least(
+    network: Network, price: Callable[[Activity, Outcome], tuple[Number, Number]]
+) -> list[Outcome] | None:
     """Each task's outcome in the on-time run of least charges plus longest path of lengths."""
-    ticks, scale = in_ticks(network)
-    if not ticks.admissible:
-        return None
-    options = [
-        _undominated(
-            [
-                _Option(*price, in_units(o.duration, scale.unit), o)
-                for price, o in zip(task, activity.outcomes)
-            ],
-            timed=bool(ticks.dues),
-        )
-        for activity, task in zip(network.activities, prices)
-    ]
     try:
-        picks = _search(ticks, options)
+        return least_run(network, price) if network.has_periods else _swept(network, price)
     except LimitError:
         raise LimitError(
             "This plan has too many competing schedules to find the best one exactly. "
             "Loosen its deadline, or give tasks fewer outcomes."
         ) from None
+
+
+def _swept(
+    network: Network, price: Callable[[Activity, Outcome], tuple[Number, Number]]
+) -> list[Outcome] | None:
+    ticks, scale = in_ticks(network)
+    if not ticks.admissible:
+        return None
+    prices = [[price(activity, outcome) for outcome in activity.outcomes] for activity in network.activities]
+    unit = common_unit(number for task in prices for pair in task for number in pair)
+    options = [
+        _undominated(
+            [
+                _Option(in_units(charge, unit), in_units(length, unit), in_units(o.duration, scale.unit), o)
+                for (charge, length), o in zip(task, activity.outcomes)
+            ],
+            timed=bool(ticks.dues),
+        )
+        for activity, task in zip(network.activities, prices)
+    ]
+    picks = _search(ticks, options)
     return [task[picks.get(index, 0)].outcome for index, task in enumerate(options)]
 
 

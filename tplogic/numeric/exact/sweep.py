@@ -7,7 +7,7 @@ the nodes that are still open, so branches with a common ancestor stay correlate
 import numpy as np
 
 from tplogic.numeric.exact.graph import Graph, end_to_end, least_length, pruned, reduced, side_by_side
-from tplogic.numeric.exact.masses import Mass, greatest, product_work, total
+from tplogic.numeric.exact.masses import Mass, VaryingMass, greatest, product_work, total
 from tplogic.numeric.exact.order import sweep_order
 from tplogic.numeric.exact.rows import merged
 from tplogic.numeric.exact.table import SweepTable
@@ -60,7 +60,7 @@ def _sweep(order: Graph, floor: int, ceiling: int | None, work_limit: WorkLimit)
     table = SweepTable(order, floor)
     exact = any(arc.parts[0].bits for arc in order if arc.parts)
     weights, whole, bits = np.ones(1, object if exact else float), 1, 0
-    to_come = sum(1 for arc in order if arc.parts)
+    to_come, wide = sum(1 for arc in order if arc.parts), np.promote_types(table.kind, np.int64)
     for arc in order:
         if not arc.parts:
             work_limit.spend(len(weights) / 20 + 50)
@@ -76,8 +76,13 @@ def _sweep(order: Graph, floor: int, ceiling: int | None, work_limit: WorkLimit)
             size += 60 + bits / 5
         to_come -= 1
         work_limit.spend((rows + 1000) * work, rows * size, to_follow=rows * work * to_come * PERSISTENCE)
-        table.cross(list(mass.weights))
-        weights = np.outer(np.array(list(mass.weights.values()), weights.dtype), weights).ravel()
+        if isinstance(mass, VaryingMass):
+            kept, lengths, weights = mass.from_times(table.columns[arc.start].astype(wide), weights)
+            table.keep(kept)
+            table.cross(by_row=lengths.astype(table.kind))
+        else:
+            table.cross(list(mass.weights))
+            weights = np.outer(np.array(list(mass.weights.values()), weights.dtype), weights).ravel()
         whole *= mass.whole
     weights = _tidied(table, weights, ceiling)
     return Mass(dict(zip(table.assured.tolist(), weights.tolist())), whole)

@@ -36,8 +36,11 @@ class SweepTable:
     def assured(self) -> Array:
         return self.columns[self.sink]
 
-    def cross(self, extras: list[int] | None = None) -> None:
-        """Cross the next arc. Every row is repeated for each of `extras`, which add to its least length."""
+    def cross(self, extras: list[int] | None = None, by_row: Array | None = None) -> None:
+        """Cross the next arc. Every row is repeated for each of `extras`, which add to its least length.
+
+        In their place, `by_row` has one for each row.
+        """
         (start, end, low, _, _), rest = self._to_cross.pop()
         arrival = np.zeros_like(self.assured) if start == self.source else self.columns[start]
         if rest:
@@ -48,6 +51,8 @@ class SweepTable:
         if extras:
             self.repeat(len(extras))
             arrival = np.add.outer(np.array([low + extra for extra in extras], self.kind), arrival).ravel()
+        elif by_row is not None:
+            arrival = arrival + by_row + low
         elif low:
             arrival = arrival + low
         self.columns[end] = np.maximum(arrival, self.columns.get(end, self.before[end][0]))

@@ -80,7 +80,7 @@ class JointRuns:
         least = sum(map(min, [*by_task, *by_risk])) + sum(r * low for r, (low, _) in zip(rates, ranges))
         most = sum(map(max, [*by_task, *by_risk])) + sum(r * high for r, (_, high) in zip(rates, ranges))
         steps = [*rates, *(cost - min(own) for own in [*by_task, *by_risk] for cost in set(own))]
-        unit = _coarsened(common_unit(steps), 1, most - least)
+        unit = coarsened(common_unit(steps), 1, most - least)
         return Scale(least, unit), -((least - most) // unit)
 
     @cached_property
@@ -190,10 +190,10 @@ def _unit(network: Network, wide: Network) -> Number:
     parts = {risk: math.lcm(*(factor.denominator for factor, _ in risk.strikes)) for risk in network.risks}
     fineness = math.lcm(*{math.prod(map(parts.__getitem__, a.risks)) for a in network.activities})
     last = max(end for _, end in longest_run(wide).values())
-    return _coarsened(step, fineness, last - scale.origin)
+    return coarsened(step, fineness, last - scale.origin)
 
 
-def _coarsened(step: Number, fineness: int, span: Number) -> Number:
+def coarsened(step: Number, fineness: int, span: Number) -> Number:
     """`step` in so many parts, or if `span` would then be too many ticks, in a power of ten."""
     steps = math.ceil(Fraction(span) / step)
     if steps * fineness <= _FINEST:

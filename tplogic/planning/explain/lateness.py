@@ -57,11 +57,18 @@ class Easing:
 def miss(plan: Plan, space: Space, networks: Networks) -> Miss | None:
     """The worst missed window, on the durations that decide the kind of plan."""
     network = networks.of(plan)
-    times = (longest_run if space.kind == "safe" else shortest_run)(network)
-    late = [(times[a.name][1] - a.due, a.name, a.due) for a in network.activities if a.due is not None]
-    by, last, due = max(late, key=lambda entry: entry[0], default=(0, "", 0))
-    if by <= 0:
+    if network.has_periods:
+        from tplogic.numeric.periods.swept import has_run, late_run
+
+        is_safe = space.kind == "safe"
+        times = late_run(network, longest_first=is_safe) if is_safe or not has_run(network, True) else None
+    else:
+        times = (longest_run if space.kind == "safe" else shortest_run)(network)
+    late = [(a.lateness(*times[a.name]), a.name) for a in network.activities] if times else []
+    by, last = max(late, key=lambda entry: entry[0], default=(0, ""))
+    if not times or not by:
         return None
+    due = times[last][1] - by
     after = {activity.name: activity.after for activity in network.activities}
     chain = [last]
     while holders := [p for p, delay in after[chain[-1]] if times[p][1] + delay == times[chain[-1]][0]]:
@@ -100,7 +107,12 @@ def easings(
     durations: list[Any] = [
         duration for task in tasks for duration, _, _ in ask("outcome", task, ..., ..., ...)
     ]
-    if knowledge.register.tasks:
+    if knowledge.has_periods:
+        activities = [networks.activity(task, ()) for task in tasks]
+        durations = [o.duration for a in activities for period in a.every_period for o in period.outcomes]
+        durations += [a.longest for a in activities] + [a.shortest for a in activities]
+        durations += [opens - networks.start for a in activities for opens, _ in a.windows]
+    elif knowledge.register.tasks:
         kinds = [space.kind] if trial.is_monotone else ["admissible", "safe"]
         durations = [
             row[-1] for t in tasks for kind in kinds for row in ask("task_limits", kind, t, ..., ..., ...)

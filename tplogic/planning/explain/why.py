@@ -76,7 +76,7 @@ def why_best(ranking: Ranking, kind: str) -> Explanation:
     """`ranking` holds the best plan and, if there is one, the next."""
     best, *rest = ranking.plans
     others = [other.plan for other in rest]
-    if not best.choices:
+    if not best.plan.has_choices:
         return Explanation(ranking_verdict(ranking), [_numbers(best, ranking.by)], best)
     if not rest and ranking.status == "optimal":
         return Explanation(
@@ -141,7 +141,10 @@ def why_none(space: Space, networks: Networks, model: Model, trial: Trial | None
         return Explanation(verdict, barriers(space.of_kind("feasible"), asked, trial))
     late = miss(plan, space, networks)
     if late is None:
-        return Explanation(verdict, changed_rules(space.knowledge))
+        by_runs = [
+            f"The runs of each plan rule it out, as with {plan.describe()}."
+        ] * space.knowledge.has_periods
+        return Explanation(verdict, changed_rules(space.knowledge) or by_runs)
     if not trial:
         return Explanation(verdict, [_missed(late, space, model), ASK_WHY])
     eased, is_thorough = easings(asked, networks, trial, late)
@@ -156,7 +159,7 @@ def why_unlikely(
     space: Space, networks: Networks, model: Model, trial: Trial, likeliest: Ranking, least: Number
 ) -> Explanation:
     best, is_proved = likeliest[0], likeliest.status == "optimal"
-    which = f", with {best.plan.describe()}," * bool(best.choices)
+    which = f", with {best.plan.describe()}," * bool(best.plan.has_choices)
     reasons = [f"The likeliest plan{' found' * (not is_proved)}{which} has {best.shown('probability')}."]
     eased, is_thorough = easings(space, networks, trial) if space.knowledge.has_windows else ([], True)
     reasons += _remedies(eased, is_thorough, space, model) if space.knowledge.has_windows else ()
@@ -176,7 +179,7 @@ def _remedies(eased: list[Easing], is_thorough: bool, space: Space, model: Model
 
 def _missed(late: Miss, space: Space, model: Model) -> str:
     task, _, end = late.chain[-1]
-    choices = len(late.plan.choices)
+    choices = len(late.plan.described_choices())
     where = (
         "Task"
         if not choices
@@ -184,9 +187,11 @@ def _missed(late: Miss, space: Space, model: Model) -> str:
         if choices <= 4
         else "In one plan, task"
     )
-    durations = "the longest" if space.kind == "safe" else "even the shortest"
+    run = "on the longest durations" if space.kind == "safe" else "on even the shortest durations"
+    if space.knowledge.has_periods:
+        run = "in one run" if space.kind == "safe" else "no run is on time, and in one"
     return (
-        f'{where} "{late.plan.legend.name(task)}" cannot keep its window: on {durations} durations it ends '
+        f'{where} "{late.plan.legend.name(task)}" cannot keep its window: {run} it ends '
         f"at {moment(end, model)}, {amount(late.by)} after its due time of {moment(late.due, model)}."
     )
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-from tplogic.errors import LimitError, NoPlanError
+from tplogic.errors import InputError, LimitError, NoPlanError
 from tplogic.model import Number
 from tplogic.planning.assessment import Assessment, Value
 from tplogic.planning.budget import Budget
@@ -21,6 +21,7 @@ class FixedPlan(NamedTuple):
     best: Assessment | None
     """None if there is no plan, or none was found within the limit."""
     is_proved: bool
+    refusal: str = ""
 
 
 def plan_value(plan: Assessment, reward: Number) -> Value:
@@ -36,16 +37,18 @@ def fixed_plan(search: Callable[..., Ranking], reward: Number | None, seconds: f
             ranking = search(effort=_EFFORT, time_limit=budget, **criterion)
         except (NoPlanError, LimitError) as error:
             return FixedPlan(None, isinstance(error, NoPlanError))
+        except InputError as error:
+            return FixedPlan(None, False, error.message.partition(". ")[0])
         return FixedPlan(ranking[0], ranking.status == "optimal")
 
-    best, is_proved = first(by="probability")
+    best, is_proved, _ = likeliest = first(by="probability")
     if best is None or reward is None:
-        return FixedPlan(best, is_proved)
+        return likeliest
     # Climb from the plan of least utility through likelier ones. Each sets a floor under the utility of the
     # rest, and so tells how likely one of them must be to beat the best so far.
     highest, least = Fraction(best.probability), Fraction(0)
     for _ in range(_ROUNDS):
-        found, is_optimal = first(by="utility", min_probability=least)
+        found, is_optimal, _ = first(by="utility", min_probability=least)
         is_proved &= is_optimal
         if found is None:
             return FixedPlan(best, is_proved)

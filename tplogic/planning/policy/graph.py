@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from tplogic.model import Number
 from tplogic.planning.policy.solver import STOP, WAIT, Solver
 from tplogic.planning.policy.stages import Status
-from tplogic.planning.policy.states import SUCCESS, State
+from tplogic.planning.policy.states import State
 
 _NODE_BYTES, _EDGE_BYTES = 300, 160
 
@@ -40,13 +40,14 @@ class DecisionGraph:
         self.problem = solver.problem
         first = solver.states.first()
         solver.solve(first)
+        # A state's chance is its share times its weight, over the solver's scale.
+        share, started = solver.scale // solver.states.weight(first[2]), defaultdict[int, int](int)
+        factor, first = self._past_refunds(solver, first, share, started)
+        shares = defaultdict(int, {first: share * factor})
         self._nodes = {first: DecisionNode(first)}
         self.nodes: list[DecisionNode] = []
         """Each comes before those that it leads to."""
 
-        # A state's chance is its share times its weight, over the solver's scale.
-        shares = defaultdict(int, {first: solver.scale // solver.states.weight(first[2])})
-        started: dict[int, int] = defaultdict(int)
         ticks = 0
         for state in reversed(solver.best):
             if state in self._nodes:
@@ -54,14 +55,21 @@ class DecisionGraph:
                 if solver.best[state][1] != STOP:
                     ticks += self._follow(solver, self._nodes[state], shares, started)
         self.started = {job: Fraction(share, solver.scale) for job, share in sorted(started.items())}
-        self.probability = Fraction(shares[SUCCESS], solver.scale)
+        self.probability = Fraction(
+            sum(share * solver.states.weight(state[2]) for state, share in shares.items() if state[0].is_won),
+            solver.scale,
+        )
         self.time = Fraction(ticks, solver.scale) * self.problem.tick
         self.cost = Fraction(
             sum(self.problem.jobs[job].cost * chance for job, chance in self.started.items())
+            + self.problem.penalties
         )
         self.necessary = solver.states.stages.necessary(first[0].status)
         """The jobs that every success needs."""
-        stops = (node for node in self.nodes if not node.edges and node.state != SUCCESS)
+        stops = [node for node in self.nodes if not node.edges]
+        self.stopping = {node for node in stops if node.state[0].status.unstarted & self.problem.refunds}
+        """Where it stops though an optional goal could still be tried."""
+        stops = [node for node in stops if not node.state[0].is_won]
         has_reward = solver.objective.reward is not None
         self.giving_up = {node for node in stops if has_reward and solver.is_hopeful(node.state)}
         """Where it stops though success is still possible, which only a reward can make it do."""
@@ -89,12 +97,24 @@ class DecisionGraph:
         solver.budget.spend(2 + len(branches), _NODE_BYTES + _EDGE_BYTES * len(branches))
         for factor, following, worked, ended in branches:
             weight = factor * states.weight(following[2])
-            shares[following] += share * factor
+            more, following = self._past_refunds(solver, following, share * factor, started)
+            shares[following] += share * factor * more
             if following not in self._nodes:
                 self._nodes[following] = DecisionNode(following)
             node.edges.append(Edge(weight, worked, ended, self._nodes[following]))
         node.whole = sum(edge.weight for edge in node.edges)
         return chance * node.span
+
+    def _past_refunds(
+        self, solver: Solver, state: State, share: int, started: dict[int, int]
+    ) -> tuple[int, State]:
+        """A refund is no decision, so it gets no node. The result is a factor on the share, and the state."""
+        factor = 1
+        while (job := solver.best[state][1]) >= 0 and self.problem.refunds >> job & 1:
+            started[job] += share * factor * solver.states.weight(state[2])
+            more, state, *_ = solver.states.start(state, job)[0]
+            factor *= more
+        return factor, state
 
     def to_json(self, number: Callable[[Number], object]) -> list[dict[str, Any]]:
         tasks, numbers = self.problem.tasks, {node: place for place, node in enumerate(self.nodes)}
@@ -102,7 +122,7 @@ class DecisionGraph:
         def data(node: DecisionNode) -> dict[str, Any]:
             if not node.edges:
                 ending = (
-                    "success" if node.state == SUCCESS else "give up" if node in self.giving_up else "failure"
+                    "success" if node.state[0].is_won else "give up" if node in self.giving_up else "failure"
                 )
                 return {"stop": ending}
             following = [

@@ -1,5 +1,6 @@
 """The best policy: its numbers, what it does, and how it compares with a fixed plan."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -56,7 +57,9 @@ class PolicyQuestion:
 def _without_needless_starts(graph: DecisionGraph, solver: Solver) -> DecisionGraph:
     """The first search starts free work at once, which saves states. A second asks if that is needed."""
     jobs = graph.problem.jobs
-    if not any(jobs[job].is_free and not graph.necessary >> job & 1 for job in graph.started):
+    if not any(
+        jobs[job].is_free and jobs[job].task and not graph.necessary >> job & 1 for job in graph.started
+    ):
         return graph
     try:
         with solver.budget.limited(effort=max(3, solver.budget.spent)):
@@ -156,7 +159,9 @@ class Policy:
     @cached_property
     def chances(self) -> dict[str, Value]:
         """The chance of being started, for each task that has not been, other than a milestone."""
-        started = {self._problem.jobs[job].task: chance for job, chance in self._graph.started.items()}
+        started: dict[str | None, Number] = defaultdict(int)
+        for job, chance in self._graph.started.items():
+            started[self._problem.jobs[job].task] += chance
         skipped = {
             *self._progress.tasks,
             *self._problem.tasks(self._problem.milestones),
@@ -179,6 +184,11 @@ class Policy:
     def plan_status(self) -> Literal["optimal", "best-found"]:
         """The search for that plan has a limit of a few seconds."""
         return "optimal" if self._fixed.is_proved else "best-found"
+
+    @property
+    def why_no_plan(self) -> str:
+        """Why none was looked for, if so. It serves the wording, and is not part of the stable API."""
+        return self._fixed.refusal
 
     def at(
         self,
@@ -238,6 +248,10 @@ class Policy:
 
     def to_prism(self) -> str:
         """The problem in the PRISM language, for a model checker to confirm the numbers."""
+        if self._problem.refunds or self._question.space.knowledge.has_periods:
+            raise InputError(
+                "The PRISM export cannot take periods, several windows or optional goals. Leave it out."
+            )
         return prism(self._problem, self._question.objective)
 
     def __getstate__(self) -> dict[str, Any]:

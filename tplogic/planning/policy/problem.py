@@ -32,6 +32,8 @@ class Problem:
         self.done, self.running, self.unstarted = map(mask, position[2:])
         self.milestones = mask(place for place, job in enumerate(jobs) if job.is_milestone)
         self.delays = mask(place for place, job in enumerate(jobs) if job.task is None)
+        self.refunds = mask(place for place, job in enumerate(jobs) if job.cost < 0)
+        self.penalties = -sum(jobs[place].cost for place in places(self.refunds & self.unstarted))
         self.has_cycles = any(
             before >= place for place, job in enumerate(jobs) for _, after in job.openings for before in after
         )
@@ -52,6 +54,10 @@ class Problem:
         self.dues = [due if due < self.horizon else math.inf for due in dues]
         self.last_ends = self._last_ends()
         """A job that ends after this is late, or too late for any goal."""
+        self.last_starts = [
+            math.inf if j.before is None else -self._ticks(self.now - j.before) - 1 for j in jobs
+        ]
+        """The last tick of a job's period."""
 
         self.wholes = [
             math.lcm(*(chance.denominator for chance in job.chances.values())) * job.reliability.denominator
@@ -81,7 +87,10 @@ class Problem:
         return span // self.tick
 
     def _last_ends(self) -> list[float]:
-        ends = [math.inf if self.goals >> place & 1 else -math.inf for place in range(len(self.jobs))]
+        ends = [
+            math.inf if (self.goals | self.refunds) >> place & 1 else -math.inf
+            for place in range(len(self.jobs))
+        ]
         ends = list(map(min, ends, self.dues))
         for _ in self.passes(ends.copy):
             for place in reversed(range(len(ends))):

@@ -69,7 +69,12 @@ class Position(NamedTuple):
 def position(work: Work, progress: Progress, name: Callable[[str], str]) -> Position:
     now = work.start if progress.now is None else progress.now
     _check_times(progress, work.start, now, name)
-    jobs, reported = list(work.jobs), set(progress.tasks)
+    jobs, reported = list(work.jobs), {}
+    for job in (job for job in jobs if job.task in progress.tasks):
+        # Of a task's periods and windows, it was in the last that had begun.
+        since = progress.started.get(str(job.task), progress.ended.get(str(job.task), now))
+        if job.task not in reported or any(opens <= since for opens, _ in job.openings):
+            reported[job.task] = job
     ends: dict[int, Number] = {}
 
     def span(job: Job) -> tuple[Number, Number | None] | None:
@@ -79,7 +84,7 @@ def position(work: Work, progress: Progress, name: Callable[[str], str]) -> Posi
             for opens, after in job.openings
             if all(before in ends for before in after)
         ]
-        if ready and job.task is not None and job.task in reported:
+        if ready and job.task is not None and job is reported.get(job.task):
             return progress.started.get(job.task, now), progress.ended.get(job.task)
         if ready and progress.now is not None and (not job.task or job.is_milestone) and min(ready) <= now:
             end = min(ready) + min(job.chances)
@@ -99,7 +104,7 @@ def position(work: Work, progress: Progress, name: Callable[[str], str]) -> Posi
             if times[1] is None and job.task not in progress.failed:
                 running.add(place)
                 jobs[place] = _rest_of(job, now - times[0], name)
-        elif job.task in reported:
+        elif job is reported.get(job.task):
             raise InputError(_too_soon(work, job, ends, name))
     limits = _left(work, begun, running, name)
     unstarted = {place for place, job in enumerate(jobs) if place not in begun and not job.rivals & begun}

@@ -55,7 +55,7 @@ class Solver:
         states, known, (stage, _, running) = self.states, self.best, state
         self.budget.spend(self._state_work, self._state_bytes + 40 * len(running))
         weight = states.weight(running)
-        least, decision = self._failure * weight, STOP
+        least, decision = 0 if stage.is_won else self._failure * weight, STOP
         for job in stage.choices:
             whole = self.problem.wholes[job]
             value = self._costs[job] * weight * whole
@@ -81,9 +81,9 @@ class Solver:
             following = next(path[-1][1], None)
             if following is None:
                 known[path.pop()[0]] = False
-            elif following not in known:
+            elif following not in known and not following[0].is_won:
                 path.append((following, self._following(following)))
-            elif known[following]:
+            elif known.get(following, True):
                 known.update((state, True) for state, _ in path)
                 break
         return known[first]
@@ -112,7 +112,7 @@ def _prices(problem: Problem, objective: Objective, scale: int) -> list[int]:
         criteria.append([0, 0, *(1 for _ in costs)])  # The last ties go to starting less.
     prices = [0] * len(failure)
     for criterion in reversed(criteria):
-        most = prices[0] + prices[1] * problem.horizon + sum(prices[2:])
+        most = prices[0] + prices[1] * problem.horizon + sum(map(abs, prices[2:]))
         unit = math.lcm(*(Fraction(price).denominator for price in criterion)) * (most * scale + 1)
         prices = [lesser + int(price * unit) for lesser, price in zip(prices, criterion)]
     return [price * scale for price in prices]

@@ -42,6 +42,8 @@ class Stage:
     """When the next job becomes ready, if nothing ends before."""
     timeless_until: float = math.inf
     """Up to this time no window can bind, whatever is done, so the clock can be forgotten."""
+    is_won: bool = False
+    """Whether the goals are done. The work may still go on, for optional ones."""
     following: dict[object, "Stage"] = field(default_factory=dict)
 
     def __reduce_ex__(self, protocol: Any) -> Any:
@@ -51,7 +53,7 @@ class Stage:
         return Stage, tuple(getattr(self, one.name) for one in fields(self) if one.name != "following")
 
 
-WON, LOST = Stage(Status()), Stage(Status())
+WON, LOST = Stage(Status(), is_won=True), Stage(Status())
 
 
 class Stages:
@@ -89,12 +91,13 @@ class Stages:
                 possible |= ready & bit
                 if ready & bit & problem.milestones:
                     done |= bit
-        if problem.goals & ~possible or min(left, default=0) < 0:
+        is_lost, refunds = problem.goals & ~possible, problem.refunds & possible & ~done
+        if min(left, default=0) < 0 or (is_lost and not refunds):
             return LOST
-        if not problem.goals & ~done:
+        if not problem.goals & ~done and not refunds:
             return WON
 
-        wanted, blocked = problem.goals, unstarted & ~ready
+        wanted, blocked = refunds | (0 if is_lost else problem.goals), unstarted & ~ready
         before = None
         while before is None or (problem.has_cycles and before != wanted):
             before = wanted
@@ -140,7 +143,8 @@ class Stages:
             status, running, tuple(j for j in places(status.ready) if self._fits(j, status.holding))
         )
         # Something always runs, or else the policy stops, so all is over within the sum of the durations.
-        due = min(problem.dues[job] for job in live)
+        due = min(min(problem.dues[job], problem.last_starts[job]) for job in live)
+        stage.is_won = not problem.goals & ~status.done
         stage.timeless_until = -math.inf if releases else due - sum(problem.durations[j][-1] for j in live)
         if releases:
             blocked = places(status.unstarted & ~status.ready)
@@ -154,7 +158,7 @@ class Stages:
         is_sure = due == math.inf and not (status.unstarted | status.useful) & self._unreliable
         if not urgent and stage.choices and is_sure and self._must_succeed:
             urgent = list(places(self.necessary(status) & status.ready & ~self.holders))
-        if urgent:
+        if urgent := [*places(status.ready & problem.refunds), *urgent]:
             stage.choices, stage.may_wait = (urgent[0],), False
         return stage
 

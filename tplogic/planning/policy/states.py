@@ -35,7 +35,10 @@ class States:
     def __init__(self, problem: Problem, budget: Budget, must_succeed: bool, is_eager: bool) -> None:
         self.problem, self._budget = problem, budget
         self.stages = Stages(problem, budget, must_succeed, is_eager)
-        self._last_starts = [end - took[0] for end, took in zip(problem.last_ends, problem.durations)]
+        self._last_starts = [
+            min(end - took[0], last)
+            for end, took, last in zip(problem.last_ends, problem.durations, problem.last_starts)
+        ]
         self._turns = sorted({*problem.releases.values(), *(start + 1 for start in self._last_starts)})
         """The times at which a release comes, or a job gets too late to start."""
         self._era = lru_cache(maxsize=None)(self._work_out_era)

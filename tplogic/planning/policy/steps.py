@@ -22,7 +22,7 @@ class Steps:
     def __init__(self, graph: DecisionGraph) -> None:
         self._graph, self._seen = graph, ~graph.problem.delays
         self.routine = _routine(graph)
-        self._giving_up = graph.giving_up
+        self._stops = graph.giving_up | graph.stopping
         self._undecided: set[DecisionNode] = set()
         """The nodes after which some choice is still to come."""
         for node in reversed(graph.nodes):
@@ -53,7 +53,7 @@ class Steps:
         return node.starts & self._seen & ~self.routine
 
     def _acts(self, node: DecisionNode) -> bool:
-        return bool(self._choice(node)) or node in self._giving_up
+        return bool(self._choice(node)) or node in self._stops
 
     def _likely_moments(self) -> Iterator[Moment]:
         chances: dict[DecisionNode, dict[int, float]] = defaultdict(lambda: defaultdict(float))
@@ -76,7 +76,7 @@ class Steps:
                 self._views.get((edge.node, time)) if self._is_silent(node, edge) else None,
             )
             for edge in node.edges
-            if edge.node.edges or edge.node in self._giving_up
+            if edge.node.edges or edge.node in self._stops
         ]
         later = [branch.later for branch in branches if branch.later]
         is_wide = any(view.joined for view in later) or sum(len(view.cases) for view in later) > _FEW_CASES
@@ -132,8 +132,8 @@ class Steps:
 
     def _action(self, moment: Moment) -> Action:
         node = moment[0]
-        if node in self._giving_up:
-            return Action("give up")
+        if node in self._stops:
+            return Action("give up" if node in self._graph.giving_up else "stop")
         if node not in self._undecided:
             return Action("start", self._choice(node))
         if moment not in self._views:

@@ -75,8 +75,8 @@ class DecisionTree:
         """For each step, the chance that a run leaves the tree there."""
 
     def deed(self, action: Action) -> str:
-        if action.kind == "give up":
-            return "give up"
+        if action.kind in ("give up", "stop"):
+            return action.kind
         if action.starts:
             return f"start {self._names(action.starts)}"
         return "wait" if action.step else "no choice remains"
@@ -95,6 +95,8 @@ class DecisionTree:
         if self.first.kind == "give up":
             return ["No way of going on is worth the reward."]
         remarks = ["Stop once the goals are reached, or can no longer be reached."]
+        if self._problem.refunds:
+            remarks = ["Stop once no goal, optional or not, is left that can be reached."]
         if self.folded:
             share = percent(sum(self.folded.values()))
             remarks.append(f"The cases marked ... are folded away. A run meets one with a chance of {share}.")
@@ -130,7 +132,7 @@ class DecisionTree:
                     stack.append((child, depth + (not is_level), True, iter(self.lines[child])))
 
         first = self.first.step
-        has_opening = self.first.kind == "give up" or bool(self.first.starts) or first in numbers
+        has_opening = self.first.kind in ("give up", "stop") or bool(self.first.starts) or first in numbers
         if has_opening or (first and first not in self.lines):
             yield 0, told(self.opening, self.first)
         if first in self.lines and first not in numbers:

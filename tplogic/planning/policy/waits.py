@@ -18,7 +18,7 @@ class Case(NamedTuple):
 
 
 class Action(NamedTuple):
-    kind: Literal["start", "give up", "unexplored"]
+    kind: Literal["start", "give up", "stop", "unexplored"]
     starts: int = 0
     step: "Step | None" = None
     """None when no choice remains."""

@@ -34,6 +34,8 @@ def beats_plan(policy: Policy) -> bool:
 
 def verdict(policy: Policy) -> str:
     is_proved = policy.plan_status == "optimal"
+    if policy.why_no_plan:
+        return f"{policy.why_no_plan}, so there is none to compare with."
     if policy.plan is None:
         return (
             "No fixed plan can succeed." if is_proved else "No fixed plan was found within the limit of work."

@@ -177,7 +177,9 @@ class Search:
         from tplogic.planning.search.proposals import Proposals
 
         judge, space, root = self._judge, self._space, tree.bound(tree.root)  # type: ignore[arg-type]
-        needs_one = judge.needs_one and space.is_graph and not space.knowledge.changes("fit")
+        # With periods, a quicker mode may make a later task start at a worse time.
+        is_monotone = not (space.knowledge.changes("fit") or space.knowledge.has_periods)
+        needs_one = judge.needs_one and space.is_graph and is_monotone
         program = Proposals(space, tree.activities, self._networks.start, judge.alphas[0], needs_one)
         may_fail = any(activity.reliability != 1 for activity in tree.activities.values())
         if guess:

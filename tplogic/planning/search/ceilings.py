@@ -69,7 +69,9 @@ def first_ceilings(activities: Mapping[Step, Activity], has_forest: bool) -> lis
     return [
         Ceiling(
             float(math.prod(effect.probability for effect in draw)),
-            ProbabilityBound({step: _at_best(a, dict(zip(drawn, draw))) for step, a in activities.items()}),
+            ProbabilityBound(
+                {step: _at_best(a, dict(zip(drawn, draw))) for step, a in activities.items()}, slack
+            ),
             has_forest,
         )
         for draw in product(*(risk.strikes.values() for risk in drawn))
@@ -98,4 +100,4 @@ def _at_best(activity: Activity, drawn: Mapping[SharedRisk, Effect]) -> Activity
     effects = [together([*known, other]) for other in others]
     own = {min(activity.chances): 1} if activity.correlation else activity.chances
     outcomes = tuple(Outcome(min(effect.on(took) for effect in effects), p, 0) for took, p in own.items())
-    return replace(activity, outcomes=outcomes, risks=(), correlation=0)
+    return replace(activity, outcomes=outcomes, risks=(), correlation=0, periods=())

@@ -8,7 +8,7 @@ from itertools import permutations
 from typing import Any, NamedTuple
 
 from tplogic.model import Number
-from tplogic.numeric import time_floor
+from tplogic.numeric import expected_cost, time_floor
 from tplogic.planning.assessment import Assessment, PlanList
 from tplogic.planning.budget import Budget, Stop
 from tplogic.planning.figures import rounded
@@ -81,7 +81,7 @@ class ParetoFront:
         found = self._assess(plan)
         if self._kept and not found.paper:
             time = Known(Fraction(time_floor(found.network)))
-            if any(self._beating(_point(found.known("cost"), time, bound.probability.most))):
+            if any(self._beating(_point(Known(expected_cost(found.network)), time, bound.probability.most))):
                 return
         self.add(found)
 
@@ -99,9 +99,10 @@ class ParetoFront:
         """Of plans with equal numbers, the first stands for all."""
         cost, time, chance = found.known("cost"), found.known("time"), found.known("probability")
         late, unlikely = found.estimate("time").error or 0, found.chance.error or 0
-        best = _point(cost, time.moved(-late), chance.moved(unlikely))
+        dear = found.estimate("cost").error or 0
+        best = _point(cost.moved(-dear), time.moved(-late), chance.moved(unlikely))
         if not any(self._beating(best)):
-            worst = _point(cost, time.moved(late), chance.moved(-unlikely))
+            worst = _point(cost.moved(dear), time.moved(late), chance.moved(-unlikely))
             self._kept = [other for other in self._kept if not _covers(worst, other.best)]
             self._kept.append(_Candidate(found, _point(cost, time, chance), best, worst, _rough(worst, -1)))
 

@@ -9,6 +9,9 @@ A second ceiling keeps only one arc into each task, and puts its other predecess
 That leaves a forest, whose branches share no task once their root has ended. There the chances do multiply,
 which is far tighter where many windows are each hard to keep.
 
+With periods, a task is let wait for a better one. That too can only raise the chance, and it keeps an earlier
+start from ever being worse.
+
 It assumes that tasks' outcomes are independent, which `ceilings.py` makes so under shared risks and
 correlation. The forest also assumes that each step comes before those of its predecessors.
 """
@@ -16,11 +19,14 @@ correlation. The forest also assumes that each step comes before those of its pr
 import math
 from collections.abc import Mapping
 from functools import cache, cached_property
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tplogic.numeric import Activity
+from tplogic.model import Number
+from tplogic.numeric import Activity, Outcome
+from tplogic.numeric.network import Period
 from tplogic.numeric.ticks import common_unit
 from tplogic.planning.plan import Step
 from tplogic.planning.space.task_graph import TaskGraph
@@ -41,6 +47,8 @@ class _Cells(NamedTuple):
     release: int
     due: int
     after: list[tuple[str, int]]
+    periods: list[tuple[int, int, Any]]
+    """The first and the last cell in which each can begin, and its durations."""
 
 
 class _Forest(NamedTuple):
@@ -51,8 +59,11 @@ class _Forest(NamedTuple):
 
 
 class ProbabilityBound:
-    def __init__(self, activities: Mapping[Step, Activity]) -> None:
-        """Some of the `activities` have a due. For the forest, they hold predecessors first."""
+    def __init__(self, activities: Mapping[Step, Activity], slack: Number = 0) -> None:
+        """Some of the `activities` have a due. For the forest, they hold predecessors first.
+
+        A start within `slack` of a change of period may fall on either side of it.
+        """
         every = activities.values()
         origin = min(activity.release for activity in every)
         horizon = max(0, *(activity.due - origin for activity in every if activity.due is not None))
@@ -66,15 +77,24 @@ class ProbabilityBound:
         last = self._last = int(horizon // width) + 1
         self._starts = cache(lambda delay, release: np.clip(np.arange(last + 1) + delay, release, last))
         self._cells: dict[Step, _Cells] = {}
+
+        def in_cells(outcomes: tuple[Outcome, ...]) -> Any:
+            cells = [min(last, outcome.duration // width) for outcome in outcomes]
+            return np.bincount(cells, [float(outcome.probability) for outcome in outcomes])
+
+        def period_cells(period: Period, following: Period | None) -> tuple[int, int, Any]:
+            first = 0 if period.since is None else (period.since - slack - origin) // width
+            until = -((origin - slack - following.since) // width) - 1 if following else last  # type: ignore[operator]
+            return max(0, min(first, last)), min(until, last), in_cells(period.outcomes)
+
         for step, activity in activities.items():
-            durations = np.zeros(min(last, max(activity.chances) // width) + 1)
-            for duration, chance in activity.chances.items():
-                durations[min(last, duration // width)] += float(chance)
+            periods = activity.periods if len(activity.periods) > 1 else ()
             self._cells[step] = _Cells(
-                durations,
+                in_cells(activity.outcomes),
                 min(last, (activity.release - origin) // width),
                 last if activity.due is None else max(0, (activity.due - origin) // width),
                 [(before, max(-last, min(last, delay // width))) for before, delay in activity.after],
+                [period_cells(*pair) for pair in zip_longest(periods, periods[1:])],
             )
         self._ends = {task: np.diff(by, prepend=0) for task, by in self._kindest_ends().items()}
 
@@ -108,7 +128,7 @@ class ProbabilityBound:
     @cached_property
     def _forest(self) -> _Forest:
         last, soonest, trunks, alone = self._last, dict[str, int](), {}, dict[str, Any]()
-        for step, (durations, release, _, after) in self._cells.items():
+        for step, (durations, release, _, after, _) in self._cells.items():
             start = min(last, max([release, *(soonest[before] + delay for before, delay in after)]))
             trunks[step] = start, max(after, key=lambda arc: self._lateness(*arc), default=None)
             by = np.cumsum(
@@ -130,14 +150,15 @@ class ProbabilityBound:
             waited[-1] = ended[before][-1]
             started = np.minimum(started, waited)
         started[: cells.release] = 0
-        by = np.convolve(started, cells.durations)[: self._last + 1]
+        by = _with_waiting(started, cells) if cells.periods else np.convolve(started, cells.durations)
+        by = by[: self._last + 1]
         by[-1] = started[-1]
         by[cells.due :] = by[cells.due]
         return by
 
     def take(self, prospects: Prospects, step: Step) -> float:
         """Pass the prospects of the step's task back to its predecessors. The result is a ceiling."""
-        _, release, _, after = self._cells[step]
+        _, release, _, after, _ = self._cells[step]
         by_start = self._by_start(prospects, step)
         if by_start is None:
             return 1.0
@@ -167,11 +188,35 @@ class ProbabilityBound:
 
     def _by_start(self, prospects: Prospects, step: Step) -> Any:
         """The chance that the task and those after it are on time, by its start. None where it is sure."""
-        durations, _, due, _ = self._cells[step]
+        durations, _, due, _, periods = self._cells[step]
         own = prospects.pop(step[0], None)
         if own is None and due == self._last:
             return None
-        by_end = np.zeros(self._last + len(durations))
+        by_end = np.zeros(self._last + max([len(durations), *(len(each) for _, _, each in periods)]))
         by_end[: due + 1] = 1 if own is None else own[: due + 1]
         by_end[self._last :] = by_end[self._last]
-        return np.correlate(by_end, durations)
+        if not periods:
+            return np.correlate(by_end, durations)
+        by_start = np.zeros(self._last + 1)
+        for first, until, each in (period for period in periods if period[0] <= period[1]):
+            in_time = np.correlate(by_end[first : until + len(each)], each)
+            by_start[first : until + 1] = np.maximum(by_start[first : until + 1], in_time)
+        return np.maximum.accumulate(by_start[::-1])[::-1]
+
+
+def _with_waiting(started: Any, cells: _Cells) -> Any:
+    """The chance of having ended by each cell, if the task waits for a later period whenever that helps."""
+    times, by, by_waiting = np.arange(len(started)), np.zeros(len(started)), np.zeros(len(started))
+    untils = [-1, *(max(-1, until) for _, until, _ in cells.periods)]
+    for (first, until, durations), before in reversed(list(zip(cells.periods, untils))):
+        reached = np.cumsum(durations)
+        if until > before:
+            ready = np.maximum(0, started[np.minimum(times, until)] - (started[before] if before >= 0 else 0))
+            by += by_waiting * ready[-1]
+            for took in np.flatnonzero(durations):
+                gain = np.clip(reached[took] - by_waiting[took:], 0, durations[took])
+                by[took:] += gain * ready[: len(times) - took]
+        if first <= until:
+            ended = reached[np.minimum(times[: len(times) - first], len(reached) - 1)]
+            by_waiting[first:] = np.maximum(by_waiting[first:], ended)
+    return by

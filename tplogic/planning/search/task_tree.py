@@ -62,7 +62,7 @@ class TaskTree:
         self.is_series = len(space.roots) == 1 and all(len(way) < 2 for _, way in graph.steps)
         """Whether every plan is one path."""
         self.is_timed = any(activity.due is not None for activity in own.values())
-        self.is_fixed = all(activity.shortest == activity.longest for activity in own.values())
+        self.is_fixed = all(a.shortest == a.longest and not a.periods for a in own.values())
 
         def chains(alpha: Number) -> LeastChains:
             space.budget.tick()
@@ -101,11 +101,8 @@ class TaskTree:
     @property
     def _is_sure(self) -> bool:
         """Whether the rules alone see to it that every plan is on time."""
-        kind, changed = self._space.kind, self._space.knowledge.changed
-        return (kind == "safe" or (kind == "admissible" and self.is_fixed)) and not changed & {
-            "task_limits",
-            "may_take",
-        }
+        kind, knowledge = self._space.kind, self._space.knowledge
+        return (kind == "safe" or (kind == "admissible" and self.is_fixed)) and not knowledge.changes("fit")
 
     def _failing(self, step: Step, known: Mapping[str, Number]) -> Number:
         """The chance that some task of the least reliable chain into the step fails."""

@@ -26,6 +26,7 @@ USES = {
     "ranges": ("Exact ranges", "use a sweep"),
     "schedule": ("The most likely run", "use `risk`"),
     "--fractions": ("Exact numbers (--fractions, --method exact)", "let them be sampled"),
+    "hand-overs": ("A plan under limited resources", "use `policy`"),
     "--paper": ("The published sums", "leave out --paper"),
 }
 """What each is called, and what to do in its place."""
@@ -40,12 +41,23 @@ FEATURES = {
         ("policy", "--paper"),
     ),
     "correlation": Feature(
-        lambda knowledge: knowledge.register.correlation, "Give --correlation 0", tuple(USES)
+        lambda knowledge: knowledge.register.correlation,
+        "Give --correlation 0",
+        tuple(use for use in USES if use != "hand-overs"),
     ),
     "limited resources": Feature(
         lambda knowledge: knowledge.loads.scarce, "Leave them out", ("ranges", "--paper")
     ),
-    "`--paper`": Feature(lambda _: False, "Leave it out", ("policy", "formula", "ranges")),
+    "periods": Feature(_stated("period_outcome"), "Leave them out", ("formula", "ranges", "hand-overs")),
+    "several windows": Feature(
+        _stated("time_window"), "Leave them out", ("formula", "ranges", "hand-overs", "--paper")
+    ),
+    "estimates beside periods or windows": Feature(
+        lambda knowledge: knowledge.has_periods and _stated("outcome_step", "period_step")(knowledge),
+        "Give a --resolution",
+        ("policy", "formula", "ranges", "--fractions", "hand-overs"),
+    ),
+    "`--paper`": Feature(lambda _: False, "Leave it out", ("policy", "formula", "ranges", "hand-overs")),
 }
 
 
@@ -63,7 +75,7 @@ def refuse_features(use: str, knowledge: Knowledge, paper: bool, network: Networ
 
 def as_table() -> str:
     rows = [
-        ["", *(f"`{use}`" for use in USES)],
+        ["", *(use if use == "hand-overs" else f"`{use}`" for use in USES)],
         ["---"] * (1 + len(USES)),
         *(
             [name, *("no" if use in one.refused_by else "yes" for use in USES)]

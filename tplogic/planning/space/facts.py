@@ -51,6 +51,16 @@ def model_facts(model: Model) -> dict[str, Callable[[], list[Fact]]]:
         "risk_task": lambda: [(name, task) for name, risk in model.risks.items() for task in risk.tasks],
         "task_cost_rate": lambda: [(t.name, t.cost_rate) for t in tasks if t.cost_rate],
         "outcome_step": lambda: [(t.name, t.step) for t in tasks if t.step],
+        "period_outcome": lambda: [
+            (t.name, period.since, o.duration, o.probability, o.cost)
+            for t in tasks
+            for period in t.periods
+            for o in period.outcomes
+        ],
+        "period_step": lambda: [(t.name, p.since, p.step) for t in tasks for p in t.periods if p.step],
+        "time_window": lambda: [(t.name, *window) for t in tasks for window in t.windows],
+        "optional_goal": lambda: [(name, goal.penalty) for name, goal in model.optional.items()],
+        "optional_choice": lambda: [(goal.choice, name, goal.skip) for name, goal in model.optional.items()],
         "task_correlation": lambda: [(model.correlation,)] if model.correlation else [],
     }
 

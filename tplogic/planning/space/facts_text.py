@@ -19,6 +19,12 @@ def as_prolog(model: Model) -> str:
     if model.calendar:
         relations["start/1"] = [(str(spec["start"]),)]
     relations["task_helper/1"] = [(task.name,) for task in model.tasks.values() if task.helper]
+    # The helpers of optional goals are made again when the program is read.
+    helpers = {helper for goal in model.optional.values() for helper in goal[1:]}
+    relations = {
+        name: [row for row in rows if type(row[0]) is not str or row[0] not in helpers]
+        for name, rows in relations.items()
+    }
     kept = [key for key in ("name", "units", "calendar") if spec.get(key)] + ["spread"] * (
         spec.get("spread") == NEVER
     )

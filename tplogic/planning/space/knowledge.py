@@ -225,7 +225,7 @@ class Knowledge:
 
     def _steps_in_turn(self, goals: list[str], steps: list[list[Any]]) -> list[list[Any]]:
         ways = {task: tuple(way) for task, way in steps}
-        return [[task, list(way)] for task, way in in_turn(ways, [*goals, *self.given], self.ranks)]
+        return [[task, list(way)] for task, way in in_turn(ways, [*goals, *self.always_held], self.ranks)]
 
     def _stranded_tasks(self, barred: list[str]) -> list[str]:
         if self._is_loading or self.changes("step") or not self.ranks.keys() >= set(barred):
@@ -242,7 +242,9 @@ class Knowledge:
         if self._is_loading or (which != "mean" and "may_take" in self.changed):
             return None
         if (task, which) not in self._durations:
-            rows = self.ask("outcome", task, ..., ..., ...)
+            rows = list(self.ask("outcome", task, ..., ..., ...))
+            if which != "mean":
+                rows += (row[1:] for row in self.ask("period_outcome", task, ..., ..., ..., ...))
             outcomes = tuple(Outcome(*row) for row in rows if row[1])
             if not outcomes:
                 raise InputError(f'By outcome/4, task "{task}" has no outcome that can happen. Give it one.')
@@ -324,13 +326,20 @@ class Knowledge:
     @property
     def has_windows(self) -> bool:
         """Whether a window may differ from the plain one, which opens at the start and never closes."""
-        return any(self.rule(name).clauses() for name in ("deadline", "earliest", "latest")) or bool(
-            self.changed & {"release", "due", "task_window"}
-        )
+        return any(
+            self.rule(name).clauses() for name in ("deadline", "earliest", "latest", "time_window")
+        ) or bool(self.changed & {"release", "due", "task_window"})
 
     @cached_property
-    def given(self) -> list[str]:
-        return [task for (task,) in self.ask("given", ...)]
+    def always_held(self) -> list[str]:
+        """The tasks that have run, and the choice of each optional goal."""
+        choices = [goal.choice for goal in self.model.optional.values()] if self.model else []
+        return [*(task for (task,) in self.ask("given", ...)), *choices]
+
+    @cached_property
+    def has_periods(self) -> bool:
+        """Whether what some task does depends on when it is ready. Several windows count."""
+        return bool(self.rule("period_outcome").clauses() or self.rule("time_window").clauses())
 
     @cached_property
     def register(self) -> Register:
@@ -358,4 +367,5 @@ class Knowledge:
             else {},
             self.has_cycles,
             {task.name: task.start_of for task in tasks if task.start_of},
+            {helper: name for name, goal in (model.optional if model else {}).items() for helper in goal[1:]},
         )

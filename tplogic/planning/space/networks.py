@@ -13,6 +13,9 @@ from tplogic.errors import InputError
 from tplogic.logic.terms import NUMBERS
 from tplogic.model import Number
 from tplogic.numeric import Activity, Network, Outcome
+from tplogic.numeric.network import Period
+from tplogic.numeric.periods.relaxation import with_periods
+from tplogic.planning.figures import amount
 from tplogic.planning.plan import LevelledPlan, Plan, Way
 from tplogic.planning.space.knowledge import Knowledge
 
@@ -49,7 +52,7 @@ class Networks:
         activities = self.of(plan).activities[::-1]
         ways = tuple(tuple(before for before, _ in a.after) for a in activities)
         delays = [(before, a.name, delay) for a in activities for before, delay in a.after]
-        return Plan(plan.tasks[::-1], ways, plan.legend), self.knowledge.supposing(arc_delay=delays)
+        return Plan(tuple(plan.ways)[::-1], ways, plan.legend), self.knowledge.supposing(arc_delay=delays)
 
     def activity(self, task: str, way: Way) -> Activity:
         found = self._activities.get((task, way))
@@ -63,7 +66,8 @@ class Networks:
                 for before in way
             )
             struck = self.knowledge.register.striking(task) | {"step": step}
-            found = self._activities[task, way] = Activity(task, outcomes, after, *rest, **struck)
+            found = Activity(task, outcomes, after, *rest, **struck)
+            found = self._activities[task, way] = self._timed(found) if self.knowledge.has_periods else found
         return found
 
     @cached_property
@@ -84,6 +88,25 @@ class Networks:
             for row in self.knowledge.rule(name).clauses():
                 self._facts[name][names.as_names(row[0]) if names else row[0]].append(row[1:])
         return self._facts[name][task]
+
+    def _timed(self, activity: Activity) -> Activity:
+        task, outcomes = activity.name, defaultdict(list)
+        for since, *outcome in self._answers("period_outcome", task, 4):
+            outcomes[since].append(Outcome(*outcome))
+        steps = dict(map(tuple, self._answers("period_step", task, 2)))
+        windows = sorted({(opens, closes) for opens, closes in self._answers("time_window", task, 2)})
+        for since, own in outcomes.items():
+            _check(task, own, [], f"period_outcome/5 from {amount(since)} on")
+        times = [time for window in windows for time in window]
+        if times != sorted(times):
+            raise InputError(
+                f'By time_window/3, the windows of task "{task}" overlap or end before they open.'
+            )
+        periods = [
+            Period(since, tuple(o for o in outcomes[since] if o.probability), steps.get(since, 0))
+            for since in sorted(outcomes)
+        ]
+        return with_periods(activity, periods, windows) if periods or windows else activity
 
     def _step(self, task: str, outcomes: tuple[Outcome, ...]) -> Number:
         """A rule may stretch an estimate's outcomes, and with them their step, or replace them."""
@@ -139,7 +162,7 @@ def _check_order(plan: Plan) -> None:
         earlier.add(task)
 
 
-def _check(task: str, outcomes: list[Outcome], chances: list[Any]) -> None:
+def _check(task: str, outcomes: list[Outcome], chances: list[Any], source: str = "outcome/4") -> None:
     numbers = [*(number for outcome in outcomes for number in outcome), *chances]
     if not all(type(number) in NUMBERS[:2] and number >= 0 for number in numbers) or max([0, *chances]) > 1:
         raise InputError(
@@ -148,5 +171,5 @@ def _check(task: str, outcomes: list[Outcome], chances: list[Any]) -> None:
         )
     if (total := sum(outcome.probability for outcome in outcomes)) != 1:
         raise InputError(
-            f'By outcome/4, the probabilities of task "{task}" sum to {float(total)}. Make that 1.'
+            f'By {source}, the probabilities of task "{task}" sum to {float(total)}. Make that 1.'
         )

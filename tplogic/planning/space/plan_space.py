@@ -102,14 +102,18 @@ class Space:
         return not self.is_filtered and not self.is_redefined
 
     @cached_property
-    def _rejecting(self) -> list[str]:
-        """The relations that must be asked of each whole plan."""
+    def _rejecting(self) -> list[tuple[str, ...]]:
+        """The relations that must be asked of each whole plan, with the arguments that come before it."""
         knowledge = self.knowledge
-        costly = any(risk.expected_cost for risk in knowledge.register.tasks)
-        is_limited = costly and any(knowledge.ask("amount_limit", "expected_cost", ...))
-        return ["rejected_plan"] * bool(knowledge.rule("rejected_plan").clauses()) + [
-            "overspent_on_risks"
-        ] * is_limited
+        costly = knowledge.has_periods or any(risk.expected_cost for risk in knowledge.register.tasks)
+        asked = {
+            ("ruled_out_by_runs", self.kind): knowledge.has_periods
+            and self.kind != "feasible"
+            and not self.is_redefined,
+            ("rejected_plan",): bool(knowledge.rule("rejected_plan").clauses()),
+            ("overspent_on_risks",): costly and any(knowledge.ask("amount_limit", "expected_cost", ...)),
+        }
+        return [goal for goal, is_asked in asked.items() if is_asked]
 
     @property
     def is_filtered(self) -> bool:
@@ -149,7 +153,7 @@ class Space:
     @cached_property
     def roots(self) -> list[str]:
         """The tasks from which every plan is derived."""
-        return list(dict.fromkeys([*self.goals, *self.knowledge.given]))
+        return list(dict.fromkeys([*self.goals, *self.knowledge.always_held]))
 
     @cached_property
     def wanted(self) -> list[str]:
@@ -213,9 +217,9 @@ class Space:
     def holds(self, plan: Plan) -> bool:
         """Whether a plan, perhaps of other rules, is one of these."""
         ranks = self.knowledge.ranks
-        if not all(task in ranks for task in plan.tasks):
+        if not all(task in ranks for task in plan.ways):
             return False
-        tasks = sorted(plan.tasks, key=ranks.__getitem__, reverse=True)
+        tasks = sorted(plan.ways, key=ranks.__getitem__, reverse=True)
         own = self.knowledge.plan([(task, plan.ways[task]) for task in tasks])
         is_derived = next(self.knowledge.ask(self.kind, list(self.goals), own), None) is not None
         return is_derived and self._fits(own) and self.passes(own)
@@ -224,7 +228,7 @@ class Space:
         """Whether the `where` goal holds, and no rule rejects the plan."""
         if self.is_filtered:
             self.budget.tick()
-        if any(next(self.knowledge.ask(name, plan), None) is not None for name in self._rejecting):
+        if any(next(self.knowledge.ask(*goal, plan), None) is not None for goal in self._rejecting):
             return False
         return self.where is None or next(self._where(plan), None) is not None
 

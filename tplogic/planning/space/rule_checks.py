@@ -1,6 +1,6 @@
 """Holding users' rules to what the planner needs of them, so that a slip is told at its own place."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -39,7 +39,8 @@ def check_rules(knowledge: Knowledge) -> None:
         raise InputError(f"{rule} must give each task a rank of its own.", rule.file, rule.line)
     check_names(knowledge, rules, tasks)
     check_restrictions(knowledge, rules, tasks)
-    if knowledge.changes("ways", "cycles") and knowledge.has_cycles:
+    _check_overrides(knowledge)
+    if knowledge.changes("ways") and knowledge.has_cycles:
         _check_cycles(knowledge)
     if "risk_task" in rules and knowledge.model and knowledge.model.to_dict().get("spread") == NEVER:
         message = "This model holds only for fixed durations, so rules cannot add risks to it. Use --risks."
@@ -61,12 +62,28 @@ def _as_prolog(knowledge: Knowledge, rule: Definition) -> list[str]:
     return list(clause_texts(unnamed, knowledge.book.definitions, Style()))
 
 
-def _check_cycles(knowledge: Knowledge) -> None:
+def _check_overrides(knowledge: Knowledge) -> None:
+    """An edited rule from before a feature existed would ignore that feature."""
+    features: dict[str, tuple[str, Callable[[], bool]]] = {
+        "on_cycle": ("cycles", lambda: knowledge.has_cycles),
+        "ruled_out_by_runs": ("periods or windows", lambda: knowledge.has_periods),
+        "optional_choice": ("optional goals", lambda: bool(knowledge.rule("optional_choice").clauses())),
+    }
     for (name, _), rule in knowledge.book.replaced.items():
-        if name in playing("cycles") and "on_cycle" not in mentioned(knowledge.rule(name)):
-            message = f"This override of {rule} knows nothing of cycles, and the model has some."
-            remedy = f"Call original/1 in it, or begin again from `tplogic rules {rule}`."
-            raise InputError(f"{message} {remedy}", rule.file, rule.line)
+        for relation in roles()[name].minds.split():
+            feature, is_used = features[relation]
+            if is_used() and relation not in mentioned(knowledge.rule(name)):
+                message = f"This override of {rule} knows nothing of {feature}, and the model has some."
+                remedy = f"Call original/1 in it, or begin again from `tplogic rules {rule}`."
+                raise InputError(f"{message} {remedy}", rule.file, rule.line)
+    for rule in map(knowledge.rule, sorted(knowledge.changes("fit") if knowledge.has_periods else ())):
+        message = (
+            f"With periods or windows a plan's runs decide if it is on time, so {rule} cannot be changed."
+        )
+        raise InputError(f"{message} Change period_outcome/5 or time_window/3 instead.", rule.file, rule.line)
+
+
+def _check_cycles(knowledge: Knowledge) -> None:
     # Where the model has cycles of its own, a rule that shuts the way into one just leaves its tasks out.
     if knowledge.model and not knowledge.model.has_cycles:
         on_cycles = knowledge.cycles.lowest
