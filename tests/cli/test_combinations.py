@@ -55,7 +55,12 @@ FEATURES = {
         [],
         "periods",
     ),
-    "optional goals": (lambda m: m.update(optional={"spare": 20}), "", [], "optional"),
+    "optional goals": (
+        lambda m: m.update(optional={"more": 20}, tasks=m["tasks"] | {"more": {"cost": 3}}),
+        "",
+        [],
+        "optional",
+    ),
     "`--paper`": (None, "", ["--paper"], "--paper"),
 }
 

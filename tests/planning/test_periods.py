@@ -250,7 +250,7 @@ def test_no_output_shows_a_helper(cli):
     ):
         for ran in (cli(command, "m.json"), cli(command, "m.json", "--json")):
             assert not ran.status and "(optional)" not in ran.out and "(skipped)" not in ran.out, command
-    assert "with b; without c" in cli("best", "m.json").out
+    assert "b included; c left out" in cli("best", "m.json").out
 
 
 @pytest.mark.parametrize(

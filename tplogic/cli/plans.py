@@ -46,7 +46,10 @@ def check(session: Session) -> None:
         "on cycles": f"{on_cycles:,}" if on_cycles else "",
         "uncertain": f"{sum(len(task.outcomes) > 1 or task.reliability != 1 for task in tasks):,}",
         "choices at": legend.names(legend.forks, NAMED_TASKS // 4) or "no task",
-        "goals": legend.names(goals, NAMED_TASKS // 4),
+        "goals": legend.names(goals, NAMED_TASKS // 4) or "none",
+        "optional": legend.names(model.optional, NAMED_TASKS // 4),
+        "periods at": legend.names((task.name for task in tasks if task.periods), NAMED_TASKS // 4),
+        "windows at": legend.names((task.name for task in tasks if task.windows), NAMED_TASKS // 4),
         "risks": some(risk.name for risk in session.knowledge.register.tasks),
         "capacities": some(
             f"{name} {amount(most)}" for name, most in session.knowledge.loads.capacities.items()

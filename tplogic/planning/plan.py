@@ -62,7 +62,7 @@ class Legend:
 
     def choice(self, task: str, way: Way) -> str:
         if goal := self.optional.get(task):
-            return f"{'with' if goal in way else 'without'} {self.name(goal)}"
+            return f"{self.name(goal)} {'included' if goal in way else 'left out'}"
         telling = [before for before in way if before not in self.forks.get(task, ())]
         shown = [before for before in telling if before not in self.helpers] or telling
         return f"{self.name(task)} via {' + '.join(map(self.name, shown)) or 'nothing'}"

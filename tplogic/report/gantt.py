@@ -1,6 +1,7 @@
 """A plan's timetable, with its windows and its uncertainty."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from operator import itemgetter
 from typing import Any
 
@@ -9,13 +10,15 @@ from matplotlib.axes import Axes
 from tplogic import numeric
 from tplogic.model import Number
 from tplogic.model.calendar import Calendar
+from tplogic.numeric.network import Period
+from tplogic.numeric.periods.swept import possible_ends
 from tplogic.numeric.shared_risks import together
-from tplogic.numeric.timetable import Times
+from tplogic.numeric.timetable import Times, one_run
 from tplogic.planning.assessment import Assessment
 from tplogic.planning.figures import amount
 from tplogic.planning.space.loads import Loads
 from tplogic.report import style
-from tplogic.report.style import BLUE, INK, ORANGE, PALE_BLUE, RED, VERBATIM
+from tplogic.report.style import BLUE, INK, ORANGE, PALE_BLUE, PALE_ORANGE, RED, VERBATIM
 
 NAME_WIDTH = 36
 
@@ -23,13 +26,22 @@ NAME_WIDTH = 36
 def likely_run(network: numeric.Network) -> Times:
     """Each task and each risk at its most likely outcome, whether or not that is on time."""
     usual = {risk: max(risk.strikes.values(), key=itemgetter(0)) for risk in network.risks}
-    durations = {a.name: max(a.chances, key=a.chances.__getitem__) for a in network.activities}
-    durations |= {
-        a.name: together(map(usual.__getitem__, a.risks)).on(durations[a.name])
-        for a in network.activities
-        if a.risks
-    }
-    return numeric.timetable(network, durations)
+
+    def likeliest(activity: numeric.Activity, period: Period) -> Number:
+        chances = (
+            replace(activity, outcomes=period.outcomes).chances if activity.periods else activity.chances
+        )
+        return together(map(usual.__getitem__, activity.risks)).on(max(chances, key=chances.__getitem__))
+
+    return one_run(network, likeliest)
+
+
+def _extreme_runs(network: numeric.Network) -> tuple[Times, Times]:
+    """With periods no one run has every soonest or latest end, so there only the ends are of use."""
+    soonest, latest = numeric.shortest_run(network), numeric.longest_run(network)
+    for task, (first, last) in possible_ends(network).items() if network.has_periods else ():
+        soonest[task], latest[task] = (soonest[task][0], first), (latest[task][0], last)
+    return soonest, latest
 
 
 def in_starting_order(assessment: Assessment) -> list[str]:
@@ -70,7 +82,7 @@ def plot_gantt(
     """
     ax, network = style.prepared(ax), assessment.network
     tasks, times = tasks or in_starting_order(assessment), times or likely_run(network)
-    soonest, latest = numeric.shortest_run(network), numeric.longest_run(network)
+    soonest, latest = _extreme_runs(network)
     activities = {activity.name: activity for activity in network.activities}
     rows = dict(enumerate(tasks))
 
@@ -105,8 +117,16 @@ def plot_gantt(
             markeredgecolor=INK,
             markersize=4.5,
         )
-    releases = {row: activities[task].release for row, task in rows.items()}
-    dues = {row: activities[task].due for row, task in rows.items()}
+    if windows := [(row, *map(float, one)) for row, task in rows.items() for one in activities[task].windows]:
+        at, opens, spans = zip(*((row, opens, closes - opens) for row, opens, closes in windows))
+        ax.barh(at, spans, 0.9, opens, color=PALE_ORANGE, zorder=0.9, label="window")
+    periods = [(row, float(p.since or 0)) for row, task in rows.items() for p in activities[task].periods[1:]]
+    if periods:
+        ax.plot(
+            *zip(*(point[::-1] for point in periods)), "x", color=INK, markersize=5, label="a period begins"
+        )
+    plain = {row: activities[task] for row, task in rows.items() if not activities[task].windows}
+    releases, dues = {row: a.release for row, a in plain.items()}, {row: a.due for row, a in plain.items()}
     mark("earliest start", 5, {row: t for row, t in releases.items() if t > network.start}, color=INK)
     mark("latest end", 4, {row: t for row, t in dues.items() if t not in (None, deadline)}, color=RED)
     if deadline is not None:

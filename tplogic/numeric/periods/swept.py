@@ -15,7 +15,7 @@ from tplogic.numeric.exact import questions as exact
 from tplogic.numeric.exact.graph import Graph, graph_of
 from tplogic.numeric.exact.masses import Mass, weighed
 from tplogic.numeric.exact.sweep import longest_path
-from tplogic.numeric.network import Activity, Network, Period, Weight
+from tplogic.numeric.network import Activity, Network, Number, Period, Weight
 from tplogic.numeric.periods.phases import in_phases, phases
 from tplogic.numeric.scenarios import mixed, mixed_distribution, scenarios
 from tplogic.numeric.settings import SEARCH_WORK, WorkLimit
@@ -129,6 +129,24 @@ def late_run(network: Network, longest_first: bool) -> Times | None:
     """A run that misses a window, if one of a few does."""
     runs = list(_some_runs(_apart(network), _TRIED_RUNS))
     return next((times for times, late in [runs[longest_first], *runs] if late), None)
+
+
+def possible_ends(network: Network) -> dict[str, tuple[Number, Number]]:
+    """No run ends a task outside these times."""
+    network, ends = _apart(network), dict[str, tuple[Number, Number]]()
+    scale = in_phases(network, False)[1]
+    for a in network.activities:
+        ready = (max([a.release, *(ends[p][side] + delay for p, delay in a.after)]) for side in (0, 1))
+        first, last = ((time - scale.origin) // scale.unit for time in ready)
+        own = phases(a, scale, first, last)
+        times = [
+            scale.value(max(tick, phase.opens)) + outcome.duration
+            for phase, until in zip(own, [*(phase.since - 1 for phase in own[1:]), last])
+            for tick in (phase.since, until)
+            for outcome in phase.period.outcomes
+        ]
+        ends[a.name] = min(times), max(times)
+    return ends
 
 
 def _apart(network: Network) -> Network:

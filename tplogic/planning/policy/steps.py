@@ -22,6 +22,10 @@ class Steps:
     def __init__(self, graph: DecisionGraph) -> None:
         self._graph, self._seen = graph, ~graph.problem.delays
         self.routine = _routine(graph)
+        # To start a task is one action, whichever of its periods or windows it is then in.
+        tasks = [job.task or place for place, job in enumerate(graph.problem.jobs)]
+        firsts = {task: place for place, task in reversed(list(enumerate(tasks)))}
+        self._firsts = [firsts[task] for task in tasks] if len(firsts) < len(tasks) else []
         self._stops = graph.giving_up | graph.stopping
         self._undecided: set[DecisionNode] = set()
         """The nodes after which some choice is still to come."""
@@ -50,7 +54,8 @@ class Steps:
         return found
 
     def _choice(self, node: DecisionNode) -> int:
-        return node.starts & self._seen & ~self.routine
+        starts = node.starts & self._seen & ~self.routine
+        return mask(self._firsts[job] for job in places(starts)) if starts and self._firsts else starts
 
     def _acts(self, node: DecisionNode) -> bool:
         return bool(self._choice(node)) or node in self._stops
