@@ -58,7 +58,7 @@ def surest(data: dict[str, Any]) -> tuple[str, float]:
 
 
 def rush_hours(file: Path) -> Iterator[list[object]]:
-    """From a third of the way to the deadline on, each road takes up to twice as long, for a while or for good."""
+    """From a third of the time on, each road takes up to twice as long, for a while or for good."""
     deadline = JOURNEYS[file.stem] * 5 // 4
     plain = in_child(TIMEOUT, surest, json.loads(file.read_text()) | {"deadline": deadline})
     for title, ends in (("that lasts", False), ("that ends on the way", True)):

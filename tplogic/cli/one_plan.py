@@ -18,7 +18,7 @@ def introduce(plan: Plan) -> None:
     """The only plan of a model needs no introduction."""
     say_choices(plan)
     if plan.has_choices:
-        paragraph(f"Tasks: {plan.legend.names(plan.tasks, NAMED_TASKS)}")
+        paragraph(f"Tasks: {plan.legend.names(plan.tasks, NAMED_TASKS) or 'none'}")
     say_handovers(plan)
     if plan.has_choices or plan.handovers:
         say("")
@@ -90,6 +90,13 @@ def schedule(session: Session) -> None:
     elif found.utility is not None:
         say(f"The schedule of least utility by §7, {amount(found.utility)}. It has probability {chance}:", "")
     gantt(found.times, names, session.model)
+    for task, name in names.items():
+        if windows := sorted(session.knowledge.ask("time_window", task, ..., ...)):
+            spans = (
+                f"{moment(opens, session.model, False)} to {moment(closes, session.model)}"
+                for opens, closes in windows
+            )
+            paragraph(f"Windows of {name}: {', '.join(spans)}")
     if (loads := session.knowledge.loads).capacities:
         say("")
         load_chart(found.times, loads)

@@ -177,7 +177,7 @@ def best(session: Session) -> None:
     paragraph(verdict(ranking))
     plan_table(ranking.plans, session.model, by=ranking.by)
     if plan.has_choices:
-        paragraph(f"Tasks of plan 1: {plan.legend.names(plan.tasks, NAMED_TASKS)}")
+        paragraph(f"Tasks of plan 1: {plan.legend.names(plan.tasks, NAMED_TASKS) or 'none'}")
     return say_handovers(plan, "Hand-overs" + " of plan 1" * bool(plan.has_choices))
 
 

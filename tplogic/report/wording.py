@@ -15,7 +15,7 @@ from tplogic.report.findings import Findings, Question
 
 _CHOICES = 4
 _MERITS = {
-    "score": "the lowest score, which is what one success costs on average in cost and time together",
+    "score": "the lowest score, which is the cost and time of one success if failed attempts run in full",
     "utility": "the lowest utility, which weighs cost and time together",
     "probability": "the highest probability of success",
     "cost": "the lowest cost",
@@ -31,7 +31,8 @@ _COMPARISONS: dict[Criterion, tuple[str, str]] = {
 def choices(plan: Plan, apart_from: Plan | None = None, most: int = _CHOICES) -> str:
     """A few of its choices: those that another plan does not make."""
     others = apart_from.ways if apart_from else {}
-    made = [plan.legend.choice(task, way) for task, way in plan.choices.items() if others.get(task) != way]
+    forks = {task: way for task, way in plan.ways.items() if task in plan.legend.forks}
+    made = [plan.legend.choice(task, way) for task, way in forks.items() if others.get(task) != way]
     made = made or (plan.described_handovers([apart_from]) if apart_from else [])
     if len(made) > most + 1:
         made[most:] = [f"and {len(made) - most:,} more choices"]
@@ -134,7 +135,11 @@ def assumptions(planner: Planner, asked: Question, found: Findings | None) -> It
     source = f"{PurePath(model.file).name}: " if model.file else ""
     yield "Model", f"{source}{tasks:,} tasks, the start {moment(model.start, model, False)} and {bound}."
     goals = [asked.goal] if isinstance(asked.goal, str) else asked.goal or model.goals
-    yield "Goals", _names(model, list(goals))
+    yield "Goals", _names(model, list(goals)) or "None that is required."
+    if penalties := [
+        f"{planner.legend.name(t)} {amount(goal.penalty)}" for t, goal in model.optional.items()
+    ]:
+        yield "Optional goals", f"Leaving one out costs: {_listed(penalties)}."
     if narrowings := list(_narrowings(asked)):
         yield "Plans considered", f"Only those {_listed(narrowings)}."
     if model.given:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, fields
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import and_, or_
 from typing import Any, NamedTuple
 
@@ -11,6 +11,8 @@ from tplogic.planning.budget import Budget
 from tplogic.planning.policy.problem import Problem, mask, places
 
 _STAGE_BYTES = 900
+_KEPT = 50_000
+"""Statuses whose stage is remembered. Many stages lead to the same one."""
 
 
 class Status(NamedTuple):
@@ -62,13 +64,14 @@ class Stages:
         self._problem, self._budget, self._must_succeed = problem, budget, must_succeed
         self._is_eager = is_eager
         self._known: dict[Status, Stage] = {}
+        self.settle = lru_cache(maxsize=_KEPT)(self._settle)
         jobs = problem.jobs
         self._users = [mask(p for p, job in enumerate(jobs) if r in job.holds) for r in problem.capacities]
         self._unreliable = mask(place for place, job in enumerate(jobs) if job.reliability != 1)
         self._releases = sum(problem.releases)
         self.holders = reduce(or_, self._users, 0)
 
-    def settle(self, status: Status) -> Stage:
+    def _settle(self, status: Status) -> Stage:
         """The stage of a status, once milestones have passed and the needless is forgotten."""
         problem, (unstarted, ready, done, useful, holding, left) = self._problem, status
         waiting = list(places(unstarted))
