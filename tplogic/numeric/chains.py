@@ -1,8 +1,8 @@
-"""How often each job lies on the critical chain, by its draw. That gives a linear floor under other plans.
+"""How often each job lies on the critical chain, by its draw. That gives a linear bound on other plans.
 
 In every run the finish is at least the length of any one chain. So take any rule that picks a chain from the
-draws, and keep it while the jobs' durations change: the chain's expected length is a floor, and it is linear
-in them.
+draws, and keep it while the jobs' durations change: the chain's expected length is a lower bound, and it is
+linear in them.
 
 The rule here sweeps the jobs in order. A row of its table is a set of runs, with their mean times, and each
 join picks the predecessor that is later in that row. Rows that look alike are merged. That makes the rule a

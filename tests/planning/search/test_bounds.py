@@ -91,8 +91,8 @@ def check_every_branch(planner, goals, labels, relaxation):
         bound = tree.bound(branch)
         for plan in plans:
             assert plan.probability <= bound.probability.most.value
-            for alpha, floor in zip(ALPHAS, bound.floors):
-                assert alpha * plan.cost + (1 - alpha) * plan.time >= floor.least.value
+            for alpha, lower_bound in zip(ALPHAS, bound.lower_bounds):
+                assert alpha * plan.cost + (1 - alpha) * plan.time >= lower_bound.least.value
         return plans
 
     plans = beneath(tree.root)
@@ -148,7 +148,7 @@ def test_bounds_hold_under_a_correlation_of_one(seed):
         if branch.node.is_end:
             both = [half.assess(tree.plan(branch)) for half in halves]
             assert all(sum(one.probability for one in both) / 2 <= b.probability.most.value for b in bounds)
-            assert all(sum(one.time for one in both) / 2 >= b.floors[0].least.value for b in bounds)
+            assert all(sum(one.time for one in both) / 2 >= b.lower_bounds[0].least.value for b in bounds)
 
 
 def with_modes(seed):
@@ -190,7 +190,7 @@ def test_each_cut_holds_for_every_plan(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_the_integer_programs_floor_holds_for_every_plan_left(seed):
+def test_the_integer_programs_bound_holds_for_every_plan_left(seed):
     planner, goals = with_modes(seed) if seed % 4 else question(seed)
     alpha = [0, Fraction(3, 10)][seed % 2]
     left = {plan: planner.assess(plan, alpha).utility for plan in planner.plans(goals)}
@@ -198,8 +198,10 @@ def test_the_integer_programs_floor_holds_for_every_plan_left(seed):
         space, _, tree = relaxed(planner, goals)
         for needs_one in (True, False):
             seen = []
-            for floor, steps, _ in Proposals(space, tree.activities, planner.model.start, alpha, needs_one):
-                assert floor <= min(left.values(), default=math.inf) or (
+            for lower_bound, steps, _ in Proposals(
+                space, tree.activities, planner.model.start, alpha, needs_one
+            ):
+                assert lower_bound <= min(left.values(), default=math.inf) or (
                     needs_one and min(left.values()) in seen
                 )
                 if steps and (plan := space.plan_of(steps)):
@@ -238,7 +240,8 @@ def test_each_plan_in_series_is_within_the_bound_of_some_path(seed):
     ]
     for plan in planner.assess_all(planner.plans(kind="feasible")):
         assert any(
-            b.floors[0].value <= plan.utility and b.probability.most.value >= plan.probability for b in bounds
+            b.lower_bounds[0].value <= plan.utility and b.probability.most.value >= plan.probability
+            for b in bounds
         )
 
 
@@ -276,8 +279,8 @@ def over_tasks(seed):
 
 def assert_within(plan, bound):
     assert plan.probability <= bound.probability.most.value
-    for alpha, floor in zip(ALPHAS, bound.floors):
-        assert alpha * plan.cost + (1 - alpha) * plan.time >= floor.least.value
+    for alpha, lower_bound in zip(ALPHAS, bound.lower_bounds):
+        assert alpha * plan.cost + (1 - alpha) * plan.time >= lower_bound.least.value
 
 
 @pytest.mark.parametrize("seed", range(150))
@@ -306,15 +309,15 @@ def test_the_task_graphs_bounds_hold_for_every_plan_beneath(seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_the_integer_program_proposes_every_plan_of_a_graph_with_cycles_above_its_floor(seed):
+def test_the_integer_program_proposes_every_plan_of_a_graph_with_cycles_above_its_bound(seed):
     space, tree, plans = over_tasks(seed)
     if 0 < len(plans) < 25 and space.knowledge.has_cycles:
         alpha = ALPHAS[seed % 3]
         left = {plan: alpha * one.cost + (1 - alpha) * one.time for plan, one in plans.items()}
-        for floor, steps, has_cycle in Proposals(
+        for lower_bound, steps, has_cycle in Proposals(
             space, tree.activities, space.knowledge.model.start, alpha, False
         ):
-            assert floor <= min(left.values(), default=math.inf)
+            assert lower_bound <= min(left.values(), default=math.inf)
             if steps and not has_cycle and (plan := space.plan_of(steps)):
                 del left[plan]
         assert not left

@@ -1,7 +1,7 @@
-"""Longest-path problems with random arcs, and the ways to make one smaller without changing its answer.
+"""Stochastic longest paths (PERT networks), and the series-parallel reductions that keep their answer.
 
-A graph is a list of arcs in the order of their starts. Nodes are numbers that rise along every arc, so
-the least is the source and the greatest the sink.
+A graph is a list of arcs in the order of their starts. Nodes are numbers that rise along every arc, so the
+least is the source and the greatest the sink.
 """
 
 from collections import defaultdict

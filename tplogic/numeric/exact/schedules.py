@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tplogic.errors import InputError, LimitError
+from tplogic.numeric.exact.best_run import least_run
 from tplogic.numeric.exact.lockstep import Lockstep, layer
 from tplogic.numeric.exact.rows import cheapest
 from tplogic.numeric.network import Activity, Network, Number, Outcome, plain
-from tplogic.numeric.periods.best_run import least_run
 from tplogic.numeric.settings import SEARCH_WORK, WorkLimit
 from tplogic.numeric.shared_risks import Effect, SharedRisk, together
 from tplogic.numeric.ticks import Array, Ticks, TickTask, common_unit, in_ticks, in_units, integer_type

@@ -10,7 +10,7 @@ import numpy as np
 from tplogic.numeric.levelling.serving import Served, Server
 
 _HOT, _COLD = 5e-3, 3e-4
-"""The loss that a move may well bring, at first and at last. Losses are logarithms, so these are shares."""
+"""The first and the last temperature. Losses are logarithms, so these are relative changes."""
 _WARM_TASKS = 60
 """A larger plan gets few moves for each task, and is kept colder so that it need not recover from them."""
 _REACH = 12

@@ -1,4 +1,4 @@
-"""Orders in which tasks may be served. Each has every task after its predecessors."""
+"""Activity lists: orders in which tasks may be served. Each has every task after its predecessors."""
 
 from collections.abc import Sequence
 from heapq import heapify, heappop, heappush
@@ -23,7 +23,7 @@ def by_priority(workload: Workload, priorities: Sequence[Any]) -> list[int]:
 
 
 def dispatched(workload: Workload) -> list[int]:
-    """As a dispatcher starts them on mean durations: whatever fits, least latest finish first."""
+    """The parallel schedule generation scheme on mean durations: whatever fits, least latest finish first."""
     activities, (waiting, successors) = workload.network.activities, _arcs(workload)
     means = [float(activity.mean) for activity in activities]
     ready = [float(activity.release) for activity in activities]

@@ -1,4 +1,9 @@
-"""From an order of the tasks to hand-overs that suffice: each takes over the units that delay it least."""
+"""From an order of the tasks to hand-overs that suffice: each takes over the units that delay it least.
+
+The hand-overs are the arcs of a resource flow (Artigues, Michelon and Reusser, Insertion techniques for
+static and dynamic resource-constrained project scheduling, European Journal of Operational Research 149,
+2003).
+"""
 
 from bisect import insort
 from collections.abc import Sequence
@@ -17,7 +22,7 @@ Pool: TypeAlias = list[tuple[float, int, int]]
 
 
 class Served(NamedTuple):
-    """An order worked through. Its lists are by task, but for `pools`, which are by place in the order."""
+    """The result of serving an order. Its lists are by task, but `pools` is by place in the order."""
 
     order: list[int]
     ends: list[Any]
@@ -68,7 +73,7 @@ class Server:
         return self.reserve(blank, [task for task in order if task not in inner], 0)
 
     def reserve(self, base: Served, order: list[int], since: int) -> Served:
-        """For an order that is that of `base` up to the place `since`."""
+        """As `serve`, but reusing the work of `base`, whose order is the same up to the place `since`."""
         ends, surely, givers, pools = (
             base.ends[:],
             base.surely_before[:],

@@ -23,7 +23,7 @@ class Resource(NamedTuple):
 
 
 class Precedence(NamedTuple):
-    """For each task, sets that include the task itself."""
+    """For each task, the sets of tasks that come before it, itself included."""
 
     surely_before: list[int]
     before: list[int]
@@ -31,7 +31,7 @@ class Precedence(NamedTuple):
 
 
 class Overload(NamedTuple):
-    """These tasks may all run at once, and then need more than there is. No fewer of them do."""
+    """A minimal forbidden set: these tasks may all run at once and overload the resource, and no fewer do."""
 
     resource: str
     tasks: list[int]
@@ -112,7 +112,7 @@ def _overloading(resource: Resource, surely_before: list[int]) -> list[int]:
 
 
 def _heaviest_unordered(demands: dict[int, int], surely_before: list[int]) -> Iterator[int]:
-    """The set of greatest demand in which no task is surely before another (Dilworth's theorem, weighted).
+    """The heaviest antichain: the set of greatest demand in which no task is surely before another.
 
     Each task takes over as many units as it can from tasks before it, along the augmenting paths of a maximum
     flow. The set is those that the failed searches reach as takers and not as givers.

@@ -42,7 +42,7 @@ class Setting(NamedTuple):
     networks: Networks
     judge: LevellingJudge
     assess: Callable[[Plan], Assessment]
-    """Of a plan as it is, whether or not its hand-overs suffice."""
+    """Assesses a plan as it is, whether or not its hand-overs suffice."""
     seed: int
 
 
@@ -58,38 +58,40 @@ class Candidate:
         self._workload, self._network = self._leveller.workload, self._leveller.workload.network
         self._cost, self._is_fixed = expected_cost(self._network), is_fixed(self._network.activities)
         self._works = Known(reliability(self._network, fractions=True))  # type: ignore[arg-type]
-        self._floor: Bound | None = bound
-        """What is known of every levelling. None when none is left that is wanted."""
+        self._lower_bound: Bound | None = bound
+        """A bound on all its levellings. None once no levelling is left that could change the answer."""
         self._conflicts = Conflicts(self._leveller, self._judge, self._counted, bound)
         self._orders: list[list[int]] = []
         self.has_timetable = False
         self.promise = math.inf
         """The least loss among its levellings so far, on mean durations."""
-        self._raise_floor(Fraction(time_floor(self._network, 0)))
+        self._raise_bound(Fraction(time_floor(self._network, 0)))
         for _, capacity, demands in self._workload.resources:
             # All the work on a resource must pass through its capacity.
-            self._raise_floor(
+            self._raise_bound(
                 Fraction(sum(units * self._leveller.means[task] for task, units in demands.items()), capacity)
             )
 
     @property
     def bound(self) -> Bound | None:
-        return self._floor and self._conflicts.bound and tighter(self._conflicts.bound, self._floor)
+        return (
+            self._lower_bound and self._conflicts.bound and tighter(self._conflicts.bound, self._lower_bound)
+        )
 
     def is_open(self) -> bool:
         """Whether some levelling of it could still change the answer."""
-        if self._floor and not (self.bound and self._wants(self._floor)):
-            self._floor = None
-        return self._floor is not None
+        if self._lower_bound and not (self.bound and self._wants(self._lower_bound)):
+            self._lower_bound = None
+        return self._lower_bound is not None
 
     def tighten(self, bound: Bound | None) -> None:
-        """None says that it has no levelling that keeps the windows."""
-        self._floor = bound and self._floor and tighter(bound, self._floor)
+        """Take in a further bound. None says that no levelling keeps the windows."""
+        self._lower_bound = bound and self._lower_bound and tighter(bound, self._lower_bound)
 
     def level_quickly(self) -> None:
         if not self._workload.resources:
             self._offer(())
-            self._floor = None
+            self._lower_bound = None
         elif self.is_open():
             self._serve(dispatched(self._workload))
 
@@ -127,14 +129,14 @@ class Candidate:
             self._branch()
 
     def _wants(self, bound: Bound) -> bool:
-        bound = tighter(bound, self._floor or bound)
+        bound = tighter(bound, self._lower_bound or bound)
         return self._judge.wants(self._judge.key(bound), bound) and self._judge.improves(
             self._leveller.plan, bound
         )
 
-    def _raise_floor(self, time: Number) -> None:
-        floors = [Known(alpha * self._cost + (1 - alpha) * time) for alpha in self._judge.alphas]
-        self.tighten(Bound(self._works, floors))
+    def _raise_bound(self, time: Number) -> None:
+        lower_bounds = [Known(alpha * self._cost + (1 - alpha) * time) for alpha in self._judge.alphas]
+        self.tighten(Bound(self._works, lower_bounds))
 
     def _counted(self, plan: Plan) -> Assessment:
         tasks = len(plan.tasks)
@@ -151,8 +153,8 @@ class Candidate:
         self.promise = min(
             self.promise, self._judge.losses()[0](float(self._cost), float(self._works.value), 1, time)
         )
-        if self._floor:
-            self._judge.offer(plan, self._floor)
+        if self._lower_bound:
+            self._judge.offer(plan, self._lower_bound)
 
     def _serve(self, order: list[int], durations: Sequence[Number] | None = None) -> None:
         self._orders.append(order)
@@ -169,11 +171,11 @@ class Candidate:
 
     def _timetable(self, durations: Sequence[Number], limits: Mapping[str, Sequence[Number]] | None) -> None:
         def take(proposal: Proposal) -> None:
-            if isinstance(proposal.floor, float):
-                self._floor = None
+            if isinstance(proposal.lower_bound, float):
+                self._lower_bound = None
             elif proposal.steps:
                 if durations is self._leveller.means:
-                    self._raise_floor(proposal.floor)
+                    self._raise_bound(proposal.lower_bound)
                 self.follow(proposal.times, durations)
 
         setting, plan, places = self._setting, self._leveller.plan, self._workload.places

@@ -1,8 +1,9 @@
-"""Every levelling of one plan, by branch and bound on the sets of tasks that overload a resource.
+"""Every levelling of one plan, by branch and bound on its minimal forbidden sets.
 
-Sufficient hand-overs put some task of such a set surely before another, and an arc between the two then
-changes no time. So one branch for each ordered pair misses nothing. A further arc never makes a plan sooner
-or more likely, so a branch's own numbers bound those of all beneath it.
+A forbidden set is some unordered tasks that together overload a resource. Sufficient hand-overs put some task
+of it surely before another, and an arc between the two then changes no time. So one branch for each ordered
+pair misses nothing. A further arc never makes a plan sooner or more likely, so a branch's own numbers bound
+those of all beneath it.
 """
 
 from collections.abc import Callable
@@ -40,7 +41,7 @@ class Conflicts:
 
     @property
     def bound(self) -> Bound | None:
-        """That of the most promising branch. None when none is left."""
+        """The bound of the most promising branch. None when none is left."""
         return self._heap[0].bound if self._heap else None
 
     def step(self, wants: Callable[[Bound], bool]) -> tuple[Handover, ...] | None:
@@ -79,11 +80,11 @@ class Conflicts:
         cost, late, unlikely = found.known("cost").value, found.estimate("time").error, found.chance.error
         time, noise = found.known("time").moved(late and -late)
         self.is_exact &= late is None and unlikely is None
-        floors = [Known(a * cost + (1 - a) * time, float(1 - a) * noise) for a in self._judge.alphas]
-        return Bound(found.known("probability").moved(unlikely), floors)
+        lower_bounds = [Known(a * cost + (1 - a) * time, float(1 - a) * noise) for a in self._judge.alphas]
+        return Bound(found.known("probability").moved(unlikely), lower_bounds)
 
 
 def tighter(one: Bound, other: Bound) -> Bound:
-    """Where they differ only by rounding, that of `one` stands."""
+    """The tighter of two bounds in each part. Where they differ only by rounding, `one` stands."""
     chance = other.probability if other.probability.most < one.probability.least else one.probability
-    return Bound(chance, [b if b.least > a.most else a for a, b in zip(one.floors, other.floors)])
+    return Bound(chance, [b if b.least > a.most else a for a, b in zip(one.lower_bounds, other.lower_bounds)])

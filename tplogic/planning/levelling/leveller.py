@@ -19,7 +19,7 @@ from tplogic.planning.space.loads import Loads
 from tplogic.planning.space.networks import Networks
 
 _QUICK_WORK = 4_000
-"""Tasks times moves."""
+"""A quick levelling makes this many annealing moves, divided by the number of tasks."""
 
 
 def start_helper(activity: Activity, legend: Legend) -> str | None:

@@ -40,7 +40,7 @@ class _Enough(Exception):
 
 
 class LevelledSearch:
-    """To the ordinary search it is the judge, and it passes only levelled plans on to the real one."""
+    """It stands between the ordinary search and the judge, and passes only levelled plans on."""
 
     needs_one = False
     """A plan that is beaten before levelling may need fewer resources."""
@@ -112,7 +112,7 @@ class LevelledSearch:
     def stopped(self, at: str) -> Stop:
         return Stop(at + ("" if has_solver() else f". OR-Tools would find and prove more. {EXTRA}"))
 
-    def is_held_by_time(self, ceiling: Known) -> bool:
+    def is_held_by_time(self, upper_bound: Known) -> bool:
         return False
 
     def wants(self, key: Key, bound: Bound) -> bool:
@@ -169,8 +169,8 @@ class LevelledSearch:
         def take(proposal: Proposal) -> None:
             nonlocal is_exhausted
             is_exhausted, bound = not proposal.is_optimal, None
-            if self._unseen and not isinstance(proposal.floor, float):
-                bound = tighter(Bound(root.probability, [Known(proposal.floor)]), self._unseen)
+            if self._unseen and not isinstance(proposal.lower_bound, float):
+                bound = tighter(Bound(root.probability, [Known(proposal.lower_bound)]), self._unseen)
             self._unseen = bound
             for plan in self._candidates.keys() - proposed:
                 self._candidates[plan].tighten(bound)

@@ -1,8 +1,8 @@
-"""Plans and timetables within the capacities, as a constraint program for OR-Tools.
+"""The deterministic RCPSP, with the choice of ways, as a constraint program for OR-Tools.
 
 Sufficient hand-overs keep the capacities on any durations. So the program's optimum on mean durations is a
-floor under the utility of every levelled plan (Jensen), and with fixed durations hand-overs can reach it.
-Times are rounded down, and restrictions may be left out, so the floor is never too high.
+lower bound on the utility of every levelled plan (Jensen), and with fixed durations hand-overs can reach it.
+Times are rounded down, and restrictions may be left out, so the lower bound is never too high.
 """
 
 import math
@@ -31,8 +31,9 @@ _MOST_VALUE = 2**50
 
 
 class Proposal(NamedTuple):
-    floor: Number | float
-    """Under the utility of every plan that is not excluded. It is inf when none has a timetable."""
+    lower_bound: Number | float
+    """A lower bound on the utility of every plan that is not excluded. It is inf when none has a timetable.
+    """
     steps: list[Step]
     """Empty if no timetable was found."""
     times: dict[str, tuple[int, int]]
@@ -168,7 +169,7 @@ class Timetables:
             solver, status = choices.solver, choices.status
             budget.spent += 0.05 + solver.deterministic_time * pace
             steps = choices.taken(solver) if status in ("OPTIMAL", "FEASIBLE") else []
-            floor = (
+            lower_bound = (
                 self._paid + max(0, math.floor(solver.best_objective_bound + 1e-6)) * self._value_unit
                 if steps
                 else 0
@@ -181,4 +182,8 @@ class Timetables:
             }
             if not choices.forbid_cycles(steps):
                 choices.exclude(steps)
-            take(Proposal(math.inf if status == "INFEASIBLE" else floor, steps, times, status == "OPTIMAL"))
+            take(
+                Proposal(
+                    math.inf if status == "INFEASIBLE" else lower_bound, steps, times, status == "OPTIMAL"
+                )
+            )

@@ -44,7 +44,7 @@ def fixed_plan(search: Callable[..., Ranking], reward: Number | None, seconds: f
     best, is_proved, _ = likeliest = first(by="probability")
     if best is None or reward is None:
         return likeliest
-    # Climb from the plan of least utility through likelier ones. Each sets a floor under the utility of the
+    # Climb from the plan of least utility through likelier ones. Each bounds the utility of the
     # rest, and so tells how likely one of them must be to beat the best so far.
     highest, least = Fraction(best.probability), Fraction(0)
     for _ in range(_ROUNDS):

@@ -1,4 +1,4 @@
-"""The best decision in each state, by backward induction in whole numbers.
+"""A Markov decision process, solved by backward induction in whole numbers.
 
 Whole numbers make equal chances equal, so that rounding noise never picks the dearer policy. A state's value
 is kept multiplied by its weight and by `scale`, the product of all the jobs' denominators.

@@ -37,7 +37,7 @@ class Step:
 
 @dataclass
 class View(Step):
-    """The step as it is seen from one moment."""
+    """The wait that begins at one node and time, and where each case leads. Like ones merge to a `Step`."""
 
     exits: dict[tuple[Case, Moment], float] = field(default_factory=lambda: defaultdict(float))
     last: int = 0

@@ -9,7 +9,8 @@ from tplogic.planning.precision import Known
 
 Key = tuple[Any, ...]
 Loss = Callable[[float, float, float, float], float]
-"""A logarithm, from a plan's cost, its reliability, its chance of being on time, and its expected time."""
+"""What annealing minimises: the logarithm of a criterion, from cost, reliability, chance on time, and time.
+"""
 
 _NEAR_TIES = 50_000
 
@@ -18,22 +19,22 @@ class Bound(NamedTuple):
     """The best that any plan down some branch can be."""
 
     probability: Known
-    floors: list[Known]
-    """Of the utility, for each of the judge's `alphas`."""
+    lower_bounds: list[Known]
+    """A lower bound on the utility for each of the judge's `alphas`."""
 
     @staticmethod
     def blind(alphas: list[Number]) -> "Bound":
-        """It holds under any rules: no cost is negative, and no task starts before the start."""
+        """The trivial bound. It holds under any rules, since no plan has a negative cost or time."""
         return Bound(Known(1), [Known(0)] * len(alphas))
 
 
 class Judge(Protocol):
     alphas: list[Number]
     needs_one: bool
-    """Whether a plan can be passed over if another is as good in every way."""
+    """Whether dominance may prune: a plan can be passed over if another is as good in every way."""
 
-    def is_held_by_time(self, ceiling: Known) -> bool:
-        """Whether a better floor on time alone could end the search, if no probability passes `ceiling`."""
+    def is_held_by_time(self, upper_bound: Known) -> bool:
+        """Whether a tighter bound on time could end the search, if no probability passes `upper_bound`."""
 
     def key(self, bound: Bound) -> Key:
         """Branches with lesser keys go first."""

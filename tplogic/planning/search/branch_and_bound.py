@@ -29,17 +29,19 @@ _FEW_PLANS = 4
 _SERIES_PLANS = 20
 _MAX_NODES = 300_000
 _FIRST_BRANCHINGS = {True: 10_000, False: 100}
-"""Before OR-Tools is loaded, by whether every plan is one path. There the task graph bounds better."""
+"""How many branchings to try before loading OR-Tools, by whether every plan is one path."""
 _FEW_STEPS = 300
 _SHRUNK = 0.9
 _FIRST_PLAN_NODES = 2_000
 _HALVINGS = 30
 _ROUNDS = ((0, 3_000, 32, 3_000), (30_000, 3_000, 256, 60_000), (100_000, 100_000, 512, None))
-"""Easy searches end early on cheap bounds. A bound is worked out on the tightest graph that is small enough.
-Each round gives the most nodes for the graph with limits, and for the graph with windows, before the graph of
-feasible plans must do. It also gives the labels a node, and the branchings allowed."""
+"""The search runs in rounds of ever dearer bounds, so that an easy one ends early.
+
+Each row has four limits: the nodes to explore of the step graph with amount limits, and of that with windows,
+before a looser graph must do; the labels kept at a node; and the branchings before the next round.
+"""
 _HASTE = [Fraction(sixteenths, 16) for sixteenths in (0, 1, 4, 8, 12)]
-"""Shares of the weight on cost. Where windows bind, the plans that are best at these make a good start."""
+"""Greedy plans are made with the weight on cost cut to these shares, since quick plans keep tight windows."""
 
 
 class Search:
@@ -112,8 +114,12 @@ class Search:
             if (tree.is_series or is_small) and self._branch(tree, _FIRST_BRANCHINGS[tree.is_series]):
                 return
             # Without the tasks that no wanted plan holds, the bounds may rise and rule out more.
-            wants = cache(lambda chance, *floors: self._wants(Bound(chance, list(floors))))
-            useless = {task for task, (chance, floors) in tree.task_bounds() if not wants(chance, *floors)}
+            wants = cache(lambda chance, *lower_bounds: self._wants(Bound(chance, list(lower_bounds))))
+            useless = {
+                task
+                for task, (chance, lower_bounds) in tree.task_bounds()
+                if not wants(chance, *lower_bounds)
+            }
             graph = graph.reaching(space.roots, {step for step in graph.steps if step[0] in useless})
             if len(graph.steps) > _SHRUNK * len(tree.graph.steps):
                 break
@@ -162,10 +168,10 @@ class Search:
         return bool(paths) and not any(self._wants(bound) for bound, _ in wanted)
 
     def _cut(self, tree: StepTree) -> bool:
-        """Where the floor on time is what is weak, let the integer program propose plans. True when done."""
+        """Where the bound on time is what is weak, let the integer program propose plans. True when done."""
         is_fixed = all(len(a.on_average.chances) == 1 for a in tree.activities.values())
-        ceiling = tree.bound(tree.root).probability
-        return not is_fixed and self._judge.is_held_by_time(ceiling) and self._propose(tree)
+        upper_bound = tree.bound(tree.root).probability
+        return not is_fixed and self._judge.is_held_by_time(upper_bound) and self._propose(tree)
 
     def _propose(self, tree: StepTree | TaskTree, guess: list[Step] | None = None) -> bool:
         """Put the integer program's plans to the rules, until its bound leaves none. True when it does."""
@@ -184,10 +190,10 @@ class Search:
         may_fail = any(activity.reliability != 1 for activity in tree.activities.values())
         if guess:
             program.start_from(guess)
-        for floor, steps, has_cycle in program:
-            if isinstance(floor, float):
+        for lower_bound, steps, has_cycle in program:
+            if isinstance(lower_bound, float):
                 return True
-            self._advance(bound := Bound(root.probability, [max(Known(floor), root.floors[0])]))
+            self._advance(bound := Bound(root.probability, [max(Known(lower_bound), root.lower_bounds[0])]))
             if has_cycle and isinstance(tree, TaskTree):
                 steps = tree.repaired(task for task, _ in steps)
             if steps:
@@ -202,12 +208,14 @@ class Search:
         self, program: "Proposals", activities: Mapping[Step, Activity], steps: list[Step], bound: Bound
     ) -> None:
         """The plans to come have no less utility, so they are wanted only if they are reliable enough."""
-        if not self._wants(Bound(Known(math.prod(activities[s].reliability for s in steps)), bound.floors)):
+        if not self._wants(
+            Bound(Known(math.prod(activities[s].reliability for s in steps)), bound.lower_bounds)
+        ):
             program.need_fewer_failures(steps)
         too_low, enough = 0.0, 1.0
         for _ in range(_HALVINGS):
             middle = (too_low + enough) / 2
-            is_wanted = self._wants(Bound(Known(Fraction(middle)), bound.floors))
+            is_wanted = self._wants(Bound(Known(Fraction(middle)), bound.lower_bounds))
             too_low, enough = (too_low, middle) if is_wanted else (middle, enough)
         if too_low:
             program.need_reliability(too_low)

@@ -1,4 +1,4 @@
-"""The beginnings of plans, and the best that each can come to."""
+"""The search tree over the step graph: partial plans, each with bounds on all its completions."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,8 +9,8 @@ from tplogic.model import Number
 from tplogic.planning.plan import Plan, Step
 from tplogic.planning.precision import relative_noise
 from tplogic.planning.search.bound import Bound
-from tplogic.planning.search.ceilings import Ceiling, first_ceilings, likeliest
 from tplogic.planning.search.multipliers import best_multipliers, limited_measures
+from tplogic.planning.search.scenario_bounds import ScenarioBound, first_scenarios, likeliest
 from tplogic.planning.search.utility_bound import Measure, Paths, Tails, UtilityBound, live_edges, step_costs
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
@@ -31,7 +31,7 @@ class Branch:
     """In each measure: the cost, and then those that have a limit."""
     works: Number
     tails: Tails
-    ceilings: list[Ceiling]
+    scenarios: list[ScenarioBound]
 
     @property
     def is_end(self) -> bool:
@@ -39,7 +39,7 @@ class Branch:
 
     @property
     def bytes(self) -> int:
-        return 1_200 + 50 * len(self.tails) + sum(ceiling.bytes for ceiling in self.ceilings)
+        return 1_200 + 50 * len(self.tails) + sum(scenario.bytes for scenario in self.scenarios)
 
 
 class StepTree:
@@ -75,8 +75,8 @@ class StepTree:
         self.is_timed = any(activity.due is not None for activity in activities.values())
         self.is_series = len(goals) == 1 and all(len(way) < 2 for _, way in steps)
         """Whether every plan is one path."""
-        ceilings = first_ceilings(activities, not self.is_series) if self.is_timed else []
-        self.root = Branch(graph.root, space.graph.root, None, [0] * len(self._measures), 1, {}, ceilings)
+        scenarios = first_scenarios(activities, not self.is_series) if self.is_timed else []
+        self.root = Branch(graph.root, space.graph.root, None, [0] * len(self._measures), 1, {}, scenarios)
         self._utilities = [self._utility(alpha, labels) for alpha in alphas]
         self._priced = [self._within_limits(alpha, labels) if limits else None for alpha in alphas]
         self._works = {step: activity.reliability for step, activity in activities.items()}
@@ -90,16 +90,17 @@ class StepTree:
 
     def bound(self, branch: Branch) -> Bound:
         state = branch.node, branch.totals, branch.tails
-        floors = [utility.floor(*state) for utility in self._utilities]
+        lower_bounds = [utility.lower_bound(*state) for utility in self._utilities]
         if any(self._priced):
-            floors = [
-                max(floor, p.floor(*state).least) if p else floor for floor, p in zip(floors, self._priced)
+            lower_bounds = [
+                max(lower_bound, p.lower_bound(*state).least) if p else lower_bound
+                for lower_bound, p in zip(lower_bounds, self._priced)
             ]
         works = branch.works * self._may_work[branch.node]
-        return Bound(likeliest(works, branch.ceilings, self._noise), floors)
+        return Bound(likeliest(works, branch.scenarios, self._noise), lower_bounds)
 
     def children(self, branch: Branch) -> Iterator[Branch]:
-        """Each edge, followed to the next choice."""
+        """A child for each edge, followed through any forced steps to the next choice."""
         for edge in self._edges[branch.node]:
             child = Branch(
                 branch.node,
@@ -108,7 +109,7 @@ class StepTree:
                 branch.totals,
                 branch.works,
                 dict(branch.tails),
-                [ceiling.copy() for ceiling in branch.ceilings],
+                [scenario.copy() for scenario in branch.scenarios],
             )
             while self._take(child, *edge):
                 if len(self._edges[child.node]) != 1:
@@ -122,7 +123,9 @@ class StepTree:
         branch: Branch | None = self.root
         while branch and not branch.node.is_end:
             branch = min(
-                self.children(branch), key=lambda b: utility.floor(b.node, b.totals, b.tails), default=None
+                self.children(branch),
+                key=lambda b: utility.lower_bound(b.node, b.totals, b.tails),
+                default=None,
             )
         return branch
 
@@ -139,13 +142,13 @@ class StepTree:
         return UtilityBound(self._paths, weights, 1 - alpha, labels, self._space.budget.tick)
 
     def _within_limits(self, alpha: Number, labels: int) -> UtilityBound | None:
-        """A second floor that knows the limits, unless they do not raise it."""
+        """A Lagrangian bound that prices the amount limits, unless that is no tighter."""
 
-        def floor(multipliers: Sequence[Number]) -> Number:
+        def lower_bound(multipliers: Sequence[Number]) -> Number:
             utility = self._utility(alpha, min(labels, _GREEDY_LABELS), multipliers)
-            return utility.floor(self.root.node, self.root.totals, {}).value
+            return utility.lower_bound(self.root.node, self.root.totals, {}).value
 
-        multipliers = best_multipliers(floor, [measure.limit for measure in self._measures[1:]])
+        multipliers = best_multipliers(lower_bound, [measure.limit for measure in self._measures[1:]])
         return self._utility(alpha, labels, multipliers) if any(multipliers) else None
 
     def _take(self, branch: Branch, step: Step, following: Node) -> bool:
@@ -157,6 +160,6 @@ class StepTree:
         branch.works *= self._works[step]
         self._paths.take(branch.tails, step)
         self._paths.narrow(branch.tails, following)
-        for ceiling in branch.ceilings:
-            ceiling.take(step)
+        for scenario in branch.scenarios:
+            scenario.take(step)
         return True

@@ -1,9 +1,11 @@
-"""A floor on the utility from cuts: each plan's critical chain gives a linear floor under the time of the
-others.
+"""Benders cuts on the expected time: each plan's critical chain gives a linear lower bound for the others.
+
+The integer program is the master problem, and assessing a plan the subproblem (Hooker and Ottosson, Logic-
+based Benders decomposition, Mathematical Programming 96, 2003).
 
 A job's modes share one draw, its quantile. A chain that is picked from the draws is then still a chain when
-the modes change, so its expected length is a floor (`numeric/chains.py`). Where another plan lacks a step of
-the chain, the runs that passed that step are only credited with the least finish of any plan.
+the modes change, so its expected length is a lower bound (`numeric/chains.py`). Where another plan lacks a
+step of the chain, the runs that passed that step are only credited with the least finish of any plan.
 
 It assumes that a plan is a path of the step graph. What tasks share is averaged out (`Activity.on_average`).
 """
@@ -52,7 +54,7 @@ class Cuts:
             self._durations |= {step: _means_between(activities[step], edges) for step in steps}
         soonest, latest = self._ends(min), self._ends(max)
         self.least, self.most = max(soonest[goal] for goal in goals), max(latest.values())
-        """No finish is under the one, and no chain longer than the other."""
+        """No plan finishes before `least`, and no chain is longer than `most`."""
 
     def _ends(self, extreme: Any) -> dict[str, float]:
         ends: dict[str, list[float]] = {}

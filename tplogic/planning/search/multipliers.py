@@ -1,6 +1,6 @@
-"""Prices on limited amounts, with which a floor on the utility takes the limits into account.
+"""Lagrange multipliers on limited amounts, with which a lower bound on the utility respects the limits.
 
-Any price from 0 up gives a true floor (weak duality), so the search for good ones can be rough.
+Any multiplier from 0 up gives a true bound (weak duality), so the search for good ones can be rough.
 """
 
 import math
@@ -26,14 +26,16 @@ def limited_measures(space: Space, steps: Sequence[Step]) -> list[Measure]:
     return measures[:_MOST_MEASURES]
 
 
-def best_multipliers(floor: Callable[[Sequence[Number]], Number], limits: Sequence[Number]) -> list[Number]:
-    """The floor is concave in each price, so each in turn climbs by ever smaller factors."""
+def best_multipliers(
+    lower_bound: Callable[[Sequence[Number]], Number], limits: Sequence[Number]
+) -> list[Number]:
+    """Coordinate ascent: the bound is concave in each multiplier, so each climbs by ever smaller factors."""
     prices: list[Number] = [0] * len(limits)
-    best = floor(prices)
+    best = lower_bound(prices)
 
     def tried(place: int, price: Number) -> bool:
         nonlocal best
-        value = floor([*prices[:place], price, *prices[place + 1 :]])
+        value = lower_bound([*prices[:place], price, *prices[place + 1 :]])
         if is_better := value > best:
             best, prices[place] = value, price
         return is_better

@@ -63,14 +63,14 @@ class ParetoFront:
         self._near_ties = NearTies()
 
     def key(self, bound: Bound) -> Key:
-        return (rounded(float(bound.floors[2].value) / max(float(bound.probability.value), 1e-300)),)
+        return (rounded(float(bound.lower_bounds[2].value) / max(float(bound.probability.value), 1e-300)),)
 
-    def is_held_by_time(self, ceiling: Known) -> bool:
+    def is_held_by_time(self, upper_bound: Known) -> bool:
         return False
 
     def wants(self, key: Key, bound: Bound) -> bool:
         self._budget.spend((1 + len(self._kept) / 500) / _BRANCHES_A_SECOND)
-        point, is_near_tie = _point(bound.floors[0], bound.floors[1], bound.probability), False
+        point, is_near_tie = _point(bound.lower_bounds[0], bound.lower_bounds[1], bound.probability), False
         for worst in self._beating(point):
             if all(own.noise or not other.noise or gap(own, other) for own, other in zip(worst, point)):
                 return False

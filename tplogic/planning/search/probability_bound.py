@@ -1,18 +1,18 @@
-"""A ceiling on the on-time probability of every plan that completes some steps.
+"""An upper bound on the on-time probability of every plan that completes some steps.
 
-A plan is on time only if each of its paths is. Up to a task, the path has at best the kindest distribution
-that any way gives. After it, the steps taken give the chance of keeping the later windows, for each time at
-which it might end. Times are rounded down to a grid, which can only raise the ceiling. Paths that meet
-share tasks, so the lesser of their chances is taken, never the product.
+A plan is on time only if each of its paths is. Up to a task, the path has at best the most favourable
+distribution that any way gives. After it, the steps taken give the chance of keeping the later windows, for
+each time at which it might end. Times are rounded down to a grid, which can only raise the upper bound. Paths
+that meet share tasks, so the lesser of their chances is taken, never the product.
 
-A second ceiling keeps only one arc into each task, and puts its other predecessors at their soonest ends.
+A second upper bound keeps only one arc into each task, and puts its other predecessors at their soonest ends.
 That leaves a forest, whose branches share no task once their root has ended. There the chances do multiply,
 which is far tighter where many windows are each hard to keep.
 
 With periods, a task is let wait for a better one. That too can only raise the chance, and it keeps an earlier
 start from ever being worse.
 
-It assumes that tasks' outcomes are independent, which `ceilings.py` makes so under shared risks and
+It assumes that tasks' outcomes are independent, which `scenario_bounds.py` makes so under shared risks and
 correlation. The forest also assumes that each step comes before those of its predecessors.
 """
 
@@ -38,12 +38,12 @@ _CELLS = 2_048
 _ALL_CELLS = 4_000_000
 _FOLLOWED = 24
 _GAIN = 1 + 4e-16
-"""A lesser gain is rounding, which the noise on a ceiling allows for."""
+"""A lesser gain is rounding, which the noise on an upper bound allows for."""
 
 
 class _Cells(NamedTuple):
     durations: Any
-    """The probability of each number of cells."""
+    """Times are in cells of the grid. These are the probabilities of taking 0, 1, 2, ... cells."""
     release: int
     due: int
     after: list[tuple[str, int]]
@@ -55,7 +55,7 @@ class _Forest(NamedTuple):
     trunks: dict[Step, tuple[int, tuple[str, int] | None]]
     """Each step's least start, and the one arc that the forest keeps."""
     ends: dict[str, Any]
-    """The kindest distribution of each task's end that depends on its own outcome alone."""
+    """The most favourable distribution of each task's end that depends on its own outcome alone."""
 
 
 class ProbabilityBound:
@@ -96,9 +96,9 @@ class ProbabilityBound:
                 [(before, max(-last, min(last, delay // width))) for before, delay in activity.after],
                 [period_cells(*pair) for pair in zip_longest(periods, periods[1:])],
             )
-        self._ends = {task: np.diff(by, prepend=0) for task, by in self._kindest_ends().items()}
+        self._ends = {task: np.diff(by, prepend=0) for task, by in self._best_case_ends().items()}
 
-    def _kindest_ends(self) -> dict[str, Any]:
+    def _best_case_ends(self) -> dict[str, Any]:
         """For each task and cell, the chance of having ended if each way were picked knowing the time left.
 
         Without cycles one pass is enough. With them, a step is looked at again when one of its tasks gains.
@@ -122,7 +122,7 @@ class ProbabilityBound:
         return ended
 
     def in_time(self, task: str) -> float:
-        """A ceiling on the chance of any plan that holds the task."""
+        """An upper bound on the chance of any plan that holds the task."""
         return float(self._ends[task].sum())
 
     @cached_property
@@ -157,20 +157,20 @@ class ProbabilityBound:
         return by
 
     def take(self, prospects: Prospects, step: Step) -> float:
-        """Pass the prospects of the step's task back to its predecessors. The result is a ceiling."""
+        """Pass the prospects of the step's task back to its predecessors. The result is an upper bound."""
         _, release, _, after, _ = self._cells[step]
         by_start = self._by_start(prospects, step)
         if by_start is None:
             return 1.0
-        ceiling = by_start[release]
+        upper_bound = by_start[release]
         for before, delay in after:
             passed = by_start[self._starts(delay, release)]
             if before in prospects:
                 passed = np.minimum(passed, prospects[before])
             if before in prospects or len(prospects) < _FOLLOWED:
                 prospects[before] = passed
-            ceiling = min(ceiling, passed.dot(self._ends[before]))
-        return float(ceiling)
+            upper_bound = min(upper_bound, passed.dot(self._ends[before]))
+        return float(upper_bound)
 
     def take_in_forest(self, prospects: Prospects, step: Step) -> float:
         """The same in the forest. The result is the chance of a tree that is now whole, or else 1."""
@@ -183,7 +183,7 @@ class ProbabilityBound:
         return 1.0
 
     def open_trees(self, prospects: Prospects) -> float:
-        """A ceiling on the chance of the trees whose roots are still to be chosen."""
+        """An upper bound on the chance of the trees whose roots are still to be chosen."""
         return float(math.prod(by_end.dot(self._forest.ends[task]) for task, by_end in prospects.items()))
 
     def _by_start(self, prospects: Prospects, step: Step) -> Any:

@@ -25,8 +25,8 @@ _LOG_STEPS = 2**30
 
 
 class Proposed(NamedTuple):
-    floor: Number | float
-    """Under the utility of every plan not proposed before. It is inf when none is left."""
+    lower_bound: Number | float
+    """A lower bound on the utility of every plan not proposed before. It is inf when none is left."""
     steps: list[Step]
     """Empty if there is only a better bound."""
     has_cycle: bool = False
@@ -96,7 +96,7 @@ class Proposals:
             if status != "OPTIMAL":
                 yield found
                 return
-            yield Proposed(found.floor, [])
+            yield Proposed(found.lower_bound, [])
             if self._cuts and tuple(found.steps) not in cut_at:
                 cut_at.add(tuple(found.steps))
                 if (own := self._add_cut(self._cuts, found.steps)) >= best:
@@ -111,8 +111,8 @@ class Proposals:
         if choices.status == "INFEASIBLE":
             return Proposed(math.inf, [])
         steps = choices.taken(solver) if choices.status in ("OPTIMAL", "FEASIBLE") else []
-        floor = self._paid + max(0, solver.response_proto.inner_objective_lower_bound) * self._unit
-        return Proposed(floor, steps, choices.forbid_cycles(steps))
+        lower_bound = self._paid + max(0, solver.response_proto.inner_objective_lower_bound) * self._unit
+        return Proposed(lower_bound, steps, choices.forbid_cycles(steps))
 
     def start_from(self, steps: list[Step]) -> None:
         """A plan that the solver need only improve."""
@@ -145,7 +145,7 @@ class Proposals:
         choices.model.add_bool_or(has_fewer)
 
     def _add_cut(self, cuts: Cuts, steps: list[Step]) -> float:
-        """The result is the plan's own value by its cut."""
+        """Add the Benders cut of this plan. The result is the plan's own value by it."""
         cut, ticks = cuts.cut(steps), float(self._ticks)
         total = self._choices.total(
             {step: math.floor(weight * ticks) for step, weight in cut.weights.items()}
@@ -171,7 +171,7 @@ class Proposals:
                     ).only_enforce_if(choices.takes[step])
 
     def _drop_beaten_modes(self) -> None:
-        """A mode can give way to one that is no dearer, slower, less reliable or more restricted."""
+        """Dominance: a mode gives way to one that is no dearer, slower, less reliable or more restricted."""
         choices = self._choices
         tied = choices.wanted | {task for pair in choices.rivals for task in pair}
         for job in choices.jobs:

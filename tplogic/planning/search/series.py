@@ -22,7 +22,7 @@ from tplogic.numeric.ticks import Array, common_unit
 from tplogic.planning.plan import Step
 from tplogic.planning.precision import Known, relative_noise
 from tplogic.planning.search.bound import Bound
-from tplogic.planning.search.ceilings import grid_slack
+from tplogic.planning.search.scenario_bounds import grid_slack
 from tplogic.planning.search.utility_bound import live_edges
 from tplogic.planning.space.steps import Node
 

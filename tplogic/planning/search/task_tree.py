@@ -1,4 +1,4 @@
-"""The beginnings of plans, bounded from the task graph, without exploring the step graph whole."""
+"""The search tree over the task graph: partial plans, bounded without exploring the step graph whole."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -11,11 +11,11 @@ from tplogic.model import Number
 from tplogic.planning.plan import Plan, Step, Way
 from tplogic.planning.precision import Known, relative_noise
 from tplogic.planning.search.bound import Bound
-from tplogic.planning.search.ceilings import Ceiling, first_ceilings, likeliest
 from tplogic.planning.search.greedy import by_sets, by_sums, steps_by
 from tplogic.planning.search.landmarks import landmark_cuts
 from tplogic.planning.search.least_chains import LeastChains
 from tplogic.planning.search.multipliers import limited_measures
+from tplogic.planning.search.scenario_bounds import ScenarioBound, first_scenarios, likeliest
 from tplogic.planning.search.utility_bound import step_costs
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.space.plan_space import Space
@@ -38,7 +38,7 @@ class Beginning:
     may_work: Number
     """The reliability of the steps taken, and a bound on that of the whole plan."""
     wanted: tuple[str, ...]
-    ceilings: list[Ceiling]
+    scenarios: list[ScenarioBound]
 
     @property
     def is_end(self) -> bool:
@@ -46,7 +46,7 @@ class Beginning:
 
     @property
     def bytes(self) -> int:
-        return 6_000 + 50 * sum(map(len, self.tails)) + sum(ceiling.bytes for ceiling in self.ceilings)
+        return 6_000 + 50 * sum(map(len, self.tails)) + sum(scenario.bytes for scenario in self.scenarios)
 
 
 class TaskTree:
@@ -93,10 +93,10 @@ class TaskTree:
             1,
             min(map(self._may_work, held)),
             tuple(space.wanted[:_FOLLOWED_WANTS]) if self.is_series else (),
-            first_ceilings(activities, False) if self.is_timed and not self._is_sure else [],
+            first_scenarios(activities, False) if self.is_timed and not self._is_sure else [],
         )
-        for ceiling in self.root.ceilings:
-            ceiling.on_time = min(map(ceiling.bound.in_time, held))
+        for scenario in self.root.scenarios:
+            scenario.on_time = min(map(scenario.bound.in_time, held))
 
     @property
     def _is_sure(self) -> bool:
@@ -115,7 +115,8 @@ class TaskTree:
     def bound(self, branch: Beginning) -> Bound:
         paid = max(branch.totals[0], self._landmarks + branch.totals[1])
         return Bound(
-            likeliest(branch.may_work, branch.ceilings, self._noise), self._floors(branch.weights, paid)
+            likeliest(branch.may_work, branch.scenarios, self._noise),
+            self._lower_bounds(branch.weights, paid),
         )
 
     def _find_landmarks(self) -> None:
@@ -135,10 +136,10 @@ class TaskTree:
         for task in self.graph.ways:
             key = (*map(max, self.root.weights, (each[task] for each in chains)), beyond[task])
             if key not in bounds:
-                bounds[key] = Bound(chance, self._floors(key[:-1], self._landmarks + beyond[task]))
+                bounds[key] = Bound(chance, self._lower_bounds(key[:-1], self._landmarks + beyond[task]))
             yield task, bounds[key]
 
-    def _floors(self, heaviest: Sequence[float], paid: int) -> list[Known]:
+    def _lower_bounds(self, heaviest: Sequence[float], paid: int) -> list[Known]:
         weights = {
             alpha: Fraction(int(weight), chains.scale)
             for (alpha, chains), weight in zip(self.chains.items(), heaviest)
@@ -196,7 +197,7 @@ class TaskTree:
         return steps_by(by_sums(self.graph, others), self._space.roots)
 
     def bound_of(self, steps: list[Step]) -> Bound:
-        """Of one whole plan, without asking the rules."""
+        """The bound of one whole plan, without asking the rules."""
         ways: dict[str, Way] = dict(steps)
         whole = TaskGraph(steps)
         works = math.prod(self._works.get(task, 1) for task in ways)
@@ -209,8 +210,8 @@ class TaskTree:
 
     @staticmethod
     def _copy(branch: Beginning) -> Beginning:
-        ceilings = [ceiling.copy() for ceiling in branch.ceilings]
-        return replace(branch, tails=[dict(tails) for tails in branch.tails], ceilings=ceilings)
+        scenarios = [scenario.copy() for scenario in branch.scenarios]
+        return replace(branch, tails=[dict(tails) for tails in branch.tails], scenarios=scenarios)
 
     def _take(self, branch: Beginning, step: Step) -> bool:
         task, way = step
@@ -231,6 +232,6 @@ class TaskTree:
             # Only on a path is it sure that what leads into a needed task has not been taken already.
             so_far = branch.works if self.is_series else 1
             branch.may_work = min(branch.may_work, branch.works, *(so_far * self._may_work(p) for p in way))
-        for ceiling in branch.ceilings:
-            ceiling.take(step)
+        for scenario in branch.scenarios:
+            scenario.take(step)
         return True

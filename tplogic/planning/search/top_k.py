@@ -104,7 +104,7 @@ class Ranker:
         self.needs_one = top == 1
         self._kept: list[Assessment] = []
         self._bar: _Standing | None = None
-        """What a plan must beat: the worst that the last of the top plans may truly be."""
+        """The incumbent that a plan must beat: the worst that the last of the top plans may truly be."""
         self._bar_key = math.inf
         self._rivals: dict[bool, Number | float] = {}
         """The best that a plan assessed and not kept may truly be: among the sampled ones, and the others."""
@@ -116,27 +116,27 @@ class Ranker:
 
     def key(self, bound: Bound) -> Key:
         """It starts with the criterion as a float, signed so that less is better."""
-        chance, floor = bound.probability.value, bound.floors[0].value
+        chance, lower_bound = bound.probability.value, bound.lower_bounds[0].value
         likely = 1.0 if chance == 1 else rounded(chance)
         if self._by == "probability":
-            return -likely, float(floor), floor
+            return -likely, float(lower_bound), lower_bound
         if self._by == "score":
-            return float(floor) / likely if likely > 0 else math.inf, -likely, floor
-        return float(floor), floor, -likely
+            return float(lower_bound) / likely if likely > 0 else math.inf, -likely, lower_bound
+        return float(lower_bound), lower_bound, -likely
 
-    def is_held_by_time(self, ceiling: Known) -> bool:
+    def is_held_by_time(self, upper_bound: Known) -> bool:
         if self._by == "probability" or self.alphas[0] == 1 or self._bar is None:
             return False
-        return self._by != "score" or self._bar.chance.value >= _NEARLY * ceiling.value
+        return self._by != "score" or self._bar.chance.value >= _NEARLY * upper_bound.value
 
     def wants(self, key: Key, bound: Bound) -> bool:
         if self._is_too_unlikely(bound.probability):
             return False
         if self._bar is None:
             return True
-        if abs(key[0] - self._bar_key) > _CLEARLY * abs(self._bar_key) + 2 * bound.floors[0].noise:
+        if abs(key[0] - self._bar_key) > _CLEARLY * abs(self._bar_key) + 2 * bound.lower_bounds[0].noise:
             return bool(key[0] < self._bar_key)
-        standing = _Standing(bound.floors[0], bound.probability)
+        standing = _Standing(bound.lower_bounds[0], bound.probability)
         lead, tie_break = self._gaps(standing, self._bar)
         if lead:
             return lead < 0
@@ -148,16 +148,18 @@ class Ranker:
     def offer(self, plan: Plan, bound: Bound) -> None:
         """Ever dearer tests, so that most plans are ruled out before their finish is worked out."""
         found = self._assess(plan)
-        floor, ceiling = bound.floors[0].least, bound.probability.most
+        lower_bound, upper_bound = bound.lower_bounds[0].least, bound.probability.most
         if found.paper:
-            floor = floor if self._by == "probability" else found.known(self._measure)
+            lower_bound = lower_bound if self._by == "probability" else found.known(self._measure)
         elif self._bar:
-            floor = max(floor, self._floor(found, ceiling, self._bar))
-        if not self._may_enter(floor, ceiling) or self._is_far_behind(found):
+            lower_bound = max(lower_bound, self._lower_bound(found, upper_bound, self._bar))
+        if not self._may_enter(lower_bound, upper_bound) or self._is_far_behind(found):
             return
-        self._tie_plans -= self._bar is not None and not self._gaps(_Standing(floor, ceiling), self._bar)[0]
+        self._tie_plans -= (
+            self._bar is not None and not self._gaps(_Standing(lower_bound, upper_bound), self._bar)[0]
+        )
         chance, error = found.known("probability"), found.chance.error
-        if not self._may_enter(floor, chance.moved(error)):
+        if not self._may_enter(lower_bound, chance.moved(error)):
             return
         self._doubt |= bool(error) and self._is_too_unlikely(chance.moved(-(error or 0)))
         if not self._is_too_unlikely(chance):
@@ -167,7 +169,7 @@ class Ranker:
 
     def improves(self, plan: Plan, bound: Bound) -> bool:
         kept = self._kept_as(plan)
-        standing = _Standing(bound.floors[0], bound.probability)
+        standing = _Standing(bound.lower_bounds[0], bound.probability)
         return kept is None or self._gaps(standing, self._standing(kept)) < (0, 0)
 
     def losses(self) -> list[Loss]:
@@ -193,7 +195,7 @@ class Ranker:
         return next((kept for kept in self._kept if kept.plan.ways == plan.ways), None)
 
     def _gaps(self, one: _Standing, other: _Standing) -> tuple[Number | float, Number]:
-        """On the criterion, and on what breaks a tie. Each is negative where `one` is the better."""
+        """The gaps in the criterion and in its tie-break. Each is negative where `one` is the better."""
         less_likely = gap(other.chance, one.chance)
         if self._by == "probability":
             return less_likely, gap(one.value, other.value)
@@ -206,9 +208,9 @@ class Ranker:
     def _is_too_unlikely(self, chance: Known) -> bool:
         return self._least_chance.value > 0 and gap(chance, self._least_chance) < 0
 
-    def _may_enter(self, floor: Known, ceiling: Known) -> bool:
-        is_ahead = self._bar is None or self._gaps(_Standing(floor, ceiling), self._bar) < (0, 0)
-        return is_ahead and not self._is_too_unlikely(ceiling)
+    def _may_enter(self, lower_bound: Known, upper_bound: Known) -> bool:
+        is_ahead = self._bar is None or self._gaps(_Standing(lower_bound, upper_bound), self._bar) < (0, 0)
+        return is_ahead and not self._is_too_unlikely(upper_bound)
 
     def _is_far_behind(self, found: Assessment) -> bool:
         """Where the plans kept are sampled, so would this one be. A few runs may show it to be no rival."""
@@ -218,14 +220,14 @@ class Ranker:
         value, error = self._signed(replace(found, settings=settings))
         return value - 2 * error > self._bar_key + _CLEARLY * abs(self._bar_key)
 
-    def _floor(self, found: Assessment, ceiling: Known, bar: _Standing) -> Known:
-        """A floor on the plan's value, worked out only as far as it takes to rule the plan out."""
+    def _lower_bound(self, found: Assessment, upper_bound: Known, bar: _Standing) -> Known:
+        """A lower bound on the plan's value, worked out only as far as it takes to rule the plan out."""
         (alpha,), limit = self.alphas, bar.value.value
         cost = alpha * expected_cost(found.network)
         if alpha == 1:
             return Known(cost)
         if self._by == "score" and bar.chance.value:
-            limit = Fraction(limit * ceiling.value) / bar.chance.value
+            limit = Fraction(limit * upper_bound.value) / bar.chance.value
         time = time_floor(found.network, as_float(limit - cost) / (1 - alpha))
         return Known(cost + (1 - alpha) * Fraction(time))
 
@@ -303,7 +305,7 @@ class Ranker:
         """Whether the search ended, or had only ties left that the semantics leaves open."""
         if frontier is None or self._bar is None or self._by == "score" or self._kept[0].settings.fractions:
             return frontier is None
-        return self._gaps(_Standing(frontier.floors[0], frontier.probability), self._bar)[0] >= 0
+        return self._gaps(_Standing(frontier.lower_bounds[0], frontier.probability), self._bar)[0] >= 0
 
 
 def _overlaps(

@@ -1,13 +1,13 @@
-"""A floor on α·cost + (1−α)·time for every plan that completes some steps.
+"""A lower bound on α·cost + (1−α)·time for every plan that completes some steps.
 
 It holds because the finish is convex in the durations, so the finish on mean durations is no later than the
 mean finish (Jensen). It assumes that a plan is a path of the step graph, that each of its tasks is a goal, is
 given, or precedes a task taken earlier, and that no task starts before the start.
 
 The steps taken give each waiting task a *tail*: the longest path from its end to the finish. A completion is
-summed up as a *label*: for each waiting task, α·cost + (1−α)·its end. The utility is then the greatest
-label + tail. Labels are passed up the step graph, and where there are too many, close ones merge to their
-minimum, which keeps the floor true.
+summed up as a *label*: for each waiting task, α·cost + (1−α)·its end. The utility is then the greatest label
++ tail. Labels are passed up the step graph, and where there are too many, close ones merge to their minimum,
+which keeps the lower bound true.
 
 Means are scaled to whole numbers where they can be, so that floats add them exactly and ties are real ones.
 """
@@ -136,7 +136,7 @@ class Measure:
 
 
 class UtilityBound:
-    """A floor on Σ weight·(total − limit) + β·time, for a weight on each measure.
+    """A lower bound on Σ weight·(total − limit) + β·time, for a weight on each measure.
 
     With α on the cost alone, that is the utility. A weight on a limited measure is a Lagrange multiplier: it
     can only lower the value of a plan that keeps the limit, and it raises that of one that does not.
@@ -176,7 +176,7 @@ class UtilityBound:
                 parts = [self._through(node, step, following) for step, following in edges]
                 self._labels[node] = parts[0] if len(parts) == 1 else self._fewest(np.vstack(parts), node)
 
-    def floor(self, node: Node, totals: Iterable[int], tails: Tails) -> Known:
+    def lower_bound(self, node: Node, totals: Iterable[int], tails: Tails) -> Known:
         """`totals` are those of the steps taken, in each measure."""
         paths, beta, rest = self._paths, self._beta, 0.0
         if beta:
@@ -185,8 +185,8 @@ class UtilityBound:
             rest = ends.item(ends.argmin())
         price = sum(map(mul, self._rates, totals)) + self._cheapest[node] - self._rebate
         (above, below), size = rest.as_integer_ratio(), rest + beta * paths.leads
-        floor = Fraction(price * below + above, self._scale * below)
-        return Known(floor, 0 if paths.is_whole and size < _WHOLE else self._noise * size)
+        lower_bound = Fraction(price * below + above, self._scale * below)
+        return Known(lower_bound, 0 if paths.is_whole and size < _WHOLE else self._noise * size)
 
     def _weighted(self, times: list[float]) -> Any:
         return self._beta * np.array(times)
@@ -230,7 +230,7 @@ class UtilityBound:
 
 
 def _merged(labels: Any, active: Any, sure: Any, most: int) -> Any:
-    """At most `most` labels under these. The widest group is split first, and promising ones count wider."""
+    """At most `most` labels that bound these from below, by splitting them into groups, the widest first."""
     if len(labels) <= most:
         return labels
     values = labels[:, active]

@@ -41,9 +41,9 @@ def time_floor(network: Network, enough: float = math.inf) -> float:
     ends = forward_pass((name, releases[name], task.after, task.mean) for name, task in tasks.items())
     finish = max(ends.values(), default=0.0)
     margin = ROUNDING * finish * (1 + len(tasks) / 1000)
-    floor = finish - margin
-    if floor >= enough:
-        return floor
+    lower_bound = finish - margin
+    if lower_bound >= enough:
+        return lower_bound
     tails = dict.fromkeys(tasks, 0.0)
     for name, task in reversed(tasks.items()):
         for before, delay in task.after:
@@ -57,10 +57,10 @@ def time_floor(network: Network, enough: float = math.inf) -> float:
     }
     ranked = sorted(influence, key=influence.__getitem__, reverse=True)
     for count in SPLITS if ranked else ():
-        floor = max(floor, _split_mean(tasks, releases, ranked[:count]) - margin)
-        if floor >= enough or len(ranked) <= count:
+        lower_bound = max(lower_bound, _split_mean(tasks, releases, ranked[:count]) - margin)
+        if lower_bound >= enough or len(ranked) <= count:
             break
-    return floor
+    return lower_bound
 
 
 def _split_mean(tasks: dict[str, _Halves], releases: dict[str, float], split: list[str]) -> float:

@@ -1,4 +1,4 @@
-"""The on-time run of least price, by a best-first search (A*) through the tasks in their order."""
+"""With periods, the on-time run of least price, by a best-first search (A*) through the tasks in turn."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The ceiling on probability along a branch, as a mixture over the draws of the gravest shared risks.
+"""The upper bound on probability along a branch, as a mixture over the draws of the worst shared risks.
 
 Each other risk is taken to do the least it can to each task, and a correlated task to take its shortest. That
 shortens every run and leaves the tasks independent, so each scenario's `ProbabilityBound` holds.
@@ -23,7 +23,7 @@ _MOST_SCENARIOS = 8
 
 
 @dataclass(slots=True)
-class Ceiling:
+class ScenarioBound:
     """What the steps taken leave of the chance of being on time, in one scenario."""
 
     weight: float
@@ -35,9 +35,9 @@ class Ceiling:
     forest: Prospects = field(default_factory=dict)
     """These two are the chance of the trees that are whole, and the prospects of the others."""
 
-    def copy(self) -> "Ceiling":
+    def copy(self) -> "ScenarioBound":
         state = self.on_time, dict(self.prospects), self.whole_trees, dict(self.forest)
-        return Ceiling(self.weight, self.bound, self.has_forest, *state)
+        return ScenarioBound(self.weight, self.bound, self.has_forest, *state)
 
     def take(self, step: Step) -> None:
         self.on_time = min(self.on_time, self.bound.take(self.prospects, step))
@@ -54,7 +54,7 @@ class Ceiling:
         return sum(cells.nbytes for cells in (*self.prospects.values(), *self.forest.values()))
 
 
-def first_ceilings(activities: Mapping[Step, Activity], has_forest: bool) -> list[Ceiling]:
+def first_scenarios(activities: Mapping[Step, Activity], has_forest: bool) -> list[ScenarioBound]:
     """The forest needs steps that come in order, and adds nothing where every plan is one path."""
     if slack := grid_slack(activities.values()):
         activities = {s: a if a.due is None else replace(a, due=a.due + slack) for s, a in activities.items()}
@@ -67,7 +67,7 @@ def first_ceilings(activities: Mapping[Step, Activity], has_forest: bool) -> lis
         if math.prod(len(each.strikes) for each in (*drawn, risk)) <= _MOST_SCENARIOS:
             drawn.append(risk)
     return [
-        Ceiling(
+        ScenarioBound(
             float(math.prod(effect.probability for effect in draw)),
             ProbabilityBound(
                 {step: _at_best(a, dict(zip(drawn, draw))) for step, a in activities.items()}, slack
@@ -83,9 +83,9 @@ def grid_slack(activities: Iterable[Activity]) -> Number:
     return Fraction(max(map(own_blur, activities), default=0), 2)
 
 
-def likeliest(works: Number, ceilings: list[Ceiling], noise: float) -> Known:
+def likeliest(works: Number, scenarios: list[ScenarioBound], noise: float) -> Known:
     """The most that the probability can be, if the tasks all work with at most the chance `works`."""
-    on_time = sum([ceiling.share for ceiling in ceilings]) if ceilings else 1.0
+    on_time = sum([scenario.share for scenario in scenarios]) if scenarios else 1.0
     if on_time > 1 - noise:
         return Known(works)
     most = Fraction(on_time) if works == 1 else Fraction(on_time) * works
