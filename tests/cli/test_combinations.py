@@ -46,6 +46,12 @@ FEATURES = {
     "`rejected_plan/1`": (None, "rejected_plan(Plan) :- uses(Plan, easy).", [], "rejected_plan"),
     "shared risks": (lambda m: m.update(risks=RISKS), "", [], "shared risks"),
     "correlation": (lambda m: m.update(correlation=0.9), "", [], "correlat"),
+    "continuous estimates": (
+        lambda m: m["tasks"]["end"].update(duration={"min": 1, "max": 3}),
+        "",
+        [],
+        "continuous",
+    ),
     "limited resources": (lambda m: m["resources"].update(crew=1), "", [], "resources"),
     "periods": (lambda m: m["tasks"]["end"].update(periods=[{"from": 3, "duration": 7}]), "", [], "periods"),
     "several windows": (lambda m: m["tasks"]["end"].update(windows=[[0, 2], [8, 30]]), "", [], "windows"),
@@ -91,6 +97,7 @@ def test_rules_lists_each_relation_under_its_topic(cli):
 @pytest.mark.parametrize("feature", ["bans", "optional goals", *combinations.FEATURES])
 def test_a_feature_acts_or_is_refused(cli, feature, use):
     command = "best" if use == "hand-overs" else f"best {use}" if use.startswith("--") else use
+    command = "formula --free deadline" if use == "--free" else command
     others = ["limited resources"] * (use == "hand-overs" and feature != "limited resources")
     ran = ask(cli, command, [feature, *others])
     if feature in combinations.FEATURES and use in combinations.FEATURES[feature].refused_by:

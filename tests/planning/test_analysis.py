@@ -13,7 +13,7 @@ import sympy
 import tplogic
 from tests import oracle
 from tplogic import Model, Planner
-from tplogic.planning import analysis
+from tplogic.planning.analysis import break_points
 from tplogic.planning.assessment import NUMBERS
 
 ROVER = Path(__file__).parents[2] / "examples" / "rover.yaml"
@@ -104,13 +104,41 @@ def test_two_plans_change_places_just_where_one_overtakes(parameter, by):
             assert (leads[low] * leads[high] < 0) == sum(bool(low < point < high) for point in points) % 2
 
 
-def test_ranges_of_alpha_among_many_plans_come_from_the_trade_off(monkeypatch):
-    planner = Planner(tplogic.load(ROVER))
-    among_all = planner.analysis().ranges()
-    monkeypatch.setattr(analysis, "MAX_PLANS", 2)
-    assert len(among_all) > 1 and planner.analysis().ranges() == among_all
+@pytest.mark.parametrize("seed", range(15))
+def test_searches_over_alpha_find_the_ranges_that_listing_does(seed):
+    planner, by = (
+        Planner(parametric(seed, 8).with_options(parameters={"p": 0.5, "q": 0.5})),
+        NUMBERS[seed % 5],
+    )
+    if plans := [plan for plan in planner.plans() if planner.assess(plan).probability]:
+        searched, listed = (planner.analysis().ranges(by=by, among=among) for among in (None, plans))
+        assert [one[:2] for one in searched] == [one[:2] for one in listed]
+
+
+def choices(stages):
+    """At each stage, quick and dear or slow and cheap. The two are equally good at alpha = 1/(n + 2)."""
+    tasks = {}
+    for n in range(stages):
+        after = [f"s{n - 1}"] * bool(n)
+        tasks[f"quick{n}"] = {"after": after, "duration": 1, "cost": n + 1, "reliability": "p"}
+        tasks[f"slow{n}"] = {"after": after, "duration": 2, "reliability": "p"}
+        tasks[f"s{n}"] = {"after": {"any": [f"quick{n}", f"slow{n}"]}}
+    return Planner(Model.from_dict({"parameters": {"p": 1}, "tasks": tasks})).analysis()
+
+
+def test_alpha_needs_no_listing_and_another_parameter_is_refused_before_any_formula(monkeypatch):
+    monkeypatch.delattr(break_points.Comparer, "curve")
+    assert [one.low for one in choices(16).ranges()] == [0, *(sympy.Rational(1, n) for n in range(17, 1, -1))]
     with pytest.raises(tplogic.LimitError, match="sweep"):
-        planner.analysis().ranges("dry")
+        choices(16).ranges("p")
+
+
+def test_ranges_take_as_many_plans_as_the_work_allows(monkeypatch):
+    assert len(choices(9).ranges("p")) == 1
+    monkeypatch.setattr(break_points, "_ROWS_A_SECOND", 0.001)
+    with pytest.raises(tplogic.LimitError, match="4 of these"):
+        Planner(tplogic.load(ROVER)).analysis().ranges("dry")
+    assert Planner(tplogic.load(ROVER)).analysis().ranges("dry", time_limit=600)
 
 
 def test_a_derivative_is_that_of_the_formula():
@@ -124,7 +152,7 @@ def test_a_derivative_is_that_of_the_formula():
 @pytest.mark.parametrize(
     ("question", "advice"),
     [
-        ({"parameter": "wait"}, "Use a sweep"),
+        ({"parameter": "wait", "low": -1}, "must not be negative"),
         ({"parameter": "prize"}, '"price"'),
         ({"parameter": "alpha", "high": 2}, "not a range"),
         ({"parameter": "p", "high": 2}, "probabilit"),

@@ -1,77 +1,115 @@
 """Commands on how answers depend on the parameters. They import sympy only when they run."""
 
-from typing import Any
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from tplogic.cli.command import command
 from tplogic.cli.options import BY, RANKING, TIME_LIMIT, option, pair
 from tplogic.cli.output import notice, paragraph, say, say_json, table
 from tplogic.cli.plan_text import say_choices
 from tplogic.cli.session import Session
-from tplogic.errors import InputError
+from tplogic.errors import InputError, NoPlanError
+from tplogic.formats.write import check_writable, write_atomically
 from tplogic.model import Number, number
 from tplogic.planning.figures import amount, moment
+from tplogic.planning.plan import Plan
 from tplogic.planning.relevance import telling_numbers
+
+if TYPE_CHECKING:
+    from tplogic.planning.analysis import Ranges
 
 _MAX_VALUES = 10_000
 _MAX_EXACT = 40
 _RANGE = {
     "--over": option(
-        "a parameter, or alpha (the default), and its range (default 0:1)", "NAME[=LOW:HIGH]", default="alpha"
-    )
+        "alpha (the default), deadline or a parameter, and its range", "NAME[=LOW:HIGH]", default="alpha"
+    ),
+    "--plot": option("draw the plans' curves in this .svg, .png or .pdf file", "FILE"),
 }
 
 
 @command(
     "formula examples/rover.yaml --using ridge --using drill --derivatives",
     RANKING,
-    {"--latex": option("print LaTeX"), "--derivatives": option("also give the derivative in each parameter")},
+    {
+        "--free": option("keep deadline, or a parameter in a time, as a symbol", "NAME", action="append"),
+        "--conditions": option("with --free, give only when the plan is admissible and safe"),
+        "--latex": option("print LaTeX"),
+        "--derivatives": option("also give the derivative in each parameter"),
+    },
 )
 def formula(session: Session) -> None:
     """One plan's numbers as formulas in the parameters and alpha.
 
-    A parameter that --set fixes, or that is in a duration, delay or window, takes its value.
+    A parameter that --set fixes, or that is in a time, takes its value unless it is --free.
     """
     import sympy
 
-    options, model, plan = session.options, session.model, session.one_plan().plan
-    found = session.planner.formulas(plan, fixed=dict(options.set))
-    for name in model.time_parameters:
+    from tplogic.planning.analysis.symbols import InSymbols
+    from tplogic.symbolic.printing import as_lines, as_python
+
+    options, model, free = session.options, session.model, session.options.free or []
+    if options.conditions and (options.derivatives or not free):
+        raise InputError("--conditions needs a time to be --free, and has no --derivatives.")
+    if free:
+        InSymbols(session.planner, (), free)  # It tells of a wrong name before the search for a plan.
+    plan = _plan_to_vary(session) if free else session.one_plan().plan
+    found = session.planner.formulas(plan, dict(options.set), free)
+    for name in (name for name in model.time_parameters if name not in free):
         where = "read by a clause" if model.origin and model.origin.reads(name) else "in a time or a resource"
         notice(f"{name} is {where}, so it takes its value, {amount(model.parameters[name])}.")
-    write = sympy.latex if options.latex else str
-    texts = {name: write(expression) for name, expression in found.by_name().items() if name != "score"}
-    slopes = {
-        name: {parameter: write(slope) for parameter, slope in by_parameter.items()}
-        for name, by_parameter in (found.derivatives() if options.derivatives else {}).items()
-    }
+    write = sympy.latex if options.latex else as_python
+    formulas = found.conditions() | ({} if options.conditions else found.by_name())
+    formulas.pop("score", None)
+    slopes = found.derivatives() if options.derivatives else {}
     if options.json:
-        fixed = {name: float(model.parameters[name]) for name in (*model.time_parameters, *dict(options.set))}
-        return say_json(
-            texts | {"fixed": fixed, "choices": plan.choices} | ({"derivatives": slopes} if slopes else {})
-        )
+        fixed = [name for name in (*model.time_parameters, *dict(options.set)) if name not in free]
+        data: dict[str, Any] = {name: write(one) for name, one in formulas.items()}
+        data |= {"fixed": {name: float(model.parameters[name]) for name in fixed}, "choices": plan.choices}
+        derivatives = {name: {by: write(one) for by, one in own.items()} for name, own in slopes.items()}
+        return say_json(data | ({"derivatives": derivatives} if slopes else {}))
     say_choices(plan)
-    rows = [[name, "=", text] for name, text in texts.items()]
-    for name, by_parameter in slopes.items():
+    if free and "utility" in formulas:
+        formulas["utility"] = found.weighed(*sympy.symbols("cost time"))
+    for name, own in slopes.items():
+        formulas |= {f"d {name} / d {parameter}": one for parameter, one in own.items() if one != 0}
+    rows = []
+    for name, one in formulas.items():
+        first, *rest = [write(one)] if options.latex else as_lines(one)
         rows += [
-            [f"d {name} / d {parameter}", "=", text]
-            for parameter, text in by_parameter.items()
-            if text != "0"
+            [name, "if" if name in found.conditions() else "=", first],
+            *(["", "", line] for line in rest),
         ]
     return table(rows, "<<<", wrap=not options.latex)
 
 
+def _plan_to_vary(session: Session) -> Plan:
+    """At other times, a plan that is late at present may be of use."""
+    try:
+        return session.one_plan().plan
+    except NoPlanError:
+        if session.options.kind:
+            raise
+    quickest: dict[str, Any] = {"kind": "feasible", "by": "time"}
+    plan = session.planner.pick(**session.search | quickest).plan
+    notice("No plan is admissible at the present values, so this is the quickest of those that are feasible.")
+    return plan
+
+
 @command("ranges examples/rover.yaml --over dry", _RANGE, BY, TIME_LIMIT)
 def ranges(session: Session) -> None:
-    """On which range of alpha, or of a parameter, is each plan the best?"""
-    parameter, ends = _range(session.options.over)
+    """On which range of alpha, the deadline or a parameter is each plan the best?"""
+    (parameter, ends), plot = _range(session.options.over), _plotter(session)
     found = session.planner.analysis(**session.question).ranges(
         parameter, **ends, **session.chosen("by", "time_limit")
     )
+    plot(found)
     if session.options.json:
-        pieces = [{"from": _point(low), "to": _point(high), **plan.to_json()} for low, high, plan in found]
-        return say_json({"parameter": parameter, "ranges": pieces})
-    plans = [piece.plan for piece in found]
-    rows = [[_exactly(low), _exactly(high), plan.describe(plans)] for low, high, plan in found]
+        return say_json(found.to_json())
+    if found.is_time:
+        return _say_ranges(found)
+    rows = [[_exactly(low), _exactly(high), found.describe(plan)] for low, high, plan in found]
     return table([[f"{parameter} from", "to", "best plan"], *rows], "<<<")
 
 
@@ -86,9 +124,12 @@ def ranges(session: Session) -> None:
     BY,
 )
 def overtake(session: Session) -> None:
-    """At which value of a parameter does one plan overtake another?"""
+    """At which value of a parameter, or of the deadline, does one plan overtake another?"""
+    from tplogic.planning.analysis.ranges import point_json
+
     planner, (parameter, ends), by = session.planner, _range(session.options.over), session.chosen("by")
-    plan = session.one_plan().plan
+    plot, is_time = _plotter(session), parameter in ("deadline", *session.model.time_parameters)
+    plan = _plan_to_vary(session) if is_time else session.one_plan().plan
     using = session.tasks(session.options.rival)
     rival = planner.pick(using=using, **session.chosen("goal", "kind"), **by).plan
     if plan == rival:
@@ -97,16 +138,41 @@ def overtake(session: Session) -> None:
         )
     if plan.handovers or rival.handovers:
         notice("Both plans keep the hand-overs that are best at the present values. A sweep levels anew.")
-    points = planner.analysis().overtakes(plan, rival, parameter, **ends, **by)
+    analysis = planner.analysis(**session.chosen("kind"))
+    points = analysis.overtakes(plan, rival, parameter, **ends, **by)
+    if is_time or session.options.plot:
+        plot(both := analysis.ranges(parameter, **ends, **by, among=[plan, rival]))
     if session.options.json:
-        found = {"parameter": parameter, "at": list(map(_point, points))}
-        return say_json(found | {"plan": plan.to_json(), "rival": rival.to_json()})
+        found: dict[str, Any] = {"parameter": parameter, "at": list(map(point_json, points))}
+        found |= {"plan": plan.to_json(), "rival": rival.to_json()}
+        return say_json(found | (both.to_json() if is_time else {}))
     paragraph(f"Plan: {plan.describe([rival])}")
     paragraph(f"Rival: {rival.describe([plan])}")
     places = " and at ".join(f"{parameter} = {_exactly(point)}" for point in points)
-    return paragraph(
-        f"They change places at {places}." if points else "They do not change places in that range."
-    )
+    paragraph(f"They change places at {places}." if points else "They do not change places in that range.")
+    return _say_ranges(both) if is_time else None
+
+
+def _say_ranges(found: "Ranges") -> None:
+    rows = [[one.describe(found.parameter), found.describe(one.plan)] for one in found]
+    table([["range", "best plan"], *rows], "<<")
+
+
+def _plotter(session: Session) -> Callable[["Ranges"], None]:
+    """What writes the file of --plot, which is checked now, before any long work."""
+    if (file := session.options.plot) is None:
+        return lambda _: None
+    from tplogic.report.pictures import ranges_picture
+
+    if (suffix := Path(file).suffix.lower()) not in (".svg", ".png", ".pdf"):
+        raise InputError("The name must end in .svg, .png or .pdf.", file)
+    check_writable(file)
+
+    def plot(found: "Ranges") -> None:
+        write_atomically(file, ranges_picture(found, suffix[1:]))
+        notice(f"Wrote {file}.")
+
+    return plot
 
 
 @command(
@@ -165,10 +231,6 @@ def _values(text: str, name: str) -> list[Number]:
         raise InputError(f'"{text}" is not LOW:HIGH:STEP, rising through at most {_MAX_VALUES:,} values.')
     low, high, step = values
     return [low + step * place for place in range((high - low) // step + 1)]
-
-
-def _point(value: Any) -> dict[str, Any]:
-    return {"exact": str(value), "value": float(value)}
 
 
 def _exactly(value: Any) -> str:

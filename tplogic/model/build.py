@@ -120,6 +120,7 @@ def build(spec: Spec, dead_ends: Collection[str] = ()) -> dict[str, Any]:
         "tasks": FrozenDict(tasks),
         "parameters": FrozenDict(scope.parameters),
         "time_parameters": tuple(name for name in scope.parameters if name in scope.time_parameters),
+        "time_forms": FrozenDict(scope.time_forms),
         "grid": grid.step,
         "calendar": scope.calendar,
         "is_continuous": spec.get("resolution") is None

@@ -15,7 +15,7 @@ from tplogic.model.numbers import number, written
 from tplogic.model.optional import OptionalGoal
 from tplogic.model.risks import RegisteredRisk
 from tplogic.model.spec import Fault, Path, Spec, copied, mapping, quoted
-from tplogic.model.task import Number, Task
+from tplogic.model.task import Form, Number, Task
 
 if TYPE_CHECKING:
     import networkx
@@ -91,6 +91,8 @@ class Model:
     """The goals that a plan may leave out, each with its `penalty`. `tasks` has two helpers for each."""
     origin: Origin | None = field(default=None, compare=False)
     """This and the fields below serve programs and rules, and are not part of the stable API."""
+    time_forms: Mapping[Path, Form] = field(default_factory=dict, compare=False)
+    """The arithmetic of each time that holds a parameter, by its place in the data."""
     options: Spec = field(default_factory=dict, compare=False)
     """All that `with_options` has been given, to apply again when the program is asked again."""
     terms: Mapping[str, Any] = field(default_factory=dict, compare=False)

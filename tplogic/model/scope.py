@@ -13,12 +13,12 @@ _HUGE = 10**limits.DIGITS
 
 
 class Scope:
-    """Reads values, and remembers which parameters were used as times."""
+    """Reads values, and remembers the times that hold a parameter."""
 
     def __init__(self, parameters: object, calendar: Calendar | None) -> None:
         self.calendar = calendar
         self.parameters: dict[str, Number] = {}
-        self.time_parameters: set[str] = set()
+        self.time_forms: dict[Path, Form] = {}
         for name, value in mapping(parameters, ("parameters",)).items():
             path = ("parameters", name)
             if name == "alpha" or keyword.iskeyword(name):
@@ -28,6 +28,10 @@ class Scope:
             if (found := literal(value)) is None or abs(found) >= _HUGE:
                 raise Fault(f'parameter "{name}" is {quoted(value)}, which is not a number', path)
             self.parameters[name] = found
+
+    @property
+    def time_parameters(self) -> set[str]:
+        return set().union(*map(forms.names, self.time_forms.values()))
 
     def value(self, form: Form) -> Number:
         return forms.evaluate(form, self.parameters)
@@ -54,7 +58,8 @@ class Scope:
     def span(self, value: object, path: Path, least: Number | None = 0, most: Number | None = None) -> Number:
         """A length of time. A parameter in it takes its value."""
         form = self.form(value, path, least, most)
-        self.time_parameters |= forms.names(form)
+        if forms.symbolic(form):
+            self.time_forms[path] = form
         return self.value(form)
 
     def time(self, value: object, path: Path, end: bool) -> Number | None:

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, make_dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any, Literal, TypeAlias
+
+import numpy as np
 
 from tplogic import numeric
 from tplogic.model import Number
@@ -350,6 +352,12 @@ class PlanList(Tabular):
 
     def __len__(self) -> int:
         return len(self.plans)
+
+    def __array__(self, dtype: object = None, copy: object = None) -> Any:
+        """`pandas.DataFrame(result)` prefers this to the assessments, and reads dataclasses as rows."""
+        table = self.table()
+        row = make_dataclass("Row", table.columns)
+        return np.array([row(*cells) for cells in table.rows], dtype=object)
 
     def __str__(self) -> str:
         return "\n".join([self.verdict(), *map(repr, self.plans)])

@@ -528,13 +528,16 @@ class Planner:
         plan = self.levelled(plan)
         return Risk.of(plan, numeric.risk(self._networks.of(plan), limit, self._settings))
 
-    def formulas(self, plan: Plan | Assessment, fixed: Iterable[str] = ()) -> "Formulas":
+    def formulas(self, plan: Plan | Assessment, fixed: Names = (), free: Names = ()) -> "Formulas":
         """A plan's numbers as sympy expressions in `alpha` and the parameters that are not `fixed`.
 
-        >>> planner.formulas(plan).cost
-        157/5 - 4*soft
+        A parameter in a time takes its value unless it is `free`, as `deadline` may be too. The numbers are
+        then piecewise, and `admissible` and `safe` are conditions.
+
+        >>> planner.formulas(plan).cost, planner.formulas(plan, free="deadline").safe
+        (157/5 - 4*soft, 31 <= deadline)
         """
-        return self.analysis().formulas(plan, fixed)
+        return self.analysis().formulas(plan, fixed, free)
 
     def analysis(self, goal: Names | None = None, **filters: Unpack[Filters]) -> "Analysis":
         """How the choice of plan depends on `alpha` or a parameter. It imports sympy.

@@ -76,13 +76,6 @@ class Tabular:
         """The table as a pandas DataFrame."""
         return self.table().to_frame()
 
-    def __array__(self, dtype: object = None, copy: object = None) -> Any:
-        """`pandas.DataFrame(result)` reads this in preference to the items that the result iterates over."""
-        import numpy
-
-        table = self.table()
-        return numpy.array([dict(zip(table.columns, row)) for row in table.rows], dtype=object)
-
     def _repr_html_(self) -> str:
         return self.table()._repr_html_()
 

@@ -8,6 +8,7 @@ try:
     from tplogic.report.page import Page, report
     from tplogic.report.plots import plot_risks, plot_s_curves, plot_tornado, plot_trade_off
     from tplogic.report.policy import draw_policy
+    from tplogic.report.ranges import plot_ranges
 except ModuleNotFoundError as error:
     if (_package := (error.name or "").partition(".")[0]) not in (
         "jinja2",
@@ -25,6 +26,7 @@ __all__ = [
     "draw",
     "draw_policy",
     "plot_gantt",
+    "plot_ranges",
     "plot_risks",
     "plot_s_curves",
     "plot_tornado",

@@ -4,7 +4,8 @@ import io
 import re
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 from threading import Lock
 from typing import Any, NamedTuple
@@ -21,6 +22,7 @@ from tplogic.planning.planner import Planner
 from tplogic.report import gates, graph, layout, plots, style
 from tplogic.report.findings import Findings
 from tplogic.report.gantt import NAME_WIDTH, plot_gantt, plot_load
+from tplogic.report.ranges import plot_ranges
 
 _WIDTH = 7.4
 """Inches: about that of a printed page, so that 9-point type prints at 9 points."""
@@ -157,14 +159,30 @@ def risks(risk: Risk) -> Markup:
     return _picture("Risks", 0.75 + 0.24 * min(len(risk.risks), 12), *panels) if moved else Markup()
 
 
+def ranges_picture(ranges: Any, format: str) -> bytes:
+    """As a file of its own: svg, png or pdf."""
+    out, stamp = io.BytesIO(), {"svg": "Date", "pdf": "CreationDate"}.get(format, "Software")
+    with _drawing("Ranges"):
+        figure = Figure((_WIDTH, 4.4), dpi=150, layout="constrained")
+        plot_ranges(ranges, figure.subplots())
+        figure.savefig(out, format=format, metadata={stamp: None})
+    return out.getvalue()
+
+
+@contextmanager
+def _drawing(title: str) -> Iterator[None]:
+    look = matplotlib.style.context(["default", _LOOK | {"svg.hashsalt": title}])
+    with _DRAWING, look, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
 def _picture(
     title: str, height: float, *panels: Callable[..., object], left: float | None = None, top: float = 0.45
 ) -> Markup:
     """`left` and `top` fix the margins, in inches, for pictures that must line up."""
     out = io.StringIO()
-    look = matplotlib.style.context(["default", _LOOK | {"svg.hashsalt": title}])
-    with _DRAWING, look, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with _drawing(title):
         figure = Figure((_WIDTH, height), layout=None if left else "constrained")
         if left:
             figure.subplots_adjust(left / _WIDTH, 0.6 / height, 0.96, 1 - top / height)

@@ -1,25 +1,30 @@
 """Probability, cost, time, utility and score of one plan, as sympy expressions."""
 
 import operator
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
+from textwrap import shorten
+from typing import Any
 
 import sympy
 from sympy import Expr
 
-from tplogic.errors import LimitError
 from tplogic.model import Form
 from tplogic.numeric.continuous import as_continuous
 from tplogic.numeric.exact.graph import Graph, end_to_end, graph_of, least_length, pruned, side_by_side
 from tplogic.numeric.exact.masses import Mass
 from tplogic.numeric.network import Network, Number, Weight
 from tplogic.numeric.scenarios import scenarios
-from tplogic.numeric.settings import SEARCH_WORK, WorkLimit
+from tplogic.numeric.settings import WorkLimit
 from tplogic.numeric.ticks import Ticks, in_ticks
-from tplogic.symbolic.polynomials import chance_within, mean_excess
+from tplogic.symbolic.limits import formula_work
+from tplogic.symbolic.polynomials import Polynomial, chance_within, expressed, mean_excess
 
 ALPHA = sympy.Symbol("alpha")
-_WORK_A_SCENARIO = 400_000
+WORK_A_SCENARIO = 400_000
+_SHOWN_CHARACTERS, _TYPESET_CHARACTERS = 200, 4_000
+_PARTS = "probability", "cost", "time"
 OPERATORS = {
     "+": operator.add,
     "-": operator.sub,
@@ -38,9 +43,9 @@ def expression(form: Form, fixed: Mapping[str, Number]) -> Expr:
     return sympy.Rational(form)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, repr=False)
 class Formulas:
-    """They hold wherever each task's probabilities sum to 1."""
+    """One plan's numbers as sympy expressions. They hold wherever the model is valid."""
 
     probability: Expr
     cost: Expr
@@ -50,9 +55,10 @@ class Formulas:
 
     @property
     def utility(self) -> Expr:
-        return self._weighed(self.cost, self.time)
+        return self.weighed(self.cost, self.time)
 
-    def _weighed(self, cost: Expr, time: Expr) -> Expr:
+    def weighed(self, cost: Expr, time: Expr) -> Expr:
+        """The utility of any cost and time."""
         return ALPHA * cost + (1 - ALPHA) * time if self.time_cost is None else cost + self.time_cost * time
 
     @property
@@ -64,73 +70,94 @@ class Formulas:
         names = "probability", "cost", "time", "utility", "score"
         return {name: formula for name in names if (formula := getattr(self, name)) is not None}
 
+    def conditions(self) -> dict[str, Any]:
+        """With free times, when the plan is `admissible` and when it is `safe`."""
+        return {}
+
     def derivatives(self) -> dict[str, dict[str, Expr]]:
         """Each quantity's derivative in each parameter that any of them has, `alpha` included."""
-        weights = [ALPHA] if self.time_cost is None else []
-        symbols = sorted({*weights, *self.probability.free_symbols, *self.utility.free_symbols}, key=str)
+        symbols = sorted(set(self._symbols()), key=str)
         slopes: dict[str, dict[str, Expr]] = {name: {} for name in self.by_name()}
         for symbol in symbols:
             # Only the three parts are differentiated, as each may have thousands of terms.
             chance, cost, time = (part.diff(symbol) for part in (self.probability, self.cost, self.time))
-            utility = self._weighed(cost, time) + (self.cost - self.time if symbol == ALPHA else 0)
+            utility = self.weighed(cost, time) + (self.cost - self.time if symbol == ALPHA else 0)
             score = utility / self.probability - self.utility * chance / self.probability**2
             for name, slope in zip(slopes, (chance, cost, time, utility, score)):
                 slopes[name][symbol.name] = slope
         return slopes
 
+    def _symbols(self) -> Sequence[Expr]:
+        weights = [ALPHA] if self.time_cost is None else []
+        return [*weights, *self.probability.free_symbols, *self.utility.free_symbols]
+
+    def __repr__(self) -> str:
+        parts = (f"{name} {shorten(str(getattr(self, name)), _SHOWN_CHARACTERS)}" for name in _PARTS)
+        return f"<formulas: {', '.join(parts)}>"
+
     def _repr_latex_(self) -> str:
-        lines = (rf"\text{{{name}}} &= {sympy.latex(formula)}" for name, formula in self.by_name().items())
+        """The utility and the score are written in the names of their parts."""
+        cost, time, utility, chance = (
+            sympy.Symbol(rf"\text{{{n}}}") for n in ("cost", "time", "utility", "probability")
+        )
+        lines = [rf"\text{{{name}}} &\iff {_typeset(test)}" for name, test in self.conditions().items()]
+        shown = {name: getattr(self, name) for name in _PARTS}
+        shown |= {"utility": self.weighed(cost, time), "score": utility / chance}
+        lines += [rf"\text{{{name}}} &= {_typeset(formula)}" for name, formula in shown.items()]
         return r"$$\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}$$"
+
+
+def _typeset(formula: Any) -> str:
+    text = str(sympy.latex(formula))
+    return text if len(text) <= _TYPESET_CHARACTERS else r"\text{(too long to show here)}"
 
 
 def formulas(network: Network) -> Formulas:
     """The formulas of a network whose probabilities, reliabilities and costs may be sympy expressions."""
-    work_limit, chances, times = WorkLimit(SEARCH_WORK), [], []
-    try:
+    return formulas_and_work(network, True)[0]
+
+
+def formulas_and_work(network: Network, is_tidy: bool) -> tuple[Formulas, float]:
+    """Also the work that they took, in rows of a sweep. Making them tidy takes longer than finding them."""
+    chances, times, written = [], [], partial(expressed, is_tidy=is_tidy)
+    with formula_work(
+        "Fix some parameters with --set NAME=VALUE, or give tasks fewer outcomes."
+    ) as work_limit:
         for weight, scenario in scenarios(as_continuous(network), work_limit):
-            work_limit.spend(_WORK_A_SCENARIO if network.risks else 0)
+            work_limit.spend(WORK_A_SCENARIO if network.risks else 0)
             ticks, scale = in_ticks(scenario)
-            chances.append(weight * _on_time(ticks, work_limit))
-            finish = _mean_finish(ticks, work_limit) * scale.unit + (scale.origin - network.start)
-            times.append(weight * finish)
-    except LimitError as error:
-        raise LimitError(
-            f"The formula is too large to build. {error.message} "
-            "Fix some parameters with --set NAME=VALUE, or give tasks fewer outcomes."
-        ) from None
-    on_time = _shortest(sympy.Add(*chances)) if len(chances) > 1 else chances[0]
-    return Formulas(
-        sympy.Mul(on_time, *(activity.reliability for activity in network.activities)),
-        _shortest(
-            sympy.Add(*(each.expected_cost for part in (network.activities, network.risks) for each in part))
-        ),
-        _shortest(sympy.Add(*times)),
-    )
+            factors = map(written, _on_time(ticks, work_limit))
+            chances.append(weight * sympy.Mul(*factors) if ticks.admissible else sympy.S.Zero)
+            finish = sympy.Add(max(ticks.soonest), *map(written, _mean_excesses(ticks, work_limit)))
+            times.append(weight * (finish * scale.unit + (scale.origin - network.start)))
+    tidied = shortest if is_tidy else sympy.sympify
+    on_time = tidied(sympy.Add(*chances)) if len(chances) > 1 else chances[0]
+    costs = (each.expected_cost for part in (network.activities, network.risks) for each in part)
+    probability = sympy.Mul(on_time, *(activity.reliability for activity in network.activities))
+    return Formulas(probability, tidied(sympy.Add(*costs)), tidied(sympy.Add(*times))), work_limit.spent
 
 
-def _on_time(ticks: Ticks, work_limit: WorkLimit) -> Expr:
-    """A product over the independent parts, so that their parameters do not multiply the terms."""
+def _on_time(ticks: Ticks, work_limit: WorkLimit) -> list[Polynomial]:
+    """A factor for each independent part, so that their parameters do not multiply the terms."""
     if not ticks.dues or not ticks.admissible:
-        return sympy.Integer(not ticks.dues)
+        return []
     graph, ceiling = _graph(ticks, ticks.lateness, 0), 0
     stretches = end_to_end(graph)
     while not any(arc.parts for arc in stretches[-1]):
         ceiling -= least_length(stretches.pop())
     parts = side_by_side([arc for stretch in stretches for arc in stretch])
-    return sympy.Mul(*(chance_within(part, ceiling, work_limit) for part in parts))
+    return [chance_within(part, ceiling, work_limit) for part in parts]
 
 
-def _mean_finish(ticks: Ticks, work_limit: WorkLimit) -> Expr:
-    """A sum over the stretches that every path passes, for the same reason."""
-    floor = max(ticks.soonest)
-    graph = _graph(ticks, dict.fromkeys(range(len(ticks.tasks)), 0), floor)
-    if not graph:
-        return sympy.Integer(floor)
-    if least_length(graph) < floor:
-        return floor + mean_excess(graph, floor, work_limit)
-    return sympy.Add(
-        floor, *(mean_excess(part, least_length(part), work_limit) for part in end_to_end(graph))
-    )
+def _mean_excesses(ticks: Ticks, work_limit: WorkLimit) -> list[Polynomial]:
+    """Their sum is the mean finish less the soonest. There is one for each stretch that every path passes."""
+    soonest = max(ticks.soonest)
+    graph = _graph(ticks, dict.fromkeys(range(len(ticks.tasks)), 0), soonest)
+    if graph and least_length(graph) < soonest:
+        return [mean_excess(graph, soonest, work_limit)]
+    return [
+        mean_excess(part, least_length(part), work_limit) for part in (end_to_end(graph) if graph else ())
+    ]
 
 
 def _graph(ticks: Ticks, exits: Mapping[int, int], floor: int) -> Graph:
@@ -140,8 +167,8 @@ def _graph(ticks: Ticks, exits: Mapping[int, int], floor: int) -> Graph:
     return pruned(graph_of(ticks, exits, unweighed), floor)
 
 
-def _shortest(formula: Expr) -> Expr:
+def shortest(formula: Expr) -> Expr:
     """Multiplied out, if the formula is small and that reads shorter."""
-    if len(str(formula)) > 2000:
+    if formula.is_Atom or len(str(formula)) > 2000:
         return formula
     return min(formula, sympy.expand_mul(formula), key=lambda each: len(str(each)))

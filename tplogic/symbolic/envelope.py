@@ -1,22 +1,37 @@
-"""Where formulas in one variable cross, and which is lowest where. Every point is exact."""
+"""Where rational functions of one variable cross, and their lower envelope. Every point is exact.
 
-from collections.abc import Iterator, Sequence
+An irrational point is held as a polynomial and an interval that isolates one of its roots. sympy finds those
+by the method of Akritas and Strzebonski, "A comparative study of two real root isolation methods", Nonlinear
+Analysis: Modelling and Control 10(4), 2005.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, reduce
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy
 from sympy import Expr, Poly, Symbol
 
 from tplogic.errors import InputError
 from tplogic.numeric.network import Number
+from tplogic.symbolic.linear import exact
+from tplogic.symbolic.steps import upper_envelope
 
 
-class _Ratio(NamedTuple):
-    """A rational function in lowest terms."""
+class Ratio(NamedTuple):
+    """A rational function in lowest terms: the coefficients of two polynomials, highest power first."""
 
-    above: Poly
-    below: Poly
+    above: tuple[Number, ...]
+    below: tuple[Number, ...]
+
+    def at(self, point: Number) -> Fraction | None:
+        """None at a pole."""
+        above, below = (reduce(lambda total, c: total * point + c, side, Fraction()) for side in self)
+        return above / below if below else None
 
 
 @dataclass(eq=False)
@@ -54,8 +69,7 @@ def crossings(left: Expr, right: Expr, symbol: Symbol, low: Number | Expr, high:
     A pole counts only inside the range, since nothing is equal there.
     """
     start, end = _ends(low, high)
-    ratios = _ratio(left, symbol), _ratio(right, symbol)
-    above, below = _difference(*ratios)
+    above, below = _difference(*(_polynomials(ratio_of(side, symbol), symbol) for side in (left, right)))
     zeros = [point for point in _odd_roots(above, start, end) if not (point < start or end < point)]
     poles = [point for point in _odd_roots(below, start, end) if start < point < end]
     return [point.exact() for point in sorted(zeros + poles)]
@@ -68,28 +82,48 @@ def lowest(
 
     Of equal candidates, the earliest wins.
     """
-    ratios: dict[_Ratio, int] = {}
+    ratios: dict[Ratio, int] = {}
     for index, candidate in enumerate(candidates):
-        ratios.setdefault(_ratio(candidate, symbol), index)
+        ratios.setdefault(ratio_of(candidate, symbol), index)
+    pieces = lower_envelope(list(ratios), symbol, low, high)
+    return [(start, end, ratios[ratio]) for start, end, ratio in pieces]
+
+
+def lower_envelope(
+    ratios: list[Ratio], symbol: Symbol, low: Any, high: Any, tick: Callable[[], None] = lambda: None
+) -> list[tuple[Expr, Expr, Ratio]]:
+    """The ranges from `low` to `high`, each with the function that is least inside it. No two are equal."""
     start, end = _ends(low, high)
     if not start < end:
-        return [(start.low, end.low, ratios[ratio]) for ratio in _least_at(list(ratios), start.low)[:1]]
+        return [(start.low, end.low, ratio) for ratio in least_at(ratios, exact(start.low))[:1]]
+    ratios = _without_beaten_lines(ratios, exact(start.low), math.inf if high == sympy.oo else exact(end.low))
+    if len(ratios) == 1:
+        return [(start.low, end.low, ratios[0])]
+    polynomials = cache(lambda ratio: _polynomials(ratio, symbol))
     pieces, gaps = [], [(start, end)] if ratios else []
     while gaps:
         start, end = gaps.pop()
         if not start < end:
             continue
         # The winner at any one point holds on until it first crosses another, on either side.
-        probe, winner = _clear_winner(list(ratios), start.high, min(end.low, start.high + 1))
+        probe, winner = _clear_winner(ratios, start.high, min(end.low, start.high + 1))
         left, right = start, end
         for rival in ratios:
-            for polynomial in _difference(winner, rival):
+            tick()
+            for polynomial in _difference(polynomials(winner), polynomials(rival)):
                 for point in _odd_roots(polynomial, left, right):
                     left = point if left < point < probe else left
                     right = point if probe < point < right else right
-        pieces.append((probe.low, (left.exact(), right.exact(), ratios[winner])))
+        pieces.append((probe.low, (left.exact(), right.exact(), winner)))
         gaps += [(start, left), (right, end)]
     return [piece for _, piece in sorted(pieces)]
+
+
+def _without_beaten_lines(ratios: list[Ratio], low: Number, high: Any) -> list[Ratio]:
+    """Lines are compared in plain fractions, which is far quicker."""
+    lines = {(0, 0, *(-c for c in r.above))[-2:]: r for r in ratios if len(r.above) < 3 and len(r.below) == 1}
+    leading = [lines[line] for _, line in upper_envelope(lines, (low, high))]  # type: ignore[arg-type]
+    return leading + [ratio for ratio in ratios if len(ratio.above) > 2 or len(ratio.below) > 1]
 
 
 def _ends(low: Number | Expr, high: Number | Expr) -> tuple[_Point, _Point]:
@@ -99,32 +133,43 @@ def _ends(low: Number | Expr, high: Number | Expr) -> tuple[_Point, _Point]:
     return _Point(start, start), _Point(end, end)
 
 
-def _ratio(formula: Expr, symbol: Symbol) -> _Ratio:
+def ratio_of(formula: Expr, symbol: Symbol) -> Ratio:
     try:
-        ratio = sympy.QQ.frac_field(symbol).from_sympy(sympy.sympify(formula, strict=True))
+        ratio = _field(symbol).from_sympy(sympy.sympify(formula, strict=True))
     except (ValueError, sympy.CoercionFailed):
         raise InputError(
             f"Exact break points need a ratio of polynomials in {symbol} alone. "
             "Fix the other parameters, or sweep this one numerically."
         ) from None
-    above, below = (
-        Poly.from_dict(dict(part), symbol, domain=sympy.QQ) for part in (ratio.numer, ratio.denom)
-    )
-    return _Ratio(above.quo_ground(below.LC()), below.monic())
+    above, below = ([exact(c) for c in part.to_dense()] for part in (ratio.numer, ratio.denom))
+    return Ratio(*(tuple(exact(Fraction(c, below[0])) for c in side) for side in (above, below)))
 
 
-def _difference(left: _Ratio, right: _Ratio) -> _Ratio:
-    above, below = left.above * right.below - right.above * left.below, left.below * right.below
-    return _Ratio(*above.cancel(below, include=True)) if below.degree() else _Ratio(above, below)
+@cache
+def _field(symbol: Symbol) -> Any:
+    return sympy.QQ.frac_field(symbol)
+
+
+def _polynomials(ratio: Ratio, symbol: Symbol) -> list[Poly]:
+    return [Poly.from_list(list(map(sympy.Rational, side)), symbol, domain=sympy.QQ) for side in ratio]
+
+
+def _difference(left: list[Poly], right: list[Poly]) -> tuple[Poly, Poly]:
+    """Each is a numerator and a denominator."""
+    above, below = left[0] * right[1] - right[0] * left[1], left[1] * right[1]
+    return tuple(above.cancel(below, include=True)) if below.degree() else (above, below)
 
 
 def _odd_roots(polynomial: Poly, start: _Point, end: _Point) -> Iterator[_Point]:
     """The real roots of odd multiplicity: all those from `start` to `end`, and perhaps others."""
     if polynomial.degree() < 1:
         return
+    if polynomial.degree() == 1:
+        yield _Point(root := -polynomial.TC() / polynomial.LC(), root)
+        return
     top = None if end.high == sympy.oo else end.high
     # Looking for a root in the range is much cheaper than factoring.
-    if polynomial.degree() > 1 and not polynomial.intervals(inf=start.low, sup=top, fast=True):
+    if not polynomial.intervals(inf=start.low, sup=top, fast=True):
         return
     for factor, multiplicity in polynomial.factor_list()[1]:
         if multiplicity % 2 and factor.degree() == 1:
@@ -134,19 +179,18 @@ def _odd_roots(polynomial: Poly, start: _Point, end: _Point) -> Iterator[_Point]
                 yield _Point(low, high, factor.monic(), index)
 
 
-def _clear_winner(ratios: list[_Ratio], low: Expr, high: Expr) -> tuple[_Point, _Ratio]:
+def _clear_winner(ratios: list[Ratio], low: Expr, high: Expr) -> tuple[_Point, Ratio]:
     """A rational point inside the range with no pole and no tie for least, and the least there."""
     probes = (low + (high - low) / parts for parts in count(2))
     return next(
         (_Point(probe, probe), least[0])
         for probe in probes
-        if all(ratio.below.eval(probe) for ratio in ratios) and len(least := _least_at(ratios, probe)) == 1
+        if all(ratio.at(exact(probe)) is not None for ratio in ratios)
+        and len(least := least_at(ratios, exact(probe))) == 1
     )
 
 
-def _least_at(ratios: list[_Ratio], point: Expr) -> list[_Ratio]:
-    values = {
-        ratio: ratio.above.eval(point) / below for ratio in ratios if (below := ratio.below.eval(point))
-    }
-    least = min(values.values(), default=None)
-    return [ratio for ratio, value in values.items() if value == least]
+def least_at(ratios: list[Ratio], point: Number) -> list[Ratio]:
+    values = [(ratio, value) for ratio in ratios if (value := ratio.at(point)) is not None]
+    least = min((value for _, value in values), default=None)
+    return [ratio for ratio, value in values if value == least]

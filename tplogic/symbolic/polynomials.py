@@ -1,14 +1,17 @@
-"""The numeric sweep, run on polynomials.
+"""The numeric sweep, run with polynomials as its probabilities.
 
 A polynomial with whole coefficients can be read back from its value at powers of 2 that lie far enough
-apart (Kronecker substitution). So the sweep adds and multiplies plain integers, as it does for fractions.
+apart. So the sweep adds and multiplies plain integers, as it does for fractions. This is Kronecker
+substitution: see Harvey, "Faster polynomial multiplication via multipoint Kronecker substitution",
+Journal of Symbolic Computation 44(10), 2009.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 from operator import mul
+from typing import Any, TypeAlias
 
 import sympy
 from sympy import Expr
@@ -22,85 +25,101 @@ from tplogic.numeric.settings import WorkLimit
 MOST_TERMS = 20_000
 FACTORABLE_TERMS = 40
 
-Terms = dict[tuple[int, ...], int]
-"""Coefficients, by the power of each variable."""
+Polynomial: TypeAlias = Any
+"""An element of a sympy ring over the rationals. It maps the powers of the variables to a coefficient."""
 
 
-def chance_within(graph: Graph, ceiling: int, work_limit: WorkLimit) -> Expr:
+def chance_within(graph: Graph, ceiling: int, work_limit: WorkLimit) -> Polynomial:
     """The probability that the longest path is at most `ceiling`. The arcs' weights are expressions."""
-    packing = _Packing(graph, 1)
-    mass = longest_path(packing.graph, ceiling, ceiling, work_limit)
+    packing, graph = _packed_graph(graph, 1)
+    mass = longest_path(graph, ceiling, ceiling, work_limit)
     return packing.unpacked(mass.weights.get(ceiling, 0), mass.whole)
 
 
-def mean_excess(graph: Graph, floor: int, work_limit: WorkLimit) -> Expr:
-    """The expected amount by which the longest path passes `floor`."""
-    packing = _Packing(graph, heads(graph)[sink_of(graph)][1] - floor)
-    mass = longest_path(packing.graph, floor, None, work_limit)
+def mean_excess(graph: Graph, floor: int, work_limit: WorkLimit) -> Polynomial:
+    """The expected amount by which the longest path exceeds `floor`."""
+    packing, graph = _packed_graph(graph, heads(graph)[sink_of(graph)][1] - floor)
+    mass = longest_path(graph, floor, None, work_limit)
     return packing.unpacked(sum((v - floor) * weight for v, weight in mass.weights.items()), mass.whole)
 
 
-class _Packing:
-    """The graph with integer weights, with room to multiply a resulting weight by up to `factor`.
+def in_one_ring(weights: Iterable[Any]) -> tuple[Any, dict[Any, Polynomial]]:
+    """The ring, and each weight in it. What is no polynomial, such as 1/(1 + k), is one more variable."""
+    weights = list(dict.fromkeys(weights))
+    ring, polynomials = sympy.sring([sympy.sympify(w, strict=True) for w in weights], domain=sympy.QQ)
+    return ring, dict(zip(weights, polynomials))
 
-    Whatever is not a polynomial, such as 1/(1 + k), counts as one more variable.
+
+def _packed_graph(graph: Graph, room: int) -> tuple["Packing", Graph]:
+    masses = [mass.weights for arc in graph for mass in arc.parts]
+    ring, polynomial = in_one_ring(weight for mass in masses for weight in mass.values())
+    packing = Packing(ring, [{v: polynomial[weight] for v, weight in mass.items()} for mass in masses], room)
+    packed = iter(packing.masses)
+    return packing, [arc._replace(parts=[next(packed)]) if arc.parts else arc for arc in graph]
+
+
+class Packing:
+    """Independent distributions, with each polynomial weight packed into one integer.
+
+    Sums of products of one weight from each can be unpacked, even when multiplied by up to `room`.
     """
 
-    def __init__(self, graph: Graph, factor: int) -> None:
-        weights = {w: None for arc in graph for mass in arc.parts for w in mass.weights.values()}
-        ring, polynomials = sympy.sring([sympy.sympify(w, strict=True) for w in weights], domain=sympy.QQ)
-        polynomial = dict(zip(weights, polynomials))
-        self.variables: Sequence[Expr] = ring.symbols
-        self.sizes = [1] * len(self.variables)
+    def __init__(self, ring: Any, distributions: Sequence[Mapping[int, Polynomial]], room: int = 1) -> None:
+        self._ring = ring
+        self._sizes = [1] * len(ring.symbols)
         """One more than the highest power that each variable can reach."""
-        masses: dict[int, tuple[dict[int, Terms], int]] = {}
-        for position, arc in enumerate(graph):
-            for mass in arc.parts:
-                own = {value: polynomial[weight] for value, weight in mass.weights.items()}
-                whole = math.lcm(*(int(c.denominator) for p in own.values() for c in p.values()))
-                terms = {
-                    value: {powers: int(c * whole) for powers, c in p.items()} for value, p in own.items()
-                }
-                masses[position] = terms, whole
-                factor *= max(whole, sum(abs(c) for each in terms.values() for c in each.values()))
-                highest = map(max, zip(*(powers for each in terms.values() for powers in each)))
-                self.sizes = [size + power for size, power in zip(self.sizes, highest)]
-        if math.prod(self.sizes) > MOST_TERMS:
+        wholes = []
+        for weights in (distribution.values() for distribution in distributions):
+            wholes.append(whole := math.lcm(*(int(c.denominator) for p in weights for c in p.values())))
+            room *= max(whole, sum(abs(int(c * whole)) for p in weights for c in p.values()))
+            highest = map(max, zip(*(powers for p in weights for powers in p)))
+            self._sizes = [size + power for size, power in zip(self._sizes, highest)]
+        self.terms = math.prod(self._sizes)
+        if self.terms > MOST_TERMS:
             raise LimitError(f"It could have more than {MOST_TERMS:,} terms.")
-        self.width = factor.bit_length() // 8 + 1
+        self._width = room.bit_length() // 8 + 1
         """The bytes of one coefficient, with its sign."""
-        self.strides = list(accumulate(self.sizes, mul, initial=1))
-        self.graph = list(graph)
-        for position, (terms, whole) in masses.items():
-            packed = Mass({value: self._packed(each) for value, each in terms.items()}, whole)
-            self.graph[position] = graph[position]._replace(parts=[packed])
+        self._strides = list(accumulate(self._sizes, mul, initial=1))
+        self.masses = [
+            Mass({value: self._packed(weight, whole) for value, weight in distribution.items()}, whole)
+            for distribution, whole in zip(distributions, wholes)
+        ]
 
-    def _packed(self, terms: Terms) -> int:
-        return sum(c << 8 * self.width * sum(map(mul, powers, self.strides)) for powers, c in terms.items())
+    def _packed(self, weight: Polynomial, whole: int) -> int:
+        bits = 8 * self._width
+        return sum(
+            int(c * whole) << bits * sum(map(mul, powers, self._strides)) for powers, c in weight.items()
+        )
 
-    def unpacked(self, number: int, whole: int) -> Expr:
-        width, slots = self.width, self.strides[-1]
+    def unpacked(self, number: int, whole: int) -> Polynomial:
+        width, places = self._width, list(zip(self._strides, self._sizes))
         # Half a slot added to every coefficient makes them all positive, so none borrows from the next.
         half = 1 << 8 * width - 1
-        digits = (number + int.from_bytes(half.to_bytes(width) * slots)).to_bytes(width * slots, "little")
-        terms = {
-            tuple(slot // stride % size for stride, size in zip(self.strides, self.sizes)): coefficient
-            for slot in range(slots)
-            if (coefficient := int.from_bytes(digits[slot * width : (slot + 1) * width], "little") - half)
-        }
-        nested = _nested(terms, self.variables, whole)
-        if 1 < len(terms) <= FACTORABLE_TERMS and sum(self.sizes) <= FACTORABLE_TERMS:
-            return min(nested, sympy.factor(nested), key=lambda formula: len(str(formula)))
-        return nested
+        number += int.from_bytes(half.to_bytes(width) * self.terms)
+        digits = number.to_bytes(width * self.terms, "little")
+        return self._ring.dtype(
+            {
+                tuple(slot // stride % size for stride, size in places): sympy.QQ(coefficient, whole)
+                for slot in range(self.terms)
+                if (coefficient := int.from_bytes(digits[slot * width : (slot + 1) * width], "little") - half)
+            }
+        )
 
 
-def _nested(terms: Terms, variables: Sequence[Expr], whole: int) -> Expr:
+def expressed(polynomial: Polynomial, is_tidy: bool = True) -> Expr:
+    """As an ordinary expression. A tidy one is factored, if it is small and that reads shorter."""
+    nested = _nested(polynomial, polynomial.ring.symbols)
+    is_small = len(polynomial) <= FACTORABLE_TERMS and sum(polynomial.degrees()) < FACTORABLE_TERMS
+    if is_tidy and len(polynomial) > 1 and is_small:
+        return min(nested, sympy.factor(nested), key=lambda formula: len(str(formula)))
+    return nested
+
+
+def _nested(terms: Mapping[tuple[int, ...], Any], variables: Sequence[Expr]) -> Expr:
     """Collected by one variable after another, since Python cannot compile a flat sum of thousands."""
     if not variables:
-        return sympy.Rational(terms.get((), 0), whole)
-    by_power: defaultdict[int, Terms] = defaultdict(dict)
+        return sympy.QQ.to_sympy(terms.get((), sympy.QQ.zero))
+    by_power: defaultdict[int, dict[tuple[int, ...], Any]] = defaultdict(dict)
     for powers, coefficient in terms.items():
         by_power[powers[0]][powers[1:]] = coefficient
-    return sympy.Add(
-        *(variables[0] ** n * _nested(rest, variables[1:], whole) for n, rest in by_power.items())
-    )
+    return sympy.Add(*(variables[0] ** n * _nested(rest, variables[1:]) for n, rest in by_power.items()))

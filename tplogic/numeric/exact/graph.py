@@ -140,8 +140,8 @@ def _unbeaten(graph: Graph, bounds: Bounds, near: int, far: int) -> Graph:
     return kept
 
 
-def reduced(graph: Graph, work_limit: WorkLimit) -> Graph:
-    """With arcs in series added, arcs in parallel merged, and lone fixed arcs contracted."""
+def reduced(graph: Graph, work_limit: WorkLimit, kept: Iterable[int] = ()) -> Graph:
+    """With series arcs added, parallel arcs merged, and lone fixed arcs contracted. `kept` nodes stay."""
     leaving: defaultdict[int, dict[int, list[Arc]]] = defaultdict(dict)
     entering: defaultdict[int, dict[int, list[Arc]]] = defaultdict(dict)
 
@@ -158,7 +158,7 @@ def reduced(graph: Graph, work_limit: WorkLimit) -> Graph:
 
     for arc in graph:
         add(arc)
-    agenda, pinned = list(leaving), {node for arc in graph if arc.varies for node in arc[:2]}
+    agenda, pinned = list(leaving), {*kept, *(node for arc in graph if arc.varies for node in arc[:2])}
     while agenda:
         node = agenda.pop()
         if node in pinned or not entering.get(node) or not leaving.get(node):

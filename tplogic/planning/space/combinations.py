@@ -23,6 +23,7 @@ def _stated(*names: str) -> Callable[[Knowledge], bool]:
 USES = {
     "policy": ("A policy, which decides as the work runs,", "use `best`"),
     "formula": ("A formula", "use a sweep"),
+    "--free": ("A formula with a free time", "use a sweep"),
     "ranges": ("Exact ranges", "use a sweep"),
     "schedule": ("The most likely run", "use `risk`"),
     "--fractions": ("Exact numbers (--fractions, --method exact)", "let them be sampled"),
@@ -45,19 +46,20 @@ FEATURES = {
         "Give --correlation 0",
         tuple(use for use in USES if use != "hand-overs"),
     ),
+    "continuous estimates": Feature(_stated("outcome_step"), "Give --resolution", ("--free",)),
     "limited resources": Feature(
         lambda knowledge: knowledge.loads.scarce, "Leave them out", ("ranges", "--paper")
     ),
-    "periods": Feature(_stated("period_outcome"), "Leave them out", ("formula", "ranges", "hand-overs")),
+    "periods": Feature(_stated("period_outcome"), "Leave them out", ("formula", "--free", "ranges", "hand-overs")),
     "several windows": Feature(
-        _stated("time_window"), "Leave them out", ("formula", "ranges", "hand-overs", "--paper")
+        _stated("time_window"), "Leave them out", ("formula", "--free", "ranges", "hand-overs", "--paper")
     ),
     "estimates beside periods or windows": Feature(
         lambda knowledge: knowledge.has_periods and _stated("outcome_step", "period_step")(knowledge),
         "Give a --resolution",
-        ("policy", "formula", "ranges", "--fractions", "hand-overs"),
+        ("policy", "formula", "--free", "ranges", "--fractions", "hand-overs"),
     ),
-    "`--paper`": Feature(lambda _: False, "Leave it out", ("policy", "formula", "ranges", "hand-overs")),
+    "`--paper`": Feature(lambda _: False, "Leave it out", ("policy", "formula", "--free", "ranges", "hand-overs")),
 }
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 
 from tplogic.errors import InputError
 from tplogic.logic.engine.clauses import Clause, Definition
@@ -10,7 +11,7 @@ from tplogic.logic.programs.program import Program
 from tplogic.logic.syntax.parser import parse_goal
 from tplogic.logic.terms import Term, deref, fold
 from tplogic.planning.space.knowledge import Knowledge
-from tplogic.planning.space.shipped import playing, roles, shipped_arities
+from tplogic.planning.space.shipped import playing, roles, shipped_arities, shipped_rules
 
 _KINDS = {"admissible", "safe", "admissible_by_definition", "safe_by_definition"}
 """These are timed too, but the rules that derive plans are made of them."""
@@ -48,6 +49,37 @@ def refuse_numbered_filters(knowledge: Knowledge, where: str | None, parameter: 
                     f"{called} reads {_indicator(name)}, so {parameter} may change which plans there are, "
                     "and there are no exact ranges. Use a sweep."
                 )
+
+
+def refuse_rules_on_times(knowledge: Knowledge, where: str | None, name: str, facts: set[str]) -> None:
+    """Rules work on numbers, so none may change or read what follows from the `facts` with a free time."""
+    varying = _following(frozenset(facts))
+    acting = {each for each in knowledge.changed if roles()[each].name not in ("view", "definition")}
+    for changed in sorted(acting & {*varying, *playing("fit"), *knowledge.unbounded_by}):
+        raise InputError(
+            f"The rules change {_indicator(changed)}, which bears on what {name} does. "
+            "Rules work on numbers, not symbols: use a sweep."
+        )
+    own = {key: rule for key, rule in knowledge.program.definitions.items() if not rule.is_shipped}
+    for called, rule in _filters(knowledge, where, acting).items():
+        read = [_indicator(each) for each, _ in _shipped_calls(knowledge.program, rule) if each in varying]
+        if facts and ("parameter", 2) in own and name != "deadline" and "parameter" in reachable(own, rule):
+            read.append("parameter/2")
+        if read:
+            raise InputError(
+                f"{called} reads {read[0]}, which varies with {name}. Rules work on numbers, not symbols: "
+                "use a sweep."
+            )
+
+
+@cache
+def _following(facts: frozenset[str]) -> set[str]:
+    """These, and the shipped relations whose answers can depend on them."""
+    found = {*facts, *playing("timed")}
+    if facts & {"outcome", "risk_outcome"}:
+        found |= {"expected_cost", "duration_under_risks"}
+    rules = shipped_rules()
+    return found | {rule.name for rule in rules.values() if found & reachable(rules, rule)} & {*roles()}
 
 
 def _indicator(name: str) -> str:

@@ -1,0 +1,26 @@
+"""How much work and memory one formula may take before it is refused."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from tplogic.errors import LimitError
+from tplogic.numeric.settings import SEARCH_WORK, WorkLimit
+
+_BYTES = 600_000_000
+"""For one step. With the tables before it and sympy, the process stays under 1 GB."""
+
+
+class FormulaLimit(WorkLimit):
+    spent = 0.0
+
+    def spend(self, work: float, memory: float = 0, to_follow: float = 0) -> None:
+        self.spent += work
+        super().spend(work, float("inf") if memory > _BYTES else memory, to_follow)
+
+
+@contextmanager
+def formula_work(remedy: str) -> Iterator[FormulaLimit]:
+    try:
+        yield FormulaLimit(SEARCH_WORK)
+    except LimitError as error:
+        raise LimitError(f"The formula is too large to build. {error.message} {remedy}") from None
