@@ -50,7 +50,9 @@ FEATURES = {
     "limited resources": Feature(
         lambda knowledge: knowledge.loads.scarce, "Leave them out", ("ranges", "--paper")
     ),
-    "periods": Feature(_stated("period_outcome"), "Leave them out", ("formula", "--free", "ranges", "hand-overs")),
+    "periods": Feature(
+        _stated("period_outcome"), "Leave them out", ("formula", "--free", "ranges", "hand-overs")
+    ),
     "several windows": Feature(
         _stated("time_window"), "Leave them out", ("formula", "--free", "ranges", "hand-overs", "--paper")
     ),
@@ -59,7 +61,9 @@ FEATURES = {
         "Give a --resolution",
         ("policy", "formula", "--free", "ranges", "--fractions", "hand-overs"),
     ),
-    "`--paper`": Feature(lambda _: False, "Leave it out", ("policy", "formula", "--free", "ranges", "hand-overs")),
+    "`--paper`": Feature(
+        lambda _: False, "Leave it out", ("policy", "formula", "--free", "ranges", "hand-overs")
+    ),
 }
 
 
