@@ -47,7 +47,7 @@ FEATURES = {
     "shared risks": (lambda m: m.update(risks=RISKS), "", [], "shared risks"),
     "correlation": (lambda m: m.update(correlation=0.9), "", [], "correlat"),
     "continuous estimates": (
-        lambda m: m["tasks"]["end"].update(duration={"min": 1, "max": 3}),
+        lambda m: m["tasks"].update(easy={"duration": {"min": 8, "max": 9}}),
         "",
         [],
         "continuous",

@@ -109,7 +109,7 @@ def ranges(session: Session) -> None:
         return say_json(found.to_json())
     if found.is_time:
         return _say_ranges(found)
-    rows = [[_exactly(low), _exactly(high), found.describe(plan)] for low, high, plan in found]
+    rows = [[_exactly(low), _exactly(high), line] for (low, high, _), line in zip(found, found.lines())]
     return table([[f"{parameter} from", "to", "best plan"], *rows], "<<<")
 
 
@@ -154,7 +154,7 @@ def overtake(session: Session) -> None:
 
 
 def _say_ranges(found: "Ranges") -> None:
-    rows = [[one.describe(found.parameter), found.describe(one.plan)] for one in found]
+    rows = [[one.describe(found.parameter), line] for one, line in zip(found, found.lines())]
     table([["range", "best plan"], *rows], "<<")
 
 

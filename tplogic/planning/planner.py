@@ -535,7 +535,7 @@ class Planner:
         then piecewise, and `admissible` and `safe` are conditions.
 
         >>> planner.formulas(plan).cost, planner.formulas(plan, free="deadline").safe
-        (157/5 - 4*soft, 31 <= deadline)
+        (157/5 - 4*soft, 34 <= deadline)
         """
         return self.analysis().formulas(plan, fixed, free)
 

@@ -76,7 +76,11 @@ class FreePlan:
             needed = ((self.domain.needed(dict(sorted(key))), weight) for key, weight in terms.items())
             terms = _gathered((limits, weight) for limits, weight in needed if limits is not None)
             self._count(len(terms), work_limit)
-            return works * sympy.Add(*(self._chance_if(dict(key), weight) for key, weight in terms.items()))
+            symbols = self.domain.symbols
+            cases = ((works * self._expressed(w), inequalities(dict(key), symbols)) for key, w in terms.items())
+            return sympy.Add(
+                *(p if test is sympy.true else sympy.Piecewise((p, test), (0, True), evaluate=False) for p, test in cases)
+            )
 
     def time(self) -> Any:
         with formula_work(_REMEDY) as work_limit:
@@ -208,10 +212,6 @@ class FreePlan:
             tidied(sympy.Add(extra, *(self._expressed(total) * x for total, x in zip(sums, [*symbols, 1])))),
             *(self._expressed(weight) * formula_of(dict(key), symbols) for key, weight in terms.items()),
         )
-
-    def _chance_if(self, limits: Maximum, weight: Polynomial) -> Expr:
-        chance, condition = self._expressed(weight), inequalities(limits, self.domain.symbols)
-        return sympy.Piecewise((chance, condition), (0, True), evaluate=False) if limits else chance
 
     def _expressed(self, weight: Polynomial) -> Expr:
         return expressed(weight, self._is_tidy and len(weight) < 10)

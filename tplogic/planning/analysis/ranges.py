@@ -7,6 +7,8 @@ from tplogic.planning.plan import Plan
 from tplogic.planning.tables import Table, Tabular
 from tplogic.symbolic.steps import Steps
 
+_FEW_CHOICES = 5
+
 
 class _Range(NamedTuple):
     low: Any
@@ -43,6 +45,15 @@ class Ranges(list[Range], Tabular):
         """A plan by what sets it apart from the other leaders."""
         return "none" if plan is None else plan.describe(self.curves) if plan.has_choices else "the only one"
 
+    def lines(self) -> list[str]:
+        """The plan of each range in words. Where that is long, only what differs from the one before."""
+        lines, before = [], None
+        for _, _, plan in self:
+            is_long = plan and len(plan.described_choices(self.curves)) > _FEW_CHOICES
+            lines.append(f"as above, but {plan.describe([before])}" if plan and before and is_long else self.describe(plan))
+            before = plan
+        return lines
+
     def table(self) -> Table:
         return Table.of(
             {
@@ -70,7 +81,7 @@ class Ranges(list[Range], Tabular):
         return f"<{len(self)} ranges of {self.parameter}, with {len(plans)} best plans>"
 
     def _repr_html_(self) -> str:
-        rows = [(one.describe(self.parameter), self.describe(one.plan)) for one in self]
+        rows = zip((one.describe(self.parameter) for one in self), self.lines())
         return Table(("range", f"best plan by {self.by}"), list(rows))._repr_html_()
 
 
