@@ -356,3 +356,24 @@ def test_a_plot_is_written(cli, suffix, start):
     assert Path(f"p.{suffix}").read_bytes().startswith(start)
     assert suffix != "svg" or "arrive via ridge; analyse via scoop" in Path("p.svg").read_text()
     assert cli("ranges", "examples/rover.yaml", "--plot", "p.txt").status == 2
+
+
+def test_a_chain_of_many_free_times_has_a_short_time_and_short_conditions():
+    names = [f"d{n}" for n in range(12)]
+    tasks = {name: either(name, 3) | {"after": names[:n][-1:]} for n, name in enumerate(names)}
+    found = formulas_of(tasks, names, parameters=dict.fromkeys(names, 1), deadline=40)
+    symbols = sympy.symbols(names)
+    assert found.time == sum(symbols) / 2 + 18
+    assert found.safe == (sum(Max(3, each) for each in symbols) <= 40)
+    assert found.admissible is sympy.true
+    tasks = {f"t{n}": either("d", n + 1) | {"after": [f"t{n - 1}"] * bool(n)} for n in range(6)}
+    assert formulas_of(tasks, "d", deadline=25).safe == (d <= Rational(10, 3))
+
+
+def test_one_window_and_optional_goals_may_be_free():
+    tasks = {"a": {"duration": 2, "windows": [["w", "d + 5"]]}, "more": {"duration": "d"}}
+    planner = planner_of(tasks, optional={"more": 4})
+    found = planner.formulas(next(planner.plans(without="more")), free=["d", "w"])
+    assert (as_python(found.safe), found.cost) == ("w - 3 <= d", 4)
+    ranges = planner.analysis().ranges("d", high=20)
+    assert [(one.high, one.plan.skipped) for one in ranges] == [(8, ()), (20, ("more",))]

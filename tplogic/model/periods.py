@@ -41,7 +41,7 @@ def read_windows(task: Spec, path: Path, scope: Scope) -> list[tuple[Number, Num
     for index, pair in enumerate(listing):
         at = (*where, index)
         is_pair = isinstance(pair, list) and len(pair) == 2
-        opens, closes = (scope.time(pair[end], at, bool(end)) if is_pair else None for end in (0, 1))
+        opens, closes = (scope.time(pair[end], (*at, end), bool(end)) if is_pair else None for end in (0, 1))
         if opens is None or closes is None:
             raise Fault(f"{subject(where)} must each be [opens, closes], as in [[10, 14], [30, 36]]", at)
         if closes < opens:

@@ -59,7 +59,9 @@ class Scope:
         """A length of time. A parameter in it takes its value."""
         form = self.form(value, path, least, most)
         if forms.symbolic(form):
-            self.time_forms[path] = form
+            # Two values in one place must both be kept.
+            is_taken = self.time_forms.get(path, form) != form
+            self.time_forms[(*path, "", len(self.time_forms)) if is_taken else path] = form
         return self.value(form)
 
     def time(self, value: object, path: Path, end: bool) -> Number | None:

@@ -6,26 +6,19 @@ The forward pass is run on maxima of linear functions. It leaves a limit for eac
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations, pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy
 from sympy import Expr
 
 from tplogic.numeric.network import Number
-from tplogic.numeric.settings import WorkLimit
 from tplogic.numeric.ticks import common_unit
+from tplogic.symbolic.arcs import Timing
 from tplogic.symbolic.linear import Domain, Linear, Maximum, Slope, formula_of, greatest, negated, plus
-from tplogic.symbolic.paths import WORK_A_PAIR
 from tplogic.symbolic.steps import Steps, solved, summed
 
-
-class Timing(NamedTuple):
-    """The times of a task, apart from its duration."""
-
-    release: Maximum
-    after: Sequence[tuple[str, Maximum]]
-    lateness: Maximum
-    """What to add to its end to get how late it is. It is empty if there is no due."""
+_FEW_MAXIMA = 4
+"""So many are multiplied out into the paths, where they simplify further. Each may double the paths."""
 
 
 def on_time(
@@ -33,44 +26,42 @@ def on_time(
     durations: Mapping[str, Sequence[Linear]],
     longest: bool,
     domain: Domain,
-    work_limit: WorkLimit,
 ) -> Any:
     """Whether the run is on time in which each task takes the longest, or the shortest, of its `durations`.
 
     A duration is cut off at 0. Where only one free time bears on the answer, that is `Steps`.
     """
+    own = {task: _deciding(functions, longest, domain) for task, functions in durations.items()}
     # The least of several durations is no maximum of linear functions, so it becomes one more variable.
-    shortest = {} if longest else {task: _least(own, domain) for task, own in durations.items()}
-    minima = list(dict.fromkeys(own for own in shortest.values() if len(own) > 1))
-    wide, padding = _widened(domain, minima), (0,) * len(minima)
+    extremes = list(dict.fromkeys(each for each in own.values() if len(each) > 1))
+    extremes = [] if longest and len(extremes) <= _FEW_MAXIMA else extremes
+    wide, padding = _widened(domain, extremes, longest), (0,) * len(extremes)
 
     def padded(time: Maximum) -> Maximum:
         return {slope + padding: constant for slope, constant in time.items()}
 
     def unbeaten(*times: Maximum) -> Maximum:
-        time = greatest(item for time in times for item in time.items())
-        work_limit.spend(WORK_A_PAIR * len(time) ** 2 * (1 + 10 * len(minima)))
-        return wide.unbeaten(time)
+        return wide.unbeaten(greatest(item for time in times for item in time.items()))
 
     ends: dict[str, Maximum] = {}
     late: Maximum = {}
     for task, (release, after, lateness) in timings.items():
-        own = padded(greatest(durations[task] if longest else shortest[task]))
-        if shortest.get(task) in minima:
-            own = {domain.flat + tuple(int(each == shortest[task]) for each in minima): 0}
+        duration = padded(dict(own[task]))
+        if own[task] in extremes:
+            duration = {domain.flat + tuple(int(each == own[task]) for each in extremes): 0}
         start = unbeaten(padded(release), *(plus(ends[before], padded(delay)) for before, delay in after))
-        ends[task] = plus(start, unbeaten(own, {wide.flat: 0}))
+        ends[task] = plus(start, unbeaten(duration, {wide.flat: 0}))
         late = unbeaten(late, plus(ends[task], padded(lateness)))
-    work_limit.spend(20 * WORK_A_PAIR * len(late) ** 2 * len(wide.flat))
     if (limits := wide.needed(late)) is None:
         return Steps(domain.symbols[0], [], [False])
     size = len(domain.flat)
-    used = [minimum for place, minimum in enumerate(minima, size) if any(slope[place] for slope in limits)]
-    slopes = [*(slope[:size] for slope in limits), *(slope for minimum in used for slope, _ in minimum)]
+    used = [each for place, each in enumerate(extremes, size) if any(slope[place] for slope in limits)]
+    slopes = [*(slope[:size] for slope in limits), *(slope for each in used for slope, _ in each)]
     if (axis := only_axis(slopes)) is not None:
-        return _ranges(limits, minima, axis, domain)
-    least = [[formula_of(dict([each]), domain.symbols) for each in minimum] for minimum in minima]
-    return inequalities(limits, [*domain.symbols, *(sympy.Min(*each, evaluate=False) for each in least)])
+        return _ranges(limits, extremes, max if longest else min, axis, domain)
+    written = [[formula_of(dict([function]), domain.symbols) for function in each] for each in extremes]
+    extreme = sympy.Max if longest else sympy.Min
+    return inequalities(limits, [*domain.symbols, *(extreme(*each, evaluate=False) for each in written)])
 
 
 def only_axis(slopes: Sequence[Slope]) -> int | None:
@@ -96,29 +87,36 @@ def inequalities(limits: Maximum, symbols: Sequence[Expr]) -> Any:
     return sympy.And(*found)
 
 
-def _least(functions: Sequence[Linear], domain: Domain) -> tuple[Linear, ...]:
-    """Those that can be the least."""
-    return tuple(sorted(map(negated, domain.unbeaten(greatest(map(negated, functions))).items())))
+def _deciding(functions: Sequence[Linear], longest: bool, domain: Domain) -> tuple[Linear, ...]:
+    """Those that can be the longest, or the shortest."""
+    if longest:
+        return tuple(sorted(domain.unbeaten(greatest(functions)).items()))
+    return tuple(map(negated, _deciding(list(map(negated, functions)), True, domain)))
 
 
-def _widened(domain: Domain, minima: Sequence[tuple[Linear, ...]]) -> Domain:
-    """With a variable for each minimum, which is at most each of its functions."""
-    if not minima:
+def _widened(domain: Domain, extremes: Sequence[tuple[Linear, ...]], longest: bool) -> Domain:
+    """With a variable for each maximum, which is at least each of its functions, or for each minimum."""
+    if not extremes:
         return domain
-    limits = [(slope + (0,) * len(minima), constant) for slope, constant in domain.limits.items()]
-    for minimum in minima:
-        own = tuple(int(each == minimum) for each in minima)
-        limits += [(slope + own, constant) for slope, constant in map(negated, minimum)]
-        bounds = [domain.least(slope, domain.flat) + constant for slope, constant in minimum]
-        if not isinstance(least := min(bounds), float):
-            limits.append((domain.flat + negated((own, 0))[0], least))
-    return Domain([*domain.symbols, *(sympy.Dummy() for _ in minima)], limits, ())
+    limits = [(slope + (0,) * len(extremes), constant) for slope, constant in domain.limits.items()]
+    for extreme in extremes:
+        own = tuple(-int(each == extreme) for each in extremes)
+        gaps = [(slope + own, constant) for slope, constant in extreme]
+        limits += gaps if longest else map(negated, gaps)
+        least = (max if longest else min)(domain.least(slope, domain.flat) + c for slope, c in extreme)
+        if not isinstance(least, float):
+            limits.append((domain.flat + own, least))
+    return Domain([*domain.symbols, *(sympy.Dummy() for _ in extremes)], limits, ()).metered(
+        domain.work_limit
+    )
 
 
-def _ranges(limits: Maximum, minima: Sequence[tuple[Linear, ...]], axis: int, domain: Domain) -> Steps:
+def _ranges(
+    limits: Maximum, extremes: Sequence[tuple[Linear, ...]], pick: Any, axis: int, domain: Domain
+) -> Steps:
     """Between the points at which two durations of a task cross, every limit is a line."""
     low, high = within = domain.interval(axis)
-    lines = [[(slope[axis], constant) for slope, constant in minimum] for minimum in minima]
+    lines = [[(slope[axis], constant) for slope, constant in extreme] for extreme in extremes]
     pairs = (pair for own in lines for pair in combinations(own, 2))
     crossings = {Fraction(d - c, a - b) for (a, c), (b, d) in pairs if a != b}
     intervals = []
@@ -127,10 +125,10 @@ def _ranges(limits: Maximum, minima: Sequence[tuple[Linear, ...]], axis: int, do
         inside: Number = (
             Fraction(sum(finite), 2) if len(finite) > 1 else sum(finite) + (1 if start in finite else -1)
         )
-        least = [min(own, key=lambda line: line[0] * inside + line[1]) for own in lines]
+        picked = [pick(own, key=lambda line: line[0] * inside + line[1]) for own in lines]
         here = []
         for slope, constant in limits.items():
-            uses = list(zip(slope[len(domain.flat) :], least))
+            uses = list(zip(slope[len(domain.flat) :], picked))
             here.append(
                 (slope[axis] + sum(n * a for n, (a, _) in uses), constant + sum(n * c for n, (_, c) in uses))
             )

@@ -14,23 +14,23 @@ from tplogic.errors import InputError, LimitError
 from tplogic.numeric.network import Activity, Network
 from tplogic.numeric.settings import WorkLimit
 from tplogic.numeric.shared_risks import Effect, SharedRisk
+from tplogic.symbolic.arcs import Terms, Timing, arcs_of
 from tplogic.symbolic.closed_forms import WORK_A_SCENARIO, Formulas, shortest
-from tplogic.symbolic.conditions import Timing, inequalities, on_time, only_axis
+from tplogic.symbolic.conditions import inequalities, on_time, only_axis
 from tplogic.symbolic.limits import formula_work
 from tplogic.symbolic.linear import Domain, Linear, Maximum, formula_of, greatest, linear, negated, plus
-from tplogic.symbolic.paths import WORK_A_PAIR, FreeArc, LongestPath
+from tplogic.symbolic.paths import LongestPath, in_series
 from tplogic.symbolic.polynomials import Polynomial, expressed, in_one_ring
 from tplogic.symbolic.steps import Steps, rational, solved, summed, weighted_maxima
 
 MOST_PIECES = 1_000
 _WORK_AN_OUTCOME, _WORK_A_PIECE = 5_000, 40_000
+_SHARE = 0.6
+"""Of the work of a formula, for each of the numbers, which are found one after another."""
 _REMEDY = (
     "Free fewer times, fix some parameters with --set NAME=VALUE, or give tasks fewer outcomes. "
     "Admissible and safe alone are far smaller (`formula --conditions`)."
 )
-
-Terms = dict[frozenset[Linear], Polynomial]
-"""Maxima of linear functions, each with a weight."""
 
 
 class FreePlan:
@@ -55,16 +55,16 @@ class FreePlan:
 
     def holds(self, kind: str) -> Any:
         """Where it is `admissible`, or `safe`."""
-        with formula_work("Free fewer times.") as work_limit:
+        with formula_work("Free fewer times.", _SHARE) as work_limit:
             durations = {
                 a.name: [duration for duration, _ in self._outcomes(a, {}, work_limit)]
                 for a in self.network.activities
             }
-            return on_time(self._timings, durations, kind == "safe", self.domain, work_limit)
+            return on_time(self._timings, durations, kind == "safe", self.domain.metered(work_limit))
 
     def probability(self) -> Any:
         works = sympy.Mul(*(activity.reliability for activity in self.network.activities))
-        with formula_work(_REMEDY) as work_limit:
+        with formula_work(_REMEDY, _SHARE) as work_limit:
             ring, terms = self._longest_paths(True, work_limit)
             if (axis := only_axis([slope for key in terms for slope, _ in key])) is not None:
                 within = self.domain.interval(axis)
@@ -72,18 +72,26 @@ class FreePlan:
                 steps = summed(self.domain.symbols[axis], chances, within, ring.zero)
                 self._count(len(steps.breaks), work_limit)
                 return steps.mapped(lambda chance: works * self._expressed(chance))
-            work_limit.spend(sum(60 * WORK_A_PAIR * len(key) ** 2 * len(self.domain.flat) for key in terms))
-            needed = ((self.domain.needed(dict(sorted(key))), weight) for key, weight in terms.items())
+            self._count(len(terms) // 10, work_limit)
+            needed = (
+                (self.domain.metered(work_limit).needed(dict(sorted(key))), weight)
+                for key, weight in terms.items()
+            )
             terms = _gathered((limits, weight) for limits, weight in needed if limits is not None)
             self._count(len(terms), work_limit)
             symbols = self.domain.symbols
-            cases = ((works * self._expressed(w), inequalities(dict(key), symbols)) for key, w in terms.items())
+            cases = (
+                (works * self._expressed(w), inequalities(dict(key), symbols)) for key, w in terms.items()
+            )
             return sympy.Add(
-                *(p if test is sympy.true else sympy.Piecewise((p, test), (0, True), evaluate=False) for p, test in cases)
+                *(
+                    p if test is sympy.true else sympy.Piecewise((p, test), (0, True), evaluate=False)
+                    for p, test in cases
+                )
             )
 
     def time(self) -> Any:
-        with formula_work(_REMEDY) as work_limit:
+        with formula_work(_REMEDY, _SHARE) as work_limit:
             return self._mean(self._longest_paths(False, work_limit)[1], -self.network.start, work_limit)
 
     def cost(self) -> Any:
@@ -91,7 +99,7 @@ class FreePlan:
         activities, flat = self.network.activities, self.domain.flat
         costs = [chance * cost for a in activities for _, chance, cost in a.outcomes]
         costs += [risk.expected_cost for risk in self.network.risks]
-        with formula_work(_REMEDY) as work_limit:
+        with formula_work(_REMEDY, _SHARE) as work_limit:
             paid: list[tuple[Maximum, Any]] = [({flat: 0}, 0)]
             for a in (a for a in activities if a.risks and a.cost_rate != 0):
                 costs += [-a.cost_rate * chance * own for own, chance, _ in a.outcomes]
@@ -124,7 +132,7 @@ class FreePlan:
             yield self._linear(took, subject), chance * math.prod(e.probability for e in draw)
 
     def _longest_paths(self, is_lateness: bool, work_limit: WorkLimit) -> tuple[Any, Terms]:
-        """The distribution of the worst lateness, or of the finish, over every draw of the shared risks."""
+        """The distribution of the worst lateness, or terms whose weighted sum is the mean finish."""
         activities = self.network.activities
         struck = Counter(risk for activity in activities for risk in activity.risks)
         shared = [risk for risk in self.network.risks if struck[risk] > 1]
@@ -136,57 +144,15 @@ class FreePlan:
         ring, polynomial = in_one_ring(
             [*chances, *(p for each in outcomes for own in each.values() for _, p in own)]
         )
-        found = []
+        found, domain = [], self.domain.metered(work_limit)
         for chance, each in zip(chances, outcomes):
             lengths = {t: _gathered((self._cut(d), polynomial[p]) for d, p in own) for t, own in each.items()}
-            paths = LongestPath(self.domain, is_lateness, work_limit)
-            rows = paths.distribution(self._arcs(lengths, is_lateness, work_limit), ring)
-            found += [(length, weight * polynomial[chance]) for length, weight in rows]
+            arcs = arcs_of(self._timings, lengths, is_lateness, domain)
+            # The mean of a sum is the sum of the means, so there each stretch may be swept by itself.
+            for part in [arcs] if is_lateness or not arcs else in_series(arcs):
+                rows = LongestPath(domain, is_lateness).distribution(part, ring)
+                found += [(length, weight * polynomial[chance]) for length, weight in rows]
         return ring, _gathered(found)
-
-    def _arcs(self, durations: dict[str, Terms], is_lateness: bool, work_limit: WorkLimit) -> list[FreeArc]:
-        """Only an uncertain task or a join needs a node. The end of another is a fixed offset from one."""
-        flat, arcs = self.domain.flat, []
-        ends: dict[str, dict[int, Maximum]] = {}
-        exits: dict[Any, dict[int, Maximum]] = {}
-
-        def join(waits: dict[int, Maximum], earlier: dict[int, Maximum], delay: Maximum) -> None:
-            for node, offset in earlier.items():
-                both = greatest([*waits.get(node, {}).items(), *plus(offset, delay).items()])
-                work_limit.spend(WORK_A_PAIR * (3 + len(both) ** 2))
-                waits[node] = self.domain.unbeaten(both)
-
-        for index, (task, (release, after, lateness)) in enumerate(self._timings.items()):
-            # A release cannot bind if a predecessor with no lead has one as late.
-            is_implied = any(
-                self.domain.beats(plus(self._timings[before].release, delay), release)
-                for before, delay in after
-            )
-            waits = {} if is_implied else {0: release}
-            for before, delay in after:
-                join(waits, ends[before], delay)
-            lengths = [dict(key) for key in durations[task]]
-            if len(waits) > 1:
-                arcs += [FreeArc(node, 2 * index + 1, [wait]) for node, wait in waits.items()]
-                waits = {2 * index + 1: {flat: 0}}
-            if len(lengths) == 1:
-                join(ends.setdefault(task, {}), waits, lengths[0])
-            else:
-                ((node, wait),) = waits.items()
-                if wait.keys() != {flat}:
-                    arcs.append(FreeArc(node, node := 2 * index + 1, [wait]))
-                    wait = {flat: 0}
-                lengths = [plus(wait, length) for length in lengths]
-                arcs.append(FreeArc(node, 2 * index + 2, lengths, list(durations[task].values())))
-                ends[task] = {2 * index + 2: {flat: 0}}
-            for slope, constant in (lateness if is_lateness else {flat: 0}).items():
-                join(exits.setdefault(slope, {}), ends[task], {flat: constant})
-        # The dues of one slope share a last arc, so that a free deadline stands in the graph only once.
-        first = 2 * len(ends) + 1
-        for last, (slope, waits) in enumerate(exits.items(), first):
-            arcs += [FreeArc(node, last, [wait]) for node, wait in waits.items()]
-            arcs.append(FreeArc(last, first + len(exits), [{slope: 0}]))
-        return arcs
 
     def _mean(self, terms: Terms, extra: Any, work_limit: WorkLimit) -> Any:
         """`extra` plus the sum of each maximum times its weight."""

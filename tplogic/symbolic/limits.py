@@ -19,8 +19,8 @@ class FormulaLimit(WorkLimit):
 
 
 @contextmanager
-def formula_work(remedy: str) -> Iterator[FormulaLimit]:
+def formula_work(remedy: str, share: float = 1) -> Iterator[FormulaLimit]:
     try:
-        yield FormulaLimit(SEARCH_WORK)
+        yield FormulaLimit(share * SEARCH_WORK)
     except LimitError as error:
         raise LimitError(f"The formula is too large to build. {error.message} {remedy}") from None

@@ -7,6 +7,7 @@ rule of Bland, "New finite pivoting rules for the simplex method", Math. of Oper
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from copy import copy
 from fractions import Fraction
 from operator import add, mul, sub
 from typing import Any, TypeAlias
@@ -15,6 +16,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from tplogic.numeric.network import Number, plain
+from tplogic.numeric.settings import WorkLimit
 
 Slope: TypeAlias = tuple[Number, ...]
 """The coefficient of each free time."""
@@ -23,6 +25,8 @@ Linear: TypeAlias = tuple[Slope, Number]
 Maximum: TypeAlias = dict[Slope, Number]
 """The greatest of some linear functions. Of those with one slope, only the greatest constant matters."""
 
+_WORK_A_PAIR, _WORK_AN_ENTRY = 200, 60
+"""In rows of a sweep: comparing two linear functions, and one entry of a simplex tableau."""
 _FAR = 10**300
 """Stands for a missing bound in a linear program. A model's numbers have at most 100 digits."""
 
@@ -68,11 +72,18 @@ class Domain:
         self.symbols, self.limits, self.usual = tuple(symbols), greatest(limits), usual
         self.flat: Slope = (0,) * len(symbols)
         self._least: dict[tuple[Slope, Slope], Any] = {}
+        self.work_limit = WorkLimit(math.inf)
+
+    def metered(self, work_limit: WorkLimit) -> "Domain":
+        """The same domain, which counts its work against a limit."""
+        other = copy(self)
+        other.work_limit = work_limit
+        return other
 
     def least(self, slope: Slope, less: Slope) -> Any:
         """The least value of `(slope - less) * x`, which may be minus infinity."""
         if (slope, less) not in self._least:
-            self._least[slope, less] = _minimum(tuple(map(sub, slope, less)), self.limits.items())
+            self._least[slope, less] = self._minimum(tuple(map(sub, slope, less)), {})
         return self._least[slope, less]
 
     def interval(self, axis: int) -> tuple[Any, Any]:
@@ -82,6 +93,7 @@ class Domain:
 
     def assured(self, time: Maximum, slope: Slope) -> Any:
         """The greatest constant with which a function of this slope never exceeds one of those in `time`."""
+        self.work_limit.spend(_WORK_A_PAIR * (1 + len(time)))
         return max((constant + self.least(own, slope) for own, constant in time.items()), default=-math.inf)
 
     def beats(self, time: Maximum, other: Maximum, strictly: bool = False) -> bool:
@@ -100,14 +112,17 @@ class Domain:
 
     def needed(self, limits: Maximum) -> Maximum | None:
         """Those of some further limits that the others do not imply, or None if they cannot all hold."""
-        if _minimum(self.flat, [*self.limits.items(), *limits.items()]) == math.inf:
+        if self._minimum(self.flat, limits) == math.inf:
             return None
         kept = dict(limits)
         for slope, constant in limits.items():
             del kept[slope]
-            if _minimum(negated((slope, 0))[0], [*self.limits.items(), *kept.items()]) < constant:
+            if self._minimum(negated((slope, 0))[0], kept) < constant:
                 kept[slope] = constant
         return kept
+
+    def _minimum(self, objective: Slope, further: Maximum) -> Any:
+        return _minimum(objective, [*self.limits.items(), *further.items()], self.work_limit)
 
     def value(self, time: Maximum) -> Number:
         """At the usual point."""
@@ -125,8 +140,10 @@ def formula_of(time: Mapping[Slope, Number], symbols: Sequence[Expr]) -> Expr:
     return written(shared) + (sympy.Max(*own, evaluate=False) if len(own) > 1 else own[0])
 
 
-def _minimum(objective: Slope, limits: Collection[Linear]) -> Any:
+def _minimum(objective: Slope, limits: Collection[Linear], work_limit: WorkLimit) -> Any:
     """The least `objective * x` under the limits: infinity if they cannot hold, minus that if unbounded."""
+    work = _WORK_AN_ENTRY * (len(limits) + 2) * (len(objective) + 6)
+    work_limit.spend(work)
     # Start at the best corner of the box around the limits. Each x is then `corner + sign * slack`.
     signs = [1 if weight >= 0 else -1 for weight in objective]
     corner: list[Number] = [-sign * _FAR for sign in signs]
@@ -143,6 +160,7 @@ def _minimum(objective: Slope, limits: Collection[Linear]) -> Any:
     rows = {len(signs) + number: in_slacks(*negated(limit)) for number, limit in enumerate(limits)}
     slacks = list(range(len(signs)))
     while (broken := min((number for number, row in rows.items() if row[-1] < 0), default=None)) is not None:
+        work_limit.spend(work)
         row = rows.pop(broken)
         if not (helping := [place for place, weight in enumerate(row[:-1]) if weight > 0]):
             return math.inf

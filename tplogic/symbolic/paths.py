@@ -10,19 +10,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tplogic.numeric.exact.graph import Arc, Graph, least_length, reduced
+from tplogic.numeric.exact.graph import Arc, Graph, end_to_end, least_length, reduced
 from tplogic.numeric.exact.masses import Mass, product_work
 from tplogic.numeric.exact.order import sweep_order
 from tplogic.numeric.exact.rows import merged
 from tplogic.numeric.exact.sweep import PERSISTENCE, longest_path
 from tplogic.numeric.network import Number, plain
-from tplogic.numeric.settings import WorkLimit
 from tplogic.numeric.ticks import Array, common_unit, in_units
 from tplogic.symbolic.linear import Domain, Maximum, Slope, added, greatest, plus
 from tplogic.symbolic.polynomials import Packing, Polynomial
 
-WORK_A_PAIR = 150
-"""Of comparing two linear functions, in rows of a sweep."""
 _WORK_A_ROW, _WORK_A_TERM = 3_000, 150
 """Of turning a row of the last table into a term of a formula, and each term of its weight."""
 
@@ -33,13 +30,19 @@ Rows = tuple[list[tuple[Maximum, int]], int]
 
 
 class FreeArc(NamedTuple):
-    """It takes one of its `lengths`. Nodes are numbers that rise along every arc, from the source, 0."""
+    """It takes one of its `lengths`. Nodes are numbers that rise along every arc."""
 
     start: int
     end: int
     lengths: Sequence[Maximum]
     weights: Sequence[Any] = (1,)
     whole: int = 1
+
+
+def in_series(arcs: list[FreeArc]) -> list[list[FreeArc]]:
+    """The stretches between the nodes that every path passes."""
+    own = iter(arcs)
+    return [[next(own) for _ in part] for part in end_to_end([Arc(*arc[:2], 0, 0) for arc in arcs])]
 
 
 class _Bounds(NamedTuple):
@@ -50,14 +53,14 @@ class _Bounds(NamedTuple):
 class LongestPath:
     """With `is_lateness`, only whether the path exceeds 0 matters, and runs that always do are left out."""
 
-    def __init__(self, domain: Domain, is_lateness: bool, work_limit: WorkLimit) -> None:
-        self._domain, self._is_lateness, self._work_limit = domain, is_lateness, work_limit
+    def __init__(self, domain: Domain, is_lateness: bool) -> None:
+        self._domain, self._is_lateness, self._work_limit = domain, is_lateness, domain.work_limit
         self._floor: Maximum = {domain.flat: 0} if is_lateness else {}
         self._unit: Number = 1
 
     def distribution(self, arcs: list[FreeArc], ring: Any) -> Iterator[tuple[Maximum, Polynomial]]:
-        """Each length with its probability. The arcs' weights are polynomials of the `ring`."""
-        arcs = self._pruned(sorted(arcs, key=lambda arc: arc.start)) if arcs else []
+        """Each length with its probability. The arcs are in order, with weights of the `ring`."""
+        arcs = self._pruned(arcs) if arcs else []
         random = [place for place, arc in enumerate(arcs) if len(arc.lengths) > 1]
         packing = Packing(ring, [dict(enumerate(arcs[place].weights)) for place in random])
         for place, (weights, whole) in zip(random, packing.masses):
@@ -66,11 +69,7 @@ class LongestPath:
         rows, whole = self._rows(arcs) if arcs else ([(self._floor, 1)], 1)
         self._work_limit.spend(len(rows) * _WORK_A_TERM * packing.terms, len(rows) * 300 * packing.terms)
         for length, weight in rows:
-            yield self._unbeaten(length), packing.unpacked(weight, whole)
-
-    def _unbeaten(self, time: Maximum) -> Maximum:
-        self._work_limit.spend(WORK_A_PAIR * len(time) ** 2)
-        return self._domain.unbeaten(time)
+            yield self._domain.unbeaten(length), packing.unpacked(weight, whole)
 
     def _own_bounds(self, arc: FreeArc) -> _Bounds:
         upper = greatest(item for length in arc.lengths for item in length.items())
@@ -78,12 +77,14 @@ class LongestPath:
             return _Bounds(upper, upper)
         slopes = [*upper, self._domain.flat]
         lower = {s: min(self._domain.assured(length, s) for length in arc.lengths) for s in slopes}
-        return _Bounds(self._unbeaten({s: c for s, c in lower.items() if c > -math.inf}), upper)
+        return _Bounds(self._domain.unbeaten({s: c for s, c in lower.items() if c > -math.inf}), upper)
 
     def _extended(self, known: _Bounds | None, near: _Bounds, arc: _Bounds) -> _Bounds:
         """The bounds at a node, with one more arc to it from a node whose bounds are `near`."""
         sides = zip(known or ({}, {}), near, arc)
-        return _Bounds(*(self._unbeaten(greatest([*k.items(), *plus(n, a).items()])) for k, n, a in sides))
+        return _Bounds(
+            *(self._domain.unbeaten(greatest([*k.items(), *plus(n, a).items()])) for k, n, a in sides)
+        )
 
     def _spread(self, origin: int, arcs: Iterable[tuple[int, int, FreeArc]]) -> dict[int, _Bounds]:
         """The bounds on the longest path between `origin` and each node that the arcs lead to."""
@@ -96,7 +97,7 @@ class LongestPath:
     def _pruned(self, arcs: list[FreeArc]) -> list[FreeArc]:
         """Without the arcs that another way to their end always beats, or that lie on no longest path."""
         sink, beats = max(arc.end for arc in arcs), self._domain.beats
-        heads = self._spread(0, ((arc.start, arc.end, arc) for arc in arcs))
+        heads = self._spread(arcs[0].start, ((arc.start, arc.end, arc) for arc in arcs))
         reaching = [(arc, plus(heads[arc.start].upper, self._own_bounds(arc).upper)) for arc in arcs]
         reaching = [(arc, most) for arc, most in reaching if not beats(heads[arc.end].lower, most, True)]
         tails = self._spread(sink, ((arc.end, arc.start, arc) for arc, _ in reversed(reaching)))
@@ -209,7 +210,7 @@ class LongestPath:
         def harmless(slope: Slope) -> Array:
             """In each row, the greatest constant with which a path of this slope changes nothing."""
             if slope not in known:
-                self._work_limit.spend(len(assured) * (WORK_A_PAIR + len(weights) / 8))
+                self._work_limit.spend(len(assured) * (_WORK_A_TERM + len(weights) / 8))
                 known[slope] = np.full(len(weights), -math.inf)
                 for own, column in assured.items():
                     if (least := self._domain.least(own, slope)) > -math.inf:

@@ -27,7 +27,7 @@ from tplogic.symbolic.steps import Steps, together
 
 EFFORT = 40
 """About how many seconds the formulas of all the plans may take, unless there is a time limit."""
-_SECONDS_A_TASK = {False: 0.0002, True: 0.0006}
+_SECONDS_A_TASK = {False: 0.0003, True: 0.0005}
 """By whether the parameter is a time."""
 _ROWS_A_SECOND = 50_000_000
 

@@ -61,6 +61,8 @@ class FreeTimes:
                 pass
             case ("tasks", _, "delays" as key, _):
                 pass
+            case ("tasks", owner, "windows", 0, end) if len(spec["tasks"][owner]["windows"]) == 1:
+                place = ("tasks", owner, key := "latest" if end else "earliest")
             case ("tasks" | "risks" as kind, owner, *row, "duration" | "factor" | "delay" as key) if (
                 row[:-1] in ([], ["outcomes"]) and len(row) != 1
             ):

@@ -50,7 +50,11 @@ class Ranges(list[Range], Tabular):
         lines, before = [], None
         for _, _, plan in self:
             is_long = plan and len(plan.described_choices(self.curves)) > _FEW_CHOICES
-            lines.append(f"as above, but {plan.describe([before])}" if plan and before and is_long else self.describe(plan))
+            lines.append(
+                f"as above, but {plan.describe([before])}"
+                if plan and before and is_long
+                else self.describe(plan)
+            )
             before = plan
         return lines
 
