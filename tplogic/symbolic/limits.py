@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from tplogic.errors import LimitError
 from tplogic.numeric.settings import SEARCH_WORK, WorkLimit
 
-_BYTES = 600_000_000
-"""For one step. With the tables before it and sympy, the process stays under 1 GB."""
+_BYTES = 1_000_000_000
+"""For one step. Steps overstate their needs, so the whole process stays well under this."""
 
 
 class FormulaLimit(WorkLimit):
