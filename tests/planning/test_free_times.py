@@ -332,6 +332,7 @@ def test_a_large_formula_is_refused_but_its_conditions_are_given(monkeypatch, mo
     monkeypatch.setattr(module, limit, 1)
     found = formulas_of(FORK | {"b": either(6, 7)}, ["d", "deadline"])
     assert found.safe.subs({d: 1, deadline: 11})
+    assert "too large" in found._repr_latex_()
     with pytest.raises(LimitError, match="Free fewer times"):
         found.by_name()
 

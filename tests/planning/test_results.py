@@ -29,6 +29,8 @@ def results(planner):
     yield from (banning.why(), planner.analysis().sweep("deadline", [0, 40]), next(planner.query("task(T)")))
     if not planner.paper:
         yield from (planner.formulas(best.plan), planner.analysis())
+    if not (planner.paper or planner.model.capacities or planner.model.is_continuous):
+        yield from (planner.formulas(best.plan, free="deadline"), planner.analysis().ranges("deadline"))
 
 
 def content(result):

@@ -10,6 +10,7 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from tplogic.errors import LimitError
 from tplogic.model import Form
 from tplogic.numeric.continuous import as_continuous
 from tplogic.numeric.exact.graph import Graph, end_to_end, graph_of, least_length, pruned, side_by_side
@@ -97,18 +98,22 @@ class Formulas:
 
     def _repr_latex_(self) -> str:
         """The utility and the score are written in the names of their parts."""
-        cost, time, utility, chance = (
-            sympy.Symbol(rf"\text{{{n}}}") for n in ("cost", "time", "utility", "probability")
-        )
+        chance, cost, time, utility = (sympy.Symbol(rf"\text{{{name}}}") for name in (*_PARTS, "utility"))
+        named = {"utility": self.weighed(cost, time), "score": utility / chance}
         lines = [rf"\text{{{name}}} &\iff {_typeset(test)}" for name, test in self.conditions().items()]
-        shown = {name: getattr(self, name) for name in _PARTS}
-        shown |= {"utility": self.weighed(cost, time), "score": utility / chance}
-        lines += [rf"\text{{{name}}} &= {_typeset(formula)}" for name, formula in shown.items()]
+        for name in (*_PARTS, *named):
+            try:
+                text = _typeset(named[name] if name in named else getattr(self, name))
+            except LimitError:
+                text = r"\text{(too large to build)}"
+            lines.append(rf"\text{{{name}}} &= {text}")
         return r"$$\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}$$"
 
 
 def _typeset(formula: Any) -> str:
-    text = str(sympy.latex(formula))
+    """A sum of cases takes a line for each."""
+    terms = formula.args if formula.is_Add and formula.has(sympy.Piecewise) else [formula]
+    text = r" \\ &+ ".join(sympy.latex(term, mul_symbol=r"\,") for term in terms)
     return text if len(text) <= _TYPESET_CHARACTERS else r"\text{(too long to show here)}"
 
 

@@ -11,7 +11,7 @@ import sympy
 from tplogic.errors import InputError, LimitError, NoPlanError
 from tplogic.model import Number, forms, number
 from tplogic.planning.analysis.alpha import best_over_alpha
-from tplogic.planning.analysis.free_times import refuse_read_parameter
+from tplogic.planning.analysis.free_times import check_name
 from tplogic.planning.analysis.question import Question, is_deadline
 from tplogic.planning.analysis.ranges import Range, Ranges
 from tplogic.planning.analysis.symbols import InSymbols
@@ -46,7 +46,8 @@ class Comparer:
             raise InputError(
                 "Under --time-cost there is no alpha. Leave it out, or name a parameter with --over."
             )
-        refuse_read_parameter(parameter, model)
+        if parameter != "alpha":
+            check_name(parameter, model)
         self.symbol, self._is_deadline = sympy.Symbol(parameter), is_deadline(parameter, model)
         self.is_time = self._is_deadline or parameter in model.time_parameters
         self._in_symbols = InSymbols(

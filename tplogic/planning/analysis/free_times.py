@@ -28,7 +28,7 @@ class FreeTimes:
         self.relations: set[str] = set()
         """The facts that depend on the symbols."""
         for name in self.names:
-            _check_name(name, model)
+            check_name(name, model)
         for path, form in model.time_forms.items():
             if held := sorted(forms.names(form) & {*self.names}):
                 self._add(path, symbolic.expression(form, values), held[0])
@@ -79,18 +79,15 @@ class FreeTimes:
         self.relations.add(_RELATIONS.get(str(key), str(key)))
 
 
-def _check_name(name: str, model: Model) -> None:
+def check_name(name: str, model: Model) -> None:
+    """It must be that of a parameter or the deadline, whose value no clause of a program has built in."""
     known, origin = [*model.parameters, "deadline"], model.origin
     if name not in known:
         remedy = suggestion(name, known) or f" It has {', '.join(dict.fromkeys(known))}."
-        raise InputError(f'The model has no parameter "{name}" to keep free.{remedy}')
+        raise InputError(f'The model has no parameter "{name}".{remedy}')
     if origin and is_deadline(name, model) and origin.reacts_to({"deadline": 0}):
         raise InputError("A clause reads deadline/1, so the deadline has no formula. Use a sweep.")
-    refuse_read_parameter(name, model)
-
-
-def refuse_read_parameter(name: str, model: Model) -> None:
-    if model.origin and name in model.parameters and model.origin.reads(name):
+    if origin and name in model.parameters and origin.reads(name):
         raise InputError(f'A clause reads "{name}" with parameter/2, so it has no formula. Use a sweep.')
 
 

@@ -30,7 +30,7 @@ class InSymbols:
         self._times = self.free.times
         self._activities: dict[Activity, Activity] = {}
         self._risks: dict[SharedRisk, SharedRisk] = {}
-        if self._times:
+        if free:
             refuse_rules_on_times(self._knowledge, None, " or ".join(free), self.free.relations)
 
     def network(self, plan: Plan) -> Network:
