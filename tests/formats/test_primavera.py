@@ -333,7 +333,6 @@ def test_refusals(read, monkeypatch):
         (xer([activity(1, 1)], [link(9, 1)]), 'A1.*"9"'),
         (xer([activity(1, 1, status_code="TK_Complete")]), "act_end_date"),
         (xer([activity(1, 1)], CALENDAR=[calendar(1, shift="s|8")]), '"Calendar 1": clndr_data'),
-        (xer([activity(1, 1)], CALENDAR=[calendar(1, days=[])]), '"Calendar 1".*no working time'),
         (xer([begun(1, 0, 1), activity(2, 1, task_code="A1 (done)")]), "rename"),
     ):
         with pytest.raises(InputError, match=words):

@@ -302,7 +302,8 @@ def test_a_rate_is_not_taken_for_a_cost(table, header, cost):
 
 
 def test_an_ignored_column_that_matters_is_named_apart(table):
-    assert "not read: Constraint Date." in table("ID,Duration,Lead,Constraint Date\nA,1,Kim,").notices[1]
+    text = "ID,Duration,Lead,Constraint Date,% Complete,Actual Start,Max\nA,1,Kim,2027-01-04,50%,,4"
+    assert "not read: Constraint Date, % Complete, Max." in table(text).notices[1]
 
 
 def test_links_are_not_guessed_where_they_could_be_misread(table):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from datetime import datetime
 from fractions import Fraction
+from functools import lru_cache
 from sys import intern
 from typing import TypeVar
 from xml.parsers import expat
@@ -30,6 +31,15 @@ _SKIPPED = {
     "UDF",
     "Spread",
 }
+_CONTROLS = re.compile(
+    r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|&#(?:0*(?:[0-8]|1[124-9]|2\d|3[01])|x0*(?:[0-8bcef]|1[\da-f]));",
+    re.IGNORECASE,
+)
+"""XML forbids these characters, but P6 copies them from the notes that people paste in."""
+_STAMP = re.compile(
+    r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)"
+    r"(?:[T ]+(\d\d?)[:.]?(\d\d)(?:[:.]?(\d\d)(?:[.,]\d+)?)?)?(?:Z|[-+][\d:]+)?"
+)
 _SPAN = re.compile(r"(-?)P(?:0+Y)?(?:0+M)?(?:(\d+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?)?")
 
 
@@ -60,7 +70,8 @@ class Element:
         return text.lower() in ("1", "true")
 
     def number(self, key: str, default: Number = 0) -> Number:
-        value = literal(self.fields.get(key, default))
+        text = self.fields.get(key)  # It has the decimal mark of the user who exported it.
+        value = default if text is None else literal(text.replace(",", "."))
         if value is None:
             raise self.fault(key, "a number")
         return value
@@ -83,7 +94,7 @@ class Element:
         if self.fields.get(key, "NA") == "NA":
             return None
         try:
-            return datetime.fromisoformat(self.fields[key]).replace(tzinfo=None, microsecond=0)
+            return _moment(self.fields[key])
         except ValueError:
             raise self.fault(key, "a date such as 2027-01-04T08:00:00") from None
 
@@ -98,28 +109,43 @@ class Element:
         return exact(-total if match[1] else total)
 
     def fault(self, key: str, expected: str) -> InputError:
-        owner = " ".join(
-            [self.tag.lower(), *([quoted(self.fields["Name"])] if "Name" in self.fields else [])]
-        )
+        name = self.label("Name") or self.label("name")
+        owner = self.tag.lower() + (f" {quoted(name)}" if name else "")
         return InputError(
             f"{owner}: <{key}> is {quoted(self.fields.get(key))}, but must be {expected}", line=self.line
         )
 
 
+@lru_cache(maxsize=4096)
+def _moment(text: str) -> datetime:
+    if stamp := _STAMP.fullmatch(text):
+        year, month, day, hour, minute, second = (int(part or 0) for part in stamp.groups())
+        return datetime(year, month, day, hour, minute, second)
+    from tplogic.formats.tables.dates import Dates, as_moment
+    from tplogic.formats.tables.values import CellError
+
+    try:
+        return as_moment(Dates([text], None).read(text))
+    except CellError:
+        return datetime.fromisoformat(text).replace(tzinfo=None, microsecond=0)
+
+
 def parse(text: str) -> Element:
-    """The root element."""
-    body = text.lstrip()
-    above = text.count("\n", 0, len(text) - len(body))
-    if body.count("<Task>") + body.count("<Activity>") > limits.TASKS:
+    """The root element. Under GanttProject's root, `project`, attributes are fields too."""
+    above = text.count("\n", 0, len(text) - len(text.lstrip()))
+    body = _CONTROLS.sub(" ", text.lstrip())
+    if body.count("<Task>") + body.count("<Activity>") + body.count("<task ") > limits.TASKS:
         raise LimitError(f"the file has more tasks than the limit of {limits.TASKS:,}")
     guarded = DefusedXMLParser(target=object())
     parser = guarded.parser  # Its guards stay; the handlers below build less than a full tree would hold.
     stack = [Element("", 0)]
     pieces: list[str] = []
 
-    def start(tag: str, attributes: object) -> None:
+    def start(tag: str, attributes: list[str]) -> None:
         stack.append(Element(tag.rpartition("}")[2], parser.CurrentLineNumber + above))
         pieces.clear()
+        if attributes and stack[1].tag == "project":
+            stack[-1].fields = {key: value for key, value in zip(attributes[::2], attributes[1::2]) if value}
         if len(stack) > limits.NESTING:
             raise LimitError(f"the file is nested past the limit of {limits.NESTING}", line=stack[-1].line)
 

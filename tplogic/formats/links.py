@@ -18,13 +18,18 @@ from tplogic.model.calendar import Calendar
 from tplogic.model.spec import Path, Spec
 
 FIRST = " (first start)"
+APPROXIMATE = "With uncertain durations the numbers are approximate, since "
 
 
 class LinkedTasks:
     """The `tasks` that say what the rows say."""
 
-    def __init__(self, rows: list[TaskRow], calendar: Calendar | None, notices: Notices) -> None:
+    def __init__(
+        self, rows: list[TaskRow], calendar: Calendar | None, notices: Notices, uncertain: bool
+    ) -> None:
+        """`uncertain` says that fixed durations will be made uncertain."""
         self.tasks: Spec = {}
+        self._uncertain = uncertain
         self._rows = {row.name: row for row in rows}
         self._notices = notices
         self._owners: dict[str, TaskRow] = {}
@@ -55,6 +60,11 @@ class LinkedTasks:
         self._fix_first_starts()
         self._calendar = calendar
 
+    @property
+    def summaries(self) -> frozenset[str]:
+        """Their ids and names."""
+        return frozenset(text for name in self._children for text in (name, self._rows[name].label) if text)
+
     def planned_starts(self) -> dict[str, Number]:
         """When each task starts if all take their planned durations."""
         work = {name: row.planned for name, row in self._rows.items() if name not in self._children}
@@ -84,6 +94,10 @@ class LinkedTasks:
     def _work(self, row: TaskRow) -> None:
         binding, span = row.binding(), row.pause + row.planned
         held = [link for up in binding for link in self._holding[up.name]]
+        varies = "outcomes" in row.body or isinstance(row.body.get("duration"), dict)
+        if held and (varies or (self._uncertain and row.planned)):
+            remark = "a link to a finish holds a task's start by its planned duration"
+            self._notices.add(APPROXIMATE + remark, str(row))
         # Links from above that hold the end are passed down; the others are met by the summary's start.
         links = [*row.links, *(link for up in binding[1:] for link in self._holding[up.name])]
         earliest = [up.earliest for up in binding if up.earliest is not None]

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tplogic.errors import Error, InputError, suggestion
 from tplogic.formats import projects
@@ -21,6 +21,9 @@ from tplogic.model.model import Source
 from tplogic.model.numbers import literal
 from tplogic.model.spec import Fault, mapping
 
+if TYPE_CHECKING:
+    from tplogic.formats.tables.sheets import Sheet
+
 _SUFFIXES = {
     ".yaml": "yaml",
     ".yml": "yaml",
@@ -28,6 +31,7 @@ _SUFFIXES = {
     ".csv": "table",
     ".tsv": "table",
     ".xml": "xml",
+    ".gan": "xml",
     ".xer": "xer",
     ".sm": "psplib",
     ".mm": "psplib",
@@ -37,14 +41,14 @@ _SUFFIXES = {
 _LOOKS = {
     "xml": r"\A\s*<",
     "xer": r"\A\s*ERMHDR",
-    "json": r'\A\s*\{\s*"',
+    "json": r'\A\s*(\[\s*)?\{\s*"',
     "psplib": r"(?m)^PRECEDENCE RELATIONS",
     "yaml": r"(?m)^ *tasks *:|\A\s*\{",
     "patterson": r"\A\s*\d[\d\s.]*\Z",
     "table": "",
 }
 _BY_MPXJ = (
-    *(".mpp", ".mpt", ".mpx", ".mpd", ".pp", ".pod", ".prx", ".stx", ".gan", ".gnt", ".planner", ".ppx"),
+    *(".mpp", ".mpt", ".mpx", ".mpd", ".pp", ".pod", ".prx", ".stx", ".gnt", ".planner", ".ppx"),
     *(".sp", ".fts", ".cdpx", ".cdpz", ".sdef", ".pep", ".pc", ".bk3", ".schedule_grid", ".zip", ".db"),
 )
 # The kinds of file that each option applies to. Those of the calendar apply to all.
@@ -53,6 +57,7 @@ _APPLIES = {
     "project": ("xml", "xer", "mpxj"),
     "keep_dates": ("workbook", "table", "xml", "xer", "mpxj"),
     **dict.fromkeys(("columns", "date_order", "decimal", "shape"), ("workbook", "table")),
+    "mitigation": (),
 }
 _Place = str | os.PathLike[str] | None
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
@@ -165,7 +170,9 @@ def _settled(source: Source, kind: str, options: Options, capacities: Mapping[st
         spec = with_capacities(spec, capacities)
     if kind not in ("yaml", "json", "prolog"):
         spec = without_unknown_capacities(spec, source.line)
-    for_overlays = ("decimal", "shape") * options.uncertain + ("decimal", "sheet") * bool(source.origin)
+    for_overlays = ("decimal", "shape", "mitigation") * options.uncertain + ("decimal", "sheet") * bool(
+        source.origin
+    )
     unused = [
         f"The option {name} does not apply to this kind of file."
         for name, kinds in _APPLIES.items()
@@ -178,19 +185,17 @@ def _settled(source: Source, kind: str, options: Options, capacities: Mapping[st
 
 def _overlaid(source: Source, file: str, options: Options, risks: _Place, estimates: _Place) -> Source:
     from tplogic.formats.overlays.estimates import RANGES, with_estimates
-    from tplogic.formats.overlays.risks import REGISTER, with_risks
+    from tplogic.formats.overlays.register_columns import REGISTER
+    from tplogic.formats.overlays.risks import with_risks
     from tplogic.formats.overlays.side_table import SideTable
     from tplogic.formats.progress import remarks_on_overlays
 
     model, spec, notices = Model.from_source(source, file), source.spec, source.notices
     if spec.get("spread") == NEVER:
         raise InputError("this model holds only for fixed durations; lay the table over the original file")
-    for place, kind, lay in (
-        (estimates, RANGES, partial(with_estimates, shape=options.shape)),
-        (risks, REGISTER, partial(with_risks, shape=options.shape)),
-    ):
+    for place, kind, lay in ((estimates, RANGES, with_estimates), (risks, REGISTER, with_risks)):
         if place is not None:
-            table = SideTable(kind, os.fspath(place), model, options)
+            table = SideTable(kind, os.fspath(place), model, source, options)
             with table.located():
                 spec = lay(spec, model, table)
             notices += table.notices.lines()
@@ -206,18 +211,16 @@ def _read(file: str, options: Options, has_estimates: bool) -> tuple[str, Source
         raise InputError("XLS and encrypted Office files cannot be read; save it as XLSX or CSV")
     if data.startswith(ZIP):
         from tplogic.formats.overlays.estimates import sheets_of_estimates
-        from tplogic.formats.tables import columns, table, workbook
+        from tplogic.formats.tables import columns, workbook
 
         sheet = workbook.read_sheet(data, options.sheet, partial(columns.header_score, options.columns or {}))
-        source, unread = (
-            table.read_table(sheet, options),
-            [] if has_estimates else sheets_of_estimates(sheet.others),
-        )
+        source = _read_table(sheet, options)
+        unread = [] if has_estimates else sheets_of_estimates(sheet.others)
         hints = (
             f'Sheet "{name}" holds three-point estimates. --estimates "{name}" uses them.' for name in unread
         )
         return "workbook", source._replace(notices=(*source.notices, *hints))
-    if data.startswith(b"ERMHDR") and bytes(8) not in data:
+    if (data.startswith(b"ERMHDR") or b"BusinessObjects" in data[:400]) and bytes(8) not in data:
         data = data.replace(b"\0", b"\x7f")  # P6 leaves stray zero bytes in notes. A run of them is damage.
     text, notices = decode(data, file, options.encoding)
     if text.startswith("```"):  # It was copied from a page or a chat. Blank lines keep the line numbers.
@@ -232,6 +235,10 @@ def _read(file: str, options: Options, has_estimates: bool) -> tuple[str, Source
 
         text, notices = decoded(data, file, options.encoding)
     source = _read_text(kind, text, data, file, options)
+    if isinstance(source.spec, list) or isinstance(mapping(source.spec, ()).get("tasks"), list):
+        from tplogic.formats.task_list import read_list
+
+        kind, source = read_list(kind, source, options)
     return kind, source._replace(notices=notices + source.notices)
 
 
@@ -242,11 +249,20 @@ def _needs_mpxj(data: bytes, suffix: str) -> bool:
     return bool(data) and suffix in _BY_MPXJ and not is_workbook
 
 
+def _read_table(sheet: "Sheet", options: Options) -> Source:
+    from tplogic.formats.overlays.register_columns import is_register
+    from tplogic.formats.tables.table import read_table
+
+    if not options.columns and is_register(sheet.rows):
+        raise InputError("this is a risk register; give the schedule as the model, and this with --risks")
+    return read_table(sheet, options)
+
+
 def _read_text(kind: str, text: str, data: bytes, file: str, options: Options) -> Source:
     if kind == "table":
-        from tplogic.formats.tables import columns, sheets, table
+        from tplogic.formats.tables import columns, sheets
 
-        return table.read_table(
+        return _read_table(
             sheets.delimited(text, partial(columns.header_score, options.columns or {})), options
         )
     if kind in ("xml", "xer"):

@@ -29,6 +29,7 @@ class Options:
     decimal: str | None = _option("a table's decimal mark: point or comma")
     date_order: str | None = _option("how a table writes 03/04/2027: dmy or mdy")
     shape: str | None = _option("the shape of a table's estimates: pert (default), triangular or lognormal")
+    mitigation: str | None = _option("which columns of a risk register count: before (default) or after")
     start_date: str | None = _option("the date of time 0, such as 2027-01-04; times are then working days")
     working_days: str | None = _option("the days of a working week (default mon,tue,wed,thu,fri)")
     holidays: str | None = _option("dates without work, such as 2027-12-24,2027-12-31")
@@ -38,6 +39,7 @@ class Options:
         for name, allowed in (
             ("decimal", ("point", "comma", ".", ",")),
             ("date_order", ("dmy", "mdy")),
+            ("mitigation", ("before", "after")),
             ("shape", ("pert", "triangular", "normal", "lognormal")),
         ):
             if (value := getattr(self, name)) not in (None, *allowed):

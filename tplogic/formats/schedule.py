@@ -2,11 +2,12 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from datetime import datetime
 from fractions import Fraction
 
 from tplogic.errors import InputError
 from tplogic.formats.activities import TaskRow, check_nesting
-from tplogic.formats.links import LinkedTasks
+from tplogic.formats.links import APPROXIMATE, LinkedTasks
 from tplogic.formats.notices import Notices
 from tplogic.formats.options import Options
 from tplogic.formats.progress import StatusDate, StatusUpdate
@@ -30,6 +31,17 @@ class ImportedSchedule:
     capacities: dict[str, Number | None] = field(default_factory=dict)
     assignments: list[tuple[TaskRow, str, Number]] = field(default_factory=list)
     """The units of a resource that a row holds."""
+    calendars: dict[str, tuple[Calendar, datetime]] = field(default_factory=dict)
+
+    def on_calendar(self, row: TaskRow, calendar: Calendar, start: datetime) -> None:
+        """What remains of the row is worked on a calendar of its own, from `start`."""
+        self.calendars[row.name] = calendar, start
+        self.approximates("tasks on another calendar are measured at their stored dates", row)
+
+    def approximates(self, how: str, row: TaskRow) -> None:
+        """Tell of something that is exact on the stored dates, but not once the work moves."""
+        if self.options.uncertain:
+            self.notices.add(APPROXIMATE + how, str(row))
 
     def set_cost(self, row: TaskRow, cost: Number) -> None:
         if cost < 0:
@@ -54,12 +66,16 @@ class ImportedSchedule:
         for name, count in Counter(row.name for row in progress.rows).most_common(1):
             if count > 1:
                 raise InputError(f"the id {quoted(name)} is needed for a part of another task; rename it")
-        network = LinkedTasks(progress.rows, calendar, self.notices)
+        network = LinkedTasks(progress.rows, calendar, self.notices, self.options.uncertain)
         self._describe([self.dates[row.name] for row in work], calendar, status)
         self._compare(network, work, calendar)
         spec = head | {"resources": resources, "given": progress.given, "tasks": network.dated_tasks()}
         return Source(
-            {key: value for key, value in spec.items() if value}, self.notices.lines(), network.line
+            {key: value for key, value in spec.items() if value},
+            self.notices.lines(),
+            network.line,
+            summaries=network.summaries,
+            calendars=self.calendars,
         )
 
     def _resources(self, work: set[str]) -> Spec:

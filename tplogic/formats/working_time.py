@@ -9,6 +9,8 @@ from tplogic.model.calendar import WEEKDAYS
 from tplogic.model.numbers import exact
 from tplogic.model.spec import Spec
 
+USUAL_HOURS = ["08:00-12:00", "13:00-17:00"]
+
 
 @dataclass
 class WorkingTime:

@@ -34,6 +34,14 @@ class Calendar:
     special: Mapping[date, Shifts]
     day_minutes: Number
 
+    def __hash__(self) -> int:
+        return hash((self.start, self.week, self.day_minutes))
+
+    @property
+    def days_a_week(self) -> Fraction:
+        """The units of time in a usual week."""
+        return Fraction(sum(map(minutes, self.week))) / self.day_minutes
+
     def time(self, when: date, end: bool = True) -> Number:
         """The time of a moment, or of the `end` or the beginning of a date."""
         worked = self._worked(when) if isinstance(when, datetime) else self._before(when.toordinal() + end)

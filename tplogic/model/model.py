@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from tplogic.display import picture
@@ -47,6 +48,10 @@ class Source(NamedTuple):
     terms: Mapping[str, Any] = {}
     dead_ends: Mapping[str, str] = {}
     adopted: frozenset[str] = frozenset()
+    summaries: frozenset[str] = frozenset()
+    """The ids and names of the file's summary rows. This and `calendars` serve tables laid over it."""
+    calendars: Mapping[str, tuple[Calendar, datetime]] = {}
+    """For each task that is not on the model's calendar, its own, and its stored start."""
 
 
 @dataclass(frozen=True, repr=False)

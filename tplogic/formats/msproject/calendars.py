@@ -7,11 +7,12 @@ from datetime import date
 
 from tplogic.errors import LimitError
 from tplogic.formats.elements import Element
-from tplogic.formats.working_time import WorkingTime
+from tplogic.formats.working_time import USUAL_HOURS, WorkingTime
 from tplogic.model import limits
 from tplogic.model.spec import Spec
 
-_USUAL = ["08:00-12:00", "13:00-17:00"]
+_STRENGTHS, _ONE_OFF = {6: 0, 4: 1, 5: 1, 2: 2, 3: 2, 7: 3, 8: 3}, 4
+"""By the Type of a recurring exception: weekly, monthly, yearly, daily."""
 
 
 class MSProjectCalendars:
@@ -22,9 +23,9 @@ class MSProjectCalendars:
         self._main = project.fields.get("CalendarUID", "1")
         self._days_left = limits.CALENDAR_DAYS
 
-    def spec(self) -> Spec:
-        """The project's own calendar."""
-        return self._working_time(self._main).spec(self._project.number("MinutesPerDay") or 480)
+    def spec(self, uid: str | None = None) -> Spec:
+        """A calendar, by default the project's. A day is as long on each of them."""
+        return self._working_time(uid or self._main).spec(self._project.number("MinutesPerDay") or 480)
 
     def differs(self, uid: str | None) -> bool:
         """Whether a task's or a resource's calendar is not the project's."""
@@ -37,7 +38,7 @@ class MSProjectCalendars:
             while calendar and calendar not in chain[: limits.NESTING] and len(chain) < limits.NESTING:
                 chain.append(calendar)
                 calendar = self._by_id.get(calendar.fields.get("BaseCalendarUID", "-1"))
-            week: list[list[str]] = [_USUAL] * 5 + [[], []]
+            week: list[list[str]] = [USUAL_HOURS] * 5 + [[], []]
             special: dict[date, list[str]] = {}
             for calendar in reversed(chain):
                 self._apply(calendar, week, special)
@@ -52,13 +53,15 @@ class MSProjectCalendars:
             changed = _weekdays(period.all("WeekDays", "WeekDay") + period.all("WeekDay"))
             special |= {day: changed[day.weekday()] for day in self._days(period) if day.weekday() in changed}
         # Project 2003 wrote exceptions as weekdays of type 0. Later versions write both forms.
-        for exception in [day for day in days if not day.number("DayType")] + calendar.all(
-            "Exceptions", "Exception"
-        ):
-            span = list(self._days(exception))
-            special |= dict.fromkeys(
-                (day for day in span if _recurs(exception, day, span[0])), _shifts(exception)
-            )
+        old, new = [day for day in days if not day.number("DayType")], calendar.all("Exceptions", "Exception")
+        for exceptions in (old, new):
+            dated = [(exception, self._dates(exception)) for exception in exceptions]
+            for exception, dates in sorted(dated, key=lambda pair: _strength(*pair)):
+                special |= dict.fromkeys(dates, _shifts(exception))
+
+    def _dates(self, exception: Element) -> list[date]:
+        span = list(self._days(exception))
+        return [day for day in span if _recurs(exception, day, span[0])]
 
     def _days(self, owner: Element) -> Iterator[date]:
         for period in owner.all("TimePeriod"):
@@ -69,6 +72,13 @@ class MSProjectCalendars:
                     message = f"calendar exceptions span more than the limit of {limits.CALENDAR_DAYS:,} days"
                     raise LimitError(message, line=owner.line)
                 yield from map(date.fromordinal, range(first.toordinal(), last.toordinal() + 1))
+
+
+def _strength(exception: Element, dates: list[date]) -> int:
+    """Where exceptions overlap, the stronger holds. One that falls on a single date is a one-off."""
+    kind = exception.code("Type", 1, range(10))
+    is_unbroken = kind == 7 and exception.number("Period", 1) <= 1
+    return _ONE_OFF if len(dates) == 1 or is_unbroken else _STRENGTHS.get(kind, _ONE_OFF)
 
 
 def _weekdays(days: list[Element]) -> dict[int, list[str]]:
@@ -86,7 +96,7 @@ def _shifts(day: Element) -> list[str]:
                 raise period.fault(key, "a time such as 08:00:00")
         begin, stop = period.fields["FromTime"][:5], period.fields["ToTime"][:5]
         shifts.append(f"{begin}-{'24:00' if stop == '00:00' else stop}")
-    return sorted(shifts) or _USUAL
+    return sorted(shifts) or USUAL_HOURS
 
 
 def _recurs(rule: Element, day: date, first: date) -> bool:

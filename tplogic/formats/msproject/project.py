@@ -1,7 +1,9 @@
 """An MS Project file as a model. Time is counted in the project's working days."""
 
+from collections import defaultdict
 from datetime import datetime, timedelta
 from fractions import Fraction
+from functools import cache
 
 from tplogic.errors import InputError
 from tplogic.formats.activities import Link, TaskRow, check_nesting, nest, without_inactive
@@ -14,15 +16,16 @@ from tplogic.formats.progress import StatusDate
 from tplogic.formats.schedule import ImportedSchedule
 from tplogic.formats.stored import ROUNDING, StoredDates, links_of
 from tplogic.model import Number
-from tplogic.model.calendar import read_calendar
+from tplogic.model.calendar import WEEKDAYS, Calendar, read_calendar
 from tplogic.model.model import Source
 from tplogic.model.numbers import exact
-from tplogic.model.spec import Spec, quoted
+from tplogic.model.spec import Fault, Spec, quoted
 
 _LINKS = ("FF", "FS", "SF", "SS")
 _LATE, _START_ON, _END_ON, _START_FROM, _START_BY, _END_FROM, _END_BY = range(1, 8)
 # Formats of durations and lags. The same plus 32 marks an estimate.
 _ELAPSED, _PERCENT = (4, 6, 8, 10, 12, 20), (19, 20)
+_CLOCK = {"working_days": list(WEEKDAYS), "hours_per_day": 24}
 
 
 def read_project(root: Element, options: Options) -> Source:
@@ -57,12 +60,28 @@ class _MSProject:
         if self._dated:
             self._spec |= timing
         resources = work_resources(root)
-        self._on_other_calendars = {
-            assignment.fields.get("TaskUID")
-            for assignment in root.all("Assignments", "Assignment")
-            if (resource := resources.get(assignment.fields.get("ResourceUID", "")))
-            and self._calendars.differs(resource.fields.get("CalendarUID"))
-        }
+        self._other_calendars: dict[str | None, str] = {}
+        """By a task's UID: that of its own calendar, or else of a resource's, if it is not the project's."""
+        self._assigned_costs: dict[str | None, Number] = defaultdict(int)
+        for assignment in root.all("Assignments", "Assignment"):
+            uid, resource = assignment.fields.get("TaskUID"), assignment.fields.get("ResourceUID", "")
+            self._assigned_costs[uid] += assignment.number("Cost")
+            if resource in resources:
+                self._note_calendar(uid, resources[resource])
+        for task in self._tasks:
+            self._note_calendar(task.fields.get("UID"), task)
+        self._read_calendar = cache(self._calendar_of)
+
+    def _note_calendar(self, task: str | None, owner: Element) -> None:
+        if self._calendars.differs(owner.fields.get("CalendarUID")):
+            self._other_calendars[task] = owner.fields["CalendarUID"]
+
+    def _calendar_of(self, uid: str | None) -> Calendar | None:
+        """With no `uid`, that of elapsed time. None for one that has no working time."""
+        try:
+            return read_calendar(self._spec | {"calendar": self._calendars.spec(uid) if uid else _CLOCK})
+        except Fault:
+            return None
 
     def source(self) -> Source:
         self._rows = self._identified()
@@ -123,22 +142,21 @@ class _MSProject:
         span = None if start is None or finish is None or finish < start else exact(finish - start)
         minutes = task.minutes("Duration")
         row.planned = (span or 0) if minutes is None else self._days(minutes)
-        # Costs are in hundredths. A summary's Cost includes its children's; its FixedCost is its own.
-        cost = (0 if is_summary else task.number("Cost")) or task.number("FixedCost")
+        # Costs are in hundredths. A summary's Cost includes its children's, so its own is added up here.
+        own_cost = task.number("FixedCost") + self._assigned_costs[task.fields["UID"]]
+        cost = own_cost if is_summary else task.number("Cost") or own_cost
         self._schedule.set_cost(row, Fraction(cost, 100))
         self._constrain(row, task, is_summary)
         if is_summary:
             return
-        remark, stated = None, row.planned
+        remark, stated, calendar = None, row.planned, None
         if task.number("DurationFormat") % 32 in _ELAPSED:
-            remark = "Elapsed time is not modelled"
+            remark, calendar = "Elapsed time is not modelled", self._read_calendar(None)
             if span is None:
                 span = self._elapsed(task.moment("Start"), minutes or 0)
-        elif (
-            self._calendars.differs(task.fields.get("CalendarUID"))
-            or task.fields["UID"] in self._on_other_calendars
-        ):
+        elif other := self._other_calendars.get(task.fields["UID"]):
             remark = "Task and resource calendars are not modelled"
+            calendar = None if span is None else self._read_calendar(other)
             own.waits = own.overrides = True
         elif task.flag("Manual") and span is not None and span < stated - ROUNDING:
             remark = "Work placed by hand outside working time is not modelled"
@@ -149,6 +167,9 @@ class _MSProject:
             )
         self._whole[row.name] = row.planned
         self._progress(row, task, stated, bool(remark))
+        if calendar and not own.is_finished:
+            stored = task.moment("Resume" if own.actual else "Start")
+            self._schedule.on_calendar(row, calendar, stored or self._calendar.moment(own.start or 0, False))
         if own.start is not None and finish is not None and finish - own.start - row.planned > ROUNDING:
             row.pause = exact(finish - own.start - row.planned)
             self._notices.add("Tasks that span more than their duration keep that pause", str(row))
@@ -237,6 +258,7 @@ class _MSProject:
             link.number("LinkLag"),
         )
         if lag and form in _ELAPSED:
+            self._schedule.approximates("elapsed lags keep the working time they now span", row)
             self._notices.add(
                 "Elapsed lags are not modelled; they count as the working time they now span", str(row)
             )

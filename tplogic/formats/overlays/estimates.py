@@ -1,9 +1,10 @@
 """Three-point estimates by task, in units of time or as percentages of each task's duration."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 
 from tplogic.formats.overlays.side_table import Kind, Row, SideTable
 from tplogic.formats.tables.estimates import estimate_of, shape_named, usual_shape
@@ -12,13 +13,14 @@ from tplogic.formats.tables.languages import header_words
 from tplogic.formats.tables.sheets import find_header
 from tplogic.formats.tables.values import CellError, Values, clear_unit, shows_percent
 from tplogic.model import Model, Number
+from tplogic.model.calendar import Calendar
 from tplogic.model.numbers import exact
 from tplogic.model.scope import Scope
 from tplogic.model.shapes import planned, read_guess
 from tplogic.model.spec import Fault, Spec, mapping, quoted
 
 _POINTS = (*ESTIMATES, "sd", "mean")
-_PROFILES = {"standard": "%", "absolute": "hour"}
+_PROFILES = {r"standard(\W*[-–—].*)?|(manual\W+)?relative": "%", r"(manual\W+)?absolute": "hour"}
 """ProTrack's workbooks say in a description whether a row is in percent or in hours."""
 
 
@@ -40,6 +42,7 @@ RANGES = Kind(
     _roles,
     (("id", "name"), ("optimistic", "sd"), ("pessimistic", "sd")),
     ("id", "name"),
+    "correl|cost|probabilit|likelihood|calendar|factor|min|max|p\\d\\d",
     ("id", *ESTIMATES),
 )
 
@@ -48,13 +51,15 @@ def sheets_of_estimates(sheets: Mapping[str, list[list[str]]]) -> list[str]:
     return [name for name, rows in sheets.items() if find_header(rows, RANGES.score)[0][0]]
 
 
-def with_estimates(spec: Spec, model: Model, table: SideTable, shape: str | None) -> Spec:
+def with_estimates(spec: Spec, model: Model, table: SideTable) -> Spec:
     """`spec`, of which `model` is made, with the table's estimates in place of those tasks' durations."""
     directory, tasks, lines = table.directory, dict(spec["tasks"]), dict[str, int]()
     roles = table.layout.roles
     # Without a column for it, the middle point is the task's own duration.
-    shape = usual_shape([roles[role][0].header if role in roles else role for role in ESTIMATES], shape)
-    values = table.values(row.cells[role] for row in table.rows for role in _POINTS if role in row.cells)
+    shape = usual_shape(
+        [roles[role][0].header if role in roles else role for role in ESTIMATES], table.options.shape
+    )
+    values_on = cache(partial(table.values, _POINTS))
     for row in (row for row in table.rows if row.cells.keys() & _POINTS):
         key = next((role for role in ("id", "name") if role in row.cells), None)
         if key is None and row is table.rows[-1] and len(table.rows) > 1:
@@ -62,9 +67,12 @@ def with_estimates(spec: Spec, model: Model, table: SideTable, shape: str | None
             continue
         if key is None:
             raise row.fault("this row names no task; give it an id, or remove it")
+        text = row.cells[key]
+        if row.read(key, directory.is_summary):
+            table.notices.add("Summaries are not work, so their estimates are left out", text)
+            continue
         if (name := row.read(key, directory.task)) is None:
-            text = row.cells[key]
-            remedy = directory.nearest(text) or " A summary takes no estimate: give those of its rows."
+            remedy = directory.nearest(text) or " Give the id or the name that the model has."
             raise row.fault(f"there is an estimate for {quoted(text)}, which is not a task.{remedy}")
         row, body = row._replace(subject=f'task "{name}"'), mapping(tasks[name], ("tasks", name))
         if lines.setdefault(name, row.line) != row.line:
@@ -72,11 +80,13 @@ def with_estimates(spec: Spec, model: Model, table: SideTable, shape: str | None
         if body.get("outcomes") is not None:
             raise row.fault("the model gives it a list of outcomes, which an estimate cannot replace")
         usual = planned(body.get("duration", 0), partial(Scope(model.parameters, None).span, path=()))
-        if model.tasks[name].helper:
-            table.notices.add("Summaries are not work, so their estimates are left out", name)
-            continue
+        other = table.calendars.get(name)
+        values = values_on(other[0] if other else model.calendar)
+        spanned = partial(_spanned, model.calendar, other)
+        if other and not _is_share(row, next(role for role in _POINTS if role in row.cells)):
+            table.notices.add("These estimates count in the days of their task's own calendar", name)
         low, likely, high, sd, mean = (
-            row.read(role, partial(_point, row, role, usual, values)) for role in _POINTS
+            row.read(role, partial(_point, row, role, usual, values, spanned)) for role in _POINTS
         )
         own = row.read("shape", shape_named) if "shape" in row.cells else shape
         if low is None and high is None and sd is None and own != "":
@@ -103,12 +113,34 @@ def with_estimates(spec: Spec, model: Model, table: SideTable, shape: str | None
     return spec | {"tasks": tasks}
 
 
-def _point(row: Row, role: str, usual: Number, values: Values, text: str) -> Number:
+def _unit(row: Row, role: str) -> str | None:
+    profile = row.cells.get("profile", "").lower()
+    described = (unit for pattern, unit in _PROFILES.items() if re.fullmatch(pattern, profile))
+    return row.layout.roles[role][0].unit or next(described, None)
+
+
+def _is_share(row: Row, role: str) -> bool:
+    return _unit(row, role) == "%" or shows_percent(row.cells[role])
+
+
+def _point(
+    row: Row, role: str, usual: Number, values: Values, spanned: Callable[[Number, bool], Number], text: str
+) -> Number:
     """A percentage with a sign is a change: -10% and 90% are the same."""
-    profile = re.match(r"(?:manual - )?(\w*)", row.cells.get("profile", "").lower())
-    unit = row.layout.roles[role][0].unit or _PROFILES.get(profile[1] if profile else "")
-    if unit != "%" and not shows_percent(text):
-        return values.span(text, row.read("unit", clear_unit) or unit)
+    if not _is_share(row, role):
+        return spanned(values.span(text, row.read("unit", clear_unit) or _unit(row, role)), role == "sd")
     share = values.share(text, percent=True)
     is_change = any(row.cells.get(each, "")[:1] in ("-", "−", "+") for each in ESTIMATES)
     return exact(Fraction(usual) * (share + (is_change and role != "sd")))
+
+
+def _spanned(
+    main: Calendar | None, other: tuple[Calendar, datetime] | None, days: Number, on_average: bool
+) -> Number:
+    """The model's time that so many days on a task's own calendar span: from its start, or over a week."""
+    if not (main and other) or days <= 0:
+        return days
+    own, start = other
+    if on_average:
+        return exact(days * main.days_a_week / own.days_a_week)
+    return exact(main.time(own.moment(own.time(start) + days)) - main.time(start))

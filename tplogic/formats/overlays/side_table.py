@@ -3,11 +3,10 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from typing import NamedTuple, TypeVar
 
 from tplogic.errors import Error, InputError, suggestion
@@ -17,14 +16,15 @@ from tplogic.formats.tables.agenda import read_agenda
 from tplogic.formats.tables.columns import Layout
 from tplogic.formats.tables.extent import tables
 from tplogic.formats.tables.headers import Column, column_of
+from tplogic.formats.tables.languages import header_words
 from tplogic.formats.tables.records import is_total
 from tplogic.formats.tables.references import tidy_id
 from tplogic.formats.tables.sheets import Score, decoded, delimited
 from tplogic.formats.tables.values import NOTHING, CellError, Values
 from tplogic.formats.text import ZIP, read_bytes
 from tplogic.model import Model, Task
-from tplogic.model.calendar import WEEKDAYS
-from tplogic.model.model import unspaced
+from tplogic.model.calendar import WEEKDAYS, Calendar
+from tplogic.model.model import Source, unspaced
 from tplogic.model.spec import quoted
 
 T = TypeVar("T")
@@ -40,6 +40,8 @@ class Kind(NamedTuple):
     """It needs one role of each group."""
     naming: tuple[str, ...]
     """The roles whose cells name tasks."""
+    bearing: str
+    """A pattern for the headers of other columns that would change the answer if they were read."""
     unheaded: tuple[str, ...] = ()
     """The roles of the columns of a table without a header, if only one order is usual."""
 
@@ -66,9 +68,10 @@ class Row(NamedTuple):
 
 
 class SideTable:
-    def __init__(self, kind: Kind, place: str, model: Model, options: Options) -> None:
-        """`place` is a file, or else a sheet of the model's own workbook."""
-        model_file, self.directory = model.file or "", Directory(model.tasks)
+    def __init__(self, kind: Kind, place: str, model: Model, source: Source, options: Options) -> None:
+        """`place` is a file, or else a sheet of the model's own workbook. The model is made of `source`."""
+        self.options, self.calendars = options, source.calendars
+        model_file, self.directory = model.file or "", Directory(model.tasks, source.summaries)
         is_sheet = not os.path.exists(place) and read_bytes(model_file).startswith(ZIP)
         is_sheet = is_sheet and not re.search(r"\.(csv|tsv|txt|xlsx)$", place, re.IGNORECASE)
         self.file, self.notices = model_file if is_sheet else place, Notices()
@@ -99,8 +102,24 @@ class SideTable:
             self.rows = list(self._rows())
         title = f'Sheet "{sheet.name}"' if is_sheet else os.path.basename(self.file)
         self.notices.add(f"{title}. {self.layout.describe()}")
-        options = _with_working_time(read_agenda(sheet, options).options, model)
-        self.values = partial(Values, delimiter=sheet.delimiter, options=options)
+        for column in self.layout.ignored():
+            is_filled = any(any(row[column.place : column.place + 1]) for row in self._sheet.rows[1:])
+            if is_filled and re.search(kind.bearing, "".join(header_words(column.header))):
+                self.notices.add(
+                    f"These columns may bear on the {kind.option[2:]}, but are not read", column.header
+                )
+        self._reading = read_agenda(sheet, options).options
+
+    def values(self, roles: Collection[str], calendar: Calendar | None) -> Values:
+        """What reads the numbers of these roles. An hour or a week is as long as on the `calendar`."""
+        options = self._reading
+        if calendar:
+            days = ",".join(day for day, shifts in zip(WEEKDAYS, calendar.week) if shifts)
+            options = replace(
+                options, working_days=days, hours_per_day=str(Fraction(calendar.day_minutes) / 60)
+            )
+        cells = (cell for row in self.rows for role, cell in row.cells.items() if role in roles)
+        return Values(cells, self._sheet.delimiter, options)
 
     @contextmanager
     def located(self) -> Iterator[None]:
@@ -159,19 +178,11 @@ class SideTable:
             raise InputError("the table has no rows under its header", line=sheet.lines[0])
 
 
-def _with_working_time(options: Options, model: Model) -> Options:
-    """An hour or a week in the table is as long as in the model's calendar."""
-    if not (calendar := model.calendar):
-        return options
-    days = ",".join(day for day, shifts in zip(WEEKDAYS, calendar.week) if shifts)
-    return replace(options, working_days=days, hours_per_day=str(Fraction(calendar.day_minutes) / 60))
-
-
 class Directory:
     """Finds a model's tasks by id, by name, and by tag."""
 
-    def __init__(self, tasks: Mapping[str, Task]) -> None:
-        self._tasks = tasks
+    def __init__(self, tasks: Mapping[str, Task], summaries: Collection[str]) -> None:
+        self._tasks, self._summaries = tasks, set(map(_folded, summaries))
         self._called: dict[str, list[str]] = defaultdict(list)
         for task in tasks.values():
             for name in {_folded(task.name), _folded(task.label or task.name)}:
@@ -185,6 +196,12 @@ class Directory:
         if len(found := self._called.get(_folded(text), [])) > 1:
             raise CellError(f"could mean several tasks; use one of the ids {some(found)}")
         return found[0] if found else self._terms.get(unspaced(text))
+
+    def is_summary(self, text: str) -> bool:
+        """Whether a cell names a row that is not work: a summary, a helper, or a node of P6's WBS."""
+        if (name := self.task(text)) is not None:
+            return self._tasks[name].helper or _folded(name) in self._summaries
+        return _folded(tidy_id(text)) in self._summaries or _folded(text) in self.tags
 
     def knows(self, text: str) -> bool:
         """Whether a cell begins with a task or a tag."""

@@ -65,7 +65,7 @@ class Activities:
         self, calendars: P6Calendars, data_date: datetime, now: datetime, schedule: ImportedSchedule
     ) -> None:
         self._calendars, self._data_date, self._now = calendars, data_date, now
-        self._dates, self._notices = schedule.dates, schedule.notices
+        self._schedule, self._dates, self._notices = schedule, schedule.dates, schedule.notices
 
     def fill(self, row: TaskRow, activity: Element) -> None:
         own = self._dates[row.name] = StoredDates()
@@ -108,6 +108,8 @@ class Activities:
             since = start or self._now
             row.planned = exact(calendars.time(calendars.after(key, since, hours)) - calendars.time(since))
         row.body["duration"] = row.planned
+        if hours and not calendars.is_main(key):
+            self._schedule.on_calendar(row, calendars.of(key), start or self._now)
         if abs(Fraction(row.planned - stated)) > ROUNDING:
             remark = "Tasks on other calendars take the working time that they span at their stored dates"
             self._notices.add(remark, str(row))

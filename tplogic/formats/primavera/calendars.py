@@ -24,6 +24,8 @@ class P6Calendars:
     def __init__(self, export: Export, project: Element, activities: list[Element], start: datetime) -> None:
         self._export, self._start, self._records = export, start, export.by_id("Calendar")
         self._known: dict[str, tuple[Spec, Calendar]] = {}
+        self.without_work: list[str] = []
+        """The calendars in use that have no working weekday, and are given the usual week."""
         self._days_left = limits.CALENDAR_DAYS
         self.default = project.fields.get("ActivityDefaultCalendarObjectId", "")
         counts = Counter(map(self.key, activities))
@@ -45,7 +47,10 @@ class P6Calendars:
         return self._times[when]
 
     def is_main(self, key: str) -> bool:
-        return self._read(key)[1] is self.main
+        return self.of(key) is self.main
+
+    def of(self, key: str) -> Calendar:
+        return self._read(key)[1]
 
     def days(self, hours: Number) -> Number:
         """P6 counts in whole minutes, and writes a third of an hour as a long decimal."""
@@ -53,7 +58,7 @@ class P6Calendars:
 
     def after(self, key: str, since: datetime, hours: Number, end: bool = True) -> datetime:
         """When so many hours of work on a calendar `end`, or else when its work next begins after them."""
-        own = self._read(key)[1]
+        own = self.of(key)
         return own.moment(own.time(since) + Fraction(round(hours * 60)) / own.day_minutes, end)
 
     def _read(self, key: str) -> tuple[Spec, Calendar]:
@@ -86,7 +91,9 @@ class P6Calendars:
         special: dict[date, Periods] = {}
         for record in reversed(chain):
             days = self._export.days(record)
-            week, special = days.week or week, special | days.special
+            week, special = days.week if any(days.week.values()) else week, special | days.special
+            if days.week and not any(days.week.values()):
+                self.without_work.append(record.label("Name") or key)
             self._days_left -= len(days.special) + 1
             if self._days_left < 0:
                 message = f"calendar exceptions span more than the limit of {limits.CALENDAR_DAYS:,} days"

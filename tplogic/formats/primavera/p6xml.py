@@ -8,6 +8,8 @@ from tplogic.formats.primavera.export import Days, Export, Periods
 from tplogic.model.calendar import WEEKDAYS
 
 _WEEKDAYS = {name.title(): index for index, name in enumerate(WEEKDAYS)}
+_WEEKDAYS |= {str(number): (number + 5) % 7 for number in range(1, 8)}  # The older schema: 1 is Sunday.
+_WHOLE_DAY = [(0, 24 * 60)]
 
 
 def read_p6_xml(root: Element) -> Export:
@@ -19,6 +21,10 @@ def read_p6_xml(root: Element) -> Export:
         for child in project.children:
             child.fields["ProjectObjectId"] = key
             records[child.tag].append(child)
+    for activity in records["Activity"]:
+        for code in activity.all("Code"):
+            code.fields["ActivityObjectId"] = activity.fields.get("ObjectId", "")
+            records["Code"].append(code)
     return Export(records, _days)
 
 
@@ -28,7 +34,9 @@ def _days(calendar: Element) -> Days:
         for day in calendar.all("StandardWorkWeek", "StandardWorkHours")
     }
     exceptions = calendar.all("HolidayOrExceptions", "HolidayOrException")
-    return Days(week, {when.date(): _periods(day) for day in exceptions if (when := day.moment("Date"))})
+    special = {when.date(): _periods(day) for day in exceptions if (when := day.moment("Date"))}
+    # P6 writes a day off as an exception from 00:00 to 23:59.
+    return Days(week, {day: [] if periods == _WHOLE_DAY else periods for day, periods in special.items()})
 
 
 def _periods(day: Element) -> Periods:

@@ -1,6 +1,6 @@
 """One project of a P6 export as a model. Time is counted in the working days of its main calendar."""
 
-from tplogic.errors import InputError, LimitError
+from tplogic.errors import InputError
 from tplogic.formats.activities import Link, TaskRow
 from tplogic.formats.elements import Element
 from tplogic.formats.options import Options
@@ -8,9 +8,10 @@ from tplogic.formats.primavera.activities import Activities, early, is_finished,
 from tplogic.formats.primavera.calendars import ALWAYS, P6Calendars
 from tplogic.formats.primavera.export import Export
 from tplogic.formats.primavera.resources import add_costs, assign, currency
+from tplogic.formats.primavera.tags import activity_tags
 from tplogic.formats.progress import StatusDate
 from tplogic.formats.schedule import ImportedSchedule, distinct_names
-from tplogic.model import Number, limits
+from tplogic.model import Number
 from tplogic.model.model import Source
 from tplogic.model.numbers import exact
 from tplogic.model.spec import Spec, quoted
@@ -56,12 +57,12 @@ class _P6Project:
 
     def source(self) -> Source:
         export, project, calendars = self._export, self._project, self._calendars
-        tags = _wbs_tags(export.by_id("WBS"), self._own("WBS"), project.label("Id"))
+        tags = activity_tags(export, project, self._own("Activity"))
         reader = Activities(calendars, self._data_date, self._now, self._schedule)
         for row, activity in self._rows.values():
             reader.fill(row, activity)
             if type_of(activity) != "span":
-                if own := tags.get(activity.fields.get("WBSObjectId", "")):
+                if own := tags[activity.fields["ObjectId"]]:
                     row.body["tags"] = own
                 if not self._is_alone:
                     reader.release(row, activity, activity.moment("ExternalEarlyStartDate"))
@@ -95,13 +96,13 @@ class _P6Project:
             return
         if before and key in self._rows:
             if not (self._logic == "override" and own.actual and not own.is_finished and kind[1] == "S"):
-                lag = self._lag(before, activity, kind, link.number("Lag"))
+                lag = self._lag(row, before, activity, kind, link.number("Lag"))
                 row.links.append(Link(self._rows[key][0].name, kind, lag))
         elif not self._is_alone and not own.is_finished:
             own.waits = True
             self._notices.add("Links from other projects are left out; the stored start stands in", str(row))
 
-    def _lag(self, before: Element, activity: Element, kind: str, hours: Number) -> Number:
+    def _lag(self, row: TaskRow, before: Element, activity: Element, kind: str, hours: Number) -> Number:
         """The lag on the main calendar, with the wait until the successor's own calendar opens."""
         calendars, own = self._calendars, self._calendars.key(activity)
         keys = {"predecessor": calendars.key(before), "successor": own, "project": calendars.default}
@@ -110,6 +111,8 @@ class _P6Project:
         )
         if (not hours or calendars.is_main(key)) and calendars.is_main(own):
             return calendars.days(hours)
+        if hours and not calendars.is_main(key) and not self._dates[row.name].is_finished:
+            self._schedule.approximates("lags on another calendar keep the working time they now span", row)
         stored = before.moment("ActualStartDate" if kind[0] == "S" else "ActualFinishDate") or early(
             before, kind[0]
         )
@@ -123,7 +126,10 @@ class _P6Project:
         calendars, add = self._calendars, self._notices.add
         for key in calendars.missing():
             add("Calendars that the file lacks are taken as Monday to Friday, 08:00 to 16:00", key)
-        if all(calendars.is_main(calendars.key(each)) for each in self._remaining):
+        is_alike = all(calendars.is_main(calendars.key(each)) for each in self._remaining)
+        for name in calendars.without_work:
+            add("Calendars with no working day take their base's week, or else Monday to Friday", name)
+        if is_alike:
             return
         add(f"Time is counted on the calendar that most activities have, {quoted(calendars.name)}")
         finish = max(filter(None, (early(each, "F") for each in self._remaining)), default=None)
@@ -139,22 +145,3 @@ def _identified(activities: list[Element]) -> dict[str, tuple[TaskRow, Element]]
             raise each.fault("ObjectId", "a number that no other activity has")
     names = distinct_names({key: each.label("Id") or key for key, each in by_key.items()})
     return {key: (TaskRow(names[key], each.label("Name"), each.line), each) for key, each in by_key.items()}
-
-
-def _wbs_tags(nodes: dict[str, Element], own: list[Element], project: str | None) -> dict[str, list[str]]:
-    """For each node, the name and the dotted code of itself and of the nodes above it."""
-    tags = {}
-    for node in own:
-        chain = [node]
-        while up := nodes.get(chain[-1].fields.get("ParentObjectId", "")):
-            chain.append(up)
-            if len(chain) > limits.NESTING:
-                message = f"WBS nodes contain each other, or are nested past the limit of {limits.NESTING}"
-                raise LimitError(message, line=node.line)
-        codes, found = [project or "WBS"], []
-        for each in reversed(chain):
-            if each.label("Code") != project or len(codes) > 1:  # A top node may stand for the project.
-                codes.append(each.label("Code") or "")
-                found += [each.label("Name"), ".".join(codes)]
-        tags[node.fields.get("ObjectId", "")] = list(dict.fromkeys(filter(None, found)))
-    return tags

@@ -11,14 +11,13 @@ from tplogic.errors import InputError, LimitError
 from tplogic.formats.elements import Element
 from tplogic.formats.primavera.export import Days, Export, Periods
 from tplogic.formats.primavera.xer_names import CODES, TABLES
-from tplogic.model import Number, limits
-from tplogic.model.numbers import literal
+from tplogic.model import limits
 from tplogic.model.spec import quoted
 
 T = TypeVar("T")
 _DAY_ZERO = date(1899, 12, 30).toordinal()
 _NODE = re.compile(r"\(\d+\|\|([^()]*)\(([^()]*)\)|[()]")
-_CLOCK = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)(?::00)? ?([ap]m)?", re.IGNORECASE | re.ASCII)
+_CLOCK = re.compile(r"([01]?\d|2[0-4])[:.]([0-5]\d)(?:[:.]00)? ?([ap]m)?", re.IGNORECASE | re.ASCII)
 
 
 class _Row(Element):
@@ -26,15 +25,9 @@ class _Row(Element):
 
     __slots__ = ()
 
-    def number(self, key: str, default: Number = 0) -> Number:
-        text = self.fields.get(key)  # P6 writes the decimal mark of the user who exports.
-        value = default if text is None else literal(text.replace(",", "."))
-        if value is None:
-            raise self.fault(key, "a number")
-        return value
-
     def choice(self, key: str, meanings: Mapping[str, T], default: T) -> T:
-        if (word := CODES.get(self.fields.get(key, ""), "")) in meanings:
+        # A second link between the same two activities has a numbered type, such as PR_FS1.
+        if (word := CODES.get(self.fields.get(key, "").rstrip("0123456789"), "")) in meanings:
             return meanings[word]
         return super().choice(
             key, {code: meanings[word] for code, word in CODES.items() if word in meanings}, default
@@ -52,13 +45,15 @@ def read_xer(text: str) -> Export:
     table, columns, width = "", list[tuple[int, str]](), 0
     for line, cells in _lines(text):
         if cells[0] == "%T":
-            table, width = "".join(cells[1:]).strip(), 0
+            table, width = "".join(cells[1:]).strip().upper(), 0
         elif table not in TABLES:
             continue
         elif cells[0] == "%F":
             names, width = TABLES[table][1], len(cells)
             columns = [
-                (place, names[name]) for place, cell in enumerate(cells) if (name := cell.strip()) in names
+                (place, names[name])
+                for place, cell in enumerate(cells)
+                if (name := cell.strip().lower()) in names
             ]
         elif any(cell.strip() for cell in cells[width:]):
             raise InputError(
@@ -131,7 +126,9 @@ def _days(calendar: Element) -> Days:
             elif depth == 5 and section == "DaysOfWeek":  # They count from 1 for Sunday.
                 periods = days.week[(range(1, 8).index(int(node[1])) + 6) % 7] = []
             elif depth == 5 and section == "Exceptions":
-                periods = days.special[date.fromordinal(_DAY_ZERO + int(values["d"]))] = []
+                periods = []
+                if values.get("d"):
+                    days.special[date.fromordinal(_DAY_ZERO + int(values["d"]))] = periods
             elif depth == 7 and section in ("DaysOfWeek", "Exceptions") and any(values.values()):
                 periods.append((_clock(values["s"]), _clock(values["f"])))
         if depth or ("Data" in calendar.fields and not section):

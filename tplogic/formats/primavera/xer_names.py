@@ -94,6 +94,18 @@ TABLES: dict[str, tuple[str, dict[str, str]]] = {
             "lag_hr_cnt": "Lag",
         },
     ),
+    "ACTVTYPE": ("ActivityCodeType", {"actv_code_type_id": "ObjectId", "actv_code_type": "Name"}),
+    "ACTVCODE": (
+        "ActivityCode",
+        {
+            "actv_code_id": "ObjectId",
+            "parent_actv_code_id": "ParentObjectId",
+            "actv_code_type_id": "CodeTypeObjectId",
+            "short_name": "CodeValue",
+            "actv_code_name": "Description",
+        },
+    ),
+    "TASKACTV": ("Code", {"task_id": "ActivityObjectId", "actv_code_id": "ValueObjectId"}),
     "RSRC": (
         "Resource",
         {

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import date, datetime
 from functools import cache
 
 from tplogic.errors import InputError
@@ -10,11 +9,13 @@ from tplogic.formats.activities import Group, TaskRow
 from tplogic.formats.links import LinkedTasks
 from tplogic.formats.notices import Notices
 from tplogic.formats.tables.agenda import Agenda
-from tplogic.formats.tables.dates import Dates, is_date
+from tplogic.formats.tables.dates import Dates, as_moment, is_date
+from tplogic.formats.tables.headers import TIMES
 from tplogic.formats.tables.records import Record
 from tplogic.formats.tables.values import CellError, span_unit
 from tplogic.model import Number
 from tplogic.model.calendar import Calendar, read_calendar
+from tplogic.model.numbers import exact
 from tplogic.model.spec import Spec
 
 WINDOW = ("earliest", "latest")
@@ -40,11 +41,25 @@ class Baseline:
             raise InputError(
                 '--keep-dates needs planned starts; name their column with --column "start=HEADER"'
             )
-        if not self._options.keep_dates:
+        self._is_timed = any(record.cells.keys() & TIMES for record in records)
+        if not self._options.keep_dates and self._is_timed:
             self._drop_unreadable(cells)
         self.spec = self._start()
         """The model's start date and working time, if it has dates."""
         self.calendar = read_calendar(self.spec)
+        if not self._is_timed and not self._options.working_days and self._has_weekend_dates():
+            self._work_every_day()
+
+    def duration(self, record: Record) -> Number | None:
+        """The working time from a row's start to its finish, where both are dates."""
+        if not self.calendar or not all(record.cells.get(role) in self._dated[role] for role in _PLANNED):
+            return None
+        if self._is_timed and record.cells["start"] == record.cells["finish"]:
+            return None  # Among rows that have durations, this is how a milestone looks.
+        start, finish = (self._read(record, role) or 0 for role in _PLANNED)
+        if self._date(record.cells["finish"]).toordinal() < self._date(record.cells["start"]).toordinal():
+            raise record.fault("finish", f"is before its start, {record.cells['start']}")
+        return exact(max(0, finish - start))
 
     def window(self, record: Record) -> None:
         earliest, latest = (self._read(record, role) for role in WINDOW)
@@ -57,18 +72,27 @@ class Baseline:
         usual = self.calendar
         if not usual or self._options.working_days or self._options.start_date or self._has_windows:
             return
-        options = replace(self._options, working_days="mon,tue,wed,thu,fri,sat,sun")
-        spec = options.dated(self.spec)
-        dated = [r for r in work if all(r.cells.get(role) in self._dated[role] for role in _PLANNED)][
-            :_SAMPLE
-        ]
-        always = read_calendar(spec)
+        timed = (record for record in work if record.cells.keys() & TIMES)
+        dated = [r for r in timed if all(r.cells.get(role) in self._dated[role] for role in _PLANNED)]
+        dated, always = dated[:_SAMPLE], read_calendar(self._every_day())
         if always and self._agreeing(dated, always) > max(self._agreeing(dated, usual), len(dated) / 2):
-            self.spec, self.calendar = spec, always
-            self._time.cache_clear()
-            self._notices.add(
-                "The table's dates count every day as a working day; --working-days sets others"
-            )
+            self._work_every_day()
+
+    def _every_day(self) -> Spec:
+        return replace(self._options, working_days="mon,tue,wed,thu,fri,sat,sun").dated(self.spec)
+
+    def _work_every_day(self) -> None:
+        self.spec = self._every_day()
+        self.calendar = read_calendar(self.spec)
+        self._time.cache_clear()
+        self._notices.add("The table's dates count every day as a working day; --working-days sets others")
+
+    def _has_weekend_dates(self) -> bool:
+        dated = (
+            (r, role) for r in self._records for role in _PLANNED if r.cells.get(role) in self._dated[role]
+        )
+        dates = [record.read(role, self._date) for record, role in dated]
+        return bool(self.calendar) and any(when and when.weekday() > 4 for when in dates)
 
     def keep(self, work: list[Record]) -> None:
         for row, start in self._starts(work):
@@ -87,7 +111,7 @@ class Baseline:
         linked = max(starts[record.task.name] + record.task.planned for record in work)
         placed = max((start + row.planned for row, start in planned), default=0)
         last = max(
-            self._dated["finish"] if planned else (), key=lambda text: _moment(self._date(text)), default=""
+            self._dated["finish"] if planned else (), key=lambda text: as_moment(self._date(text)), default=""
         )
         own = (self._time("finish", last) if last and self.calendar else placed) or stated
         # Some tools write the last day of work as the finish, and some the day after it.
@@ -160,7 +184,7 @@ class Baseline:
                     "the table has dates to end by, but none to start on; give --start-date 2027-01-04"
                 )
             return {}
-        first = min(starts, key=_moment)
+        first = min(starts, key=as_moment)
         start = first.isoformat()[: 10 if self._has_windows else 16].replace("T", " ")
         self._notices.add(
             f"The project is taken to start on {start}, its first date; --start-date sets another"
@@ -183,7 +207,3 @@ class Baseline:
 
 def _rounded(time: Number | float) -> str:
     return f"{abs(float(time)):,.2f}".rstrip("0").rstrip(".")
-
-
-def _moment(when: date) -> datetime:
-    return when if isinstance(when, datetime) else datetime.fromordinal(when.toordinal())

@@ -28,8 +28,12 @@ from tplogic.model.spec import quoted
 _LISTS = (*LINKS, "resources")
 """The roles that several columns may share."""
 _BEARING = re.compile(
-    r"(lag|lead(?=\d|time|days)|overlap|(primary)?constraint|distribution|(task)?calendar$).*"
+    r"(lag|lead(?=\d|time|days)|overlap|(primary)?constraint|distribution|(task)?calendar$|correlation"
+    r"|(%|percent|pct)(work)?(complete|done)|(complete|done)%|progress|actual(start|finish|end|duration)"
+    r"|remaining(duration|work|days)).*"
 )
+_AMOUNTS = ("duration", "cost", "cost_rate")
+"""The roles for which a filled column beats an empty one with a better header."""
 
 
 @dataclass
@@ -47,13 +51,18 @@ class Layout:
             Column(at, header, None) for at, header in enumerate(self.headers) if header and at not in used
         ]
 
-    def missed(self) -> list[str]:
-        """The ignored columns that seem to bear on the schedule."""
-        return [
-            column.header
-            for column in self.ignored()
-            if any(_BEARING.fullmatch("".join(words)) for words in word_orders(column.header))
-        ]
+    def missed(self, body: list[list[str]]) -> list[str]:
+        """The ignored columns that hold something, and would change the answer if they were read."""
+
+        def bears(column: Column) -> bool:
+            roles, rows = meanings(column.header).keys(), _filled(body, column)
+            if "cost" in roles:  # A total holds the other costs, in the rows where it is given.
+                return bool(rows - _totalled(self.roles, body))
+            is_estimate = roles & {*ESTIMATES, "sd"} and not self.roles.keys() & {*ESTIMATES, "sd"}
+            is_known = any(_BEARING.fullmatch("".join(words)) for words in word_orders(column.header))
+            return bool(rows and (is_known or (is_estimate and len(column.header) > 1)))
+
+        return [column.header for column in self.ignored() if bears(column)]
 
     def describe(self) -> str:
         used = {
@@ -108,7 +117,8 @@ def lay_out(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
     _settle_estimates(candidates, roles)
     rivals = {}
     for role, ranked in candidates.items():
-        columns = ranked[min(ranked)]
+        filled = (rank for rank in ranked if role in _AMOUNTS and any(_filled(body, c) for c in ranked[rank]))
+        columns = ranked[min(filled, default=min(ranked))]
         if len(columns) > 1 and role not in _LISTS:
             # Beside Duration, a word such as Tempo or Dia may mean anything.
             sure = [c for c in columns if not is_foreign(c.header) or role in header_words(c.header)]
@@ -118,6 +128,8 @@ def lay_out(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
                 rivals[role] = columns
         roles[role] = columns if role in _LISTS else columns[:1]
     _complete(roles, candidates, chosen)
+    if "cost_rate" not in chosen and _totalled(roles, body):
+        roles.pop("cost_rate", None)
     contents = Contents(sheet, roles, chosen)
     for role, columns in rivals.items():
         if not contents.break_tie(role, [column.place for column in columns]):
@@ -133,6 +145,18 @@ def lay_out(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
 
 def _cells(rows: list[list[str]], place: int) -> Iterable[str]:
     return (cell for row in rows for cell in row[place : place + 1])
+
+
+def _filled(rows: list[list[str]], column: Column) -> set[int]:
+    """The rows in which a column holds something other than nothing or zero."""
+    cells = ((at, row[column.place]) for at, row in enumerate(rows) if column.place < len(row))
+    return {at for at, cell in cells if cell.casefold() not in NOTHING and not re.fullmatch(r"[\W0]*", cell)}
+
+
+def _totalled(roles: dict[str, list[Column]], rows: list[list[str]]) -> set[int]:
+    """The rows that give a total cost."""
+    totals = [column for column in roles.get("cost", []) if "total" in header_words(column.header)]
+    return _filled(rows, totals[0]) if totals else set()
 
 
 def _holds(role: str, cells: Iterable[str]) -> bool:
@@ -221,8 +245,6 @@ def _complete(
         roles["likely"] = roles.pop("duration")
     if roles.keys() & set(ESTIMATES) == {"likely"}:
         roles.setdefault("duration", roles.pop("likely"))
-    if "cost" in roles and "cost_rate" not in chosen and "total" in header_words(roles["cost"][0].header):
-        roles.pop("cost_rate", None)
 
 
 def _require(roles: dict[str, list[Column]], headers: list[str], chosen: Mapping[str, str]) -> None:
@@ -230,7 +252,8 @@ def _require(roles: dict[str, list[Column]], headers: list[str], chosen: Mapping
     if missing == ["likely"]:
         missing = []  # The least and the most alone are a uniform estimate.
     if len(missing) == 3:
-        missing = [] if "duration" in roles or "duration" in chosen else ["duration"]
+        is_timed = "duration" in roles or "duration" in chosen or roles.keys() >= {"start", "finish"}
+        missing = [] if is_timed else ["duration"]
     if not roles.keys() & NAMING:
         missing.insert(0, "id")
     if missing:

@@ -80,3 +80,7 @@ class Dates:
             raise CellError("is no date that exists") from None
         # Spreadsheets add midnight to a plain date.
         return when if hour or minute else when.date()
+
+
+def as_moment(when: date) -> datetime:
+    return when if isinstance(when, datetime) else datetime.fromordinal(when.toordinal())

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from tplogic.formats.tables.languages import header_words, word_orders
-from tplogic.formats.tables.units import CLEAR_UNITS, UNITS
+from tplogic.formats.tables.units import CLEAR_UNITS, UNITS, multiple_in
 
 _TASK = "(task|activity|job|work|item|step|act)?"
 _TIME = "(time|duration|dur|estimate|est|value|case)*"
@@ -105,6 +105,8 @@ def meanings(header: str) -> dict[str, int]:
     if len(header) > 80 or not any(sign.isalpha() or sign in "#№" for sign in header):
         return {}
     bare = re.sub(r"[(\[【].*?[)\]】]", " ", unicodedata.normalize("NFKC", header))
+    if "cost" in header_words(bare):
+        bare = multiple_in(bare)[1]
     if ";" in bare or "\t" in bare.strip():  # This is a row, split by the wrong delimiter.
         return {}
     readings = filter(None, map(_of_words, word_orders(bare)))

@@ -59,7 +59,7 @@ class _Table:
         self._timed = next((role for role in TIMES if role in self._roles), "duration")
         if self._shape == "uniform":
             self._notices.add("No column gives the most likely durations, so the estimates are uniform")
-        if missed := self._layout.missed():
+        if missed := self._layout.missed(sheet.rows[1:]):
             self._notices.add("These columns may bear on the schedule, but are not read", *missed)
         times = (cell for cell in self._cells(WINDOW) if not is_date(cell))
         costs = (column.header for column in self._roles.get("cost", []))  # Its currency is a clue.
@@ -73,7 +73,7 @@ class _Table:
         )
         references.survey(self._cells(LINKS))
         for record in self._firsts:
-            record.task.planned = self._stated(record)
+            record.task.planned = self._stated(record, baseline)
         summaries = outline(
             self._firsts, references, self._values, self._notices, "level" not in self._chosen
         )
@@ -91,10 +91,11 @@ class _Table:
         work = [record for record in self._firsts if record.task.name in names]
         if self._values.units_seen <= {"day"}:
             baseline.count_every_day(work)
+        self._time_by_dates(work, baseline)
         if self._options.keep_dates:
             baseline.keep(work)
         resources, users = self._resources(summaries)
-        network = LinkedTasks(rows, baseline.calendar, self._notices)
+        network = LinkedTasks(rows, baseline.calendar, self._notices, self._options.uncertain)
         self._remark_on_units()
         tops = [row for row in rows if not row.parent]
         baseline.compare(work, network, tops[0].planned if len(tops) == 1 and summaries else 0)
@@ -106,7 +107,24 @@ class _Table:
             (f'Sheet "{self._sheet.name}". ' if self._sheet.name else "") + self._layout.describe() + "."
         )
         spec = baseline.spec | resources | {"tasks": network.dated_tasks()}
-        return Source(spec, (heading, *self._notices.lines()), line)
+        return Source(spec, (heading, *self._notices.lines()), line, summaries=network.summaries)
+
+    def _time_by_dates(self, work: list[Record], baseline: Baseline) -> None:
+        """A row without a duration lasts from its start to its finish, or else is a milestone."""
+        untimed = [record for record in work if not record.task.body.keys() & {"duration", "outcomes"}]
+        for record in untimed:
+            if (days := baseline.duration(record)) is None:
+                self._notices.add("Rows without a duration are milestones", str(record.task))
+            else:
+                record.task.planned = record.task.body["duration"] = days
+                remark = "Rows without a duration last from their start to their finish, both days included"
+                self._notices.add(remark, str(record.task))
+        is_timed = any(record.task.body.keys() & {"duration", "outcomes"} for record in work)
+        if work and not is_timed and self._chosen.get("duration") != "":
+            remedy = 'fill them in, or name their column with --column "duration=HEADER"'
+            raise InputError(
+                f"no task has a duration, or dates to start and finish; {remedy}", line=work[0].line
+            )
 
     def _refuse_more_tasks(self) -> None:
         """A second table is left out, unless it has tasks that the first lacks."""
@@ -161,9 +179,11 @@ class _Table:
         unit = record.read("unit", clear_unit)
         return record.read(role, partial(self._span, role, unit=unit))
 
-    def _stated(self, record: Record) -> Number:
+    def _stated(self, record: Record, baseline: Baseline) -> Number:
         """The duration of a row that may be a summary, whose cells need not make sense."""
         try:
+            if not record.cells.keys() & TIMES:
+                return baseline.duration(record) or 0
             return self._duration(record, "likely") or self._duration(record, "duration") or 0
         except InputError:
             return 0
@@ -196,13 +216,16 @@ class _Table:
             body |= outcomes[0]
         duration = max(outcomes, key=lambda outcome: outcome.get("probability", 1)).get("duration", 0)
         first.task.planned = planned(duration)
-        if rate := first.read("cost_rate", self._values.money):
+        if rate := self._money(first, "cost_rate"):
             unit = self._roles["cost_rate"][0].unit or self._unit or "day"
             body["cost_rate"] = exact(Fraction(rate) / self._values.days.get(unit, 1))
         if "reliability" in first.cells:
             body["reliability"] = self._share(first, "reliability")
         if tags := first.cells.get("tags", "").replace(";", ","):
             body["tags"] = [tag.strip() for tag in tags.split(",") if tag.strip()]
+
+    def _money(self, record: Record, role: str) -> Number | None:
+        return record.read(role, lambda text: self._values.money(text, self._roles[role][0].header))
 
     def _share(self, record: Record, role: str) -> Number | None:
         return record.read(role, partial(self._values.share, percent=role in self._percent))
@@ -219,9 +242,7 @@ class _Table:
             raise record.fault(
                 next(empty, "shape" if "shape" in record.cells else self._timed), str(error)
             ) from None
-        if duration is None:
-            self._notices.add("Rows without a duration are milestones", str(record.task))
-        cost = record.read("cost", self._values.money) or None
+        cost = self._money(record, "cost") or None
         found = {"duration": duration, "probability": self._share(record, "probability"), "cost": cost}
         return {key: value for key, value in found.items() if value is not None}
 

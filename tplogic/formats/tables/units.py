@@ -1,5 +1,6 @@
-"""The units in which planners write durations and lags."""
+"""The units in which planners write durations, lags and money."""
 
+import re
 from fractions import Fraction
 
 from tplogic.formats.options import Options
@@ -19,6 +20,22 @@ UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling i
 UNITS |= {spelling: unit for word, unit in entries("units") for spelling in (word, unaccented(word))}
 CLEAR_UNITS = {spelling: unit for spelling, unit in UNITS.items() if spelling not in ("m", "t", "j")}
 """Away from a duration, those letters are symbols, metres or tonnes: `Time (t)`."""
+
+
+_CURRENCY = "(?:[$€£¥]|usd|eur|gbp|chf|aud|cad)"
+_MULTIPLES = {
+    10**3: f"{_CURRENCY}?k{_CURRENCY}?|t€|teur|tsd|thousands?|1?[,.'’]?000s?",
+    10**6: f"{_CURRENCY} ?mm?|mm? ?{_CURRENCY}|mn|mio|mln|millions?",
+}
+
+
+def multiple_in(header: str) -> tuple[int, str]:
+    """What money under a header such as `Cost ($k)` is counted in, and the header without that."""
+    for multiple, pattern in _MULTIPLES.items():
+        rest, count = re.subn(rf"(?i)(?<![^\W_])(?:{pattern})(?![^\W_])", " ", header)
+        if count:
+            return multiple, rest
+    return 1, header
 
 
 def unit_of(word: str) -> str | None:

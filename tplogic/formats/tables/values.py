@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from tplogic.formats.options import Options
 from tplogic.formats.tables.languages import words_for
-from tplogic.formats.tables.units import CLEAR_UNITS, unit_of, working_days
+from tplogic.formats.tables.units import CLEAR_UNITS, multiple_in, unit_of, working_days
 from tplogic.model import Number
 from tplogic.model.numbers import exact, literal
 
@@ -122,7 +122,11 @@ class Values:
             return exact(Fraction(self.plain(text[:-1].strip()), 100))
         return exact(Fraction(self.plain(text), 100 if percent and not shows_percent(text) else 1))
 
-    def money(self, text: str) -> Number:
+    def money(self, text: str, header: str = "") -> Number:
+        """In whole units of currency. The cell, as in `20k`, or else its header may give a multiple."""
+        multiple = multiple_in(header)[0]
+        if short := re.fullmatch(r"(.*\d) ?([kKmM])( ?\W?)", text):
+            text, multiple = short[1] + short[3], 10**3 if short[2] in "kK" else 10**6
         for sign in _MONEY.findall(text):
             if len(sign) == 1 and not sign.isalpha() and unicodedata.category(sign) != "Sc":
                 continue
@@ -132,7 +136,9 @@ class Values:
                     f"is in {currency}, but a cost above it is in {self._money}; use one currency"
                 )
             self._money, text = currency, text.replace(sign, "", 1).strip()
-        return 0 if text == "-" else self.plain(re.sub(r"[.,]--?$", "", text) if text.endswith("-") else text)
+        if text == "-":
+            return 0
+        return exact(multiple * self.plain(re.sub(r"[.,]--?$", "", text) if text.endswith("-") else text))
 
     def span(self, text: str, unit: str | None) -> Number:
         """A duration such as `2,5`, `3 days?` or `1w 2d`, in working days. A plain number is in `unit`."""
