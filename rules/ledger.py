@@ -52,6 +52,7 @@ from .language import (
 )
 from .precedence import task_rank
 from .restrictions import amount_limit, implied_task, required_task, task_amount
+from .risks import _risk_savings
 from .roles import COMPUTED, HELPER, role
 
 
@@ -211,12 +212,15 @@ def overdrawn_limit(steps: Any, limit: Any) -> Goal:
 @stored
 def numbered_limit(index: Any, limit: Any, most: Any) -> Goal:
     """`limit` is amount(Measure) or requires(Task, Other), and its sum may be no more than `most`."""
-    measure, each, tightest, task, other, one, limits = fresh(7)
+    measure, each, tightest, saved, room, task, other, one, limits = fresh(9)
     stated = conde(
         [
             amount_limit(measure, each),
             least(tightest, amount_limit(measure, tightest), each),
-            eq(one, [Compound("amount", measure), each]),
+            # Tasks may spend what risks could save. `overspent_on_risks` then checks each whole plan.
+            when(same(measure, "expected_cost"), _risk_savings(saved), eq(saved, 0)),
+            is_(room, each + saved),
+            eq(one, [Compound("amount", measure), room]),
         ],
         [implied_task(task, other), eq(one, [Compound("requires", task, other), 0])],
     )

@@ -79,3 +79,17 @@ def plan_risk_cost(plan: Any, total: Any) -> Goal:
     risk, chance, factor, delay, cost = fresh(5)
     paid = lall(pays_risk(plan, risk), facts.risk_outcome(risk, chance, factor, delay, cost))
     return aggregate_all(Compound("sum", chance * cost), paid, total)
+
+
+@role(HELPER)
+@relation
+def _risk_savings(total: Any) -> Goal:
+    """No plan's risks take more than `total` off its expected cost."""
+    each, risks, risk, chance, cost, mean = fresh(6)
+    own = aggregate_all(
+        Compound("sum", chance * cost), facts.risk_outcome(risk, chance, *fresh(2), cost), mean
+    )
+    return lall(
+        set_of(each, facts.risk_outcome(each, *fresh(4)), risks),
+        aggregate_all(Compound("sum", -1 * mean), lall(member(risk, risks), own, below(mean, 0)), total),
+    )

@@ -1,6 +1,7 @@
 """MS Project XML. Projects here start on Monday 2027-01-04."""
 
 from datetime import date, timedelta
+from itertools import combinations
 
 import pytest
 
@@ -158,3 +159,34 @@ def test_refusals(read):
             read(text)
     with pytest.raises(LimitError):
         read("<a>" * 1000)
+
+
+def test_the_stronger_exception_holds_whatever_their_order(tmp_path):
+    span = period("2027-01-01", "2029-12-31")
+    kinds = [  # From the weakest. Each falls on Friday 2027-01-08.
+        {"Type": 6, "DaysOfWeek": 32},
+        {"Type": 4, "MonthDay": 8},
+        {"Type": 2, "Month": 0, "MonthDay": 8},
+        {"Type": 7, "Period": 7},
+        {"Type": 1},
+    ]
+    for weak, strong in combinations(kinds, 2):
+        own = period("2027-01-08", "2027-01-08") if strong["Type"] == 1 else span
+        pair = xml("Exception", own, DayWorking=1, **strong), xml("Exception", span, DayWorking=0, **weak)
+        model = opened(tmp_path, "p.xml", project(task(1, 5), calendar=xml("Exceptions", *pair)))
+        assert model.calendar.show(5) == "2027-01-08"
+
+
+def test_a_summary_pays_for_its_own_assignments(tmp_path):
+    text = project(task(1, 2, Summary=1, Cost=900, FixedCost=100), task(2, 2, OutlineLevel=2, Cost=500))
+    assigned = (
+        xml("Assignment", TaskUID=uid, ResourceUID=1, Cost=cost) for uid, cost in ((10, 300), (20, 500))
+    )
+    model = opened(tmp_path, "p.xml", text.replace("</Tasks>", "</Tasks>" + xml("Assignments", *assigned)))
+    assert {name: task.outcomes[0].cost for name, task in model.tasks.items()} == {"1": 4, "2": 5}
+
+
+def test_an_estimate_for_an_elapsed_task_is_in_elapsed_days(tmp_path):
+    (tmp_path / "e.csv").write_text("ID,Optimistic,Likely,Pessimistic\n1,14,14,14")
+    text = project(task(1, 21, DurationFormat=8, Start="2027-01-04T08:00:00"))
+    assert timetable(opened(tmp_path, "p.xml", text, estimates=tmp_path / "e.csv"))["1"] == (0, 10)

@@ -146,3 +146,100 @@ def test_reliabilities_read_as_shares_under_a_percent_header_get_a_notice(tmp_pa
     model = load(tmp_path / "works.csv")
     assert model.tasks["a"].reliability == Fraction(98, 100)
     assert any("1 is read as 100%" in notice for notice in model.notices)
+
+
+def effects(model):
+    """Each risk's chance of happening, and its mean delay and cost when it does."""
+    found = {}
+    for name, risk in model.risks.items():
+        happens = [o for o in risk.outcomes if o.delay or o.cost or o.factor != 1]
+        chance = sum(o.probability for o in happens)
+        means = (sum(o.probability * getattr(o, key) for o in happens) / chance for key in ("delay", "cost"))
+        found[name] = tuple(round(float(number), 3) for number in (chance, *means))
+    return found
+
+
+def told(model, words):
+    return any(words in notice for notice in model.notices)
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "delay", "cost"),
+    [
+        ("Type,Delay,Cost", "Opportunity,2,10", -2, -10),
+        ("T/O,Delay,Cost", "O,-2,-10", -2, -10),
+        ("Type,Category,Delay", "Technical,opportunity,2", -2, 0),
+        ("Type,Delay min,Delay likely,Delay max", "Opportunity,1,2,9", -3, 0),
+        ("Type,Delay min,Delay likely,Delay max", "Opportunity,-1,-2,-9", -3, 0),
+        ("Type,Delay,Cost", "Threat,2,-10", 2, -10),
+        ("Cost_Exposure_USD,Schedule_Exposure_Days", "10,2", 2, 10),
+        ("Cost exposure,Cost impact", "5,10", 0, 10),
+        ("Cost ($k)", "20", 0, 20_000),
+        ("Cost impact kEUR", "20", 0, 20_000),
+        ("Cost (£m)", "1.5", 0, 1_500_000),
+        ("Cost ($'000)", "2", 0, 2000),
+        ("Cost", "$20k", 0, 20_000),
+        ("Residual delay", "3", 3, 0),
+    ],
+)
+def test_a_risk_does_what_its_columns_say(laid, columns, cells, delay, cost):
+    model = laid("risks", f"Risk,Probability,Tasks,{columns}\nRain,50%,1,{cells}")
+    assert effects(model) == {"Rain": (0.5, delay, cost)}
+
+
+def test_closed_risks_are_left_out_and_an_unknown_status_is_named(laid):
+    statuses = {
+        "a": "Open",
+        "b": "Managed (Closed)",
+        "c": "RETIRED",
+        "d": "Mitigated",
+        "e": "",
+        "f": "not closed",
+    }
+    rows = "".join(f"{name},50%,1,2,{status}\n" for name, status in statuses.items())
+    model = laid("risks", f"Risk,Probability,Tasks,Delay,Status\n{rows}g,,gone,,Closed")
+    assert list(model.risks) == ["a", "d", "e", "f"]
+    assert told(model, "left out: b, c, g") and told(model, "count as open; Closed leaves one out: Mitigated")
+
+
+def test_a_register_is_taken_before_mitigation_unless_told(laid, tmp_path):
+    header = "Risk,Tasks,Pre-mitigation probability,Probability (post),Delay,Residual delay,Mitigation cost"
+    model = laid("risks", f"{header}\na,1,50%,10%,4,1,7\nb,1,40%,,3,,")
+    assert effects(model) == {"a": (0.5, 4, 0), "b": (0.4, 3, 0)}
+    assert told(model, "--mitigation after") and told(model, "not read: Mitigation cost")
+    treated = load(tmp_path / "works.csv", risks=tmp_path / "side.csv", mitigation="after")
+    assert effects(treated) == {"a": (0.1, 1, 0), "b": (0.4, 3, 0)}
+
+
+def test_an_opportunity_that_lengthens_work_and_a_register_as_the_model_are_refused(laid, tmp_path):
+    with pytest.raises(InputError, match="opportunity; write one such as 0.8"):
+        laid("risks", "Risk,Type,Probability,Tasks,Factor\nLuck,Opportunity,50%,1,1.2")
+    with pytest.raises(InputError, match="is a risk register.*risks"):
+        load(tmp_path / "side.csv")
+
+
+def test_costs_in_thousands_meet_a_model_in_its_own_unit(tmp_path):
+    (tmp_path / "risks.csv").write_text("Risk,Probability,Cost (k€)\nRain,50%,20")
+    (tmp_path / "m.yaml").write_text("units: {cost: k€}\ntasks: {a: {cost: 5}}")
+    (tmp_path / "m.csv").write_text("ID,Duration,Cost k€\na,1,5")
+    for name, unit in (("m.yaml", 1), ("m.csv", 1000)):
+        model = load(tmp_path / name, risks=tmp_path / "risks.csv")
+        assert (model.tasks["a"].outcomes[0].cost, effects(model)["Rain"][2]) == (5 * unit, 20 * unit)
+
+
+@pytest.mark.parametrize(
+    ("description", "days"), [("manual - relative", 4), ("manual - absolute", 5), ("Standard drawings", 40)]
+)
+def test_only_protracks_own_words_set_the_unit_of_an_estimate(laid, description, days):
+    model = laid(
+        "estimates", f"ID,Description,Optimistic,Most Probable,Pessimistic\n1,{description},40,40,40"
+    )
+    assert model.tasks["1"].outcomes[0].duration == days
+
+
+def test_a_summary_takes_no_estimate(tmp_path):
+    (tmp_path / "m.csv").write_text("ID,Name,Outline level,Duration\n1,Phase,1,\n2,Dig,2,3")
+    (tmp_path / "e.csv").write_text("Name,Optimistic,Pessimistic,Correlation\nPhase,sum,sum,\nDig,3,3,0.5")
+    model = load(tmp_path / "m.csv", estimates=tmp_path / "e.csv")
+    assert {name: task.outcomes[0].duration for name, task in model.tasks.items()} == {"2": 3}
+    assert told(model, "left out: Phase") and told(model, "not read: Correlation")

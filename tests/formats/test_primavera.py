@@ -341,3 +341,73 @@ def test_refusals(read, monkeypatch):
         with monkeypatch.context() as patch, pytest.raises(LimitError):
             patch.setattr(limits, limit, 2)
             read(PLANT)
+
+
+def test_an_estimate_counts_in_the_days_of_its_own_calendar(tmp_path):
+    tasks = [activity(1, 5, **early(0, 5)), activity(2, 14, clndr_id=2, **early(5, 15)), activity(3, 1)]
+    text = xer(tasks, [link(1, 2), link(2, 3, days=2)], CALENDAR=[calendar(1), calendar(2, range(1, 8))])
+    for estimate, days in (("14", 10), ("2w", 10), ("21", 15), ("150%", 15)):
+        (tmp_path / "e.csv").write_text(
+            f"ID,Optimistic,Likely,Pessimistic\nA2,{estimate},{estimate},{estimate}"
+        )
+        model = opened(tmp_path, "p.xer", text, estimates=tmp_path / "e.csv")
+        assert model.tasks["A2"].outcomes[0].duration == days
+    assert "A3" in said(model, "approximate, since lags on another calendar")
+    assert not any("approximate" in notice for notice in opened(tmp_path, "p.xer", text).notices)
+
+
+def test_a_link_to_a_finish_is_called_approximate_only_under_uncertainty(tmp_path):
+    text = xer([activity(1, 5), activity(2, 2)], [link(1, 2, "FF")])
+    assert "A2" in said(opened(tmp_path, "p.xer", text, spread="1:0.5,2:0.5"), "link to a finish")
+    assert not opened(tmp_path, "p.xer", text).notices
+
+
+def test_what_p6_and_its_imitators_write_is_read(tmp_path):
+    undated = calendar(1)
+    undated["clndr_data"] = undated["clndr_data"].replace("Exceptions()(", "Exceptions()((0||0(d|)())")
+    for calendars in ([undated], [calendar(1, days=[])]):
+        held = [
+            activity(n, 1, cstr_type="CS_MSOA", cstr_date=text)
+            for n, text in enumerate(["2027-1-05 12.00", "2027/01/05 12:00:00", "05-Jan-27 12:00"], 3)
+        ]
+        text = xer([activity(1, 3), activity(2, 2), *held], [link(1, 2, "SS1", 1)], CALENDAR=calendars)
+        times = timetable(model := opened(tmp_path, "p.xer", text))
+        assert [times[f"A{n}"][0] for n in range(2, 6)] == [1, F(3, 2), F(3, 2), F(3, 2)]
+    assert "Calendar 1" in said(model, "no working day")
+
+
+def test_the_older_xml_with_a_day_off_a_control_character_and_a_code(tmp_path):
+    def hours(finish, start="08:00:00"):
+        return xml("WorkTime", Start=start, Finish=finish)
+
+    week = [xml("StandardWorkHours", hours("15:59:00"), DayOfWeek=day) for day in range(2, 7)]
+    off = xml("HolidayOrException", hours("23:59:00", "00:00:00"), Date="2027-01-05T00:00:00")
+    fields = {"ObjectId": 1, "Id": "A", "Name": "Dig\x0b&#x1F;\0", "CalendarObjectId": 1}
+    text = xml(
+        "BusinessObjects",
+        xml("Calendar", xml("StandardWorkWeek", *week), xml("HolidayOrExceptions", off), ObjectId=1),
+        xml("ActivityCodeType", ObjectId=5, Name="Area"),
+        xml("ActivityCode", ObjectId=6, CodeTypeObjectId=5, CodeValue="N"),
+        xml(
+            "Project",
+            xml("Activity", xml("Code", ValueObjectId=6), PlannedDuration="12,0", **fields),
+            PlannedStartDate="2027-01-04T08:00:00",
+        ),
+    )
+    model = opened(tmp_path, "p.xml", text)
+    assert model.calendar.moment(timetable(model)["A"][1]).isoformat() == "2027-01-06T12:00:00"
+    assert model.tasks["A"].tags == ("N", "Area: N")
+
+
+def test_activity_codes_are_tags_with_the_values_above_them(tmp_path):
+    values = [
+        {"actv_code_id": 1, "actv_code_type_id": 9, "short_name": "S", "actv_code_name": "Site"},
+        {"actv_code_id": 2, "actv_code_type_id": 9, "short_name": "N", "parent_actv_code_id": 1},
+    ]
+    codes = {
+        "ACTVTYPE": [{"actv_code_type_id": 9, "actv_code_type": "Area"}],
+        "ACTVCODE": values,
+        "TASKACTV": [{"task_id": 1, "actv_code_id": 2}],
+    }
+    tasks = opened(tmp_path, "p.xer", xer([activity(1, 1), activity(2, 1)], **codes)).tasks
+    assert (tasks["A1"].tags, tasks["A2"].tags) == (("S", "Site", "Area: S", "N", "Area: N"), ())

@@ -89,3 +89,30 @@ def test_a_working_day_may_run_past_midnight(tmp_path):
     tasks = [["ID", "Duration", "Start"], [1, "6h", datetime.date(2027, 3, 1)]]
     model = opened(tmp_path, "a.xlsx", workbook(Tasks=tasks, Agenda=agenda([22, 23, 0], 7)))
     assert spans(model) == [(0, 2)] and model.calendar.week[0] == ((0, 60), (1320, 1440))
+
+
+@pytest.mark.parametrize(
+    ("rows", "finish"),
+    [
+        ("1,2027-03-01,2027-03-05,\n2,2027-03-08,2027-03-08,1", 6),
+        ("1,2027-03-01,2027-03-06,\n2,2027-03-07,2027-03-08,1", 8),  # Work on a weekend
+        ("1,2027-03-01 08:00,2027-03-01 12:00,\n2,2027-03-01 13:00,2027-03-02 17:00,1", 2),
+    ],
+)
+def test_dates_give_the_durations_that_are_missing(tmp_path, rows, finish):
+    model = opened(tmp_path, "t.csv", f"ID,Start,End,Predecessors\n{rows}")
+    assert timetable(model)["2"][1] == finish
+    assert not any("own finish" in notice for notice in model.notices)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("ID,Start,End\n1,03/04/2027,05/04/2027", "ambiguous"),
+        ("ID,Start,End\n1,2027-03-05,2027-03-01", "before its start"),
+        ("ID,Duration,Predecessors\n1,,\n2,,1", "no task has a duration"),
+    ],
+)
+def test_a_table_whose_durations_cannot_be_told_is_refused(tmp_path, text, words):
+    with pytest.raises(InputError, match=words):
+        opened(tmp_path, "t.csv", text)

@@ -358,3 +358,13 @@ def test_workbook_limits(tmp_path, monkeypatch):
         archive.writestr("xl/workbook.xml", b" " * 2**21)
     with pytest.raises(LimitError, match="unpacks"):
         opened(tmp_path, "bomb.xlsx", bomb.getvalue())
+
+
+@pytest.mark.parametrize(
+    ("totals", "cost", "is_warned"),
+    [(("", ""), 3, False), (("$0.00", "0"), 3, False), ((5, 6), 11, False), ((5, ""), 5, True)],
+)
+def test_a_filled_cost_column_beats_an_empty_one(table, totals, cost, is_warned):
+    model = table("ID,Duration,Fixed Cost,Total Cost\nA,1,1,{}\nB,1,2,{}".format(*totals))
+    assert sum(task.outcomes[0].cost for task in model.tasks.values()) == cost
+    assert any("not read: Fixed Cost" in notice for notice in model.notices) == is_warned

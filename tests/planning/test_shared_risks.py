@@ -2,6 +2,7 @@
 
 import json
 import math
+import random
 from collections import defaultdict
 from fractions import Fraction
 
@@ -188,3 +189,66 @@ def test_a_written_model_keeps_its_risks():
     model = Model.from_dict({"risks": risks, "correlation": 0.25, "tasks": {"010": {"duration": 1}}})
     assert Model.from_dict(json.loads(model_text(model, "json"))) == model
     assert sum(o.probability * o.delay for o in model.risks["tags"].outcomes) == Fraction(13, 18)
+
+
+def with_savings(seed, stages=3):
+    """A chain of choices, with risks that save more than some plans cost."""
+    rng, tasks = random.Random(seed), {}
+    for stage in range(stages):
+        options = [f"t{stage}{letter}" for letter in "abc"[: 2 + (stage < 2)]]
+        for name in options:
+            outcomes = [
+                {"duration": rng.randint(1, 6), "probability": Fraction(1, 2), "cost": rng.randint(0, 9)}
+                for _ in range(2)
+            ]
+            after = {"after": f"m{stage - 1}"} if stage else {}
+            tasks[name] = after | {"outcomes": outcomes, "reliability": Fraction(rng.randint(5, 10), 10)}
+        tasks[f"m{stage}"] = {
+            "after": {"any": options},
+            "outcomes": [{"duration": 0, "probability": 1, "cost": 0}],
+        }
+    risks = {
+        f"r{n}": {
+            "tasks": rng.sample(sorted(tasks), 2),
+            "outcomes": [
+                {"probability": Fraction(1, 2), "factor": 1, "delay": rng.randint(-1, 2), "cost": cost},
+                {"probability": Fraction(1, 2), "factor": 1, "delay": 0, "cost": 0},
+            ],
+        }
+        for n, cost in enumerate([-rng.choice([4, 12, 70]), rng.randint(-20, 10)])
+    }
+    return {
+        "start": 0,
+        "exclusive": [],
+        "deadline": 14,
+        "goals": [f"m{stages - 1}"],
+        "tasks": tasks,
+        "risks": risks,
+    }
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_best_plan_is_still_proved_where_risks_save_money(seed):
+    data = with_savings(seed)
+    if seed % 3 == 0:  # Rivals that want one crew send the search through levelling, and change no number.
+        data["tasks"]["t0a"]["uses"] = data["tasks"]["t0b"]["uses"] = {"crew": 1}
+    truths = [oracle.numbers(data, way) for way in oracle.feasible_plans(data)]
+    model = Model.from_dict(data | {"resources": {"crew": 1}})
+    planner = Planner(model, fractions=True)
+    values = {by: [truth[by] for truth in truths] for by in ("cost", "utility")}
+    values["score"] = [truth["utility"] / truth["probability"] for truth in truths if truth["probability"]]
+    for by, own in values.items():
+        ranking = planner.best(by=by, top=2, kind="feasible")
+        assert ([getattr(one, by) for one in ranking], ranking.status) == (sorted(own)[:2], "optimal")
+    assert min(one.cost for one in planner.trade_off(kind="feasible")) == min(values["cost"])
+    for most in sorted(values["cost"])[::6]:
+        within = Planner(model, max_cost=most).count(kind="feasible")
+        assert within == sum(cost <= most for cost in values["cost"])
+
+
+def test_a_saving_that_cancels_a_cost_on_average_still_widens_the_cost():
+    outcomes = [{"probability": 0.5, "cost": cost} for cost in (-3, 3)]
+    planner = Planner(
+        Model.from_dict({"tasks": {"a": {"cost": 1}}, "risks": {"rate": {"outcomes": outcomes}}})
+    )
+    assert planner.risk(planner.best().plan).cost.points == ((-2, 0.5), (4, 0.5))

@@ -91,7 +91,7 @@ def _effects(
     """The estimates in one outcome are drawn independently. `is_chosen` means a resolution was given."""
     values = [
         _value(row.get(key), (*path, key), usual, least, scope)
-        for key, usual, least in (("factor", 1, 0), ("delay", 0, None), ("cost", 0, 0))
+        for key, usual, least in (("factor", 1, 0), ("delay", 0, None), ("cost", 0, None))
     ]
     guesses = tuple(value for value in values if isinstance(value, Guess))
     draws: Iterable[tuple[tuple[Number, ...], Number]] = [((), 1)]

@@ -97,7 +97,10 @@ def json_schema() -> Schema:
         "probability": _ref("chance"),
         "factor": _ref("duration", "Multiplies each task's duration."),
         "delay": {"anyOf": [_ref("number"), {"type": "object"}], "description": "Added to each duration."},
-        "cost": _ref("duration", "Paid once, by a plan that holds any of the tasks."),
+        "cost": {
+            "anyOf": [_ref("number"), {"type": "object"}],
+            "description": "Paid once, by a plan that holds any of the tasks. A negative one is a saving.",
+        },
     }
     risk = {
         "tasks": _some(name, 'The tasks that it strikes, or "*" for all.'),

@@ -50,7 +50,7 @@ def scenarios(network: Network, work_limit: WorkLimit, priced: bool = False) -> 
             for a in network.activities
         ]
         if priced:
-            paid = (risk for risk in network.risks if struck[risk] != 1 and risk.expected_cost)
+            paid = (risk for risk in network.risks if struck[risk] != 1 and any(e.cost for e in risk.effects))
             activities += [_payment(network, risk, taken.get(risk)) for risk in paid]
         chance = math.prod(effect.probability for effect in draw)
         found.append(Scenario(chance, Network(tuple(activities), network.start)))

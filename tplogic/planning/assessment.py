@@ -166,8 +166,9 @@ class Assessment(Tabular):
         if not chance.value or (error is None and chance.error is None):
             return Estimate(utility / chance.value if chance.value else math.inf)
         least_chance = chance.value - (chance.error or 0)
-        worst = (utility + (error or 0)) / least_chance if least_chance > 0 else math.inf
-        return Estimate(utility / chance.value, float(worst - utility / chance.value))
+        size = max(utility, -utility)
+        worst = (size + (error or 0)) / least_chance if least_chance > 0 else math.inf
+        return Estimate(utility / chance.value, float(worst - size / chance.value))
 
     def known(self, name: Criterion) -> Known:
         """A number as exactly as it is known. For the score, that is the utility, which goes with `gap`."""

@@ -54,7 +54,9 @@ def _score(utility: Known, chance: Known) -> Known:
     score = Fraction(utility.value) / chance.value
     if not (utility.noise or chance.noise):
         return Known(score)
-    return Known(score, (utility.noise + chance.noise * as_float(score)) / max(float(chance.value), 1e-300))
+    return Known(
+        score, (utility.noise + chance.noise * abs(as_float(score))) / max(float(chance.value), 1e-300)
+    )
 
 
 def as_float(number: Number | float) -> float:

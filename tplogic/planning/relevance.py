@@ -90,12 +90,14 @@ def stopping_early(best: Assessment) -> str | None:
 
 
 def imbalance(best: Assessment, by: Criterion) -> str | None:
-    """A warning where plans are in effect ranked by cost alone, or by time alone."""
+    """A warning where plans are in effect ranked by cost alone or by time alone, or the score misleads."""
+    if by == "score" and (best.plan.has_choices or best.plan.handovers) and best.utility < 0:
+        return "Savings make the utility negative, so the score favours unlikely plans. Use --by utility."
     if by not in ("score", "utility") or best.is_priced or not best.plan.has_choices:
         return None
     parts = {"Cost": best.alpha * best.cost, "Time": (1 - best.alpha) * best.time}
     name, other = sorted(parts, key=parts.__getitem__, reverse=True)
-    if not parts[other] or parts[name] <= _NEARLY_ALL * (parts[name] + parts[other]):
+    if parts[other] <= 0 or parts[name] <= _NEARLY_ALL * (parts[name] + parts[other]):
         return None
     return (
         f"{name} makes up over 99% of the utility, so {other.lower()} hardly counts in the ranking. "

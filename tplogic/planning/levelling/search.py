@@ -50,7 +50,9 @@ class LevelledSearch:
         self.key: Callable[[Bound], Key] = self._judge.key
         self.progress = self._judge.progress
         self._plans = Search(setting.space, setting.networks, self, may_solve=False)
-        self._unseen: Bound | None = Bound.blind(self.alphas)
+        self._savings = setting.space.knowledge.register.savings
+        self._blind = Bound.blind(self.alphas).less(self._savings, self.alphas)
+        self._unseen: Bound | None = self._blind
         """What the solver has shown of the plans that are not yet candidates. None when none is wanted."""
         self._candidates: dict[Plan, Candidate] = {}
 
@@ -88,11 +90,10 @@ class LevelledSearch:
     def _search(self) -> None:
         space, budget = self._setting.space, self._setting.space.budget
         first = list(islice(space.plans(), _FEW_PLANS + 1))
-        blind = Bound.blind(self.alphas)
         if len(first) > _FEW_PLANS or (
             len(first) > 1 and any(len(plan.tasks) > _FEW_TASKS for plan in first)
         ):
-            self._candidate(first[0], blind)
+            self._candidate(first[0], self._blind)
             self._propose()
         with budget.part(_FINDING * budget.left), suppress(_Enough):
             if self._unseen and len(first) > _FEW_PLANS:
@@ -149,7 +150,10 @@ class LevelledSearch:
             tree = TaskTree(space, networks, tasks, self.alphas)
         else:
             return
-        fixed, root = is_fixed(tree.activities.values()), tree.bound(tree.root)
+        fixed, root = (
+            is_fixed(tree.activities.values()),
+            tree.bound(tree.root).less(self._savings, self.alphas),
+        )
         self._unseen = root
         for candidate in self._candidates.values():
             candidate.tighten(root)
@@ -170,7 +174,8 @@ class LevelledSearch:
             nonlocal is_exhausted
             is_exhausted, bound = not proposal.is_optimal, None
             if self._unseen and not isinstance(proposal.lower_bound, float):
-                bound = tighter(Bound(root.probability, [Known(proposal.lower_bound)]), self._unseen)
+                solved = Bound(root.probability, [Known(proposal.lower_bound)]).less(self._savings, self.alphas)
+                bound = tighter(solved, self._unseen)
             self._unseen = bound
             for plan in self._candidates.keys() - proposed:
                 self._candidates[plan].tighten(bound)

@@ -24,8 +24,13 @@ class Bound(NamedTuple):
 
     @staticmethod
     def blind(alphas: list[Number]) -> "Bound":
-        """The trivial bound. It holds under any rules, since no plan has a negative cost or time."""
+        """The trivial bound. It holds under any rules, since only savings make a cost negative."""
         return Bound(Known(1), [Known(0)] * len(alphas))
+
+    def less(self, savings: Number, alphas: list[Number]) -> "Bound":
+        """With room for plans to cost so much less."""
+        lowered = (Known(value - alpha * savings, noise) for (value, noise), alpha in zip(self[1], alphas))
+        return Bound(self.probability, list(lowered)) if savings else self
 
 
 class Judge(Protocol):
@@ -56,6 +61,29 @@ class LevellingJudge(Judge, Protocol):
 
     def losses(self) -> list[Loss]:
         """What a local search for hand-overs should lower, each in turn."""
+
+
+class WithSavings:
+    """Stands before a judge where risks may save money. The search's bounds count only what plans spend."""
+
+    def __init__(self, judge: Judge, savings: Number) -> None:
+        self._judge, self._savings = judge, savings
+        self.alphas, self.needs_one = judge.alphas, judge.needs_one
+
+    def is_held_by_time(self, upper_bound: Known) -> bool:
+        return self._judge.is_held_by_time(upper_bound)
+
+    def key(self, bound: Bound) -> Key:
+        return self._judge.key(bound.less(self._savings, self.alphas))
+
+    def wants(self, key: Key, bound: Bound) -> bool:
+        return self._judge.wants(key, bound.less(self._savings, self.alphas))
+
+    def offer(self, plan: Plan, bound: Bound) -> None:
+        self._judge.offer(plan, bound.less(self._savings, self.alphas))
+
+    def progress(self, frontier: Bound | None) -> str:
+        return self._judge.progress(frontier)
 
 
 class NearTies:

@@ -12,7 +12,7 @@ from tplogic.numeric import Activity
 from tplogic.planning.budget import Stop
 from tplogic.planning.plan import Plan, Step
 from tplogic.planning.precision import Known
-from tplogic.planning.search.bound import Bound, Judge
+from tplogic.planning.search.bound import Bound, Judge, WithSavings
 from tplogic.planning.search.branches import StepTree
 from tplogic.planning.search.choices import EXTRA, has_solver
 from tplogic.planning.search.series import series_bounds
@@ -48,14 +48,20 @@ class Search:
     def __init__(
         self, space: Space, networks: Networks, judge: Judge, bounded: bool = True, may_solve: bool = True
     ) -> None:
-        self._space, self._networks, self._judge, self._may_solve = space, networks, judge, may_solve
+        self._space, self._networks, self._may_solve = space, networks, may_solve
+        self._savings = space.knowledge.register.savings
+        self._judge = WithSavings(judge, self._savings) if self._savings else judge
         self._bounded = bounded and not space.knowledge.unbounded_by
         self._blind = Bound.blind(judge.alphas)
         self._offered: set[Plan] = set()
         self._lacks_solver = False
         """Whether OR-Tools would have been used, had it been installed."""
-        self.frontier: Bound | None = self._blind
+        self._frontier: Bound | None = self._blind
+
+    @property
+    def frontier(self) -> Bound | None:
         """The open bound of least key. None once every plan is found or ruled out."""
+        return self._frontier and self._frontier.less(self._savings, self._judge.alphas)
 
     def run(self) -> None:
         space = self._space
@@ -69,7 +75,7 @@ class Search:
             for plan in space.plans():
                 space.budget.tick()
                 self._judge.offer(plan, self._blind)
-        self.frontier = None
+        self._frontier = None
 
     def _over_steps(self) -> bool:
         """Search on the bounds that the whole step graph gives. False if that is too large."""
@@ -221,15 +227,15 @@ class Search:
             program.need_reliability(too_low)
 
     def _advance(self, bound: Bound) -> None:
-        if self._judge.key(bound) > self._judge.key(self.frontier or self._blind):
-            self.frontier = bound
+        if self._judge.key(bound) > self._judge.key(self._frontier or self._blind):
+            self._frontier = bound
 
     def _branch(self, tree: Any, branchings: int | None) -> bool:
         """Take the branch of best bound and follow it down to a plan. True when none is left."""
         judge, serial, done, held = self._judge, count(), 0, 0
         bound = tree.bound(tree.root)
         heap = [(judge.key(bound), 0, bound, tree.root)]
-        reached = judge.key(self.frontier or self._blind)
+        reached = judge.key(self._frontier or self._blind)
         while heap:
             if branchings is not None and done > branchings:
                 return False
@@ -238,7 +244,7 @@ class Search:
             key, _, bound, branch = heappop(heap)
             held -= branch.bytes
             if key > reached:
-                reached, self.frontier = key, bound
+                reached, self._frontier = key, bound
             while judge.wants(key, bound):
                 self._space.budget.tick()
                 done += 1

@@ -69,7 +69,7 @@ def resampled(ranking: Ranking, settings: Settings) -> Ranking:
         bound = (
             min(1, max(bound, best.value + best.error))
             if is_chance
-            else max(0, min(bound, best.value - best.error))
+            else max(0 if min(bound, best.value) >= 0 else -math.inf, min(bound, best.value - best.error))
         )
     return replace(ranking, plans=plans, bound=bound)
 
@@ -120,6 +120,8 @@ class Ranker:
         likely = 1.0 if chance == 1 else rounded(chance)
         if self._by == "probability":
             return -likely, float(lower_bound), lower_bound
+        if self._is_bottomless(bound.lower_bounds[0]):
+            return -math.inf, -likely, lower_bound
         if self._by == "score":
             return float(lower_bound) / likely if likely > 0 else math.inf, -likely, lower_bound
         return float(lower_bound), lower_bound, -likely
@@ -132,7 +134,7 @@ class Ranker:
     def wants(self, key: Key, bound: Bound) -> bool:
         if self._is_too_unlikely(bound.probability):
             return False
-        if self._bar is None:
+        if self._bar is None or self._is_bottomless(bound.lower_bounds[0]):
             return True
         if abs(key[0] - self._bar_key) > _CLEARLY * abs(self._bar_key) + 2 * bound.lower_bounds[0].noise:
             return bool(key[0] < self._bar_key)
@@ -170,7 +172,8 @@ class Ranker:
     def improves(self, plan: Plan, bound: Bound) -> bool:
         kept = self._kept_as(plan)
         standing = _Standing(bound.lower_bounds[0], bound.probability)
-        return kept is None or self._gaps(standing, self._standing(kept)) < (0, 0)
+        is_open = self._is_bottomless(standing.value)
+        return kept is None or is_open or self._gaps(standing, self._standing(kept)) < (0, 0)
 
     def losses(self) -> list[Loss]:
         alpha, least = float(self.alphas[0]), float(self._least_chance.value)
@@ -179,7 +182,7 @@ class Ranker:
         )
 
         def loss(cost: float, works: float, on_time: float, time: float) -> float:
-            value = time if alpha == 1 else alpha * cost + (1 - alpha) * time
+            value = time if alpha == 1 else alpha * max(0, cost) + (1 - alpha) * time
             # Aiming a little above the least probability leaves room for the error of a few runs.
             shortfall = max(0.0, min(works, least and least + 0.01) - works * on_time)
             return (
@@ -201,6 +204,10 @@ class Ranker:
             return less_likely, gap(one.value, other.value)
         return score_gap(one, other) if self._by == "score" else gap(one.value, other.value), less_likely
 
+    def _is_bottomless(self, least_utility: Known) -> bool:
+        """Savings can make a utility negative. Over a small probability, that gives a score as low as any."""
+        return self._by == "score" and least_utility.value < -2 * least_utility.noise
+
     def _is_noisy(self, standing: _Standing) -> bool:
         value, chance = standing.value.noise, standing.chance.noise
         return bool({"probability": chance, "score": value or chance}.get(self._by, value))
@@ -210,11 +217,11 @@ class Ranker:
 
     def _may_enter(self, lower_bound: Known, upper_bound: Known) -> bool:
         is_ahead = self._bar is None or self._gaps(_Standing(lower_bound, upper_bound), self._bar) < (0, 0)
-        return is_ahead and not self._is_too_unlikely(upper_bound)
+        return (is_ahead or self._is_bottomless(lower_bound)) and not self._is_too_unlikely(upper_bound)
 
     def _is_far_behind(self, found: Assessment) -> bool:
         """Where the plans kept are sampled, so would this one be. A few runs may show it to be no rival."""
-        if self._bar is None or not self._kept[-1].estimate(self._by).error:
+        if self._bar is None or self._bar_key == -math.inf or not self._kept[-1].estimate(self._by).error:
             return False
         settings = replace(found.settings, method="sampled", runs=_SCREENING_RUNS, executor=None)
         value, error = self._signed(replace(found, settings=settings))
@@ -269,7 +276,11 @@ class Ranker:
         if not self._kept:
             return ""
         best, least = as_float(self._signed(self._kept[0])[0]), self.key(frontier)[0] if frontier else 0
-        gap = f", gap {max(0, best - least) / abs(best):.2%}" if least and 0 < abs(best) < math.inf else ""
+        gap = (
+            f", gap {max(0, best - least) / abs(best):.2%}"
+            if 0 < abs(least) < math.inf > abs(best) > 0
+            else ""
+        )
         return f"best {self._by} {self._shown(self._kept[0]).shown(self._by)}{gap}"
 
     def ranking(self, frontier: Bound | None, stop: Stop | None) -> Ranking | None:
@@ -297,8 +308,11 @@ class Ranker:
             least = min([*(as_float(low) for low, _ in lows), *(self.key(frontier)[:1] if frontier else ())])
             least *= 1 - math.copysign(1e-11, least)  # Keys are rounded to 12 digits.
             least *= plans[0].scale if self._by in ("utility", "score") else 1
-            bound = min(1.0, -least) if self._by == "probability" else max(0.0, least)
-            bound = None if bound == math.inf else bound
+            is_negative = signed[0][0] < 0 or (frontier and frontier.lower_bounds[0].value < 0)
+            bound = (
+                min(1.0, -least) if self._by == "probability" else least if is_negative else max(0.0, least)
+            )
+            bound = None if math.isinf(bound) else bound
         return Ranking(plans, self._by, "best-found" if reason else "optimal", bound, reason)
 
     def _is_settled(self, frontier: Bound | None) -> bool:

@@ -43,12 +43,17 @@ class Register:
     def paid(self, tasks: Collection[str]) -> tuple[SharedRisk, ...]:
         return tuple(risk for risk, named in self.tasks.items() if not named or not named.isdisjoint(tasks))
 
+    @property
+    def savings(self) -> Number:
+        """The most that risks can take off a plan's expected cost."""
+        return sum(max(0, -risk.expected_cost) for risk in self.tasks)
+
     def shares(self, goals: list[str]) -> dict[str, Number]:
-        """The risks' costs, spread over tasks so that no plan's tasks carry more than the plan pays."""
+        """Risks' costs without savings, spread over tasks so that no plan carries more than it pays."""
         shares: dict[str, Number] = defaultdict(int)
         for risk, named in self.tasks.items():
             carriers = goals[:1] if not named or not named.isdisjoint(goals) else named
-            for task in carriers if risk.expected_cost else ():
+            for task in carriers if risk.expected_cost > 0 else ():
                 shares[task] += Fraction(risk.expected_cost, len(carriers))
         return shares
 
@@ -59,9 +64,11 @@ def _name(risk: Any) -> str:
 
 def _checked(name: str, effects: list[Effect], tasks: set[str]) -> SharedRisk:
     if not all(type(n) in NUMBERS[:2] for e in effects for n in e) or any(
-        min(e.probability, e.factor, e.cost) < 0 for e in effects
+        min(e.probability, e.factor) < 0 for e in effects
     ):
-        raise InputError(f'risk_outcome/5 must give risk "{name}" numbers, and only a delay may be negative.')
+        raise InputError(
+            f'risk_outcome/5 must give risk "{name}" numbers, and no negative probability or factor.'
+        )
     if (total := sum(effect.probability for effect in effects)) != 1:
         raise InputError(
             f'By risk_outcome/5, the probabilities of risk "{name}" sum to {float(total)}. Make that 1.'
