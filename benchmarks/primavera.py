@@ -1,4 +1,4 @@
-"""`tplogic assess` on a generated XER of 5,000 activities with a three-point spread, from start to exit."""
+"""`assess` and `report` on a generated XER of 5,000 activities with a three-point spread."""
 
 import json
 import random
@@ -6,6 +6,7 @@ import resource
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -107,13 +108,30 @@ def simulated_time(activities: list[Activity], status: int) -> float:
     return float(times["F"].max(axis=0).mean())
 
 
-def assess(path: Path) -> tuple[dict, float]:
-    """The answer, and the processor time that it took."""
-    command = [sys.executable, "-m", "tplogic", "assess", path, "--spread", f"{LOW},1,{HIGH}", "--json"]
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    done = subprocess.run(command, capture_output=True, check=True, text=True)
+def run(*arguments: object) -> tuple[subprocess.CompletedProcess, float, float]:
+    """A command from start to exit, with its time and its processor time."""
+    began, before = time.perf_counter(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    done = subprocess.run(
+        [sys.executable, "-m", "tplogic", *arguments], capture_output=True, check=True, text=True
+    )
     assert "other dates" not in done.stderr
-    return json.loads(done.stdout), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    return done, time.perf_counter() - began, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+
+def assess(path: Path) -> tuple[dict, float]:
+    done, _, processor = run("assess", path, "--spread", f"{LOW},1,{HIGH}", "--json")
+    return json.loads(done.stdout), processor
+
+
+def report(path: Path) -> list[object]:
+    """With ten risks that each strike one area, and a deadline that is missed on planned durations."""
+    risks, page = path.with_name("risks.csv"), path.with_name("report.html")
+    register = (f"Risk {n},30%,Area {95 - 6 * n},1.2,5000\n" for n in range(10))
+    risks.write_text("Risk,Probability,Tasks,Factor,Cost\n" + "".join(register))
+    deadline = max(each.start + each.days for each in network()) - 5
+    options = ["--spread", f"{LOW},1,{HIGH}", "--risks", risks, "--deadline", str(deadline), "-o", page]
+    _, seconds, processor = run("report", path, *options)
+    return [duration(seconds), duration(processor), f"{page.stat().st_size / 1e6:.2f} MB"]
 
 
 def rows(path: Path) -> Iterator[list[object]]:
@@ -131,3 +149,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         header = ["schedule", "method", "time", "processor time", "expected time against a plain simulation"]
         print_table(header, rows(Path(folder, "plant.xer")))
+        print_table(["time of the report", "processor time", "size"], [report(Path(folder, "plant.xer"))])

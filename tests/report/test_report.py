@@ -151,7 +151,7 @@ def test_estimates_say_that_they_are():
 
 
 def test_searches_cut_short_are_not_called_complete(rover, monkeypatch):
-    monkeypatch.setattr(findings, "_RANKING_EFFORT", 0)
+    monkeypatch.setattr(findings, "RANKING_EFFORT", 0)
     monkeypatch.setattr(findings, "_TRADE_OFF_EFFORT", 0)
     page = Parsed(report(rover))
     assert "not proved the best" in page.text("opening")

@@ -2,16 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from itertools import pairwise
 
 from tplogic.cli.output import columns, table
-from tplogic.model import Model, Number
+from tplogic.model import Number
 from tplogic.model.calendar import Calendar
 from tplogic.numeric import Estimate, Finish
 from tplogic.numeric.ticks import common_unit
 from tplogic.planning.figures import amount, figure
+from tplogic.planning.schedule import Schedule
 from tplogic.planning.space.loads import Loads
 
 _BARS = 12
@@ -40,16 +41,19 @@ def histogram(finish: Finish, deadline: Number | None, calendar: Calendar | None
     table(rows, ">><")
 
 
-def gantt(times: Mapping[str, tuple[Number, Number]], names: Mapping[str, str], model: Model) -> None:
-    """`names` holds the tasks to show."""
-    first, last = min(start for start, _ in times.values()), max(end for _, end in times.values())
-    calendar = model.calendar
-    rows = [["task", "start", "end", *(["from", "to"] if calendar else [])]]
+def gantt(schedule: Schedule, names: Mapping[str, str], done: Collection[str]) -> None:
+    """`names` holds the tasks to show. Where there are dates, they stand in place of times."""
+    times, floats, dates = schedule.times, schedule.floats, schedule.dates
+    first = min((start for start, _ in times.values()), default=0)
+    last = max((end for _, end in times.values()), default=0)
+    rows = [["task", "start", "end", "float", "latest start", "latest end"]]
     order = sorted(names, key=times.__getitem__)
     for task in order:
-        start, end = times[task]
-        dates = [calendar.show(start, start == end), calendar.show(end)] if calendar else []
-        rows.append([names[task][:40], amount(start), amount(end), *dates])
+        slack = floats[task]
+        own = [date.day for date in dates.get(task, ())]
+        own = own or [amount(time + by) for by in (0, slack) for time in times[task]]
+        spare = (f"{float(slack):.5g}" if dates else amount(slack)) if slack else "critical"
+        rows.append([names[task][:40], *own[:2], *(["done", "", ""] if task in done else [spare, *own[2:]])])
     used = sum(max(map(len, column)) + 2 for column in zip(*rows))
     cells = max(20, min(60, columns() - used - 1))
     scale = cells / (last - first or 1)
@@ -58,7 +62,7 @@ def gantt(times: Mapping[str, tuple[Number, Number]], names: Mapping[str, str], 
     for task, row in zip(order, rows[1:]):
         left, right = (round((time - first) * scale) for time in times[task])
         row.append("." * left + ("|" if times[task][0] == times[task][1] else "#" * max(1, right - left)))
-    table(rows, "<>>" + "<" * (len(rows[0]) - 3), wrap=False)
+    table(rows, "<>>>>><", wrap=False)
 
 
 def load_chart(times: Mapping[str, tuple[Number, Number]], loads: Loads) -> None:

@@ -1,19 +1,16 @@
 """Commands that write files."""
 
 import json
-import os
-import sys
-from pathlib import Path
 from typing import Literal
 
 from tplogic.cli.command import command
-from tplogic.cli.options import BUDGET, OUTPUT, RANKING, TOP, option, whole
-from tplogic.cli.output import notice, say_json
+from tplogic.cli.options import BUDGET, OUTPUT, PERCENTILES, RANKING, TOP, option, whole
+from tplogic.cli.output import notice
 from tplogic.cli.policy import DRAWN_POLICY, drawn_policy
-from tplogic.cli.progress import PROGRESS
 from tplogic.cli.session import Session
-from tplogic.errors import InputError, NoPlanError
-from tplogic.formats.write import check_writable, model_text, write_atomically
+from tplogic.cli.writing import output_suffix, write_output
+from tplogic.errors import InputError, LimitError, NoPlanError
+from tplogic.formats.write import model_text
 from tplogic.logic.syntax.writer import writeq
 from tplogic.model import Model
 from tplogic.model.generate import generate as generated
@@ -24,16 +21,16 @@ from tplogic.planning.space.facts_text import as_prolog, rules_left_out
 _MODEL_FORMATS: dict[str, Literal["yaml", "json"]] = {".yaml": "yaml", ".yml": "yaml", ".json": "json"}
 
 
-@command("report examples/rover.yaml -o report.html", OUTPUT, RANKING, TOP, BUDGET)
+@command("report examples/rover.yaml -o report.html", OUTPUT, RANKING, TOP, BUDGET, PERCENTILES)
 def report(session: Session) -> int:
     """All of it, as one web page that needs no network."""
     from tplogic.report import report
 
-    _suffix(session, ".html", ".htm")
-    page = report(session.planner, **session.search, **session.chosen("top", "budget"))
-    _write(session, str(page))
+    output_suffix(session, ".html", ".htm")
+    page = report(session.planner, **session.search, **session.chosen("top", "budget", "percentiles"))
+    write_output(session, str(page))
     if not page.has_plan:
-        notice("There is no plan to recommend, and the page tells why.")
+        notice("No plan meets all that is asked, and the page tells why.")
     return 0 if page.has_plan else 1
 
 
@@ -41,16 +38,17 @@ def report(session: Session) -> int:
 def draw(session: Session) -> None:
     """The AND/OR graph with the best plan marked, as .svg, .png or .dot."""
     from tplogic.report import draw
+    from tplogic.report.findings import RANKING_EFFORT
 
-    suffix = _suffix(session, ".dot", ".svg", ".png")
+    suffix = output_suffix(session, ".dot", ".svg", ".png")
     if picture := drawn_policy(session, suffix[1:]):
-        return _write(session, picture)
+        return write_output(session, picture)
     try:
-        plan = session.one_plan().plan
-    except NoPlanError as error:
+        plan = session.one_plan(None if session.options.time_limit is not None else RANKING_EFFORT).plan
+    except (NoPlanError, LimitError) as error:
         plan = None
         notice(f"No plan is marked. {error}")
-    return _write(session, draw(session.planner, plan, suffix[1:]))  # type: ignore[arg-type]
+    return write_output(session, draw(session.planner, plan, suffix[1:]))  # type: ignore[arg-type]
 
 
 @command(
@@ -61,7 +59,7 @@ def draw(session: Session) -> None:
 )
 def convert(session: Session) -> None:
     """Any input as a tidy model file (.yaml or .json), or as Prolog facts (.pl)."""
-    options, suffix = session.options, _suffix(session, *_MODEL_FORMATS, ".pl")
+    options, suffix = session.options, output_suffix(session, *_MODEL_FORMATS, ".pl")
     flag = "--rules" if options.rules else options.max_cost and "--max-cost"
     if options.levelled:
         model = plan_as_model(session.model, session.one_plan().plan)
@@ -85,7 +83,7 @@ def convert(session: Session) -> None:
             f"Tasks that are terms become atoms, so a rule must write {writeq(term)}, and no pattern matches "
             "them. A .pl file keeps the terms."
         )
-    _write(session, as_prolog(model) if suffix == ".pl" else _model_text(session, model, suffix))
+    write_output(session, as_prolog(model) if suffix == ".pl" else _model_text(session, model, suffix))
 
 
 @command(
@@ -105,47 +103,17 @@ def convert(session: Session) -> None:
 )
 def generate(session: Session) -> None:
     """A seeded random AND/OR model (§8)."""
-    suffix = _suffix(session, *_MODEL_FORMATS)
+    suffix = output_suffix(session, *_MODEL_FORMATS)
     model = generated(**session.chosen("tasks", "plans", "outcomes", "links", "window", "seed"))
-    _write(session, _model_text(session, model, suffix))
+    write_output(session, _model_text(session, model, suffix))
 
 
 @command("schema -o tplogic.schema.json", OUTPUT, model=None)
 def schema(session: Session) -> None:
     """The JSON Schema of a model file, for editors."""
-    _write(session, json.dumps(json_schema(), indent=2) + "\n")
+    write_output(session, json.dumps(json_schema(), indent=2) + "\n")
 
 
 def _model_text(session: Session, model: Model, suffix: str) -> str:
     is_json = session.options.json and not session.options.output
     return model_text(model, "json" if is_json else _MODEL_FORMATS[suffix])
-
-
-def _suffix(session: Session, *allowed: str) -> str:
-    """That of the output file, or the first if there is none. It is checked before any long work."""
-    output = session.options.output
-    if output is None:
-        return allowed[0]
-    inputs = [*session.chosen("model", "risks", "estimates").values(), *getattr(session.options, "rules", ())]
-    inputs += [file for _, file in getattr(session.options, "facts", ())]
-    if os.path.exists(output) and any(
-        os.path.exists(path) and os.path.samefile(path, output) for path in inputs
-    ):
-        raise InputError("This is an input, and is not overwritten. Give -o another file.", output)
-    if (suffix := Path(output).suffix.lower()) not in allowed:
-        raise InputError(f"The name must end in {', '.join(allowed[:-1])} or {allowed[-1]}.", output)
-    check_writable(output)
-    return suffix
-
-
-def _write(session: Session, content: str | bytes) -> None:
-    output = session.options.output
-    if output is None:
-        PROGRESS.clear()
-        sys.stdout.buffer.write(content.encode() if isinstance(content, str) else content)
-        return
-    write_atomically(output, content)
-    if session.options.json:
-        say_json({"wrote": output})
-    else:
-        notice(f"Wrote {output}.")

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tplogic.cli.command import command
-from tplogic.cli.options import BY, RANKING, TIME_LIMIT, option, pair
+from tplogic.cli.export import exporter
+from tplogic.cli.options import BY, EXPORT, RANKING, TIME_LIMIT, option, pair
 from tplogic.cli.output import notice, paragraph, say, say_json, table
 from tplogic.cli.plan_text import say_choices
 from tplogic.cli.session import Session
@@ -186,14 +187,18 @@ def _plotter(session: Session) -> Callable[["Ranges"], None]:
         )
     },
     RANKING,
+    EXPORT,
 )
 def sweep(session: Session) -> None:
     """The best plan at each of some values of a parameter, the deadline or a capacity."""
-    parameter, values = session.options.over
+    (parameter, values), export = session.options.over, exporter(session)
     ranking = session.chosen("by", "min_probability", "time_limit")
     points = session.planner.analysis(**session.question).sweep(
         parameter, _values(values, parameter), **ranking
     )
+    if export:
+        export(sweep=points.table())
+        return
     if session.options.json:
         for value, best in points:
             say_json({"value": float(value), **(best.to_json() if best else {"status": "none", "plans": []})})

@@ -1,17 +1,24 @@
 """Commands on one plan: the best that the options leave."""
 
+from fractions import Fraction
+from typing import Any
+
 from tplogic.cli.charts import gantt, histogram, load_chart
 from tplogic.cli.command import command
-from tplogic.cli.options import RANKING, option
+from tplogic.cli.export import exporter
+from tplogic.cli.late import deadline_rows, say_missed, say_outlook
+from tplogic.cli.options import EXPORT, PERCENTILES, RANKING, option
 from tplogic.cli.output import notice, paragraph, say, say_json, table
 from tplogic.cli.plan_text import NAMED_TASKS, say_choices, say_handovers
 from tplogic.cli.session import Session
-from tplogic.model import Model
+from tplogic.model import Number
 from tplogic.numeric import Estimate
 from tplogic.planning.assessment import Assessment
-from tplogic.planning.figures import amount, figure, moment, on_the_grid
+from tplogic.planning.figures import amount, figure, moment, on_the_grid, plain, time_unit
+from tplogic.planning.outlook import Outlook
 from tplogic.planning.plan import Plan
 from tplogic.planning.relevance import telling_numbers
+from tplogic.planning.schedule import LATE, Schedule
 
 
 def introduce(plan: Plan) -> None:
@@ -24,27 +31,38 @@ def introduce(plan: Plan) -> None:
         say("")
 
 
-@command("assess examples/rover.yaml --using ridge --using drill", RANKING)
+@command("assess examples/rover.yaml --using ridge --using drill", RANKING, PERCENTILES)
 def assess(session: Session) -> None:
-    """One plan in full: its numbers, percentiles and finish."""
+    """One plan in full: its numbers, percentiles and finish, and any constraints that it misses."""
     found, model = session.one_plan(), session.model
+    outlook, deadline = session.planner.outlook(found), session.planner.deadline
+    finishes = {q: found.finish.percentile(Fraction(q) / 100) for q in session.options.percentiles}
+    errors = {q: found.finish.percentile_error(Fraction(q) / 100) for q in finishes}
     if not found.probability:
-        notice("This plan cannot succeed. `tplogic why` tells more.")
+        cause = "No run of this plan keeps every constraint" if outlook.missed else "This plan cannot succeed"
+        notice(f"{cause}. `tplogic why` tells more.")
     if session.options.json:
-        return say_json(found.to_json(finish=True) | _percentile_dates(found, model))
+        return say_json(_assessment_json(found, outlook, finishes, errors))
     introduce(found.plan)
     is_sure = len(found.finish.points) == 1 and not found.finish.runs
     rows = [
         [found.plan.legend.titled(name), found.shown(name)]
         for name in telling_numbers([found], session.options.by)
     ]
-    for q, time in list(found.percentiles.items())[: 1 if is_sure else None]:
-        error = found.finish.percentile_error(q / 100)
-        when = moment(time, model) + ("" if error is None else f" ±{error:.2g}")
-        rows.append(["finish" if is_sure else f"P{q} finish", when])
-    if (deadline := session.planner.deadline) is not None and model.calendar:
+    for q, time in list(finishes.items())[: 1 if is_sure else None]:
+        when = amount(time) + (f" ({outlook.dates.finish(time).day})" if outlook.dates else "")
+        rows.append(
+            [
+                "finish" if is_sure else f"P{q} finish",
+                when + ("" if errors[q] is None else f" ±{errors[q]:.2g}"),
+            ]
+        )
+    if deadline is not None and model.calendar:
         rows.append(["deadline", moment(deadline, model)])
-    table(rows, "<<")
+    table(rows + deadline_rows(found, outlook), "<<")
+    say_missed(outlook, time_unit(model))
+    if outlook.missed:
+        say("")
     if found.paper:
         say("Cost, time, utility and score are the published sums of §6, not expectations.")
     if runs := found.finish.runs:
@@ -62,34 +80,62 @@ def assess(session: Session) -> None:
     return histogram(found.finish, deadline, model.calendar)
 
 
-def _percentile_dates(found: Assessment, model: Model) -> dict[str, dict[str, str]]:
-    if not (calendar := model.calendar):
-        return {}
-    moments = {str(q): calendar.moment(time, True) for q, time in found.percentiles.items()}
-    return {"percentile_dates": {q: when.isoformat(" ", "minutes") for q, when in moments.items()}}
+def _assessment_json(
+    found: Assessment, outlook: Outlook, finishes: dict[str, Number], errors: dict[str, float | None]
+) -> dict[str, Any]:
+    data = found.to_json(finish=True) | outlook.to_json()
+    data["percentiles"] = {q: plain(time, found.settings) for q, time in finishes.items()}
+    if found.finish.runs:
+        data["errors"]["percentiles"] = errors
+    if outlook.by_deadline and outlook.by_deadline.error is not None:
+        data["errors"]["by_deadline"] = outlook.by_deadline.error
+    if dates := outlook.dates:
+        data["percentile_dates"] = {
+            q: dates.finish(t).at.isoformat(" ", "minutes") for q, t in finishes.items()
+        }
+    return data
 
 
 @command(
     "schedule examples/rover.yaml",
     RANKING,
     {"--intervals": option("also list each task's valid and dropped intervals (§4.1)")},
+    EXPORT,
 )
-def schedule(session: Session) -> None:
-    """One plan's timetable: its most likely on-time run, or under --paper that of §7."""
-    plan = session.one_plan().plan
-    found = session.planner.schedule(plan)
-    if session.options.json:
-        return say_json(found.to_json())
-    names = {task: plan.legend.name(task) for task in plan.tasks if task not in plan.legend.helpers}
+def schedule(session: Session) -> int:
+    """One plan's timetable with floats: its most likely on-time run, or under --paper that of §7.
+
+    If no run is on time, it gives the timetable on planned durations, and the exit status is 1.
+    """
+    export, assessment = exporter(session), session.one_plan()
+    found = session.planner.schedule(assessment, allow_late=True)
+    if not found.is_on_time:
+        notice(f"{LATE} `tplogic why` tells more.")
+    if export:
+        export(schedule=found.table())
+    elif session.options.json:
+        say_json(
+            found.to_json() | ({} if found.is_on_time else session.planner.outlook(assessment).to_json())
+        )
+    else:
+        _say_schedule(session, found)
+        if not found.is_on_time:
+            say_outlook(session, assessment)
+    return 0 if found.is_on_time else 1
+
+
+def _say_schedule(session: Session, found: Schedule) -> None:
+    plan = found.plan
+    names = {task: plan.legend.identified(task) for task in plan.tasks if task not in plan.legend.helpers}
     chance = figure(
         Estimate(found.probability if session.options.fractions else float(found.probability)), True
     )
     say_choices(plan)
-    if found.utility is None and found.probability < 1:
+    if found.utility is None and found.probability < 1 and found.is_on_time:
         say(f"The most likely on-time run, with probability {chance}:", "")
     elif found.utility is not None:
         say(f"The schedule of least utility by §7, {amount(found.utility)}. It has probability {chance}:", "")
-    gantt(found.times, names, session.model)
+    gantt(found, names, set(session.model.given))
     for task, name in names.items():
         if windows := sorted(session.knowledge.ask("time_window", task, ..., ...)):
             spans = (
@@ -111,4 +157,3 @@ def schedule(session: Session) -> None:
             rows.append([name, valid + (late and f"; dropped {late}")])
         say("")
         table(rows, "<<")
-    return None

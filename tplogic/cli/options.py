@@ -1,6 +1,7 @@
 """Every option, defined once so that it means the same in each command that takes it."""
 
 import math
+import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 from typing import Any
@@ -54,8 +55,22 @@ def _seconds(text: str) -> float:
     raise ArgumentTypeError(f'"{text}" is not a number of seconds')
 
 
+def _percentiles(text: str) -> list[str]:
+    """They stay text, as the keys and headings that show them."""
+    parts = [part.strip().lstrip("Pp").removesuffix("%") for part in text.split(",")]
+    if not all(re.fullmatch(r"[0-9]{1,3}(\.[0-9]{1,6})?", part) and float(part) <= 100 for part in parts):
+        raise ArgumentTypeError(f'"{text}" is not a list of percentiles from 0 to 100, such as 10,50,90')
+    return sorted({f"{float(part):.9g}" for part in parts}, key=float)
+
+
 JSON: Options = {"--json": option("print JSON")}
 OUTPUT: Options = {"-o --output": option("write to this file", "FILE")}
+EXPORT: Options = {"-o --output": option("write the table to this .csv or .xlsx file", "FILE")}
+PERCENTILES: Options = {
+    "--percentiles": option(
+        "which to give (default 50,80,95)", "P,...", type=_percentiles, default="50,80,95"
+    )
+}
 LIMIT: Options = {"--limit": option("stop after N", "N", type=whole(1))}
 BUDGET: Options = {"--budget": option("also give the chance of success at a total cost of at most C", "C")}
 TIME_LIMIT: Options = {"--time-limit": option("stop searching after S seconds", "S", type=_seconds)}

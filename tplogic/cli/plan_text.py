@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 from tplogic.cli.output import in_columns, paragraph, say, table
 from tplogic.model import Model
+from tplogic.numeric import shortest_run
 from tplogic.planning.assessment import Assessment, Criterion, table_rows
+from tplogic.planning.dates import TimetableDates
 from tplogic.planning.plan import Plan
 from tplogic.planning.relevance import telling_numbers
 
@@ -42,7 +44,12 @@ def plan_table(
     rows = table_rows(assessments, apart, telling_numbers(assessments, by))
     if calendar := model.calendar:
         is_sure = all(len(one.finish.points) == 1 and not one.finish.runs for one in assessments)
-        dates = ["about " * bool(one.finish.runs) + calendar.show(one.percentiles[80]) for one in assessments]
+        dates = [
+            TimetableDates(one.network, shortest_run(one.network), model).finish(one.percentiles[80]).day
+            if is_sure
+            else "about " * bool(one.finish.runs) + calendar.show(one.percentiles[80])
+            for one in assessments
+        ]
         for row, cell in zip(rows, ["finish" if is_sure else "80% finish by", *dates]):
             row.insert(-1, cell)
     is_alone = len(plans) == 1 and not plans[0].has_choices

@@ -7,14 +7,16 @@ from itertools import islice
 from typing import Any
 
 from tplogic.cli.command import command
-from tplogic.cli.options import LIMIT, RANKING, TIME_LIMIT, TOP, option, repeated, whole
+from tplogic.cli.export import exporter
+from tplogic.cli.late import even_if_late
+from tplogic.cli.options import EXPORT, LIMIT, RANKING, TIME_LIMIT, TOP, option, repeated, whole
 from tplogic.cli.output import notice, paragraph, say, say_json, table
 from tplogic.cli.plan_text import NAMED_TASKS, plan_table, say_handovers
 from tplogic.cli.session import Session
 from tplogic.errors import InputError, NoPlanError
 from tplogic.formats.notices import some
 from tplogic.model import Model
-from tplogic.planning.assessment import Assessment, Criterion, table_rows
+from tplogic.planning.assessment import Assessment, Criterion, plans_table, table_rows
 from tplogic.planning.figures import amount, moment
 from tplogic.planning.plan import Plan
 from tplogic.planning.relevance import telling_numbers, verdict
@@ -81,10 +83,11 @@ def _patterns(tasks: list[str], model: Model) -> Iterator[str]:
         "--all": option(f"list every plan, not just the first {_USUAL_LIMIT}"),
         "--no-numbers": option("do not assess"),
     },
+    EXPORT,
 )
 def plans(session: Session) -> None:
     """Which plans reach the goal?"""
-    options, planner = session.options, session.planner
+    options, export, planner = session.options, exporter(session), session.planner
     limit = options.limit or (None if options.all else _USUAL_LIMIT)
     every = planner.plans(**session.question)
     listed: Iterator[Plan] = islice(every, limit)
@@ -95,15 +98,19 @@ def plans(session: Session) -> None:
             "Each plan is levelled quickly, which may leave it later than it need be, or always late. "
             "`best` searches for the best hand-overs."
         )
-    if options.json:
-        found: Iterator[Plan | Assessment] = listed if options.no_numbers else planner.assess_all(listed)
+    found: Iterator[Plan | Assessment] = listed if options.no_numbers else planner.assess_all(listed)
+    if export:
+        if shown := len((rows := plans_table(found)).rows):
+            export(plans=rows)
+    elif options.json:
         for one in found:
             say_json(one.to_json())
             shown += 1
     else:
         shown = _pages(session, listed)
     if not shown:
-        planner.best(**session.question)  # It raises the error that tells why.
+        with even_if_late(session):
+            planner.best(**session.question)  # It raises the error that tells why.
     if next(every, None):
         notice(f"These are the first {shown:,} plans, not the best. There are more: see --all, or `best`.")
 
@@ -161,14 +168,19 @@ def count(session: Session) -> None:
     return table([[kind, f"{number:,}"] for kind, number in counts.items()], "<>")
 
 
-@command("best examples/rover.yaml --top 3", RANKING, TOP)
+@command("best examples/rover.yaml --top 3", RANKING, TOP, EXPORT)
 def best(session: Session) -> None:
     """Which plan is the best?
 
     At the time limit or Ctrl-C it gives the best found so far, with a bound.
     """
-    ranking = session.planner.best(**session.search, **session.chosen("top"))
+    export = exporter(session)
+    with even_if_late(session):
+        ranking = session.planner.best(**session.search, **session.chosen("top"))
     session.mind_weights(ranking[0], ranking.by)
+    if export:
+        notice(verdict(ranking))
+        return export(plans=ranking.table())
     if session.options.json:
         if ranking.status != "optimal" or ranking.proviso:
             notice(ranking.verdict())
@@ -181,10 +193,15 @@ def best(session: Session) -> None:
     return say_handovers(plan, "Hand-overs" + " of plan 1" * bool(plan.has_choices))
 
 
-@command("trade-off examples/emergency.yaml", TIME_LIMIT)
+@command("trade-off examples/emergency.yaml", TIME_LIMIT, EXPORT)
 def trade_off(session: Session) -> None:
     """Which plans does no other beat on probability, cost and time together?"""
-    front = session.planner.trade_off(**session.search)
+    export = exporter(session)
+    with even_if_late(session):
+        front = session.planner.trade_off(**session.search)
+    if export:
+        notice(front.verdict())
+        return export(plans=front.table())
     if session.options.json:
         return say_json(front.to_json())
     paragraph(front.verdict())

@@ -4,14 +4,15 @@ from fractions import Fraction
 from typing import Any
 
 from tplogic.cli.command import command
-from tplogic.cli.options import BUDGET, RANKING, option
+from tplogic.cli.export import exporter
+from tplogic.cli.late import deadline_rows, say_missed
+from tplogic.cli.options import BUDGET, EXPORT, PERCENTILES, RANKING, option
 from tplogic.cli.output import notice, say, say_json, table
 from tplogic.cli.plan_text import say_choices
 from tplogic.cli.session import Session
 from tplogic.model import number
 from tplogic.numeric import Distribution, Estimate, Swing, TaskRisk
-from tplogic.planning.assessment import PERCENTILES
-from tplogic.planning.figures import amount, figure, gains, plain, tidy
+from tplogic.planning.figures import amount, figure, gains, plain, tidy, time_unit
 from tplogic.planning.relevance import telling_numbers
 
 _RISKY_TASKS = 25
@@ -22,12 +23,16 @@ _RISKY_TASKS = 25
     RANKING,
     BUDGET,
     {"--all": option(f"list every task, not just the {_RISKY_TASKS} that matter most")},
+    PERCENTILES,
+    EXPORT,
 )
 def risk(session: Session) -> None:
     """What drives one plan's risk: shared risks, criticality, lateness, cost and a tornado."""
-    assessment, options = session.one_plan(), session.options
+    export, assessment, options = exporter(session), session.one_plan(), session.options
     plan, found = assessment.plan, session.planner.risk(assessment.plan, options.budget)
-    costs = {str(q): _percentile(found.cost, q, options.fractions) for q in PERCENTILES}
+    if export:
+        return export(tasks=found.table(), **({"risks": found.risks_table()} if found.risks else {}))
+    costs = {q: _percentile(found.cost, Fraction(q) / 100, options.fractions) for q in options.percentiles}
     if options.json:
         tasks = {task: _task_json(one) for task, one in found.tasks.items()}
         points = [[plain(cost, assessment.settings), tidy(chance)] for cost, chance in found.cost.points]
@@ -56,12 +61,18 @@ def risk(session: Session) -> None:
         rows.append(
             ["within budget", f"{figure(found.within_budget, True)} (success at a cost of at most {budget})"]
         )
-    table(rows, "<<")
+    if assessment.probability:
+        table(rows, "<<")
+    else:
+        table(rows + deadline_rows(assessment, outlook := session.planner.outlook(assessment)), "<<")
+        say_missed(outlook, time_unit(session.model))
     if found.risks:
         say("", "What the plan would gain without each risk:")
         header = ["risk", "probability", "time", "P80 finish", "cost"]
         _table([header, *([name, *gains(one)] for name, one in found.risks.items())], {*figures} - {*telling})
-    ranked = [(plan.legend.name(t), one) for t, one in found.tasks.items() if t not in plan.legend.helpers]
+    ranked = [
+        (plan.legend.identified(t), one) for t, one in found.tasks.items() if t not in plan.legend.helpers
+    ]
     ranked.sort(key=lambda entry: (-_sway(entry[1]), -entry[1].criticality.value))
     shown = ranked if options.all else ranked[:_RISKY_TASKS]
     _task_tables(session, shown, set() if "probability" in telling else {"probability", "late"})
@@ -113,9 +124,9 @@ def _sway(task: TaskRisk) -> float:
     )
 
 
-def _percentile(distribution: Distribution, q: int, exact: bool) -> Estimate:
-    value = Fraction(distribution.percentile(Fraction(q, 100)))
-    return Estimate(value if exact else float(value), distribution.percentile_error(q / 100))
+def _percentile(distribution: Distribution, share: Fraction, exact: bool) -> Estimate:
+    value = Fraction(distribution.percentile(share))
+    return Estimate(value if exact else float(value), distribution.percentile_error(share))
 
 
 def _values(**estimates: Estimate | None) -> dict[str, Any]:

@@ -164,8 +164,8 @@ class Session(ExitStack):
             task += "=" + more
         return task, self.tasks(way)
 
-    def one_plan(self) -> Assessment:
-        ranking = self.planner.pick(**self.search)
+    def one_plan(self, effort: float | None = None) -> Assessment:
+        ranking = self.planner.pick(**self.search, effort=effort)
         if ranking.status != "optimal" or (ranking[0].by_rule and ranking.proviso):
             notice(verdict(ranking))
         if not any(getattr(self.options, flag, None) for flag in ("using", "choose")):

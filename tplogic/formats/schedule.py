@@ -74,6 +74,7 @@ class ImportedSchedule:
             {key: value for key, value in spec.items() if value},
             self.notices.lines(),
             network.line,
+            stored_dates={row.name: self.dates[row.name].written for row in work},
             summaries=network.summaries,
             calendars=self.calendars,
         )

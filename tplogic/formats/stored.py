@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from fractions import Fraction
 
 from tplogic.formats.activities import Link, TaskRow, each_link
@@ -27,6 +28,8 @@ class StoredDates:
     """Its dates stand even where its links would put it later."""
     is_mandatory: bool = False
     """It overrides by a constraint, so a link that it breaks makes the plan late."""
+    written: tuple[datetime | None, datetime | None] = (None, None)
+    """Its start and finish as the file has them, which may lie outside the model's working time."""
 
     def finish_at(self, start: Number, end: Number, row: TaskRow, notices: Notices) -> None:
         if end < start:

@@ -63,7 +63,10 @@ class Calendar:
 
     def show(self, time: Number | float, end: bool = True) -> str:
         """The date on which work that ends (or begins) at `time` does so."""
-        when = self.moment(time, end)
+        return self.day(self.moment(time, end), end)
+
+    def day(self, when: datetime, end: bool = True) -> str:
+        """The date of a moment. Work that ends at midnight ends on the day before."""
         if when.year == date.max.year:
             return f"after {when.year - 1}"
         return (when - timedelta(microseconds=end and when > self.start)).date().isoformat()

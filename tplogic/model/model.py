@@ -21,7 +21,7 @@ from tplogic.model.task import Form, Number, Task
 if TYPE_CHECKING:
     import networkx
 
-_KEPT = ("notices", "origin", "terms", "dead_ends", "adopted")
+_KEPT = ("notices", "origin", "terms", "dead_ends", "adopted", "stored_dates")
 
 
 class Origin(Protocol):
@@ -48,6 +48,7 @@ class Source(NamedTuple):
     terms: Mapping[str, Any] = {}
     dead_ends: Mapping[str, str] = {}
     adopted: frozenset[str] = frozenset()
+    stored_dates: Mapping[str, tuple[datetime | None, datetime | None]] = {}
     summaries: frozenset[str] = frozenset()
     """The ids and names of the file's summary rows. This and `calendars` serve tables laid over it."""
     calendars: Mapping[str, tuple[Calendar, datetime]] = {}
@@ -106,6 +107,10 @@ class Model:
     """The goals of a program that nothing leads to, each with the reason."""
     adopted: frozenset[str] = field(default=frozenset(), compare=False)
     """The tasks whose outcomes a rule file gave."""
+    stored_dates: Mapping[str, tuple[datetime | None, datetime | None]] = field(
+        default_factory=dict, compare=False
+    )
+    """Each task's start and finish in a project file. They tell Friday evening from Monday morning."""
     is_ruled: bool = field(default=False, compare=False)
     """Whether the tasks were found under rule files."""
 

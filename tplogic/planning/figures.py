@@ -32,6 +32,10 @@ def moment(time: Number, model: Model, end: bool = True) -> str:
     return amount(time) + (f" ({model.calendar.show(time, end)})" if model.calendar else "")
 
 
+def time_unit(model: Model) -> str | None:
+    return "working days" if model.calendar else model.units.get("time")
+
+
 def on_the_grid(model: Model) -> str:
     """What a reader must know of a grid, if the model has one."""
     if model.is_continuous:

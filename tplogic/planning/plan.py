@@ -48,6 +48,10 @@ class Legend:
     def name(self, task: str) -> str:
         return self.labels.get(task, task)
 
+    def identified(self, task: str) -> str:
+        """Its id and then its label, since labels may repeat."""
+        return task if self.name(task) == task else f"{task} {self.name(task)}"
+
     def started_by(self, task: str) -> str:
         """The task whose start a helper stands for, or else the task itself."""
         return self.start_of.get(task, task)

@@ -27,6 +27,7 @@ from tplogic.planning.assessment import NUMBERS, Assessment, Criterion, plan_of,
 from tplogic.planning.budget import Budget
 from tplogic.planning.explain.why import Explanation, why_best, why_none, why_worse
 from tplogic.planning.figures import amount
+from tplogic.planning.outlook import Outlook
 from tplogic.planning.paper import PaperSums
 from tplogic.planning.plan import Legend, Plan, Way
 from tplogic.planning.relevance import proviso
@@ -317,6 +318,7 @@ class Planner:
         by: Criterion | None = None,
         min_probability: object = 0,
         time_limit: Limit = None,
+        effort: float | None = None,
         **filters: Unpack[Filters],
     ) -> Ranking:
         """As `best`, but where the filters leave just one feasible plan, that one even if it is late.
@@ -324,7 +326,7 @@ class Planner:
         >>> planner.pick(using=["ridge", "drill"])[0].probability
         0.88
         """
-        time_limit = self._budget(time_limit)
+        time_limit, best = self._budget(time_limit), partial(self.best, goal, by=by, effort=effort)
         only = self._searches.first(self._space(goal, filters, time_limit).of_kind("feasible"), 2)
         if only is not None and len(only) == 1 and not number(min_probability, "the least probability"):
             if not self.knowledge.loads.scarce:
@@ -332,12 +334,12 @@ class Planner:
                     (self._valued(self.assess(only[0]), by),), by or self.criterion, "optimal", None
                 )
             try:
-                return self.best(goal, by=by, time_limit=time_limit, **filters)
+                return best(time_limit=time_limit, **filters)
             except (NoPlanError, LimitError):
                 # Its numbers without a window to keep are still an answer, and are found at once.
                 time_limit = time_limit if time_limit.seconds_left > 0 else 0
                 filters["kind"] = "feasible"
-        return self.best(goal, by=by, min_probability=min_probability, time_limit=time_limit, **filters)
+        return best(min_probability=min_probability, time_limit=time_limit, **filters)
 
     def trade_off(
         self,
@@ -483,8 +485,10 @@ class Planner:
         )
         return Policy(question, Progress.read(self.model, now, started, ended, failed))
 
-    def schedule(self, plan: Plan | Assessment) -> Schedule:
+    def schedule(self, plan: Plan | Assessment, allow_late: bool = False) -> Schedule:
         """The most likely on-time run, or under `paper` the schedule of least utility (§7).
+
+        If no run is on time it raises `NoPlanError`, or with `allow_late` gives the planned timetable.
 
         >>> planner.schedule(plan).times["wake"]
         (0, 2)
@@ -492,6 +496,9 @@ class Planner:
         network = self._networks.of(plan := self.levelled(plan))
         refuse_features("schedule", self.knowledge, self.paper, network)
         run = numeric.paper_run(network, self.alpha) if self.paper else numeric.most_likely_run(network)
+        if run is None and allow_late:
+            times = self.outlook(plan).times
+            return Schedule(plan, times, Fraction(0), None, self._networks, self._settings, False)
         if run is None:
             space = replace(
                 self._space(None, {"using": plan.tasks, "choose": plan.choices}),
@@ -505,6 +512,16 @@ class Planner:
             raise NoPlanError(" ".join(["No run of this plan is on time.", *reasons[:1]]))
         utility = run.utility and run.utility * self.assess(plan).scale
         return Schedule(plan, run.times, run.probability, utility, self._networks, self._settings)
+
+    def outlook(self, plan: Plan | Assessment) -> Outlook:
+        """A plan's finish on planned durations, the constraints that misses, and its chance by the deadline.
+
+        >>> outlook = planner.outlook(plan)
+        >>> outlook.finish, outlook.missed, outlook.by_deadline.value
+        (24, [], 1.0)
+        """
+        found = plan if isinstance(plan, Assessment) else self.assess(plan)
+        return Outlook(found, self.model, self.deadline, "outcome" not in self.knowledge.changed)
 
     def schedules(self, plan: Plan | Assessment) -> Iterator[dict[str, Interval]]:
         """Every schedule of §7.1, lazily.
@@ -526,7 +543,9 @@ class Planner:
         """
         limit = None if budget is None else number(budget, "the budget")
         plan = self.levelled(plan)
-        return Risk.of(plan, numeric.risk(self._networks.of(plan), limit, self._settings))
+        return Risk.of(
+            plan, numeric.risk(self._networks.of(plan), limit, self._settings), self.model.calendar
+        )
 
     def formulas(self, plan: Plan | Assessment, fixed: Names = (), free: Names = ()) -> "Formulas":
         """A plan's numbers as sympy expressions in `alpha` and the parameters that are not `fixed`.

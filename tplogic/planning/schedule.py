@@ -6,14 +6,26 @@ from functools import cached_property
 from typing import Any
 
 from tplogic.model import Number
-from tplogic.model.calendar import Calendar
-from tplogic.numeric import Estimate, Settings
+from tplogic.numeric import Estimate, Network, Settings
+from tplogic.numeric.floats import total_floats
+from tplogic.planning.dates import Dated, TimetableDates
 from tplogic.planning.figures import amount, figure, plain
 from tplogic.planning.plan import Plan
 from tplogic.planning.space.networks import Networks
 from tplogic.planning.tables import Cell, Table, Tabular, task_cells
 
 Interval = tuple[Number, Number]
+LATE = "No run is on time. This is the timetable on planned durations."
+_DATES = ("start_date", "end_date", "latest_start_date", "latest_end_date")
+
+
+def task_floats(plan: Plan, network: Network, times: dict[str, Interval]) -> dict[str, Number]:
+    """Links from a task's start leave from a helper, so that has the float of the start."""
+    floats = total_floats(network, times)
+    for helper, task in plan.legend.start_of.items():
+        if helper in floats and task in floats:
+            floats[task] = min(floats[task], floats[helper])
+    return floats
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,6 +41,8 @@ class Schedule(Tabular):
     """That of §7, for the paper's schedule."""
     _networks: Networks = field(repr=False)
     _settings: Settings = field(repr=False)
+    is_on_time: bool = True
+    """If not, no run is: the times are those on planned durations, and the probability is 0."""
 
     @cached_property
     def intervals(self) -> dict[str, list[Interval]]:
@@ -41,23 +55,36 @@ class Schedule(Tabular):
         return self._derived("dropped_interval")
 
     @cached_property
-    def _calendar(self) -> Calendar | None:
-        model = self._networks.knowledge.model
-        return model.calendar if model else None
+    def floats(self) -> dict[str, Number]:
+        """How far each task's start can slip, with every duration unchanged, without moving the finish."""
+        return task_floats(self.plan, self._networks.of(self.plan), self.times)
+
+    @cached_property
+    def dates(self) -> dict[str, tuple[Dated, ...]]:
+        """Where the model has a calendar: each task's start, end, latest start and latest end."""
+        model, helpers = self._networks.knowledge.model, self.plan.legend.helpers
+        if not (model and model.calendar):
+            return {}
+        dates = TimetableDates(self._networks.of(self.plan), self.times, model)
+        return {
+            task: tuple(side(task, by) for by in (0, self.floats[task]) for side in (dates.start, dates.end))
+            for task in self.times
+            if task not in helpers
+        }
 
     def table(self) -> Table:
         def row(task: str, start: Number, end: Number) -> dict[str, Cell]:
-            times = {"start": start, "end": end, "duration": end - start}
+            slack = self.floats[task]
+            times = {"start": start, "end": end, "duration": end - start, "float": slack}
+            times |= {"latest_start": start + slack, "latest_end": end + slack}
             cells = task_cells(legend, task) | {name: plain(t, self._settings) for name, t in times.items()}
-            if calendar := self._calendar:
-                cells["start_date"] = calendar.moment(start, start == end)
-                cells["end_date"] = calendar.moment(end, True)
-            return cells
+            return cells | {name: date.at for name, date in zip(_DATES, self.dates.get(task, ()))}
 
         legend = self.plan.legend
         run = "The most likely on-time run" if self.utility is None else "The schedule of least utility"
+        caption = f"{run}, with probability {self._chance}." if self.is_on_time else LATE
         rows = (row(task, *times) for task, times in self.times.items() if task not in legend.helpers)
-        return Table.of(rows, f"{run}, with probability {self._chance}.")
+        return Table.of(rows, caption)
 
     @property
     def _chance(self) -> str:
@@ -89,6 +116,7 @@ class Schedule(Tabular):
             },
             "intervals": {task: list(map(pair, intervals)) for task, intervals in self.intervals.items()},
             "dropped": {task: list(map(pair, late)) for task, late in self.dropped.items() if late},
+            "float": {task: plain(self.floats[task], self._settings) for task in self.times},
             "probability": self.probability if self._settings.fractions else float(self.probability),
         }
         found |= {key: value for key, value in self.plan.to_json().items() if key in ("handovers", "skipped")}

@@ -1,6 +1,7 @@
 """What a report is about: the planner's answers, asked for once and with bounded effort."""
 
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 from tplogic.errors import LimitError, NoPlanError
@@ -9,12 +10,13 @@ from tplogic.numeric import Risk
 from tplogic.planning.assessment import Assessment, Criterion
 from tplogic.planning.budget import Budget
 from tplogic.planning.explain.why import Explanation
+from tplogic.planning.outlook import Outlook
 from tplogic.planning.planner import Planner
 from tplogic.planning.search.pareto import ParetoFront, TradeOff
 from tplogic.planning.search.top_k import Ranking
 from tplogic.planning.space.plan_space import Filters, Names
 
-_RANKING_EFFORT = 40
+RANKING_EFFORT = 40
 _TRADE_OFF_EFFORT = 12
 """Work is counted, not seconds, so that the same input gives the same page."""
 
@@ -37,6 +39,9 @@ class Findings:
     """None when there is only one plan."""
     risk: Risk
     budget: Number | None
+    outlook: Outlook
+    is_late: bool
+    """Whether it is the only plan, and no run of it is on time."""
 
     @property
     def best(self) -> Assessment:
@@ -50,20 +55,37 @@ def find(planner: Planner, asked: Question) -> Findings | Explanation:
     time_limit = planner._budget(asked.time_limit)
     search: dict[str, Any] = {"time_limit": time_limit, **filters}
     ranked: dict[str, Any] = {"by": asked.by, "min_probability": asked.min_probability, **search}
-    effort = _RANKING_EFFORT if asked.time_limit is None else None
+    effort = RANKING_EFFORT if asked.time_limit is None else None
+    late = None
     try:
         with time_limit.limited(2 / 3 if planner.legend.forks else 1):
             ranking = planner.best(goal, top=asked.top, effort=effort, **ranked)
     except NoPlanError:
-        return planner.why(goal, **ranked)
+        if not (late := _only_plan(planner, asked, effort, ranked)):
+            return planner.why(goal, **ranked)
+        ranking = late
     trade_off = None
-    if any(plan.ways != ranking.plan.ways for plan in planner.plans(goal, **filters)):
+    if not late and any(plan.ways != ranking.plan.ways for plan in planner.plans(goal, **filters)):
         try:
             front = planner.trade_off(goal, effort=_TRADE_OFF_EFFORT, **search)
         except LimitError:
             front = TradeOff((), False, f"the search stopped at {time_limit.limit}")
         trade_off = _merged(planner, front, ranking)
-    return Findings(ranking, trade_off, planner.risk(ranking.plan, budget), budget)
+    risk, outlook = planner.risk(ranking.plan, budget), planner.outlook(ranking[0])
+    return Findings(ranking, trade_off, risk, budget, outlook, late is not None)
+
+
+def _only_plan(
+    planner: Planner, asked: Question, effort: float | None, ranked: dict[str, Any]
+) -> Ranking | None:
+    """The one feasible plan, if there is just one and it misses a constraint."""
+    feasible = planner.plans(asked.goal, **asked.filters | Filters(kind="feasible"))
+    if asked.filters.get("kind") == "safe" or len(list(islice(feasible, 2))) != 1:
+        return None
+    try:
+        return planner.pick(asked.goal, effort=effort, **ranked)
+    except NoPlanError:
+        return None
 
 
 def _merged(planner: Planner, found: TradeOff, ranking: Ranking) -> TradeOff:

@@ -20,7 +20,7 @@ from tplogic.planning.space.loads import Loads
 from tplogic.report import style
 from tplogic.report.style import BLUE, INK, ORANGE, PALE_BLUE, PALE_ORANGE, RED, VERBATIM
 
-NAME_WIDTH = 36
+NAME_WIDTH = 44
 
 
 def likely_run(network: numeric.Network) -> Times:
@@ -130,18 +130,19 @@ def plot_gantt(
     mark("earliest start", 5, {row: t for row, t in releases.items() if t > network.start}, color=INK)
     mark("latest end", 4, {row: t for row, t in dues.items() if t not in (None, deadline)}, color=RED)
     if deadline is not None:
-        ax.axvline(
-            float(deadline), color=RED, linestyle="--", linewidth=1.2, label=f"deadline {amount(deadline)}"
-        )
+        style.mark_time(ax, "deadline", deadline, calendar, color=RED, linestyle="--")
 
-    # The whole plan sets the scale, so that charts of its parts line up. A distant due would squash the bars.
-    left, end = _first_start(assessment, soonest), float(max(end for _, end in latest.values()))
-    bounds = [float(due) for due in (deadline, *(a.due for a in network.activities)) if due is not None]
+    # A distant due would squash the bars.
+    left = float(min((soonest[task][0] for task in tasks), default=network.start))
+    end = float(max((run[task][1] for task in tasks for run in (latest, times)), default=left))
+    bounds = [float(due) for due in (deadline, *dues.values()) if due is not None]
     right = max([end, *(due for due in bounds if due - end <= end - left)])
     margin = (right - left) / 50 or 1
     ax.set(xlim=(left - margin, right + margin), ylim=(len(tasks) - 0.4, -0.6))
     ax.set_yticks(
-        list(rows), [style.clipped(assessment.plan.legend.name(t), NAME_WIDTH) for t in tasks], **VERBATIM
+        list(rows),
+        [style.clipped(assessment.plan.legend.identified(t), NAME_WIDTH) for t in tasks],
+        **VERBATIM,
     )
     style.time_axis(ax, "time", calendar, assessment.plan.legend)
     style.legend_above(ax, 4)
@@ -154,13 +155,11 @@ def plot_load(
     resource: str,
     ax: Axes | None = None,
     calendar: Calendar | None = None,
+    times: Times | None = None,
 ) -> Axes:
-    """The units of one resource that are in use at the most likely durations, against its capacity."""
-    ax, times, capacity = (
-        style.prepared(ax),
-        likely_run(assessment.network),
-        float(loads.capacities[resource]),
-    )
+    """The units of a resource in use at some `times`, by default the most likely, against its capacity."""
+    ax, times = style.prepared(ax), times or likely_run(assessment.network)
+    capacity = float(loads.capacities[resource])
     first, last = _first_start(assessment, times), float(max(end for _, end in times.values()))
     profile = [(float(time), float(units)) for time, units in loads.profile(resource, times)]
     moments, units = zip((first, 0.0), *profile, (last, 0.0))

@@ -7,19 +7,22 @@ from typing import Any, Unpack
 import jinja2
 
 from tplogic import numeric
+from tplogic.model import number
 from tplogic.planning.assessment import PERCENTILES, Criterion
 from tplogic.planning.explain.why import Explanation
-from tplogic.planning.figures import amount, figure, gains, moment
+from tplogic.planning.figures import amount, figure, gains, moment, time_unit
 from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
 from tplogic.planning.relevance import imbalance, telling_numbers
+from tplogic.planning.schedule import task_floats
 from tplogic.planning.space.plan_space import Filters, Names
 from tplogic.report import pictures, policy, style, wording
+from tplogic.report.driving import SHOWN_TASKS, driving_tasks
 from tplogic.report.findings import Findings, Question, find
-from tplogic.report.gantt import in_starting_order
 from tplogic.report.gates import Ways, deciding
 
 _CURVES = 5
+_POLICY_TASKS = 200
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("tplogic.report"),
     autoescape=True,
@@ -33,7 +36,7 @@ _TEMPLATES.globals |= {
     "gains": gains,
     "moment": moment,
     "say": wording,
-    "PERCENTILES": PERCENTILES,
+    "time_unit": time_unit,
 }
 
 
@@ -41,7 +44,7 @@ class Page(str):
     """The HTML of a report."""
 
     has_plan: bool
-    """False when there is none to recommend, and the page tells why."""
+    """False when no plan meets all that is asked. The page then tells why."""
 
 
 def report(
@@ -53,11 +56,12 @@ def report(
     min_probability: object = 0,
     time_limit: float | None = None,
     budget: object = None,
+    percentiles: Iterable[object] = PERCENTILES,
     **filters: Unpack[Filters],
 ) -> Page:
     """One HTML page that needs no network and no script. The options are those of `best` and `risk`.
 
-    `budget` is as for `Planner.risk`, and the rest as for `Planner.best`.
+    It tabulates the `percentiles`. `budget` is as for `Planner.risk`, and the rest as for `Planner.best`.
 
     >>> report(planner, top=3).has_plan
     True
@@ -66,14 +70,20 @@ def report(
     answer = find(planner, asked)
     if isinstance(answer, Findings):
         found, name, parts = answer, "plan.html", _recommending(planner, answer)
-        parts["policy"] = policy.section(planner, asked)
+        parts["policy"] = policy.section(planner, asked) if _may_have_policy(answer) else None
+        parts["percentiles"] = [number(q, "a percentile") for q in percentiles]
     else:
         found, name, parts = None, "no-plan.html", _explaining(planner, answer, asked)
     assumptions = wording.assumptions(planner, asked, found)
     html = _TEMPLATES.get_template(name).render(parts, planner=planner, asked=asked, assumptions=assumptions)
     page = Page(style.printable(html) + "\n")
-    page.has_plan = found is not None
+    page.has_plan = found is not None and not found.is_late
     return page
+
+
+def _may_have_policy(found: Findings) -> bool:
+    """Without choices a policy can only stop early, and for a long schedule that is slow to find out."""
+    return not found.is_late and (found.best.plan.has_choices or len(found.best.tasks) <= _POLICY_TASKS)
 
 
 def _recommending(planner: Planner, found: Findings) -> dict[str, Any]:
@@ -82,12 +92,10 @@ def _recommending(planner: Planner, found: Findings) -> dict[str, Any]:
     unranked = [one for one in found.trade_off or () if one.plan not in labels]
     lettered = unranked[:: -(-len(unranked) // 12) or 1]
     labels |= zip((one.plan for one in lettered), ascii_uppercase)
-    tasks = in_starting_order(best)
+    driving = driving_tasks(found, planner.model)
+    tasks = sorted(driving, key=found.outlook.times.__getitem__)
     contested = [t for rival in labels for t, way in best.choices.items() if rival.ways.get(t, way) != way]
-    critical = sorted(
-        tasks, key=lambda task: (-risk.tasks[task].criticality.value, -risk.tasks[task].longest.duration)
-    )
-    leading = _leading(planner.ways(), best.plan, [*contested, *best.choices], critical)
+    leading = _leading(planner.ways(), best.plan, [*contested, *best.choices], driving)
     return {
         "found": found,
         "numbers": telling_numbers([*found.ranking, *lettered], found.ranking.by),
@@ -97,29 +105,38 @@ def _recommending(planner: Planner, found: Findings) -> dict[str, Any]:
         "unlisted": len(unranked) - len(lettered),
         "unbeaten": {one.plan for one in found.trade_off or ()},
         "tasks": tasks,
+        "task_count": len(set(best.tasks) - best.plan.legend.helpers),
+        "floats": task_floats(best.plan, best.network, found.outlook.times),
         "graphs": pictures.graphs(planner, best.plan.legend, best.plan, leading),
         "trade_off": found.trade_off and pictures.trade_off(found, labels),
         "is_fixed": all(a.shortest == a.longest for a in best.network.activities),
-        "s_curves": pictures.s_curves(planner, found.ranking.plans[:_CURVES]),
-        "gantts": pictures.gantts(planner, best, tasks, risk=risk),
-        "loads": pictures.loads(planner, best),
+        "s_curves": pictures.s_curves(planner, found.ranking.plans[:_CURVES], found.outlook.finish),
+        "cost_curve": len(risk.cost.points) > 1 and pictures.cost_curve(found),
+        "gantt": pictures.gantt(planner, best, tasks, risk=risk, times=found.outlook.times),
+        "loads": pictures.loads(planner, best, found.outlook.times),
         "risks": risk.risks and pictures.risks(risk),
-        "tornadoes": pictures.tornadoes(found),
+        "tornadoes": pictures.tornadoes(found, planner.model),
     }
 
 
 def _explaining(planner: Planner, why: Explanation, asked: Question) -> dict[str, Any]:
-    legend, plan, chain, gantts = planner.legend, None, [], []
+    legend, plan, chain, gantt = planner.legend, None, [], ""
     if why.miss:
         plan, chain = why.miss.plan, [link.task for link in why.miss.chain if link.task not in legend.helpers]
         nearest = planner.assess(plan)
         run = numeric.longest_run if asked.filters.get("kind") == "safe" else numeric.shortest_run
-        gantts = pictures.gantts(planner, nearest, chain, times=run(nearest.network))
+        gantt = pictures.gantt(planner, nearest, chain[-SHOWN_TASKS:], times=run(nearest.network))
     ways = planner.ways()
     leading = _leading(
         ways, plan, plan.choices if plan else [t for t in ways if len(ways[t]) > 1], chain[::-1]
     )
-    return {"why": why, "gantts": gantts, "graphs": pictures.graphs(planner, legend, plan, leading)}
+    return {
+        "why": why,
+        "gantt": gantt,
+        "chain": chain,
+        "shown": SHOWN_TASKS,
+        "graphs": pictures.graphs(planner, legend, plan, leading),
+    }
 
 
 def _leading(ways: Ways, plan: Plan | None, forks: Iterable[str], tasks: Iterable[str]) -> Iterator[str]:

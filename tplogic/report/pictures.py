@@ -6,22 +6,26 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from threading import Lock
 from typing import Any, NamedTuple
 
 import matplotlib.style
 from markupsafe import Markup
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from tplogic.model import Model, Number
 from tplogic.numeric import Risk
+from tplogic.numeric.timetable import Times
 from tplogic.planning.assessment import Assessment, Criterion
 from tplogic.planning.figures import rounded
 from tplogic.planning.plan import Legend, Plan
 from tplogic.planning.planner import Planner
 from tplogic.report import gates, graph, layout, plots, style
 from tplogic.report.findings import Findings
-from tplogic.report.gantt import NAME_WIDTH, plot_gantt, plot_load
+from tplogic.report.gantt import plot_gantt, plot_load
 from tplogic.report.ranges import plot_ranges
 
 _WIDTH = 7.4
@@ -34,12 +38,12 @@ _LOOK: dict[Any, Any] = {
     "svg.fonttype": "none",  # Names stay text, in whichever font the reader has for their script.
 }
 _LOAD_CHARTS = 12
-_GANTT_ROWS = 42
 _ACROSS, _FIRST_PAGE, _FULL_PAGE = 540, 450, 640
 """The points that a printed graph may take: in width, below the recommendation, and on a page of its own."""
 _LEAST_SCALE = 0.55
 _OUTLINE_TASKS = (30, 24, 18, 15, 12, 8)
-_WHOLE_TASKS = 1_000
+_WHOLE_TASKS = {True: 1_000, False: 200}
+"""The most tasks in a whole graph, by whether it has choices to show."""
 _DRAWING = Lock()
 """Matplotlib's settings belong to the whole process, so threads take turns to change and restore them."""
 
@@ -58,7 +62,8 @@ def graphs(
     """The `whole` graph, and if that is too large for a page, an `outline` of the `leading` tasks."""
     ways, found = planner.ways(), {}
     order = [task for task in dict.fromkeys([*leading, *ways]) if task not in legend.helpers]
-    if len(order) <= _WHOLE_TASKS:
+    legend = replace(legend, labels={task: legend.identified(task) for task in legend.labels})
+    if len(order) <= _WHOLE_TASKS[bool(legend.forks)]:
         whole = gates.diagram(ways, legend, plan)
         is_hopeless = len(order) > 3 * _OUTLINE_TASKS[0]
         found["whole"] = _laid(whole, "LR", _FULL_PAGE) if is_hopeless else _fitted(whole, _FULL_PAGE)
@@ -99,34 +104,36 @@ def trade_off(found: Findings, labels: Mapping[Plan, str]) -> Markup:
     )
 
 
-def s_curves(planner: Planner, assessments: Sequence[Assessment]) -> Markup:
-    plot = partial(plots.plot_s_curves, assessments, planner.deadline, calendar=planner.model.calendar)
-    return _picture("S-curves", 3, plot)
+def s_curves(planner: Planner, assessments: Sequence[Assessment], planned: Number) -> Markup:
+    marks: dict[str, Any] = {
+        "calendar": planner.model.calendar,
+        "planned": None if assessments[1:] else planned,
+    }
+    return _picture("S-curves", 3, partial(plots.plot_s_curves, assessments, planner.deadline, **marks))
 
 
-def gantts(planner: Planner, assessment: Assessment, tasks: Sequence[str], **options: Any) -> list[Markup]:
-    """As many charts as it takes for each to fit a page."""
-    parts = -(-len(tasks) // _GANTT_ROWS)
+def cost_curve(found: Findings) -> Markup:
+    plot = partial(plots.plot_cost_curve, found.risk.cost, found.budget, found.best.plan.legend)
+    return _picture("S-curve of the cost", 2.4, plot)
+
+
+def gantt(planner: Planner, assessment: Assessment, tasks: Sequence[str], **options: Any) -> Markup:
     plot = partial(
         plot_gantt, assessment, deadline=planner.deadline, calendar=planner.model.calendar, **options
     )
-    longest = max((style.width(assessment.plan.legend.name(task)) for task in tasks), default=0)
-    margin = 0.3 + 0.068 * min(longest, NAME_WIDTH) if parts > 1 else None
-    return [
-        _picture(f"Gantt chart {part + 1}", 1.15 + 0.175 * len(rows), partial(plot, tasks=rows), left=margin)
-        for part in range(parts)
-        for rows in [tasks[part * len(tasks) // parts : (part + 1) * len(tasks) // parts]]
-    ]
+    return (
+        _picture("Gantt chart", 1.15 + 0.16 * len(tasks), partial(plot, tasks=tasks)) if tasks else Markup()
+    )
 
 
-def loads(planner: Planner, assessment: Assessment) -> list[Markup]:
+def loads(planner: Planner, assessment: Assessment, times: Times) -> list[Markup]:
     """One for each resource that the plan holds, those that it waits for most often first."""
     loads, plan = planner.knowledge.loads, assessment.plan
     waits = Counter(resource for resources in plan.handovers.values() for resource in resources)
     held = [
         resource for resource in loads.capacities if not loads.demands[resource].keys().isdisjoint(plan.ways)
     ]
-    plot = partial(plot_load, assessment, loads, calendar=planner.model.calendar)
+    plot = partial(plot_load, assessment, loads, calendar=planner.model.calendar, times=times)
     return [
         _picture(f"Load {number}", 1.45, partial(plot, resource), left=0.6, top=0.25)
         for number, resource in enumerate(
@@ -135,15 +142,23 @@ def loads(planner: Planner, assessment: Assessment) -> list[Markup]:
     ]
 
 
-def tornadoes(found: Findings) -> list[Markup]:
+def tornadoes(found: Findings, model: Model) -> list[Markup]:
     """One for each measure that some task moves."""
     plan, most = found.best.plan, 12
     measures: list[plots.Measure] = ["probability", "time"]
+
+    def plot(of: plots.Measure, ax: Axes) -> None:
+        plots.plot_tornado(plan, found.risk, ax, of=of, most=most)
+        if of == "time" and model.calendar:
+            label = ax.get_xlabel().partition(" (sampled")
+            style.time_axis(ax, "", model.calendar, plan.legend)
+            ax.set_xlabel("expected finish" + "".join(label[1:]))
+
     return [
         _picture(
             f"Tornado of {of}",
             0.9 + 0.21 * rows,
-            partial(plots.plot_tornado, plan, found.risk, of=of, most=most),
+            partial(plot, of),
         )
         for of in measures
         if (rows := min(len(plots.swinging(plan, found.risk, of)), most))

@@ -3,23 +3,24 @@
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from itertools import accumulate, cycle
-from typing import Literal
+from typing import Any, Literal
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from tplogic.model import Number
 from tplogic.model.calendar import Calendar
-from tplogic.numeric import Risk, Swing
+from tplogic.numeric import Distribution, Risk, Swing
 from tplogic.planning.assessment import Assessment, Criterion, plan_of
-from tplogic.planning.figures import amount, rounded
-from tplogic.planning.plan import Plan
+from tplogic.planning.figures import rounded
+from tplogic.planning.plan import Legend, Plan
 from tplogic.report import style
 from tplogic.report.style import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, VERBATIM
 
 Measure = Literal["probability", "time"]
 
 _LINES = ((BLUE, "-"), (RED, "--"), (GREEN, "-."), (PINK, ":"), (ORANGE, (0, (6, 2, 1, 2, 1, 2))))
+_CURVE_POINTS = 400
 GAINS = {
     "probability": "probability gained",
     "time": "time saved",
@@ -35,47 +36,61 @@ def plot_s_curves(
     ax: Axes | None = None,
     *,
     calendar: Calendar | None = None,
+    planned: Number | None = None,
 ) -> Axes:
     """Each plan's chance of having finished by a time. They are numbered from 1, and the first is bold.
 
-    `deadline` is marked, and a `calendar` puts dates on the axis. It draws on `ax`, or on pyplot's current
-    axes, and gives them back.
+    `deadline` and the `planned` finish are marked, and a `calendar` puts dates on the axis. It draws on `ax`,
+    or on pyplot's current axes, and gives them back.
 
     >>> axes = plot_s_curves(planner.best(top=2), planner.deadline, Figure().subplots())
     """
     ax, assessments = style.prepared(ax), list(assessments)
-    finishes = [one.finish for one in assessments]
-    times = [float(finish.percentile(q)) for finish in finishes for q in (1e-4, 1 - 1e-4)]
-    times += [] if deadline is None else [float(deadline)]
-    margin = (max(times) - min(times)) / 20 or 1
-    left, right = min(times) - margin, max(times) + margin
-    for place, (finish, (colour, dashes)) in enumerate(zip(finishes, cycle(_LINES)), 1):
-        x = [float(time) for time, _ in finish.points]
-        x = [min(left, x[0]), *x, max(right, x[-1])]
-        y = [0, *accumulate(float(chance) for _, chance in finish.points), 1]
-        if finish.step:
-            between = [
-                finish.points[0][0] + Fraction(n, 400) * (finish.points[-1][0] - finish.points[0][0])
-                for n in range(401)
-            ]
-            x, y = [x[0], *map(float, between), x[-1]], [0, *map(finish.chance_by, between), 1]
-        label = f"plan {place}" + (f" (sampled, ±{finish.error:.1%})" if finish.error else "")
-        ax.step(
-            x,
-            y,
-            where="post",
-            color=colour,
-            linestyle=dashes,
-            linewidth=2.6 if place == 1 else 1.4,
-            label=label,
-        )
+    names = [f"plan {place}" for place in range(1, len(assessments) + 1)] if assessments[1:] else ["finish"]
+    _cumulative(ax, dict(zip(names, (one.finish for one in assessments))), [deadline, planned])
+    if planned is not None:
+        style.mark_time(ax, "planned", planned, calendar, color=GREY, linestyle=":")
     if deadline is not None:
-        ax.axvline(float(deadline), color=INK, linewidth=1.2, label=f"deadline {amount(deadline)}")
-    ax.set(xlim=(left, right), ylim=(-0.02, 1.03), ylabel="chance of having finished")
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
+        style.mark_time(ax, "deadline", deadline, calendar, color=INK)
+    ax.set_ylabel("chance of having finished")
     style.time_axis(ax, "finish", calendar, assessments[0].plan.legend)
-    style.legend_above(ax, 3 if any(finish.error for finish in finishes) else 6)
+    style.legend_above(ax, 3 if assessments[0].finish.error or calendar else 4)
     return ax
+
+
+def plot_cost_curve(
+    cost: Distribution, budget: Number | None, legend: Legend, ax: Axes | None = None
+) -> Axes:
+    """The S-curve of the total cost."""
+    _cumulative(ax := style.prepared(ax), {"total cost": cost}, [budget])
+    if budget is not None:
+        style.mark_time(ax, "budget", budget, None, color=INK)
+    ax.set_ylabel("chance of costing no more")
+    ax.set_xlabel(style.printable(legend.titled("cost")), **VERBATIM)
+    ax.xaxis.set_major_formatter("{x:,.12g}")
+    ax.locator_params(axis="x", nbins=6)
+    style.legend_above(ax, 2)
+    return ax
+
+
+def _cumulative(ax: Axes, curves: Mapping[str, Distribution], marks: list[Number | float | None]) -> None:
+    """A curve for each distribution, over a range that takes in the `marks`."""
+    shown = [float(curve.percentile(q)) for curve in curves.values() for q in (1e-4, 1 - 1e-4)]
+    shown += [float(mark) for mark in marks if mark is not None]
+    margin = (max(shown) - min(shown)) / 20 or 1
+    left, right = min(shown) - margin, max(shown) + margin
+    for place, ((name, curve), (colour, dashes)) in enumerate(zip(curves.items(), cycle(_LINES))):
+        x = [float(value) for value, _ in curve.points]
+        y = list(accumulate(float(chance) for _, chance in curve.points))
+        if curve.step:
+            low, high = curve.percentile(1e-4), curve.percentile(1 - 1e-4)
+            between = [low + Fraction(n, _CURVE_POINTS) * (high - low) for n in range(_CURVE_POINTS + 1)]
+            x, y = list(map(float, between)), list(map(curve.chance_by, between))
+        label = name + (f" (sampled, ±{curve.error:.1%})" if curve.error else "")
+        look: dict[str, Any] = {"color": colour, "linestyle": dashes, "linewidth": 1.4 if place else 2.6}
+        ax.step([min(left, x[0]), *x, max(right, x[-1])], [0, *y, 1], where="post", label=label, **look)
+    ax.set(xlim=(left, right), ylim=(-0.02, 1.03))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
 
 
 def plot_trade_off(
@@ -172,7 +187,7 @@ def plot_tornado(
     bars([own.longest for own in owns], "at its longest", ORANGE, "////")
     ax.axvline(float(centre.value), color=INK, linewidth=1)
     names = [
-        f"{style.clipped(plan.legend.name(task), 32)}  "
+        f"{style.clipped(plan.legend.identified(task), 40)}  "
         f"({float(own.shortest.duration):.4g} to {float(own.longest.duration):.4g})"
         for task, own in zip(tasks, owns)
     ]

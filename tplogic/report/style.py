@@ -7,7 +7,9 @@ from unicodedata import east_asian_width
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from tplogic.model import Number
 from tplogic.model.calendar import Calendar
+from tplogic.planning.figures import amount
 from tplogic.planning.plan import Legend
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. None carries a meaning alone.
@@ -52,10 +54,17 @@ def prepared(ax: Axes | None) -> Axes:
 
 
 def time_axis(ax: Axes, label: str, calendar: Calendar | None, legend: Legend) -> None:
-    ax.set_xlabel(printable(legend.titled(label, "time")) + " and date" * bool(calendar), **VERBATIM)
+    """With a calendar, the axis still runs in working time, but shows dates."""
+    ax.set_xlabel("" if calendar else printable(legend.titled(label, "time")), **VERBATIM)
     if calendar:
-        ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
-        ax.xaxis.set_major_formatter(lambda time, _: f"{time:g}\n{calendar.show(time)}")
+        low, high = ax.get_xlim()
+        ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=high - low > 2))
+        ax.xaxis.set_major_formatter(lambda time, _: calendar.show(time))
+
+
+def mark_time(ax: Axes, name: str, time: Number | float, calendar: Calendar | None, **look: Any) -> None:
+    label = f"{name} {calendar.show(time) if calendar else amount(time)}"
+    ax.axvline(float(time), linewidth=1.2, label=label, **look)
 
 
 def legend_above(ax: Axes, columns: int) -> None:

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from pathlib import PurePath
 
-from tplogic.model import Model, number
+from tplogic.formats.notices import some
+from tplogic.model import Model, Number, number
 from tplogic.numeric import Distribution, Estimate
 from tplogic.planning.assessment import Assessment, Criterion
-from tplogic.planning.figures import amount, figure, moment, on_the_grid
+from tplogic.planning.figures import amount, figure, moment, on_the_grid, time_unit
+from tplogic.planning.outlook import Outlook
 from tplogic.planning.plan import Plan
 from tplogic.planning.planner import Planner
 from tplogic.planning.relevance import telling_numbers, verdict
@@ -39,6 +41,20 @@ def choices(plan: Plan, apart_from: Plan | None = None, most: int = _CHOICES) ->
     return "; ".join(made)
 
 
+def predecessors(plan: Plan, task: str, most: int = 5) -> str:
+    """Their ids. A helper gives way to the task that it serves, or else to what it waits for."""
+    found, waiting, helpers = dict[str, None](), list(plan.ways[task]), plan.legend.helpers
+    for before in waiting:
+        owner = before.rpartition(" (")[0]
+        if before not in helpers:
+            found[before] = None
+        elif owner in plan.ways and owner != task and owner not in helpers:
+            found[owner] = None
+        else:
+            waiting += [earlier for earlier in plan.ways[before] if earlier not in waiting]
+    return some(found, most)
+
+
 def takeovers(plan: Plan) -> dict[str, list[str]]:
     """For each task that waits for a resource: whom for, and for which."""
     found: dict[str, list[str]] = {}
@@ -51,16 +67,50 @@ def takeovers(plan: Plan) -> dict[str, list[str]]:
 
 def recommendation(found: Findings, model: Model) -> str:
     best = found.best
-    warning = "" if best.chance.value else " This plan cannot succeed."
     if best.plan.has_choices:
-        return f"Recommended: {choices(best.plan)}.{warning}"
+        warning = "" if best.chance.value else " This plan cannot succeed."
+        return f"{'The only plan' if found.is_late else 'Recommended'}: {choices(best.plan)}.{warning}"
     p80 = percentile(best.finish, 80)
-    when = quantity(p80)
-    if model.calendar:
-        when = "about " * bool(p80.error) + model.calendar.show(p80.value)
+    when = "about " * bool(model.calendar and p80.error) + finish(found.outlook, p80)
     if p80.error is None and len(best.finish.points) == 1:
-        return f"Plan to finish {'on' if model.calendar else 'at'} {when}.{warning}"
-    return f"Plan to finish by {when}, as 80% of runs do.{warning}"
+        return f"Plan to finish {'on' if model.calendar else 'at'} {when}."
+    return f"Plan to finish by {when}, as 80% of runs do."
+
+
+def standing(found: Findings, model: Model) -> Iterator[str]:
+    """How a plan stands against its deadline and its other constraints."""
+    outlook = found.outlook
+    if outlook.deadline is not None and (chance := outlook.by_deadline):
+        deadline = model.calendar.show(outlook.deadline) if model.calendar else amount(outlook.deadline)
+        yield f"The chance of finishing by the deadline, {deadline}, is {percent(chance)}."
+    if own := [miss for miss in outlook.missed if miss.task is not None]:
+        what, _, _, by = outlook.describe(own[0])
+        late = f"the {what} is {by} {time_unit(model) or 'units of time'} late"
+        among = f", the worst of {len(own):,} missed constraints" * (len(own) > 1)
+        yield f"On planned durations {late}{among}."
+    elif warning := weakest_window(found):
+        yield warning
+    if found.is_late:
+        yield "No run keeps every constraint, so the probability of success is 0."
+    elif not found.best.chance.value and not found.best.plan.has_choices:
+        yield "This plan cannot succeed."
+
+
+def finish(outlook: Outlook, time: Estimate) -> str:
+    """As a date, where there are dates."""
+    return outlook.dates.finish(Fraction(time.value)).day if outlook.dates else quantity(time)
+
+
+def percent(chance: Estimate) -> str:
+    """Rounding never makes a certainty of a chance, nor nothing of something."""
+    value = 100 * float(chance.value)
+    text = "under 1%" if 0 < value < 1 else "over 99%" if 99 < value < 100 else f"{value:.0f}%"
+    return text + (f" ±{max(100 * chance.error, 0.1):.1f}" if chance.error and 1 <= value <= 99 else "")
+
+
+def length(time: Number | float | Fraction) -> str:
+    """A stretch of time, to a tenth where it is long."""
+    return f"{float(time):,.1f}".removesuffix(".0") if abs(float(time)) >= 10 else f"{float(time):.3g}"
 
 
 def weakest_window(found: Findings) -> str:
@@ -72,18 +122,20 @@ def weakest_window(found: Findings) -> str:
     task = max(own, key=lambda task: tasks[task].late.value, default=None)
     if task is None or tasks[task].late.value < 0.5:
         return ""
-    name, chance = found.best.plan.legend.name(task), figure(tasks[task].late, True)
+    name, chance = found.best.plan.legend.identified(task), figure(tasks[task].late, True)
     return f"Success is unlikely: {name} misses its own window with probability {chance}."
 
 
 def reason(found: Findings, asked: Question) -> str:
     best, *rest = found.ranking
+    if found.is_late:
+        return ""
     kind, by = asked.filters.get("kind", "admissible"), found.ranking.by
     plans = f"{kind} plans" + (" that fit what was asked" if any(_narrowings(asked)) else "")
     is_proved = found.ranking.status == "optimal"
     if found.trade_off is None:
         if not best.plan.has_choices:
-            return verdict(found.ranking)
+            return verdict(found.ranking) if best.plan.handovers else ""
         doubt = "" if is_proved else f" Its hand-overs are not proved the best: {found.ranking.reason}."
         return f"There are no other {plans}.{doubt if best.plan.handovers else ''}"
     has = _MERITS.get(by, f"the least {by}")
@@ -111,15 +163,16 @@ def _listed(parts: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
-def percentile(of: Distribution, q: int) -> Estimate:
+def percentile(of: Distribution, q: Number) -> Estimate:
     share = Fraction(q, 100)
-    return Estimate(float(of.percentile(share)), of.percentile_error(share))
+    return Estimate(Fraction(of.percentile(share)), of.percentile_error(share))
 
 
 def quantity(estimate: Estimate) -> str:
     """A time or cost that can really occur, so a whole one is shown without places."""
     value = float(estimate.value)
     text = amount(round(value, 2) if abs(value) >= 100 else float(f"{value:.5g}"))
+    text = f"{value:,.0f}" if abs(value) >= 10_000 else text
     return text if estimate.error is None else f"{text} ±{quantity(Estimate(estimate.error))}"
 
 

@@ -139,6 +139,7 @@ class _MSProject:
     def _fill(self, row: TaskRow, task: Element, is_summary: bool) -> None:
         start, finish = self._time(task, "Start"), self._time(task, "Finish")
         own = self._dates[row.name] = StoredDates(start, finish)
+        own.written = task.moment("Start"), task.moment("Finish")
         span = None if start is None or finish is None or finish < start else exact(finish - start)
         minutes = task.minutes("Duration")
         row.planned = (span or 0) if minutes is None else self._days(minutes)

@@ -78,6 +78,7 @@ class Activities:
             began, ended = activity.moment("ActualStartDate"), activity.moment("ActualFinishDate")
             if not (first := began or ended) or (not ended and type_of(activity) != "start"):
                 raise activity.fault("ActualFinishDate", "a date, since the activity is completed")
+            own.written = first, ended or first
             own.finish_at(
                 self._calendars.time(first), self._calendars.time(ended or first), row, self._notices
             )
@@ -96,6 +97,7 @@ class Activities:
     def _remaining(self, row: TaskRow, activity: Element, own: StoredDates) -> None:
         calendars, kind = self._calendars, type_of(activity)
         key, start, finish = calendars.key(activity), early(activity, "S"), early(activity, "F")
+        own.written = start, finish
         own.start, own.finish = (calendars.time(when) if when else None for when in (start, finish))
         hours = activity.number("RemainingDuration", activity.number("PlannedDuration"))
         if hours < 0:
