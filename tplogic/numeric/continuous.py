@@ -60,6 +60,7 @@ def _extremes(activity: Activity) -> tuple[Number, Number, float, float]:
     return activity.shortest, activity.longest, float(activity.shortest), float(activity.longest)
 
 
+@lru_cache(maxsize=1)
 def as_continuous(network: Network) -> Network:
     """A network with the same finish, whose chance of being on time is that of the continuous estimates."""
     activities = network.activities

@@ -20,6 +20,7 @@ FAINTEST = 1e-280
 """Float probabilities stop here, so that a utility divided by one is still finite."""
 NOISE = 1e-12
 """How far rounding may leave a sum of float probabilities under its true value."""
+_TENTHS = (np.arange(15) + 0.5) / 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,20 +72,21 @@ class Distribution:
         )
 
     def _between(self, q: float) -> Number:
-        """To a tenth of a step."""
+        """To a tenth of a step. Blurring moves a percentile by half a step at most, so few are tried."""
         least, most, unit = self.points[0][0], self.points[-1][0], Fraction(self.step, 10)
-        places = range(least // unit, most // unit + 1)
         if q * (1 - NOISE) <= self.points[0][1]:
             return least
-        found = bisect_left(places, q, key=lambda n: self.chance_by((n + Fraction(1, 2)) * unit))
-        return plain(min(max((places.start + found) * unit, least), most))
+        sharp = self.points[min(bisect_left(self._cumulative, q), len(self.points) - 1)][0]
+        first, (values, chances) = sharp // unit - 7, self._blurred
+        tried = float(first * unit - least) + _TENTHS * float(self.step)
+        shares = np.clip((tried[:, None] - values) / float(self.step) + 0.5, 0, 1) @ chances
+        found = np.count_nonzero(float(self.points[0][1]) + shares < q)
+        return plain(min(max((first + int(found)) * unit, least), most))
 
     @cached_property
     def _blurred(self) -> tuple[Any, Any]:
-        least = self.points[0][0]
-        rest = [(value - least, chance) for value, chance in self.points[1:]]
-        values, chances = np.array(rest, float).reshape(-1, 2).T
-        return values, chances
+        least, rest = self.points[0][0], self.points[1:]
+        return np.array([value - least for value, _ in rest], float), np.array([p for _, p in rest], float)
 
     def percentile_error(self, q: Fraction | float) -> float | None:
         """The 99% half-width of `percentile(q)`. It is 0 where the sample leaves only one value possible."""

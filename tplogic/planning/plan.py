@@ -50,7 +50,8 @@ class Legend:
 
     def identified(self, task: str) -> str:
         """Its id and then its label, since labels may repeat."""
-        return task if self.name(task) == task else f"{task} {self.name(task)}"
+        label = self.name(task)
+        return label if label == task or f"({task})" in label else f"{task} {label}"
 
     def started_by(self, task: str) -> str:
         """The task whose start a helper stands for, or else the task itself."""

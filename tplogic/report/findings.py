@@ -1,12 +1,11 @@
 """What a report is about: the planner's answers, asked for once and with bounded effort."""
 
 from dataclasses import dataclass, replace
-from itertools import islice
 from typing import Any
 
 from tplogic.errors import LimitError, NoPlanError
 from tplogic.model import Number, number
-from tplogic.numeric import Risk
+from tplogic.numeric import Risk, shortest_run
 from tplogic.planning.assessment import Assessment, Criterion
 from tplogic.planning.budget import Budget
 from tplogic.planning.explain.why import Explanation
@@ -56,36 +55,40 @@ def find(planner: Planner, asked: Question) -> Findings | Explanation:
     search: dict[str, Any] = {"time_limit": time_limit, **filters}
     ranked: dict[str, Any] = {"by": asked.by, "min_probability": asked.min_probability, **search}
     effort = RANKING_EFFORT if asked.time_limit is None else None
-    late = None
+    kind = filters.get("kind", "admissible")
     try:
         with time_limit.limited(2 / 3 if planner.legend.forks else 1):
-            ranking = planner.best(goal, top=asked.top, effort=effort, **ranked)
+            ranking = _ranking(planner, asked, kind, ranked | {"effort": effort})
     except NoPlanError:
-        if not (late := _only_plan(planner, asked, effort, ranked)):
-            return planner.why(goal, **ranked)
-        ranking = late
-    trade_off = None
-    if not late and any(plan.ways != ranking.plan.ways for plan in planner.plans(goal, **filters)):
+        return planner.why(goal, **ranked)
+    trade_off, is_late = None, kind == "admissible" and _is_late(ranking[0])
+    rivals = planner.plans(goal, **filters) if planner.legend.forks and not is_late else ()
+    if any(plan.ways != ranking.plan.ways for plan in rivals):
         try:
             front = planner.trade_off(goal, effort=_TRADE_OFF_EFFORT, **search)
         except LimitError:
             front = TradeOff((), False, f"the search stopped at {time_limit.limit}")
         trade_off = _merged(planner, front, ranking)
     risk, outlook = planner.risk(ranking.plan, budget), planner.outlook(ranking[0])
-    return Findings(ranking, trade_off, risk, budget, outlook, late is not None)
+    return Findings(ranking, trade_off, risk, budget, outlook, is_late)
 
 
-def _only_plan(
-    planner: Planner, asked: Question, effort: float | None, ranked: dict[str, Any]
-) -> Ranking | None:
-    """The one feasible plan, if there is just one and it misses a constraint."""
-    feasible = planner.plans(asked.goal, **asked.filters | Filters(kind="feasible"))
-    if asked.filters.get("kind") == "safe" or len(list(islice(feasible, 2))) != 1:
-        return None
-    try:
-        return planner.pick(asked.goal, effort=effort, **ranked)
-    except NoPlanError:
-        return None
+def _ranking(planner: Planner, asked: Question, kind: str, options: dict[str, Any]) -> Ranking:
+    """Where there is only one feasible plan, that one even if it is late."""
+    if planner.legend.forks or kind == "safe":
+        try:
+            return planner.best(asked.goal, top=asked.top, **options)
+        except NoPlanError:
+            if kind == "safe":
+                raise
+    return planner.pick(asked.goal, **options)
+
+
+def _is_late(found: Assessment) -> bool:
+    if found.probability:
+        return False
+    soonest = shortest_run(found.network)
+    return any(activity.lateness(*soonest[activity.name]) for activity in found.network.activities)
 
 
 def _merged(planner: Planner, found: TradeOff, ranking: Ranking) -> TradeOff:

@@ -58,7 +58,9 @@ def time_axis(ax: Axes, label: str, calendar: Calendar | None, legend: Legend) -
     ax.set_xlabel("" if calendar else printable(legend.titled(label, "time")), **VERBATIM)
     if calendar:
         low, high = ax.get_xlim()
-        ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=high - low > 2))
+        ax.xaxis.set_major_locator(
+            MaxNLocator(5, steps=[1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10], integer=high - low > 2)
+        )
         ax.xaxis.set_major_formatter(lambda time, _: calendar.show(time))
 
 

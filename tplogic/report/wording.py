@@ -91,7 +91,7 @@ def standing(found: Findings, model: Model) -> Iterator[str]:
     elif warning := weakest_window(found):
         yield warning
     if found.is_late:
-        yield "No run keeps every constraint, so the probability of success is 0."
+        yield "No run keeps every constraint. The dates below are those of work that goes on regardless."
     elif not found.best.chance.value and not found.best.plan.has_choices:
         yield "This plan cannot succeed."
 
@@ -173,7 +173,7 @@ def quantity(estimate: Estimate) -> str:
     value = float(estimate.value)
     text = amount(round(value, 2) if abs(value) >= 100 else float(f"{value:.5g}"))
     text = f"{value:,.0f}" if abs(value) >= 10_000 else text
-    return text if estimate.error is None else f"{text} ±{quantity(Estimate(estimate.error))}"
+    return text if not estimate.error else f"{text} ±{quantity(Estimate(estimate.error))}"
 
 
 def title(model: Model) -> str:

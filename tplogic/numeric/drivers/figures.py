@@ -59,7 +59,14 @@ def risk(network: Network, budget: Number | None, settings: Settings) -> Risk:
     chances = [success(chance) for chance in either(partial(exact.each, ExactRisk.chances), sampled.chances)]
     times = either(partial(exact.each, ExactRisk.times), partial(sampled.times, scale.since(network.start)))
     criticality = either(partial(exact.each, ExactRisk.criticality), sampled.criticality)
-    ends = either(partial(exact.ends, scale.unit), sampled.ends)
+    blurred = {
+        index: (
+            blur.get(a.name, 0) // scale.unit + 1,
+            None if a.due is None else (a.due - scale.origin) // scale.unit,
+        )
+        for index, a in enumerate(own.activities if blur else ())
+    }
+    ends = either(partial(exact.ends, scale.unit), partial(sampled.ends, blurred))
     if blur:
         ends = [
             _read(end, activity, blur.get(activity.name, 0), scale.value(latest), scale, settings.fractions)

@@ -100,7 +100,7 @@ class _Found(NamedTuple):
 def _sampled(network: Network, step: Number, settings: Settings) -> list[_Found]:
     """Every risk is left out of the same runs, so a difference holds only the noise of that risk."""
     runs, count = JointRuns(network, optional=True), len(network.activities)
-    sums, size = sample(partial(_block, runs), settings, count * (4 + len(network.risks)) // 4, 16 * count)
+    sums, size = sample(partial(_block, runs), settings, count * (4 + len(network.risks)) // 4, 5 * count)
     ticks, scale = runs.ticks, runs.scale
     low, high, unit = max(ticks.soonest), max(ticks.latest), float(scale.unit)
     is_open = bool(ticks.dues) and ticks.admissible
@@ -130,19 +130,26 @@ def _block(runs: JointRuns, random: np.random.Generator, size: int) -> Array:
     durations = [strikes.on(drawn, activity.risks) for drawn, activity in zip(own, activities)]
     read = [n in ticks.lateness or n in ticks.finals for n in range(len(ticks.tasks))]
 
-    def results(spared: SharedRisk | None) -> tuple[Array, Array]:
+    def results(spared: SharedRisk | None, which: Array | slice) -> tuple[Array, Array]:
         changed = (
-            strikes.on(drawn, tuple(r for r in a.risks if r is not spared)) if spared in a.risks else took
+            (strikes.on(drawn, tuple(r for r in a.risks if r is not spared)) if spared in a.risks else took)[
+                which
+            ]
             for drawn, a, took in zip(own, activities, durations)
         )
         # Ends that are not read are dropped at once, so that the work stays in the processor's cache.
         ends = [end if is_read else end[:0].copy() for end, is_read in zip(simulate(ticks, changed), read)]
-        return run_finishes(ticks, ends), runs_on_time(ticks, ends) if ticks.dues else np.ones(size, bool)
+        finish = run_finishes(ticks, ends)
+        return finish, runs_on_time(ticks, ends) if ticks.dues else np.ones(len(finish), bool)
 
     rows = np.empty((1 + len(runs.network.risks), 5), object)
-    whole_finish, whole_on_time = results(None)
+    whole_finish, whole_on_time = results(None, slice(None))
     for row, risk in zip(rows, [None, *runs.network.risks]):
-        finish, on_time = results(risk) if risk else (whole_finish, whole_on_time)
+        finish, on_time = whole_finish.copy(), whole_on_time.copy()
+        if risk:  # Only the runs in which it changed a duration are run again.
+            acts = np.array([(effect.factor, effect.delay) != (1, 0) for effect in risk.effects])
+            if len(which := np.flatnonzero(acts[strikes.picks[risk]])):
+                finish[which], on_time[which] = results(risk, which)
         shift = (whole_finish - finish).astype(float)
         hits, flips = int(on_time.sum()), int((on_time != whole_on_time).sum())
         row[:] = Tally.of(finish), hits, flips, float(shift.sum()), float(np.square(shift).sum())

@@ -79,14 +79,17 @@ class SampledRisk:
     def criticality(self) -> list[Estimate]:
         return [self._share(hits) for hits in self._sample[0].critical.tolist()]
 
-    def ends(self) -> list[tuple[Estimate, Distribution]]:
-        """A distribution here serves only for its P50 and P80, unless it is a grid for continuous ends."""
-        sums, ticks = self._sample[0], self.ticks
-        ends, is_grid = [], any(activity.step for activity in self.runs.network.activities)
+    def ends(self, blurred: Mapping[int, tuple[int, int | None]]) -> list[tuple[Estimate, Distribution]]:
+        """A distribution here serves only for its P50 and P80, and for its chance by the task's due.
+
+        `blurred` has the grid's step and the due, in ticks, of each task whose end is continuous.
+        """
+        sums, ticks, ends = self._sample[0], self.ticks, []
         for index, (low, high) in enumerate(zip(ticks.soonest, ticks.latest)):
             due = ticks.dues.get(index, high)
             late = self._share(int(sums.late[index])) if low <= due < high else Estimate(float(due < low))
-            tally = sums.ends[index] if is_grid else sums.ends[index].around(0.5, 0.8)
+            blur, mark = blurred.get(index, (0, None))
+            tally = sums.ends[index].around(0.5, 0.8, blur=blur, mark=mark)
             ends.append((late, tally.distribution(AS_TICKS, low, high)))
         return ends
 

@@ -1,12 +1,13 @@
 """How often each value came up in a sample, in bounded memory."""
 
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
 from tplogic.numeric.estimates import Distribution, Estimate, mean_error, share_error
-from tplogic.numeric.ticks import Array, Scale
+from tplogic.numeric.ticks import AS_TICKS, Array, Scale
 
 MOST_VALUES = 2**13
 
@@ -29,7 +30,8 @@ class Tally:
         total, squares = Fraction((above * counts).sum()), Fraction((above * above * counts).sum())
         squares += 2 * least * total + runs * least * least
         wide = values if values.dtype == object else values.astype(np.int64)
-        return Tally(*_thinned(wide, counts, 1), total + runs * least, squares)
+        values, counts, step = _thinned(wide, counts, 1) if len(wide) > MOST_VALUES else (wide, counts, 1)
+        return Tally(values, counts, step, total + runs * least, squares)
 
     def __add__(self, other: "Tally") -> "Tally":
         values, counts = np.append(self.values, other.values), np.append(self.counts, other.counts)
@@ -44,23 +46,35 @@ class Tally:
         error = mean_error(float(variance), float(reach * scale.unit), runs)
         return Estimate(float(scale.origin + mean * scale.unit), error)
 
-    def around(self, *shares: float) -> "Tally":
-        """With only the values that decide these percentiles and their errors. The rest join the next."""
+    def around(self, *shares: float, blur: int = 0, mark: int | None = None) -> "Tally":
+        """With only the values that decide these percentiles and their errors. The rest join the next.
+
+        Where each value stands for a range as wide as `blur`, it also keeps those near them, and near `mark`.
+        """
         runs, reached = int(self.counts.sum()), np.cumsum(self.counts)
-        kept = {len(reached) - 1}
+        kept, values = np.zeros(len(reached), bool), self.values
+        spans = [(mark, mark)] if blur and mark is not None else []
         for share in shares:
             doubt = share_error(share, runs)
             first, last = reached.searchsorted([(share - doubt) * runs - 1, (share + doubt) * runs + 1])
-            kept.update(range(first, min(last + 1, len(reached))))
-        places = sorted(kept)
+            kept[first : last + 1] = True
+            spans += [(int(values[first]), int(values[min(last, len(values) - 1)]))] * bool(blur)
+        for low, high in spans:
+            first, last = bisect_left(values, low - 2 * blur), bisect_right(values, high + 2 * blur)
+            kept[max(first - 1, 0) : last + 1] = kept[0] = True
+        kept[-1] = True
+        places = np.flatnonzero(kept)
         return replace(self, values=self.values[places], counts=np.diff(reached[places], prepend=0))
 
     def distribution(self, scale: Scale, low: int, high: int) -> Distribution:
         if low == high:
             return Distribution(((scale.value(low), 1.0),), Estimate(float(scale.value(low))))
         runs = int(self.counts.sum())
-        pairs = zip(self.values.tolist(), self.counts.tolist())
-        points = tuple((scale.value(min(value, high)), count / runs) for value, count in pairs)
+        values = self.values.tolist()
+        values[-1] = min(values[-1], high)  # Only the last can have been rounded up past it.
+        points = tuple(
+            zip(values if scale is AS_TICKS else map(scale.value, values), (self.counts / runs).tolist())
+        )
         return Distribution(points, self.mean(scale, low, high), runs, (self.step - 1) * scale.unit)
 
 
