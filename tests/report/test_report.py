@@ -180,7 +180,7 @@ def test_helper_milestones_are_not_shown():
     assert draw(planner, format="dot").count(b"->") == 1
 
 
-def test_three_hundred_tasks_are_outlined_and_split():
+def test_three_hundred_tasks_are_outlined():
     tasks = {f"t{n}": {"duration": 1, "after": [f"t{n - 1}"] if n else []} for n in range(298)}
     tasks |= {"other": {"duration": 400}, "end": {"after": {"any": ["t297", "other"]}}}
     html = report(planner_of(tasks))
@@ -188,8 +188,39 @@ def test_three_hundred_tasks_are_outlined_and_split():
     assert {"t297", "other", "end", "OR"} <= set(Parsed(outline).sections["graph"])
     assert float(re.search(r"--scale: ([\d.]+)", outline)[1]) >= 0.55
     assert "All 300 tasks" in whole
-    assert html.count('aria-label="Gantt chart') > 5
-    assert set(tasks) - {"other"} <= set(Parsed(html).sections["timetable"])
+
+
+def test_a_long_schedule_shows_the_tasks_that_drive_its_finish():
+    tasks = {f"idle{n}": uncertain(1, 9) for n in range(100)}
+    tasks |= {"cure": {"duration": 30}, "fit": uncertain(1, 2, after="cure", label="Fit out")}
+    page = Parsed(report(planner_of(tasks)))
+    assert "48 of the 102 tasks" in page.text("timetable")
+    assert all({"cure", "fit Fit out"} <= set(page.sections[part]) for part in ("timetable", "tasks"))
+
+
+def test_a_late_project_gets_the_whole_page_with_its_dates_first():
+    tasks = {
+        "survey": {"duration": 5},
+        "design": {"after": "survey", "duration": 10, "latest": "2027-01-21"},
+        "build": {"after": "design", "duration": 10},
+    }
+    model = {"start": "2027-01-04", "deadline": "2027-02-12", "tasks": tasks, "given": {"survey": 5}}
+    risks = {"rain": {"probability": 0.3, "tasks": "build", "delay": 6, "cost": 9}}
+    html = report(tplogic.Planner(tplogic.Model.from_dict(model | {"risks": risks})), percentiles=[10, 90])
+    page = Parsed(html)
+    assert not html.has_plan
+    assert list(page.sections)[1:7] == ["finish", "missed", "risks", "tornado", "timetable", "graph"]
+    for words in (
+        "by the deadline, 2027-02-12, is 70%",
+        "finish on planned durations 2027-02-05",
+        "80% finish by 2027-02-15",
+        "to P80 6 working days",
+        "from 2027-01-11 20 working days",
+    ):
+        assert words in page.text("opening")
+    assert "finish of design 2027-01-21 2027-01-22 1" in page.text("missed")
+    assert "P10 P90 finish 2027-02-05 2027-02-15" in page.text("finish")
+    assert "chance of costing no more" in page.text("finish")
 
 
 def ways_drawn(drawn, node, planned_only=False):

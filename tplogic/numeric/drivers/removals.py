@@ -100,7 +100,7 @@ class _Found(NamedTuple):
 def _sampled(network: Network, step: Number, settings: Settings) -> list[_Found]:
     """Every risk is left out of the same runs, so a difference holds only the noise of that risk."""
     runs, count = JointRuns(network, optional=True), len(network.activities)
-    sums, size = sample(partial(_block, runs), settings, count * (4 + len(network.risks)) // 4, 5 * count)
+    sums, size = sample(partial(_block, runs), settings, count * (2 + len(network.risks)) // 2, 5 * count)
     ticks, scale = runs.ticks, runs.scale
     low, high, unit = max(ticks.soonest), max(ticks.latest), float(scale.unit)
     is_open = bool(ticks.dues) and ticks.admissible

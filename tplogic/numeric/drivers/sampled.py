@@ -138,6 +138,8 @@ class _Block:
 
     def on_time(self, durations: Array, ends: Array) -> list[Array]:
         """For each bar of the tornado, which runs are on time."""
+        if not self.ticks.lateness:
+            return [np.ones(ends.shape[1], bool)] * (2 * len(ends) + 1)
         return [bar <= 0 for bar in self._tornado(durations, ends, self.ticks.lateness)[1]]
 
     def _tornado(
@@ -159,8 +161,11 @@ class _Block:
         def bars() -> Iterator[Array]:
             yield longest
             for task, own, path, other in zip(tasks, durations, through, avoiding):
-                yield np.maximum(other, path - own + task.durations[0])
-                yield np.maximum(other, path - own + task.durations[-1])
+                if task.durations[0] == task.durations[-1]:
+                    yield from (longest, longest)
+                else:
+                    rest = path - own
+                    yield from (np.maximum(other, rest + task.durations[side]) for side in (0, -1))
 
         return through, bars()
 

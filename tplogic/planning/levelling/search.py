@@ -174,7 +174,9 @@ class LevelledSearch:
             nonlocal is_exhausted
             is_exhausted, bound = not proposal.is_optimal, None
             if self._unseen and not isinstance(proposal.lower_bound, float):
-                solved = Bound(root.probability, [Known(proposal.lower_bound)]).less(self._savings, self.alphas)
+                solved = Bound(root.probability, [Known(proposal.lower_bound)]).less(
+                    self._savings, self.alphas
+                )
                 bound = tighter(solved, self._unseen)
             self._unseen = bound
             for plan in self._candidates.keys() - proposed:
