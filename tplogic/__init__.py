@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from tplogic.planning.assessment import Assessment
     from tplogic.planning.explain.comparison import Comparison
     from tplogic.planning.explain.why import Explanation
+    from tplogic.planning.outlook import Outlook
     from tplogic.planning.plan import Plan
     from tplogic.planning.planner import Planner
     from tplogic.planning.policy.policy import Policy
@@ -38,6 +39,7 @@ __all__ = [
     "Planner",
     "Policy",
     "Ranking",
+    "Outlook",
     "Risk",
     "SampledWarning",
     "Schedule",
@@ -62,6 +64,7 @@ _HOMES = {
     "Explanation": "planning.explain.why",
     "Comparison": "planning.explain.comparison",
     "Schedule": "planning.schedule",
+    "Outlook": "planning.outlook",
     "Risk": "planning.risk",
     "Formulas": "symbolic",
     "Analysis": "planning.analysis",

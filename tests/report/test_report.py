@@ -105,7 +105,7 @@ def test_the_page_recommends_and_gives_its_reason(rover, rover_page):
     assert "less likely to succeed by 0.1500, cheaper by 6.20 and quicker by 2.20" in page.text("opening")
     assert "budget of 30 0.6000" in page.text("opening")
     assert list(page.sections)[1:] == (
-        ["graph", "alternatives", "trade-off", "finish", "timetable", "tornado", "assumptions", "tasks"]
+        ["graph", "alternatives", "trade-off", "finish", "tornado", "timetable", "assumptions", "tasks"]
     )
     assert "proved optimal" in page.text("assumptions")
     assert "none is sampled" in page.text("assumptions")

@@ -11,6 +11,7 @@ from tplogic.cli.options import EXPORT, PERCENTILES, RANKING, option
 from tplogic.cli.output import notice, paragraph, say, say_json, table
 from tplogic.cli.plan_text import NAMED_TASKS, say_choices, say_handovers
 from tplogic.cli.session import Session
+from tplogic.errors import NoPlanError
 from tplogic.model import Number
 from tplogic.numeric import Estimate
 from tplogic.planning.assessment import Assessment
@@ -18,7 +19,7 @@ from tplogic.planning.figures import amount, figure, moment, on_the_grid, plain,
 from tplogic.planning.outlook import Outlook
 from tplogic.planning.plan import Plan
 from tplogic.planning.relevance import telling_numbers
-from tplogic.planning.schedule import LATE, Schedule
+from tplogic.planning.schedule import Schedule
 
 
 def introduce(plan: Plan) -> None:
@@ -108,9 +109,11 @@ def schedule(session: Session) -> int:
     If no run is on time, it gives the timetable on planned durations, and the exit status is 1.
     """
     export, assessment = exporter(session), session.one_plan()
-    found = session.planner.schedule(assessment, allow_late=True)
-    if not found.is_on_time:
-        notice(f"{LATE} `tplogic why` tells more.")
+    try:
+        found = session.planner.schedule(assessment)
+    except NoPlanError as error:
+        notice(f"{error} The timetable is on planned durations.")
+        found = session.planner.schedule(assessment, allow_late=True)
     if export:
         export(schedule=found.table())
     elif session.options.json:

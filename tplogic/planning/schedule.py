@@ -15,7 +15,7 @@ from tplogic.planning.space.networks import Networks
 from tplogic.planning.tables import Cell, Table, Tabular, task_cells
 
 Interval = tuple[Number, Number]
-LATE = "No run is on time. This is the timetable on planned durations."
+_LATE = "No run is on time. This is the timetable on planned durations."
 _DATES = ("start_date", "end_date", "latest_start_date", "latest_end_date")
 
 
@@ -82,7 +82,7 @@ class Schedule(Tabular):
 
         legend = self.plan.legend
         run = "The most likely on-time run" if self.utility is None else "The schedule of least utility"
-        caption = f"{run}, with probability {self._chance}." if self.is_on_time else LATE
+        caption = f"{run}, with probability {self._chance}." if self.is_on_time else _LATE
         rows = (row(task, *times) for task, times in self.times.items() if task not in legend.helpers)
         return Table.of(rows, caption)
 
