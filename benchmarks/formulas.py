@@ -18,7 +18,7 @@ from measure import duration, folders, in_child, median_and_worst, memory, print
 
 from tplogic import LimitError, Model, Planner, load
 from tplogic.numeric import longest_run, shortest_run
-from tplogic.planning import analysis  # noqa: F401  (so that no timing holds the import)
+from tplogic.planning import analysis  # noqa: F401  (imported here, so that no timing includes it)
 from tplogic.symbolic import Formulas
 
 NETWORKS = "j301_1", "j3019_1", "j3037_1"
@@ -111,7 +111,7 @@ def time_rows(data: Path) -> Iterator[list[object]]:
                 there = Planner(model.with_options(deadline=deadline), fractions=True)
                 truth = there.count(kind=name) > 0 if count else there.pick()[0].probability
                 assert formula.subs({**model.parameters, "deadline": deadline}) == truth
-        yield [name, f"deadline and {count} durations", len(models), refused, *median_and_worst(seconds)]
+        yield [name, f"deadline, durations: {count}", len(models), refused, *median_and_worst(seconds)]
 
 
 def finishes(model: Model) -> list[Any]:
@@ -134,9 +134,9 @@ def refusal(data: Path, name: str, count: int, is_free: bool) -> tuple[Any, floa
 
 
 def refusal_rows(data: Path) -> Iterator[list[object]]:
-    for case in ("j3019_1", 5, False), ("j3037_1", 5, False), ("j3019_1", 5, True), ("j12016_1", 1, True):
+    for case in ("j3019_1", 5, False), ("j901_1", 1, False), ("j3019_1", 5, True), ("j12016_1", 1, True):
         found = in_child(120, refusal, data, *case)
-        symbols = f"deadline and {case[1]} durations" if case[2] else f"4 probabilities in {4 * case[1]} jobs"
+        symbols = f"deadline, durations: {case[1]}" if case[2] else f"4 probabilities in {4 * case[1]} jobs"
         answer, seconds = found.answer
         yield [case[0], symbols, "found" if answer else "refused", duration(seconds), memory(found)]
 

@@ -71,7 +71,7 @@ def test_independent_parts_keep_many_parameters_short():
     fan = [coin(str(i), chance) for i, chance in enumerate(chances[:8])]
     formulas = symbolic.formulas(Network((*fan, task("end", {1: 1}, [each.name for each in fan], due=2))))
     assert formulas.probability == sympy.prod(chances[:8])
-    assert formulas._repr_latex_().startswith(r"$$\begin{aligned}\text{probability} &= p_{0} p_{1}")
+    assert formulas._repr_latex_().startswith(r"$$\begin{aligned}\text{probability} &= p_{0}\,p_{1}")
 
 
 def test_thousands_of_terms_are_still_python():
