@@ -124,11 +124,13 @@ def assess(path: Path) -> tuple[dict, float]:
 
 
 def report(path: Path) -> list[object]:
-    """With ten risks that each strike one area, and a deadline that is missed on planned durations."""
+    """On 4,000 activities, a third done, with ten risks and a deadline that planned durations miss."""
+    activities = network()[:4000]
+    path.write_text(xer(activities, max(each.start for each in activities) // 3), newline="")
     risks, page = path.with_name("risks.csv"), path.with_name("report.html")
-    register = (f"Risk {n},30%,Area {95 - 6 * n},1.2,5000\n" for n in range(10))
+    register = (f"Risk {n},30%,Area {78 - 5 * n},1.2,5000\n" for n in range(10))
     risks.write_text("Risk,Probability,Tasks,Factor,Cost\n" + "".join(register))
-    deadline = max(each.start + each.days for each in network()) - 5
+    deadline = max(each.start + each.days for each in activities) - 5
     options = ["--spread", f"{LOW},1,{HIGH}", "--risks", risks, "--deadline", str(deadline), "-o", page]
     _, seconds, processor = run("report", path, *options)
     return [duration(seconds), duration(processor), f"{page.stat().st_size / 1e6:.2f} MB"]

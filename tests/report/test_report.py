@@ -212,10 +212,10 @@ def test_a_late_project_gets_the_whole_page_with_its_dates_first():
     assert list(page.sections)[1:7] == ["finish", "missed", "risks", "tornado", "timetable", "graph"]
     for words in (
         "by the deadline, 2027-02-12, is 70%",
-        "finish on planned durations 2027-02-05",
+        "planned finish 2027-02-05",
         "80% finish by 2027-02-15",
-        "to P80 6 working days",
-        "from 2027-01-11 20 working days",
+        "contingency 6 working days",
+        "remains 20 working days from 2027-01-11",
     ):
         assert words in page.text("opening")
     assert "finish of design 2027-01-21 2027-01-22 1" in page.text("missed")

@@ -12,7 +12,7 @@ from tplogic.model.spec import Spec
 
 
 class Link(NamedTuple):
-    """`kind` is FS, SS, FF or SF: the predecessor's side, then the successor's."""
+    """A link from the task `name`. `kind` is FS, SS, FF or SF: that task's side, then the successor's."""
 
     name: str
     kind: str = "FS"

@@ -25,7 +25,7 @@ def with_capacities(spec: Spec, capacities: Mapping[str, object]) -> Spec:
 
 
 def without_unknown_capacities(spec: Spec, line: Callable[[Path], int | None]) -> Spec:
-    """A reader gives None for a capacity that its file lacks. That is an error if a task uses it."""
+    """`spec` without the resources whose capacity the file lacks. It is an error if a task uses one."""
     resources = spec.get("resources") or {}
     if None not in resources.values():
         return spec

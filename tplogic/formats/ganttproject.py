@@ -26,7 +26,7 @@ _YEARS_AHEAD = 20
 
 
 def is_ganttproject(root: Element) -> bool:
-    """GNOME Planner has the same root and tasks."""
+    """Whether a `project` root is GanttProject's, and not GNOME Planner's."""
     return bool(root.all("tasks", "task")) and "mrproject-version" not in root.fields
 
 

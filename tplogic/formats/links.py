@@ -62,7 +62,7 @@ class LinkedTasks:
 
     @property
     def summaries(self) -> frozenset[str]:
-        """Their ids and names."""
+        """The ids and names of the summary rows."""
         return frozenset(text for name in self._children for text in (name, self._rows[name].label) if text)
 
     def planned_starts(self) -> dict[str, Number]:
@@ -158,7 +158,10 @@ class LinkedTasks:
         return row.name + END * (held and row.name not in self._children)
 
     def _gate(self, row: TaskRow, links: list[Links], planned: Number, also: list[str]) -> Spec:
-        """`after` and `delays` for a point `planned` before the end of `row`."""
+        """The `after` and `delays` that express some links.
+
+        They hold a point `planned` before the row's end, so a link to the end is moved back by that.
+        """
         delays: dict[str, Number] = dict.fromkeys(also, 0)
 
         def arc(source: str, delay: Number) -> str:

@@ -152,7 +152,7 @@ def _laid(
     risks: _Place,
     estimates: _Place,
 ) -> Source:
-    """With all that the options lay over what a reader found."""
+    """The source with the options, capacities, estimates and risks applied."""
     source = _settled(source._replace(notices=(*notices, *source.notices)), kind, options, capacities)
     return (
         source if risks is None and estimates is None else _overlaid(source, file, options, risks, estimates)

@@ -29,7 +29,7 @@ class StatusDate(NamedTuple):
 
 
 class StatusUpdate:
-    """`rows` are the rows as of the status date, and `given` has the duration of each that is done."""
+    """The rows as of the status date. `given` has the actual duration of each that is finished."""
 
     def __init__(
         self, rows: list[TaskRow], dates: Mapping[str, StoredDates], status: StatusDate, notices: Notices
@@ -194,7 +194,7 @@ class StatusUpdate:
 
 
 def remarks_on_overlays(before: Spec, after: Spec) -> tuple[str, ...]:
-    """What progress makes of the estimates and risks that were laid over a model."""
+    """Notices of the estimates and risks that name work which is finished or under way."""
     notices, given = Notices(), before.get("given") or {}
     for name, body in after["tasks"].items():
         if body is not before["tasks"][name] and name in given:

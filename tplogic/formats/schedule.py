@@ -22,7 +22,7 @@ from tplogic.model.spec import Spec, quoted
 
 @dataclass
 class ImportedSchedule:
-    """A reader fills this in, and asks for its `source`."""
+    """What a reader gathers of a project file besides its rows. `source` makes the model's data."""
 
     options: Options
     notices: Notices = field(default_factory=Notices)
@@ -52,7 +52,7 @@ class ImportedSchedule:
     def source(
         self, head: Spec, rows: list[TaskRow], calendar: Calendar | None, status: StatusDate
     ) -> Source:
-        """`head` has the model's keys that do not come from rows."""
+        """The data of the model. `head` has the keys that do not come from rows."""
         check_nesting(rows)
         summaries = {row.parent.name for row in rows if row.parent}
         work = [row for row in rows if row.name not in summaries]

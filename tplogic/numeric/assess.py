@@ -184,7 +184,7 @@ class _Readings(NamedTuple):
 
 def _is_dear_to_draw(network: Network) -> bool:
     """Whether reading both numbers from a run costs little beside drawing it."""
-    return network.is_independent and sum(len(a.chances) for a in network.activities) > _MANY_OUTCOMES
+    return sum(len(a.chances) for a in network.activities) > _MANY_OUTCOMES
 
 
 @lru_cache(maxsize=1)

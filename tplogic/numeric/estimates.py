@@ -73,13 +73,14 @@ class Distribution:
 
     def _between(self, q: float) -> Number:
         """To a tenth of a step. Blurring moves a percentile by half a step at most, so few are tried."""
-        least, most, unit = self.points[0][0], self.points[-1][0], Fraction(self.step, 10)
+        least, most, step = self.points[0][0], self.points[-1][0], float(self.step)
         if q * (1 - NOISE) <= self.points[0][1]:
             return least
         sharp = self.points[min(bisect_left(self._cumulative, q), len(self.points) - 1)][0]
-        first, (values, chances) = sharp // unit - 7, self._blurred
-        tried = float(first * unit - least) + _TENTHS * float(self.step)
-        shares = np.clip((tried[:, None] - values) / float(self.step) + 0.5, 0, 1) @ chances
+        unit, (values, chances) = Fraction(self.step, 10), self._blurred
+        first = sharp // unit - 7
+        tried = float(first * unit - least) / step + 0.5 + _TENTHS
+        shares = (tried[:, None] - values / step).clip(0, 1) @ chances
         found = np.count_nonzero(float(self.points[0][1]) + shares < q)
         return plain(min(max((first + int(found)) * unit, least), most))
 

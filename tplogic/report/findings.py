@@ -92,7 +92,10 @@ def _is_late(found: Assessment) -> bool:
 
 
 def _merged(planner: Planner, found: TradeOff, ranking: Ranking) -> TradeOff:
-    """With the ranked plans, which a search cut short may have missed, and which stand for their equals."""
+    """The Pareto front with the ranked plans added.
+
+    A search cut short may have missed them, and among equal plans they are the ones to show.
+    """
     front = ParetoFront(planner.assess, Budget())
     for one in {one.plan: one for one in [*ranking, *found]}.values():
         front.add(one)

@@ -51,7 +51,7 @@ def in_starting_order(assessment: Assessment) -> list[str]:
 
 
 def _first_start(assessment: Assessment, times: Times) -> float:
-    """A project under way may have begun long before any task that its file still holds."""
+    """The first start of a task that is shown. In a project under way it may be long after time 0."""
     helpers = assessment.plan.legend.helpers
     return float(
         min(

@@ -49,7 +49,7 @@ class Diagram:
         return Feed(len(self.nodes) - 1)
 
     def joined(self, feeds: Iterable[Feed], is_planned: bool) -> list[Feed]:
-        """At most one feed, which stands for all of these."""
+        """One arrow for all of these, through an AND if there are several, or none if there are none."""
         feeds = list(dict.fromkeys(feeds))
         if len(feeds) < 2:
             return feeds
@@ -112,7 +112,7 @@ def factors(ways: Sequence[Way]) -> list[list[Way]]:
 
 
 def diagram(ways: Ways, legend: Legend, plan: Plan | None) -> Diagram:
-    """Every task. A helper milestone is only its gate."""
+    """The diagram of every task. A helper milestone gets no box, only its gates."""
     drawn, chosen = Diagram(), plan.ways if plan else {}
     needed = needed_by([task for task in ways if task not in legend.helpers], ways.__getitem__)
     feeds = _Feeds(drawn, legend, chosen, ways)
@@ -126,7 +126,7 @@ def diagram(ways: Ways, legend: Legend, plan: Plan | None) -> Diagram:
 
 
 def outline(ways: Ways, legend: Legend, plan: Plan | None, shown: Collection[str]) -> Diagram:
-    """Only the `shown` tasks. Of each one's ways, only the planned one and those through shown tasks."""
+    """A diagram of the `shown` tasks, with the planned way of each and its ways through shown tasks."""
     drawn, chosen = Diagram(), plan.ways if plan else {}
     feeds = _Feeds(drawn, legend, chosen, shown)
     above: dict[int, set[int]] = {}

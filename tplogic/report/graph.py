@@ -57,7 +57,7 @@ def own_picture(shown: Model | Planner | Plan) -> str:
 
 
 def dot(drawn: Diagram, direction: Direction = "LR") -> str:
-    """Nodes are numbered, so that a name appears only as a label."""
+    """The Graphviz source. Nodes are numbered, so that a name appears only as a label."""
     haste = ""
     if (span := _span(drawn)) > _MOST_SPAN:
         haste = f", nslimit={min(2, _STRAIGHTENING / span / len(drawn.nodes)):.4f}, {_HASTE}"

@@ -195,7 +195,7 @@ def _drawing(title: str) -> Iterator[None]:
 def _picture(
     title: str, height: float, *panels: Callable[..., object], left: float | None = None, top: float = 0.45
 ) -> Markup:
-    """`left` and `top` fix the margins, in inches, for pictures that must line up."""
+    """Panels side by side. `left` and `top` fix the margins, in inches, so that pictures line up."""
     out = io.StringIO()
     with _drawing(title):
         figure = Figure((_WIDTH, height), layout=None if left else "constrained")
@@ -208,6 +208,6 @@ def _picture(
 
 
 def _inline(svg: str, title: str) -> Markup:
-    """Without the prologue, or the groups' ids, which would repeat from picture to picture."""
+    """SVG for inside a page: no prologue, and none of the groups' ids, which would repeat."""
     svg = re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") + len("<svg") :])
     return Markup(f'<svg role="img" aria-label="{title}"{style.printable(svg)}')

@@ -28,7 +28,7 @@ def printable(text: str) -> str:
 
 
 def width(name: str) -> int:
-    """In Latin letters."""
+    """How many Latin letters wide a name is."""
     return sum(2 if east_asian_width(letter) in "WF" else 1 for letter in name)
 
 

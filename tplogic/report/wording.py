@@ -42,7 +42,7 @@ def choices(plan: Plan, apart_from: Plan | None = None, most: int = _CHOICES) ->
 
 
 def predecessors(plan: Plan, task: str, most: int = 5) -> str:
-    """Their ids. A helper gives way to the task that it serves, or else to what it waits for."""
+    """The ids of a task's predecessors. A helper gives way to the task that it serves or waits for."""
     found, waiting, helpers = dict[str, None](), list(plan.ways[task]), plan.legend.helpers
     for before in waiting:
         owner = before.rpartition(" (")[0]
@@ -97,7 +97,7 @@ def standing(found: Findings, model: Model) -> Iterator[str]:
 
 
 def finish(outlook: Outlook, time: Estimate) -> str:
-    """As a date, where there are dates."""
+    """A finish as a date where there are dates, and else as a time."""
     return outlook.dates.finish(Fraction(time.value)).day if outlook.dates else quantity(time)
 
 
@@ -114,7 +114,7 @@ def length(time: Number | float | Fraction) -> str:
 
 
 def weakest_window(found: Findings) -> str:
-    """Where success is unlikely because of one task's own window, the finish alone would mislead."""
+    """A warning if one task mostly misses its own window, since the finish alone would then mislead."""
     network, tasks = found.best.network, found.risk.tasks
     last = max((a.due for a in network.activities if a.due is not None), default=None)
     unbounded = any(a.due is None for a in network.activities)

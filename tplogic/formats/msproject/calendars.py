@@ -82,7 +82,7 @@ def _strength(exception: Element, dates: list[date]) -> int:
 
 
 def _weekdays(days: list[Element]) -> dict[int, list[str]]:
-    """DayType counts from 1 for Sunday."""
+    """The shifts of each weekday, from Monday as 0. DayType counts from Sunday as 1."""
     return {(kind + 5) % 7: _shifts(day) for day in days if (kind := day.code("DayType", 0, range(8)))}
 
 

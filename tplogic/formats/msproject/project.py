@@ -33,7 +33,7 @@ def read_project(root: Element, options: Options) -> Source:
 
 
 def _level(task: Element) -> Number:
-    """Some programs write only the outline number. UID 0 is the whole project."""
+    """The outline level, or else the depth of the outline number. UID 0 is the whole project."""
     depth = task.fields.get("OutlineNumber", "").count(".") + 1
     return task.number("OutlineLevel", 0 if task.fields["UID"] == "0" else depth)
 
@@ -77,7 +77,7 @@ class _MSProject:
             self._other_calendars[task] = owner.fields["CalendarUID"]
 
     def _calendar_of(self, uid: str | None) -> Calendar | None:
-        """With no `uid`, that of elapsed time. None for one that has no working time."""
+        """A calendar by its UID, or that of elapsed time. None for one that has no working time."""
         try:
             return read_calendar(self._spec | {"calendar": self._calendars.spec(uid) if uid else _CLOCK})
         except Fault:
@@ -179,7 +179,10 @@ class _MSProject:
             self._place(row, task)
 
     def _progress(self, row: TaskRow, task: Element, stated: Number, is_stretched: bool) -> None:
-        """Leave in `row.planned` what remains. A stretched task takes other than its `stated` duration."""
+        """Set the actual dates, and leave the remaining duration in `row.planned`.
+
+        A task `is_stretched` if its calendar makes it span other than its `stated` duration.
+        """
         own, percent = self._dates[row.name], task.number("PercentComplete")
         if not 0 <= percent <= 100:
             raise task.fault("PercentComplete", "from 0 to 100")
@@ -211,7 +214,7 @@ class _MSProject:
         row.earliest = own.start if own.start > max(0, own.actual[1]) else None
 
     def _place(self, row: TaskRow, task: Element) -> None:
-        """What, besides links and constraints, decides where a task lies that has not begun."""
+        """Apply manual scheduling, levelling delays and outside links to a task that has not begun."""
         own = self._dates[row.name]
         if task.flag("Manual"):
             self._notices.add("Manually scheduled tasks start no earlier than their stored dates", str(row))

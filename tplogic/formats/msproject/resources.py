@@ -11,7 +11,7 @@ _WORK = 1
 
 
 def work_resources(root: Element) -> dict[str, Element]:
-    """By UID. Resource 0 stands for nobody."""
+    """The people and equipment, by UID. Resource 0 stands for nobody."""
     return {
         uid: each
         for each in root.all("Resources", "Resource")

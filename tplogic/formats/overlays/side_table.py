@@ -31,7 +31,7 @@ T = TypeVar("T")
 
 
 class Kind(NamedTuple):
-    """A kind of table."""
+    """What tells a register from a table of estimates: its option, and the roles of its columns."""
 
     option: str
     roles: Callable[[Sequence[str]], dict[str, list[Column]]]

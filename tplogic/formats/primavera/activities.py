@@ -35,7 +35,7 @@ _CONSTRAINTS = {
 
 
 def type_of(activity: Element) -> str:
-    """An activity of the type `span` takes its dates from others, and is not work."""
+    """task, resource, start, finish, or span for one that takes its dates from others and is not work."""
     return activity.choice("Type", _TYPES, "task")
 
 

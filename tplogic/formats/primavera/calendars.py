@@ -53,11 +53,14 @@ class P6Calendars:
         return self._read(key)[1]
 
     def days(self, hours: Number) -> Number:
-        """P6 counts in whole minutes, and writes a third of an hour as a long decimal."""
+        """Hours as days of the main calendar, rounded to whole minutes as P6 counts them."""
         return hours and exact(Fraction(round(hours * 60)) / self.main.day_minutes)
 
     def after(self, key: str, since: datetime, hours: Number, end: bool = True) -> datetime:
-        """When so many hours of work on a calendar `end`, or else when its work next begins after them."""
+        """The moment so many working hours after `since` on a calendar.
+
+        Between two shifts it is the `end` of the first, or else the start of the next.
+        """
         own = self.of(key)
         return own.moment(own.time(since) + Fraction(round(hours * 60)) / own.day_minutes, end)
 

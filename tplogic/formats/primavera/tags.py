@@ -9,7 +9,7 @@ from tplogic.model import limits
 
 
 def activity_tags(export: Export, project: Element, activities: list[Element]) -> dict[str, list[str]]:
-    """By the ObjectId of the activity."""
+    """The tags of each activity, by its ObjectId."""
     nodes, values, kinds = map(export.by_id, ("WBS", "ActivityCode", "ActivityCodeType"))
     of_node = {
         key: _wbs_tags(_from_top(node, nodes), project.label("Id"))

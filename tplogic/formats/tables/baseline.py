@@ -25,7 +25,10 @@ _SAMPLE = 200
 
 
 class Baseline:
-    """`span` reads a time in the column of a role. Only --keep-dates lets a planned date hold a task back."""
+    """The table's calendar and planned dates. Those hold a task back only under --keep-dates.
+
+    `span` reads a time in the column of a role.
+    """
 
     def __init__(
         self, records: list[Record], agenda: Agenda, span: Callable[[str, str], Number], notices: Notices
@@ -134,7 +137,7 @@ class Baseline:
         return _rounded(time) + (f" ({self.calendar.show(time)})" if self.calendar else "")
 
     def _starts(self, work: list[Record]) -> list[tuple[TaskRow, Number]]:
-        """Starts that are numbers count from the least of them, be it day 0 or day 1."""
+        """Each row's planned start. Day numbers count from the least of them, be it 0 or 1."""
         if "start" not in self._roles:
             return []
         dated, strict = self._dated["start"], self._options.keep_dates
@@ -157,7 +160,7 @@ class Baseline:
         return value
 
     def _drop_unreadable(self, cells: dict[str, set[str]]) -> None:
-        """No number rests on the planned dates, so a fault among them is no reason to refuse the table."""
+        """Ignore planned dates that cannot be read, with a notice, since no result depends on them."""
         for role in _PLANNED:
             is_needed = role == "start" and self._has_windows and not self._options.start_date
             try:

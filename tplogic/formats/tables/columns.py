@@ -160,7 +160,7 @@ def _totalled(roles: dict[str, list[Column]], rows: list[list[str]]) -> set[int]
 
 
 def _holds(role: str, cells: Iterable[str]) -> bool:
-    """Only its cells can tell whether Type is that of a link, or Unit that of a duration."""
+    """Whether the cells suit a role. A header such as Type or Unit could stand over anything."""
     if reader := {"link": link_kind, "unit": clear_unit, "shape": shape_named}.get(role):
         try:
             return bool([reader(cell) for cell in cells if cell.casefold() not in NOTHING])
@@ -195,7 +195,10 @@ def _named(role: str, wanted: str, headers: list[str]) -> Column:
 
 
 def _settle_estimates(candidates: dict[str, dict[int, list[Column]]], roles: dict[str, list[Column]]) -> None:
-    """Short names such as `min` or `p` are estimates only in company. A chosen duration overrules them."""
+    """Take short headers such as `min` or `p` for estimates only if both outer points are there.
+
+    A duration that --column chooses overrules the estimates.
+    """
     present = {role for role in ESTIMATES if role in candidates or role in roles}
     overruled = "duration" in roles and not roles.keys() & set(ESTIMATES)
     if overruled or not present >= {"optimistic", "pessimistic"}:

@@ -126,11 +126,14 @@ class Contents:
             self._take_key(key[0])
 
     def _doubts(self, found: dict[int, Fit]) -> tuple[bool, bool]:
-        """Numbers may name rows by chance, and then do so up and down the table. Words hardly do."""
+        """A sort key that prefers likelier links: numbers, and links in both directions, may be chance."""
         return all(map(self._is_numeric, found)), any(len(fit.directions) > 1 for fit in found.values())
 
     def _link_columns(self, key: tuple[int, ...]) -> dict[int, Fit]:
-        """A column of words that mostly name tasks counts, so that a misspelt one is reported."""
+        """The columns that read as links to `key`.
+
+        Words need only mostly name tasks, so that a misspelt link is reported and not ignored.
+        """
         places = (at for at in self._open() if at not in key and any(self._cells(at)))
         fits = {at: self._fit(key, at) for at in places if {"", "0"} & set(self._cells(at))}
         return {
@@ -158,7 +161,7 @@ class Contents:
             self._take("duration", numeric[0])
 
     def _take_key(self, key: int) -> None:
-        """A column of words is the name, unless the table has another."""
+        """Make a column the id, or the name if it holds words and the table has no other."""
         labels = [at for at in self._keys() if at > key and not self._is_numeric(at) and at in self._open()]
         if "name" not in self._roles and "name" not in self._chosen:
             if labels:

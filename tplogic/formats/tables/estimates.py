@@ -20,7 +20,7 @@ _NAMES = {
 
 
 def shape_named(text: str) -> str:
-    """Empty for a value that is not uncertain."""
+    """The shape that a Distribution cell names, or "" for a fixed value."""
     word = re.sub(r"[\W_]|distribution", "", text.casefold())
     for shape, pattern in _NAMES.items():
         if re.fullmatch(pattern, word):

@@ -164,7 +164,10 @@ def _asides(
 
 
 def _links_by_position(rows: list[tuple[int, dict[str, str]]], header: int) -> bool:
-    """Smartsheet and MS Project leave their row numbers out of an export. After a gap, a count is unsure."""
+    """Whether links are row numbers, which Smartsheet and MS Project leave out of an export.
+
+    A blank row would make the count unsure.
+    """
     links = {cells.get(role, "").casefold() for _, cells in rows for role in LINKS} - NOTHING - {"0"}
     names = [cells.get("name", "0") for _, cells in rows]
     return (
@@ -206,7 +209,7 @@ def _is_blank(cell: str, role: str) -> bool:
 
 
 def _merge(first: Record, other: Record, key: str) -> None:
-    """What is said of the whole task may stand on any of its rows, but must not differ."""
+    """Add an outcome's row to its task. A cell about the whole task must not differ between its rows."""
     if "probability" not in first.cells or "probability" not in other.cells:
         remedy = "give each row its own id" if key != "name" else "add an ID column"
         message = f'task "{first.task.name}" is given twice, on lines {first.line} and {other.line}'

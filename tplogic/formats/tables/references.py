@@ -74,14 +74,14 @@ class References:
 
     @cached_property
     def _reach(self) -> int:
-        """A name may hold separators, so a reference may span this many pieces of a cell."""
+        """How many separated pieces of a cell one reference may span, since a name may hold separators."""
         most = max(
             (len(self._separator.findall(text)) for text in {*self._known[0], *self._known[1]}), default=0
         )
         return min(2 * most + 7, 41)
 
     def survey(self, cells: Sequence[str]) -> None:
-        """Take these as the whole column, which may show what a dash means in one of them."""
+        """Look over a whole column first, since other cells may show what a dash in one of them means."""
         self._column, self._lists = cells, None
 
     def attempt(self, cell: str) -> list[Links] | None:

@@ -133,7 +133,7 @@ def delimited(text: str, scorer: Scorer) -> Sheet:
 
 
 def _check_rows(text: str, delimiter: str) -> None:
-    """Rows are counted far sooner than they are tidied and kept."""
+    """Refuse too many rows at once: counting them is far quicker than reading them."""
     if text.count("\n") > (most := limits.TASKS + HEADER_ROWS):
         lines = (line[0] for line in re.finditer(".*\n?", text))
         rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)

@@ -121,7 +121,7 @@ class _Table:
                 self._notices.add(remark, str(record.task))
         is_timed = any(record.task.body.keys() & {"duration", "outcomes"} for record in work)
         if work and not is_timed and self._chosen.get("duration") != "":
-            remedy = 'fill them in, or name their column with --column "duration=HEADER"'
+            remedy = 'fill them in, format dates as dates, or give --column "duration=HEADER"'
             raise InputError(
                 f"no task has a duration, or dates to start and finish; {remedy}", line=work[0].line
             )

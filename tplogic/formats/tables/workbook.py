@@ -91,7 +91,7 @@ def _checked(data: bytes) -> io.BytesIO:
 
 
 def _check_extent(content: bytes) -> None:
-    """Calamine lays out the whole rectangle, so one far cell can cost gigabytes."""
+    """Refuse a sheet with a far cell, since calamine would allocate the whole rectangle."""
     if content.count(b"</c></row>") > limits.TASKS + HEADER_ROWS:
         raise LimitError(f"a sheet has more rows than the limit of {limits.TASKS:,}")
     height, letters = 0, b""

@@ -20,6 +20,9 @@ from tplogic.numeric.sampling.tally import Tally
 from tplogic.numeric.settings import Settings
 from tplogic.numeric.ticks import AS_TICKS, Array, Scale, integer_type
 
+_CHUNK = 2**15
+"""How many numbers are worked on at once, so that they stay in the processor's cache."""
+
 
 @dataclass(frozen=True, slots=True)
 class _RunSums:
@@ -57,7 +60,7 @@ class SampledRisk:
     def chances(self) -> list[Estimate]:
         sums, runs = self._sample
         # The shortest and the longest run show which bars are impossible and which are certain.
-        extremes = np.array([[t.durations[0], t.durations[-1]] for t in self.ticks.tasks], self._block.kind)
+        extremes = self._block.extremes
         verdicts = self._block.on_time(extremes, np.array(list(simulate(self.ticks, extremes))))
         return [
             Estimate(float(best)) if best == worst else sampled_share(hits, runs)
@@ -88,6 +91,9 @@ class SampledRisk:
         for index, (low, high) in enumerate(zip(ticks.soonest, ticks.latest)):
             due = ticks.dues.get(index, high)
             late = self._share(int(sums.late[index])) if low <= due < high else Estimate(float(due < low))
+            if low == high:
+                ends.append((late, Distribution(((low, 1.0),), Estimate(float(low)))))
+                continue
             blur, mark = blurred.get(index, (0, None))
             tally = sums.ends[index].around(0.5, 0.8, blur=blur, mark=mark)
             ends.append((late, tally.distribution(AS_TICKS, low, high)))
@@ -112,6 +118,8 @@ class _Block:
         self.runs, self.ticks, self.allowed = runs, runs.ticks, allowed
         self.reach = max([self.ticks.reach, *(abs(due) for due in self.ticks.dues.values())])
         self.kind = integer_type(6 * self.reach + 1)
+        self.uncertain = {n for n, end in enumerate(self.ticks.soonest) if end < self.ticks.latest[n]}
+        self.extremes = np.array([[t.durations[0], t.durations[-1]] for t in self.ticks.tasks], self.kind)
 
     def __call__(self, random: np.random.Generator, size: int) -> _RunSums:
         ticks = self.ticks
@@ -121,31 +129,34 @@ class _Block:
         low, sums, squares = max(ticks.soonest), [], []
         for finish in finishes:
             above = (finish - low).astype(float)
-            sums.append(above.sum())
-            squares.append(np.square(above).sum())
+            sums.append(above.sum(axis=1))
+            squares.append(np.square(above, out=above).sum(axis=1))
         on_time = self.on_time(durations, ends)
         late = [np.count_nonzero(ends[i] > ticks.dues[i]) if i in ticks.dues else 0 for i in range(len(ends))]
         return _RunSums(
-            np.array([np.count_nonzero(bar) for bar in on_time]),
-            np.array(sums),
-            np.array(squares),
-            np.array([np.count_nonzero(row) for row in through == ends.max(axis=0)]),
+            np.count_nonzero(on_time, axis=1),
+            np.concatenate(sums),
+            np.concatenate(squares),
+            np.count_nonzero(through == ends.max(axis=0), axis=1),
             np.array(late),
-            np.array([Tally.of(row) for row in ends]),
+            np.array([Tally.of(row) if index in self.uncertain else 0 for index, row in enumerate(ends)]),
             Tally.of(cost),
             int(np.count_nonzero(on_time[0] & (cost <= self.allowed))),
         )
 
-    def on_time(self, durations: Array, ends: Array) -> list[Array]:
+    def on_time(self, durations: Array, ends: Array) -> Array:
         """For each bar of the tornado, which runs are on time."""
         if not self.ticks.lateness:
-            return [np.ones(ends.shape[1], bool)] * (2 * len(ends) + 1)
-        return [bar <= 0 for bar in self._tornado(durations, ends, self.ticks.lateness)[1]]
+            return np.ones((2 * len(ends) + 1, ends.shape[1]), bool)
+        return np.concatenate([bars <= 0 for bars in self._tornado(durations, ends, self.ticks.lateness)[1]])
 
     def _tornado(
         self, durations: Array, ends: Array, exits: Mapping[int, int]
     ) -> tuple[Array, Iterator[Array]]:
-        """For the greatest `end + exit`: the longest path through each task, and the length for each bar."""
+        """The longest path through each task, and the longest of all for each bar, some bars at a time.
+
+        A path may end at any task in `exits`, which gives what that adds to its length.
+        """
         tasks, never = self.ticks.tasks, -2 * self.reach
         tails = np.empty_like(durations)
         """The longest path from each task's start."""
@@ -159,13 +170,11 @@ class _Block:
         longest, avoiding = through.max(axis=0), self._avoiding(ends, tails, exits, never)
 
         def bars() -> Iterator[Array]:
-            yield longest
-            for task, own, path, other in zip(tasks, durations, through, avoiding):
-                if task.durations[0] == task.durations[-1]:
-                    yield from (longest, longest)
-                else:
-                    rest = path - own
-                    yield from (np.maximum(other, rest + task.durations[side]) for side in (0, -1))
+            yield longest[None]
+            for first in range(0, len(tasks), step := max(1, _CHUNK // len(longest))):
+                rows = slice(first, first + step)
+                changed = (through[rows] - durations[rows])[:, None] + self.extremes[rows, :, None]
+                yield np.maximum(avoiding[rows, None], changed).reshape(-1, len(longest))
 
         return through, bars()
 
