@@ -49,7 +49,7 @@ def best(monkeypatch, ruled):
                 assert self._over_steps()
             else:
                 self._over_tasks(then_steps=False)
-            self.frontier = None
+            self._frontier = None
 
         monkeypatch.setattr(Search, "run", run)
         monkeypatch.setattr(Search, "_cut", lambda *_: False)
