@@ -1,5 +1,6 @@
 """Periods, several windows and optional goals, held to brute force."""
 
+import copy
 import json
 import math
 import os
@@ -131,6 +132,46 @@ def test_samples_schedules_and_risk_figures(seed):
             schedule = exact.schedule(plan)
             assert schedule.probability == likeliest * works
             assert all(schedule.times[task] in schedule.intervals[task] for task in plan.tasks)
+
+
+def with_symbols(data, p, c):
+    """`p` splits the chance of each first two outcomes, and `c` is added to the cost of each last one."""
+    data = copy.deepcopy(data)
+    for task in data["tasks"].values():
+        for outcomes in (own["outcomes"] for own in [task, *task.get("periods", ())]):
+            last = outcomes[-1]
+            last["cost"] = f"{last['cost']} + c" if c == "c" else last["cost"] + c
+            if len(outcomes) > 1:
+                both = sum(Fraction(one["probability"]) for one in outcomes[:2])
+                shares = (f"{both} * p", f"{both} * (1 - p)") if p == "p" else (both * p, both * (1 - p))
+                outcomes[0]["probability"], outcomes[1]["probability"] = shares
+    return data
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_formulas_hold_away_from_the_stated_values(seed):
+    stated = with_symbols(model(seed), "p", "c") | {"parameters": {"p": seed % 2 / 2, "c": 1}}
+    data, planner = with_symbols(model(seed), Fraction(2, 7), 5), Planner(Model.from_dict(stated))
+    for plan in list(planner.plans(kind="feasible"))[-3:]:
+        found, expected = planner.analysis().formulas(plan), period_oracle.numbers(data, own_ways(plan))
+        for name in ("probability", "cost", "time"):
+            assert getattr(found, name).subs({"p": Fraction(2, 7), "c": 5}) == expected[name], name
+
+
+def test_ranges_over_the_chance_of_meeting_a_period():
+    data = copy.deepcopy(FERRY) | {"deadline": 30, "parameters": {"late": 0.3}, "goals": ["there"]}
+    data["tasks"]["load"]["outcomes"] = [
+        {"duration": 1, "probability": "1 - late"},
+        {"duration": 5, "probability": "late"},
+    ]
+    data["tasks"] |= {"bridge": {"duration": 12}, "there": {"after": {"any": ["cross", "bridge"]}, "duration": 0}}
+    analysis = Planner(Model.from_dict(data)).analysis()
+    # The ferry takes 21 - 15 * late, at a cost of 6 * late.
+    found = analysis.ranges("late", "time")
+    assert [(one.high, "cross" in one.plan.tasks) for one in found] == [(Fraction(3, 5), False), (1, True)]
+    assert len(analysis.ranges("alpha")) == 1
+    with pytest.raises(InputError, match="cannot take periods"):
+        analysis.ranges("deadline")
 
 
 def is_critical(data, ways, times, task):

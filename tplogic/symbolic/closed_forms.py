@@ -16,6 +16,8 @@ from tplogic.numeric.continuous import as_continuous
 from tplogic.numeric.exact.graph import Graph, end_to_end, graph_of, least_length, pruned, side_by_side
 from tplogic.numeric.exact.masses import Mass
 from tplogic.numeric.network import Network, Number, Weight
+from tplogic.numeric.periods.phases import in_phases
+from tplogic.numeric.periods.swept import mean_cost
 from tplogic.numeric.scenarios import scenarios
 from tplogic.numeric.settings import WorkLimit
 from tplogic.numeric.ticks import Ticks, in_ticks
@@ -125,19 +127,28 @@ def formulas(network: Network) -> Formulas:
 def formulas_and_work(network: Network, is_tidy: bool) -> tuple[Formulas, float]:
     """Also the work that they took, in rows of a sweep. Making them tidy takes longer than finding them."""
     chances, times, written = [], [], partial(expressed, is_tidy=is_tidy)
+    has_periods = any(activity.periods for activity in network.activities)
+    costs = [] if has_periods else [activity.expected_cost for activity in network.activities]
+
+    def within(graph: Graph, ceiling: int) -> Expr:
+        return written(chance_within(pruned(graph, ceiling), ceiling, work_limit))
+
     with formula_work(
         "Fix some parameters with --set NAME=VALUE, or give tasks fewer outcomes."
     ) as work_limit:
         for weight, scenario in scenarios(as_continuous(network), work_limit):
             work_limit.spend(WORK_A_SCENARIO if network.risks else 0)
-            ticks, scale = in_ticks(scenario)
-            factors = map(written, _on_time(ticks, work_limit))
-            chances.append(weight * sympy.Mul(*factors) if ticks.admissible else sympy.S.Zero)
+            ticks, scale = in_phases(scenario, False) if has_periods else in_ticks(scenario)
+            judged = in_phases(scenario, True)[0] if has_periods else ticks
+            factors = map(written, _on_time(judged, work_limit))
+            chances.append(weight * sympy.Mul(*factors) if judged.admissible else sympy.S.Zero)
             finish = sympy.Add(max(ticks.soonest), *map(written, _mean_excesses(ticks, work_limit)))
             times.append(weight * (finish * scale.unit + (scale.origin - network.start)))
+            if has_periods:
+                costs.append(weight * mean_cost(scenario, _unweighed, within))
     tidied = shortest if is_tidy else sympy.sympify
     on_time = tidied(sympy.Add(*chances)) if len(chances) > 1 else chances[0]
-    costs = (each.expected_cost for part in (network.activities, network.risks) for each in part)
+    costs += [risk.expected_cost for risk in network.risks]
     probability = sympy.Mul(on_time, *(activity.reliability for activity in network.activities))
     return Formulas(probability, tidied(sympy.Add(*costs)), tidied(sympy.Add(*times))), work_limit.spent
 
@@ -166,10 +177,11 @@ def _mean_excesses(ticks: Ticks, work_limit: WorkLimit) -> list[Polynomial]:
 
 
 def _graph(ticks: Ticks, exits: Mapping[int, int], floor: int) -> Graph:
-    def unweighed(values: list[int], chances: list[Weight]) -> Mass:
-        return Mass(dict(zip(values, chances)))
+    return pruned(graph_of(ticks, exits, _unweighed), floor)
 
-    return pruned(graph_of(ticks, exits, unweighed), floor)
+
+def _unweighed(values: list[int], chances: list[Weight]) -> Mass:
+    return Mass(dict(zip(values, chances)))
 
 
 def shortest(formula: Expr) -> Expr:

@@ -18,7 +18,7 @@ from sympy import Expr
 
 from tplogic.errors import LimitError
 from tplogic.numeric.exact.graph import Graph, heads, sink_of
-from tplogic.numeric.exact.masses import Mass
+from tplogic.numeric.exact.masses import Mass, VaryingMass
 from tplogic.numeric.exact.sweep import longest_path
 from tplogic.numeric.settings import WorkLimit
 
@@ -51,11 +51,29 @@ def in_one_ring(weights: Iterable[Any]) -> tuple[Any, dict[Any, Polynomial]]:
 
 
 def _packed_graph(graph: Graph, room: int) -> tuple["Packing", Graph]:
-    masses = [mass.weights for arc in graph for mass in arc.parts]
+    masses = [_by_phase(mass) for arc in graph for mass in arc.parts]
     ring, polynomial = in_one_ring(weight for mass in masses for weight in mass.values())
     packing = Packing(ring, [{v: polynomial[weight] for v, weight in mass.items()} for mass in masses], room)
     packed = iter(packing.masses)
-    return packing, [arc._replace(parts=[next(packed)]) if arc.parts else arc for arc in graph]
+    return packing, [
+        arc._replace(parts=[_like(arc.parts[0], next(packed))]) if arc.parts else arc for arc in graph
+    ]
+
+
+def _by_phase(mass: Mass) -> dict[int, Any]:
+    """A run takes one weight of one phase, so all the phases pack as one distribution, numbered in turn."""
+    if not isinstance(mass, VaryingMass):
+        return mass.weights
+    return dict(enumerate(weight for phase in mass.phases for weight in phase.weights.values()))
+
+
+def _like(mass: Mass, packed: Mass) -> Mass:
+    if not isinstance(mass, VaryingMass):
+        return packed
+    weights = iter(packed.weights.values())
+    return VaryingMass.of(
+        [Mass(dict(zip(own.weights, weights)), packed.whole) for own in mass.phases], mass.rows
+    )
 
 
 class Packing:

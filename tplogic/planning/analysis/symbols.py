@@ -8,8 +8,9 @@ import sympy
 
 from tplogic import symbolic
 from tplogic.errors import InputError, suggestion
-from tplogic.model import Form, Number
+from tplogic.model import Form, Number, Task
 from tplogic.numeric import Activity, Effect, Network, Outcome, SharedRisk
+from tplogic.numeric.network import Period
 from tplogic.planning.analysis.free_times import FreeTimes
 from tplogic.planning.analysis.question import Planning
 from tplogic.planning.plan import Plan
@@ -52,7 +53,7 @@ class InSymbols:
         name, task = activity.name, self._model.tasks.get(activity.name)
         striking = self._knowledge.register.names_striking(name) if risks else ()
         struck = replace(activity, risks=tuple(risk for own, risk in risks.items() if own in striking))
-        if task is None or self._is_replaced({"outcome", "reliability", "task_cost_rate"}):
+        if task is None or self._is_replaced({"outcome", "period_outcome", "reliability", "task_cost_rate"}):
             return struck
         rate, outcomes = self._either(task.cost_rate_form, task.cost_rate), []
         for row, o in enumerate(task.outcomes):
@@ -67,12 +68,29 @@ class InSymbols:
                     f'Task "{name}" takes no time at present, so the hand-overs leave it out. '
                     "Give its duration a value above 0 with --set NAME=VALUE."
                 )
-        return replace(
+        weighed = replace(
             struck,
             outcomes=tuple(o for o in outcomes if o.probability != 0),
             reliability=self._either(task.reliability_form, task.reliability),
             cost_rate=rate,
         )
+        return self._in_periods(weighed, task) if activity.periods else weighed
+
+    def _in_periods(self, activity: Activity, task: Task) -> Activity:
+        periods = [Period(None, activity.outcomes)]
+        for period in task.periods:
+            outcomes = (
+                Outcome(
+                    o.duration,
+                    self._either(o.probability_form, o.probability),
+                    self._either(o.cost_form, o.cost),
+                )
+                for o in period.outcomes
+            )
+            periods.append(Period(period.since, tuple(o for o in outcomes if o.probability != 0)))
+        # Of the relaxed task, a formula needs only the shortest duration, for the room in a window.
+        shortest = min(o.duration for period in periods for o in period.outcomes)
+        return replace(activity, outcomes=(Outcome(shortest, 1, 0),), periods=tuple(periods))
 
     def _timed(self, activity: Activity, plan: Plan, start: Any) -> Activity:
         """As release/2, due/2 and arc_delay/3 have it. Rules that change those for a symbol are refused."""

@@ -50,12 +50,8 @@ FEATURES = {
     "limited resources": Feature(
         lambda knowledge: knowledge.loads.scarce, "Leave them out", ("ranges", "--paper")
     ),
-    "periods": Feature(
-        _stated("period_outcome"), "Leave them out", ("formula", "--free", "ranges", "hand-overs")
-    ),
-    "several windows": Feature(
-        _stated("time_window"), "Leave them out", ("formula", "--free", "ranges", "hand-overs", "--paper")
-    ),
+    "periods": Feature(_stated("period_outcome"), "Leave them out", ("--free", "hand-overs")),
+    "several windows": Feature(_stated("time_window"), "Leave them out", ("--free", "hand-overs", "--paper")),
     "estimates beside periods or windows": Feature(
         lambda knowledge: knowledge.has_periods and _stated("outcome_step", "period_step")(knowledge),
         "Give a --resolution",
