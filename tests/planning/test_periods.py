@@ -164,7 +164,10 @@ def test_ranges_over_the_chance_of_meeting_a_period():
         {"duration": 1, "probability": "1 - late"},
         {"duration": 5, "probability": "late"},
     ]
-    data["tasks"] |= {"bridge": {"duration": 12}, "there": {"after": {"any": ["cross", "bridge"]}, "duration": 0}}
+    data["tasks"] |= {
+        "bridge": {"duration": 12},
+        "there": {"after": {"any": ["cross", "bridge"]}, "duration": 0},
+    }
     analysis = Planner(Model.from_dict(data)).analysis()
     # The ferry takes 21 - 15 * late, at a cost of 6 * late.
     found = analysis.ranges("late", "time")
@@ -262,6 +265,9 @@ def test_rules_and_programs_state_periods_and_windows(ruled):
     text = "goal(a). after(a, []). duration(a, 2). time_window(a, 5, 9). time_window(a, 0, 1)."
     found = Planner(load(prolog(f"{text} optional_goal(b, 3)."))).best()[0]
     assert (found.time, found.cost, found.skipped) == (7, 3, ("b",))
+    assert (
+        not planner.notices and "extend(time_window/3)" in ruled("time_window(load, 0, 5).", plain).notices[0]
+    )
     with pytest.raises(InputError, match="overlap"):
         ruled(":- extend(time_window/3). time_window(load, 0, 5). time_window(load, 4, 9).", plain).best()
     with pytest.raises(InputError, match="may_take/2 cannot be changed"):

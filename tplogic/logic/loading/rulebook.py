@@ -57,6 +57,7 @@ class Rulebook:
     def add(self, files: Iterable[RuleFile]) -> None:
         for file in files:
             self._add_file(file)
+            self._look_for_lost_facts(file)
 
     def add_own(self, program: RuleFile) -> None:
         """The program of the model. Later files may extend and override its relations too."""
@@ -280,6 +281,18 @@ class Rulebook:
                 modes=new.modes or present.modes,
             )
         self.definitions[new.key] = replace(new, open=False)
+
+    def _look_for_lost_facts(self, file: RuleFile) -> None:
+        """Facts under the name of shipped ones were probably meant to join them."""
+        for new in (d for d in file.definitions if self.place(d.key) != d.key and d.key not in self._own):
+            both = [*new.clauses(), *self._shipped[new.key].clauses()]
+            if not self.takes_clauses(new.key, file) and all(
+                c.body == "true" for c in both if isinstance(c, Clause)
+            ):
+                self.notices.append(
+                    f"{new.file}:{new.line}: {new} is this file's own, so it does not affect plans. "
+                    f"To add to the shipped one, put `:- extend({new}).` above it."
+                )
 
     def _look_for_slip(self, new: Definition) -> None:
         for other in self._shipped.values():
