@@ -66,7 +66,7 @@ def rows(data: Path) -> Iterator[list[object]]:
         formulas = found.probability, found.time
         assert tuple(formula.subs(VALUES) for formula in formulas) == point, name
         terms = max(len(sympy.Poly(formula, *map(sympy.Symbol, VALUES)).terms()) for formula in formulas)
-        yield [name, shared_by, terms, duration(seconds), duration(once), f"{seconds / once:.1f}×"]
+        yield [name, shared_by, terms, duration(seconds), duration(once), f"{once / seconds:.2f}×"]
 
 
 def with_free_durations(model: Model, count: int) -> Model:
@@ -143,7 +143,7 @@ def refusal_rows(data: Path) -> Iterator[list[object]]:
 
 if __name__ == "__main__":
     folder = folders(__doc__).data
-    header = ["network", "jobs a parameter", "terms", "formulas", "one point in fractions", "formulas cost"]
+    header = ["network", "jobs a parameter", "terms", "formulas", "one point in fractions", "ratio"]
     print_table(header, rows(folder))
     print_table(["formula", "free", "files", "refused", "median", "worst"], time_rows(folder))
     print_table(["plans", "ranges of alpha", "time"], alpha_rows())

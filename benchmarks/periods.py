@@ -44,11 +44,11 @@ def networks(data: Path) -> Iterator[list[object]]:
         [best_of(2, chance, model) for model in with_two_periods(path)] for path in sample(data, ".sm")[30]
     ]
     quick = sum(timed.answer.error is None and timed.seconds < 2 for _, timed in pairs)
-    ratio = median(timed.seconds / plain.seconds for plain, timed in pairs)
+    ratio = median(plain.seconds / timed.seconds for plain, timed in pairs)
     yield [
         f"{quick} of {len(pairs)}",
         *median_and_worst([timed.seconds for _, timed in pairs]),
-        f"{ratio:.1f}×",
+        f"{ratio:.2f}×",
     ]
 
 
@@ -72,7 +72,7 @@ def rush_hours(file: Path) -> Iterator[list[object]]:
             ]
         found = in_child(TIMEOUT, surest, data)
         cells = [found.answer[0], f"{found.answer[1]:.4f}", duration(found.seconds), memory(found)]
-        yield [title, *cells, f"{found.seconds / plain.seconds:.1f}×"]
+        yield [title, *cells, f"{plain.seconds / found.seconds:.2f}×"]
 
 
 def experiments(count: int) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import importlib
 import random
 import statistics
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -36,6 +37,10 @@ def pyjobshop(path: Path, limit: float) -> tuple[float, bool, float]:
     return result.objective, result.status.name == "OPTIMAL", time.perf_counter() - began
 
 
+def savings(ratios: Sequence[float]) -> list[str]:
+    return [f"{1 - summary(ratios):.1%}" for summary in (statistics.mean, min, max)]
+
+
 def optima(data: Path, files: list[Path]) -> None:
     with open(data / "sample" / "optima.csv") as table:
         published = dict(csv.reader(table))
@@ -55,7 +60,7 @@ def optima(data: Path, files: list[Path]) -> None:
             "proved",
             "median",
             "worst",
-            "median ratio to PyJobShop",
+            "median ratio",
         ],
         (
             [
@@ -63,7 +68,7 @@ def optima(data: Path, files: list[Path]) -> None:
                 sum(one[0] == float(published[path.name]) for one, path in zip(own, files)),
                 sum(one[1] for one in own),
                 *median_and_worst([one[2] for one in own]),
-                f"{statistics.median(a[2] / b[2] for a, b in zip(own, found['PyJobShop'])):.2f}",
+                f"{statistics.median(peer[2] / one[2] for one, peer in zip(own, found['PyJobShop'])):.2f}×",
             ]
             for name, own in found.items()
         ),
@@ -75,8 +80,8 @@ def makespans(files: list[Path]) -> None:
     ratios = [mine[0] / peer[0] for mine, peer in pairs]
     proved = [sum(pair[side][1] for pair in pairs) for side in (0, 1)]
     print_table(
-        ["120 jobs, fixed, 30 s", "proved", "by PyJobShop", "makespan ÷ PyJobShop's: mean", "best", "worst"],
-        [[f"{len(files)} files", *proved, *(f"{f(ratios):.3f}" for f in (statistics.mean, min, max))]],
+        ["120 jobs, fixed, 30 s", "proved", "by PyJobShop", "ends sooner by: mean", "most", "least"],
+        [[f"{len(files)} files", *proved, *savings(ratios)]],
     )
 
 
@@ -127,18 +132,9 @@ def beside_dispatcher(path: Path) -> tuple[float, bool]:
 def uncertain(files: dict[int, list[Path]]) -> None:
     def row(jobs: int) -> list[object]:
         ratios, exact = zip(*(in_child(600, beside_dispatcher, path).answer for path in files[jobs]))
-        figures = (f"{f(ratios):.3f}" for f in (statistics.mean, min, max))
-        return [jobs, len(ratios), sum(exact), *figures, sum(ratio < 1 for ratio in ratios)]
+        return [jobs, len(ratios), sum(exact), *savings(ratios), sum(ratio < 1 for ratio in ratios)]
 
-    header = [
-        "jobs",
-        "files",
-        "exact",
-        "expected finish ÷ dispatcher's: mean",
-        "best",
-        "worst",
-        "files sooner",
-    ]
+    header = ["jobs", "files", "exact", "ends sooner by: mean", "most", "least", "files sooner"]
     print_table(header, map(row, (30, 60)))
 
 

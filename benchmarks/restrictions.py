@@ -83,13 +83,7 @@ def budget_rows(models: Path | None) -> Iterator[list[str]]:
         free, unmet, *met = (best_of(5, partial(within, model, by, budget)) for budget in [None, *budgets])
         assert unmet.answer is None and all(one.answer.status == "optimal" for one in met)
         worst = max(one.seconds for one in met)
-        yield [
-            by,
-            duration(free.seconds),
-            duration(worst),
-            f"{worst / free.seconds:.1f}×",
-            duration(unmet.seconds),
-        ]
+        yield [by, *map(duration, (free.seconds, worst, unmet.seconds))]
 
 
 def conflict_rows() -> Iterator[list[str]]:
@@ -103,12 +97,6 @@ def conflict_rows() -> Iterator[list[str]]:
 if __name__ == "__main__":
     given = folders(__doc__)
     print_table(["on 2¹⁰⁰ plans", "tplogic", "clingo", "ratio"], chain_rows())
-    header = [
-        "best of 250,000, by",
-        "no budget",
-        "slowest of five budgets",
-        "a budget costs",
-        "one that none meets",
-    ]
+    header = ["best of 250,000, by", "no budget", "slowest of five budgets", "one that none meets"]
     print_table(header, budget_rows(given.models))
     print_table(["tasks under a conflict rule", "count"], conflict_rows())
