@@ -10,7 +10,7 @@ from typing import Any
 
 from tplogic.errors import LimitError, suggestion
 from tplogic.logic.faults import thrown, unbound, wrong_type
-from tplogic.logic.terms import CONS, NIL, NUMBERS, Inexact, Term, fold
+from tplogic.logic.terms import CONS, MAX_CELLS, NIL, NUMBERS, Inexact, Term, fold
 
 MAX_BITS = 1_000_000
 CHANCE = Random(0)
@@ -182,8 +182,27 @@ def evaluate(term: Term) -> Any:
         term = term[0]
     if type(term) in _PLAIN:
         return term
-    value = fold(term, _constant, _compound)
+    value = _whole_value(term) if type(term) is tuple else None
+    if value is None:
+        value = fold(term, _constant, _compound)
     return _refused(NIL) if value is NIL else value
+
+
+def _whole_value(term: Term) -> int | None:
+    """A shortcut for the usual expression: whole numbers added and subtracted, as in `1 + 2 - 3`."""
+    total = 0
+    for _ in range(MAX_CELLS):
+        if type(term) is not tuple or len(term) != 3:
+            return total + term if type(term) is int else None
+        sign, term, last = term
+        while type(last) is list:
+            last = last[0]
+        while type(term) is list:
+            term = term[0]
+        if type(last) is not int or sign not in ("+", "-"):
+            return None
+        total += last if sign == "+" else -last
+    return None
 
 
 def apply(name: str, *numbers: Any) -> Any:

@@ -5,7 +5,7 @@ An atom is a `str`, a number an `int` or `Fraction` (or the float `inf`), and a 
 mutable cell is as quick to make. Any other object is a constant.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import count
 from operator import is_
@@ -99,34 +99,51 @@ def deref(term: Term) -> Term:
 
 def unify(left: Term, right: Term, trail: list[Any]) -> bool:
     """Make two terms equal, noting each variable bound. On failure the caller undoes the trail."""
-    pending: list[tuple[Term, Term]] = []
+    while type(right) is list and right[0] is not None:
+        right = right[0]
+    while type(left) is list:
+        if left[0] is None:
+            if left is not right:
+                left[0] = right
+                trail.append(left)
+            return True
+        left = left[0]
+    if type(right) is list:
+        right[0] = left
+        trail.append(right)
+        return True
+    if type(left) is not tuple or left is right:
+        return left is right or bool(left == right)
+    pending: Any = None
     size = 0
     while True:
-        while type(left) is list and left[0] is not None:
-            left = left[0]
-        while type(right) is list and right[0] is not None:
-            right = right[0]
-        if left is right:
-            pass
-        elif type(left) is list:
-            left[0] = right
-            trail.append(left)
-        elif type(right) is list:
-            right[0] = left
-            trail.append(right)
-        elif type(left) is tuple:
-            if type(right) is not tuple or len(left) != len(right) or left[0] != right[0]:
-                return False
-            pending += zip(left[:0:-1], right[:0:-1])
-            size += len(left) - 1
-            if size > MAX_CELLS:
-                raised_limit(0, left, right)
-                raise too_large()
-        elif left != right:
+        if type(right) is not tuple or left[0] != right[0] or (place := len(left)) != len(right):
             return False
-        if not pending:
+        size += place
+        while place := place - 1:
+            one, other = left[place], right[place]
+            while type(one) is list and one[0] is not None:
+                one = one[0]
+            while type(other) is list and other[0] is not None:
+                other = other[0]
+            if one is other:
+                continue
+            if type(one) is list:
+                one[0] = other
+                trail.append(one)
+            elif type(other) is list:
+                other[0] = one
+                trail.append(other)
+            elif type(one) is tuple:
+                pending = one, other, pending
+            elif one != other:
+                return False
+        if pending is None:
             return True
-        left, right = pending.pop()
+        if size > 2 * MAX_CELLS:
+            raised_limit(0, left, right)
+            raise too_large()
+        left, right, pending = pending
 
 
 def undo(trail: list[Any], mark: int) -> None:
@@ -165,14 +182,17 @@ def make_list(items: Sequence[Term], tail: Term = NIL) -> Term:
 
 def split_list(term: Term) -> tuple[list[Term], Term]:
     """The items at the front of a list, and what is left: `NIL` when the list is proper."""
-    items, limit = [], SUSPECT_CELLS
-    term = deref(term)
-    while type(term) is tuple and len(term) == 3 and term[0] == CONS:
-        items.append(deref(term[1]))
-        term = deref(term[2])
+    items: list[Term] = []
+    limit = SUSPECT_CELLS
+    while True:
+        while type(term) is list and term[0] is not None:
+            term = term[0]
+        if type(term) is not tuple or term[0] != CONS or len(term) != 3:
+            return items, term
+        _, item, term = term
+        items.append(deref(item) if type(item) is list else item)
         if len(items) > limit:
             limit = raised_limit(limit, term)
-    return items, term
 
 
 def list_items(term: Term) -> list[Term]:
@@ -214,19 +234,43 @@ def rebuild(compound: Term, arguments: list[Term]) -> Term:
 
 
 def copy(term: Term, renamed: dict[int, Ref]) -> Term:
-    """The term as it stands, with new variables, so that it outlives backtracking."""
-    term = deref(term)
-    if type(term) is not tuple and type(term) is not list:
+    """The term as it stands, with new variables, so that it outlives backtracking.
+
+    `renamed` gains each variable's copy, by `id`. A part that holds no variable, bound or not, is shared.
+    """
+    while type(term) is list:
+        if term[0] is None:
+            return renamed.setdefault(id(term), [None])
+        term = term[0]
+    if type(term) is not tuple:
         return term
-    if type(term) is tuple:
-        parts = [*map(deref, term)]
-        if {tuple, list}.isdisjoint(map(type, parts)):
-            return tuple(parts)
-        if len(term) == 3 and term[0] == CONS:
-            items, tail = split_list(term)
-            if type(tail) is Nil and {tuple, list}.isdisjoint(map(type, items)):
-                return make_list(items, tail)
-    return fold(term, lambda t: renamed.setdefault(id(t), [None]) if type(t) is list else t, rebuild)
+    stack: list[tuple[Term, Iterator[Term], list[Term], bool]] = []
+    parts: list[Term] = []
+    rest, differs, limit, size = iter(term), False, SUSPECT_CELLS, 0
+    while size < 2 * MAX_CELLS:
+        for part in rest:
+            while type(part) is list:
+                differs = True
+                if part[0] is None:
+                    part = renamed.get(id(part)) or renamed.setdefault(id(part), [None])
+                    break
+                part = part[0]
+            if type(part) is tuple:
+                stack.append((term, rest, parts, differs))
+                term, rest, parts, differs = part, iter(part), [], False
+                size += len(part)
+                if len(stack) > limit:
+                    limit = raised_limit(limit, term)
+                break
+            parts.append(part)
+        else:
+            made, was_rebuilt = tuple(parts) if differs else term, differs
+            if not stack:
+                return made
+            term, rest, parts, differs = stack.pop()
+            parts.append(made)
+            differs |= was_rebuilt
+    raise too_large()
 
 
 def ground_key(term: Term) -> tuple[Any, ...] | None:
@@ -306,6 +350,32 @@ def order_key(term: Term) -> list[tuple[Any, ...]]:
         else:
             key.append((2,) if type(term) is Nil else (4, type(term).__name__, repr(term)))
     return key
+
+
+def compare(left: Term, right: Term) -> int:
+    """-1, 0 or 1, by the standard order. It reads only as far as the first difference."""
+    pending: list[tuple[Term, Term]] = [(left, right)]
+    for _ in range(MAX_CELLS):
+        if not pending:
+            return 0
+        one, other = pending.pop()
+        while type(one) is list and one[0] is not None:
+            one = one[0]
+        while type(other) is list and other[0] is not None:
+            other = other[0]
+        if type(one) is tuple and type(other) is tuple:
+            if one is other:
+                continue
+            pending += zip(one[:0:-1], other[:0:-1])
+            one, other = (len(one), str(one[0])), (len(other), str(other[0]))
+        elif type(one) is tuple or type(other) is tuple:
+            return 1 if type(one) is tuple else -1
+        elif type(one) is not type(other) or type(one) not in (str, int):
+            one, other = order_key(one), order_key(other)
+        if one != other:
+            return -1 if one < other else 1
+    raised_limit(0, left, right)
+    raise too_large()
 
 
 def is_compound(term: Term, name: str, arity: int) -> bool:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from tplogic.errors import LimitError
 from tplogic.logic.arithmetic import evaluate
 from tplogic.logic.engine.machine import Halt, Machine
+from tplogic.logic.engine.procedures import MAY_BRANCH
 from tplogic.logic.faults import Thrown, out_of_domain, thrown, unbound, wrong_type
 from tplogic.logic.syntax.writer import blame, writeq
 from tplogic.logic.terms import (
@@ -16,6 +17,7 @@ from tplogic.logic.terms import (
     Inexact,
     Nil,
     Term,
+    compare,
     copy,
     deref,
     holds_itself,
@@ -56,9 +58,9 @@ def integer(term: Term) -> int:
 
 
 def natural(term: Term) -> int:
-    if integer(term) < 0:
+    if (number := integer(term)) < 0:
         raise wrong_type("not_less_than_zero", deref(term))
-    return integer(term)
+    return number
 
 
 def atom(term: Term) -> str:
@@ -71,8 +73,12 @@ def _type_test(types: tuple[type, ...], wanted: bool) -> Callable[[Machine, Term
     return lambda m, term: (type(deref(term)) in types) is wanted
 
 
-def _comparison(holds: Callable[[Any, Any], bool], key: Callable[[Term], Any]) -> Callable[..., bool]:
-    return lambda m, left, right: holds(key(left), key(right))
+def _comparison(holds: Callable[[Any, Any], bool]) -> Callable[..., bool]:
+    return lambda m, left, right: holds(evaluate(left), evaluate(right))
+
+
+def _ordering(holds: Callable[[Any, Any], bool]) -> Callable[..., bool]:
+    return lambda m, left, right: holds(compare(left, right), 0)
 
 
 def _identical(left: Term, right: Term) -> bool:
@@ -96,17 +102,17 @@ BUILTINS.update(
         ("\\=@=", 2): lambda m, left, right: variant([left])[0] != variant([right])[0],
         ("dif", 2): Machine.dif,
         ("is", 2): lambda m, result, expression: unify(result, evaluate(expression), m.trail),
-        ("=:=", 2): _comparison(operator.eq, evaluate),
-        ("=\\=", 2): _comparison(operator.ne, evaluate),
+        ("=:=", 2): _comparison(operator.eq),
+        ("=\\=", 2): _comparison(operator.ne),
         **{
-            (prefix + name, 2): _comparison(holds, key)
+            (prefix + name, 2): make(holds)
             for name, holds in {
                 "<": operator.lt,
                 ">": operator.gt,
                 "=<": operator.le,
                 ">=": operator.ge,
             }.items()
-            for prefix, key in (("", evaluate), ("@", order_key))
+            for prefix, make in (("", _comparison), ("@", _ordering))
         },
         ("term_variables", 2): lambda m, term, found: unify(found, make_list(variables(term)), m.trail),
         ("cyclic_term", 1): lambda m, term: is_cyclic(term),
@@ -142,8 +148,7 @@ def _copy_term(m: Machine, term: Term, result: Term) -> bool:
 def _compare(m: Machine, order: Term, left: Term, right: Term) -> bool:
     if type(deref(order)) is not list and atom(order) not in ("<", "=", ">"):
         raise out_of_domain("order", deref(order), "the order is one of <, = and >")
-    left, right = order_key(left), order_key(right)
-    return unify(order, "<" if left < right else ">" if left > right else "=", m.trail)
+    return unify(order, "=><"[compare(left, right)], m.trail)
 
 
 @builtin("functor")
@@ -152,11 +157,11 @@ def _functor(m: Machine, term: Term, name: Term, arity: Term) -> bool:
     if type(term) is not list:
         parts = term if type(term) is tuple else (term,)
         return unify(name, parts[0], m.trail) and unify(arity, len(parts) - 1, m.trail)
-    if type(deref(name)) in (list, tuple):
-        raise wrong_type("atomic", deref(name))
-    if natural(arity) > MAX_ARITY:
+    if type(name := deref(name)) in (list, tuple):
+        raise wrong_type("atomic", name)
+    if (count := natural(arity)) > MAX_ARITY:
         raise LimitError(f"a term may have at most {MAX_ARITY:,} arguments")
-    return unify(term, _assembled([deref(name), *([None] for _ in range(integer(arity)))]), m.trail)
+    return unify(term, _assembled([name] + [[None] for _ in range(count)]), m.trail)
 
 
 @builtin("=..")
@@ -178,23 +183,25 @@ def _assembled(parts: list[Term]) -> Term:
 
 
 @builtin("arg")
-def _arg(m: Machine, place: Term, term: Term, argument: Term) -> Iterator[bool]:
-    term = deref(term)
-    if type(term) is not tuple:
+def _arg(m: Machine, place: Term, term: Term, argument: Term) -> bool | Iterator[bool]:
+    if type(term := deref(term)) is not tuple:
         raise wrong_type("compound", term)
-    places = range(1, len(term))
-    for number in places if type(deref(place)) is list else [natural(place)]:
-        yield number in places and unify(place, number, m.trail) and unify(argument, term[number], m.trail)
+    if type(place := deref(place)) is list:
+        return (unify(place, n, m.trail) and unify(argument, term[n], m.trail) for n in range(1, len(term)))
+    number = place if type(place) is int and place >= 0 else natural(place)
+    return 0 < number < len(term) and unify(argument, term[number], m.trail)
 
 
 @builtin("between")
-def _between(m: Machine, low: Term, high: Term, number: Term) -> Iterator[bool]:
+def _between(m: Machine, low: Term, high: Term, number: Term) -> bool | Iterator[bool]:
     endless = deref(high) in ("inf", "infinite", float("inf"))
     if type(deref(number)) is not list:
-        yield (endless or integer(number) <= integer(high)) & (integer(low) <= integer(number))
-        return
-    for value in itertools.count(integer(low)) if endless else range(integer(low), integer(high) + 1):
-        yield unify(number, value, m.trail)
+        return (endless or integer(number) <= integer(high)) & (integer(low) <= integer(number))
+    values = itertools.count(integer(low)) if endless else range(integer(low), integer(high) + 1)
+    return (unify(number, value, m.trail) for value in values)
+
+
+MAY_BRANCH.update((_arg, _between))
 
 
 @builtin("sort")
@@ -215,6 +222,8 @@ def _sort(m: Machine, place: Term, order: Term, items: Term, result: Term) -> bo
 @builtin("sort")
 def _sort_set(m: Machine, items: Term, result: Term) -> bool:
     listed = list_items(items)
+    if len(listed) < 2:
+        return unify(result, items, m.trail)
     if {str}.issuperset(map(type, listed)):
         return unify(result, make_list(sorted(set(listed))), m.trail)
     return _sort(m, 0, "@<", items, result)

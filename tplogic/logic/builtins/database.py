@@ -153,9 +153,12 @@ class _PutBack:
     def __init__(self, m: Machine, name: str) -> None:
         self.workspace, self.name, self.value = m.workspace, name, m.workspace.values.get(name, NIL)
 
-    def __setitem__(self, index: int, unbound: None) -> None:
+    def __getitem__(self, index: int) -> Term:
+        return self.workspace.values[self.name]
+
+    def __setitem__(self, index: int, value: Term) -> None:
         self.workspace.note_change(self.name)
-        self.workspace.values[self.name] = self.value
+        self.workspace.values[self.name] = self.value if value is None else value
 
 
 @builtin("b_setval")

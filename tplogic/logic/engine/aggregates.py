@@ -17,6 +17,8 @@ def aggregate(kind: Term, items: list[Term]) -> Term:
         if name in ("max", "min") and arity in (1, 2):
             if not items:
                 return None
+            if len(items) == arity == 1:
+                return evaluate(items[0][1])
             keys = [evaluate(item[1]) for item in items]
             best = max(keys) if name == "max" else min(keys)
             return best if arity == 1 else (name, best, items[keys.index(best)][2])

@@ -1,23 +1,25 @@
-"""One clause to Python functions: one for its head, and one for what follows each call."""
+"""Clauses to Python functions.
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import lru_cache
+One picks a clause and runs it up to its first call, and one more does what follows each call.
+A clause whose head or leading tests fail gives way to the next without a choice point (shallow backtracking).
+"""
+
+from collections.abc import Callable, Sequence
 from types import CodeType
 from typing import Any, NamedTuple
 
-from tplogic.logic.arithmetic import COMPARISONS
+from tplogic.logic.engine.bytecode import bytecode
 from tplogic.logic.engine.clauses import Clause
 from tplogic.logic.engine.control import CUT_TO, branches, committing, softened
-from tplogic.logic.engine.emitter import Emitter
-from tplogic.logic.engine.machine import Linker, never
-from tplogic.logic.terms import TYPE_TESTS, Term, chain, deref, fold, is_compound, operands, spine, variables
+from tplogic.logic.engine.direct import DirectEmitter
+from tplogic.logic.engine.machine import Linker, Shape
+from tplogic.logic.engine.unfolding import FAIL, TRUE, is_semideterministic
+from tplogic.logic.terms import Term, chain, deref, fold, is_compound, operands, spine, variables
 
-_MAX_DEPTH = 8
+MOST_CLAUSES = 12
+"""A relation with more is indexed at run time, and each clause is compiled when it is first tried."""
+_MAX_DEPTH = 5
 """Of conditions written in line. Python allows few nested blocks."""
-
-
-_COLLECTORS = ("findall", "aggregate_all")
 
 
 class _Code(str):
@@ -25,94 +27,178 @@ class _Code(str):
 
 
 class _Template(NamedTuple):
-    """A compiled clause, not yet linked to a program. Planners share those of the shipped rules."""
+    """Compiled clauses, not yet linked to a program. Planners share those of the shipped rules."""
 
-    clause: Clause
+    clauses: Sequence[Clause]
     code: CodeType
     constants: dict[str, Any]
     calls: dict[str, Any]
-    """What each name in the code calls: a name and an arity, or the clauses of a nameless relation."""
-    tests: dict[tuple[Any, int], Any]
-    """What it assumed of each goal: the built-in that it wrote in line, or None."""
-    traces: bool
+    assumed: dict[tuple[Any, int], Shape]
+
+    def suits(self, program: Linker) -> bool:
+        for key, (kind, detail) in self.assumed.items():
+            own = program.procedure(*key).shape()
+            if own[0] != kind or own[1] is not detail:
+                return False
+        return True
 
 
-_TEMPLATES: dict[int, _Template] = {}
+_TEMPLATES: dict[tuple[int, ...], list[_Template]] = {}
 _MOST_TEMPLATES = 4096
+_MOST_VERSIONS = 8
 
 
-def compile_clause(clause: Clause, program: Linker) -> Callable[..., Any]:
-    """A function of a frame, the machine, and the height of the choice stack that a cut goes back to.
+def compile_clauses(clauses: Sequence[Clause], program: Linker) -> Callable[..., Any]:
+    """The step that tries the clauses in order.
 
-    Without a height it is a step, which serves a relation that has no other clause.
+    That of a lone clause may also be given the height of the choice stack that its cut goes back to.
     """
-    known = _TEMPLATES.get(id(clause))
-    fits = (
-        known
-        and known.traces == program.traces
-        and all(program.procedure(*k).test is t for k, t in known.tests.items())
-    )
-    if known is None or not fits:
-        compiler = _Compiler(clause, program)
-        code = _bytecode("\n".join(line for lines in compiler.functions for line in lines))
-        known = _Template(clause, code, compiler.namespace, compiler.calls, compiler.tests, program.traces)
-        if clause.is_shared:
+    key, is_shared = tuple(map(id, clauses)), all(clause.is_shared for clause in clauses)
+    versions = _TEMPLATES.get(key, [])
+    known = next((version for version in versions if version.suits(program)), None)
+    if known is None:
+        compiler = _Compiler(clauses, program)
+        code = bytecode("\n".join(line for lines in compiler.functions for line in lines), is_shared)
+        known = _Template(clauses, code, compiler.namespace, compiler.calls, compiler.unfolder.assumed)
+        if is_shared:
             if len(_TEMPLATES) > _MOST_TEMPLATES:
                 _TEMPLATES.clear()
-            _TEMPLATES[id(clause)] = known
+            _TEMPLATES[key] = [known, *versions[: _MOST_VERSIONS - 1]]
     namespace: dict[str, Any] = known.constants | {
         name: program.nameless(callee) if type(callee) is list else program.procedure(*callee)
         for name, callee in known.calls.items()
     }
     exec(known.code, namespace)
-    function: Callable[..., Any] = namespace["clause"]
+    function: Callable[..., Any] = namespace["relation"]
     return function
-
-
-@lru_cache(maxsize=4096)
-def _bytecode(source: str) -> CodeType:
-    return compile(source, "<clause>", "exec")
 
 
 def _cuts(goal: Term) -> bool:
     return fold(goal, lambda _: False, lambda term, inner: term[0] is CUT_TO or any(inner))
 
 
-class _Compiler(Emitter):
-    def __init__(self, clause: Clause, program: Linker) -> None:
-        super().__init__()
-        self.clause, self.program = clause, program
-        self.calls: dict[str, Any] = {}
-        self.tests: dict[tuple[Any, int], Any] = {}
-        self.functions: list[list[str]] = []
+def _index_key(argument: Term) -> Any:
+    """The name of a compound, a constant itself, and None for a variable."""
+    return argument[0] if type(argument := deref(argument)) in (tuple, list) else argument
+
+
+class _Compiler(DirectEmitter):
+    def __init__(self, clauses: Sequence[Clause], program: Linker) -> None:
+        super().__init__(program)
         self.height: Term = [None]
-        self.names[id(self.height)] = "height"
-        arguments = [self.local() for _ in clause.head]
-        self.begin("def clause(frame, m, height=None):", arguments)
-        goals = self.goals(clause.body)
-        if any(map(_cuts, goals)):
-            self.emit("if height is None: height = len(m.choices)")
+        arguments = [self.local() for _ in clauses[0].head]
+        if len(clauses) == 1:
+            self.begin("def relation(frame, m, height=None):", arguments)
+            goals = self.enter(clauses[0])
+            if any(map(_cuts, goals)):
+                self.emit("if height is None: height = len(m.choices)")
+            for argument, pattern in zip(arguments, clauses[0].head):
+                self.match(argument, pattern)
+            self.body(goals, "then", 0)
+            return
+        self.functions.append(["def retry(frame, m): return relation(frame[1], m, frame[2])"])
+        self.begin("def relation(frame, m, untried=0):", arguments)
+        with self.block("if not untried:"):
+            self.index(clauses, arguments)
+        self.emit("mark = len(m.trail)")
+        for number, clause in enumerate(clauses):
+            with self.attempt(f"while untried & {1 << number}:"):
+                self.alternative(clause, arguments, 1 << number, number + 1 == len(clauses))
+
+    def enter(self, clause: Clause) -> list[Term]:
+        self.clause, self.names = clause, {id(self.height): "height"}
+        return self.goals(clause.body)
+
+    def index(self, clauses: Sequence[Clause], arguments: list[str]) -> None:
+        """Set a bit of `untried` for each clause that the bound arguments may match."""
+        every, is_first = (1 << len(clauses)) - 1, True
+        for place, name in enumerate(arguments):
+            keys = [_index_key(clause.head[place]) for clause in clauses]
+            others = sum(1 << number for number, key in enumerate(keys) if key is None)
+            masks = {key: others | sum(1 << n for n, own in enumerate(keys) if own == key) for key in keys}
+            if others == every or (len(masks) == 1 and not is_first):
+                continue
+            # An unbound variable is [None], so its key is None.
+            lookup = self.constant((masks | {None: every}).get)
+            with self.block("if True:" if is_first else "if untried & untried - 1:"):
+                self.emit(f"while type({name}) is list and {name}[0] is not None: {name} = {name}[0]")
+                key = f"{name}[0] if type({name}) is tuple or type({name}) is list else {name}"
+                self.emit(f"untried {'=' if is_first else '&='} {lookup}({key}, {others})")
+            is_first = False
+        if is_first:
+            self.emit(f"untried = {every}")
+
+    def alternative(self, clause: Clause, arguments: list[str], bit: int, is_last: bool) -> None:
+        """One of several clauses. It leaves a choice point only once its leading tests have passed."""
+        goals = self.enter(clause)
+        if bit > 1:
+            self.undo("mark")
         for argument, pattern in zip(arguments, clause.head):
-            self.match(argument, pattern)
+            self.match(argument if type(deref(pattern)) is list else self.assign(argument), pattern)
+        while goals and self.test(goals[0]):
+            del goals[0]
+        if is_committed := bool(goals) and goals[0][0] is CUT_TO and deref(goals[0][1]) is self.height:
+            self.check_difs()
+            del goals[0]
+        if any(map(_cuts, goals)):
+            self.emit("height = len(m.choices)")
+        if not is_committed and not is_last:
+            self.emit(
+                f"if untried >= {2 * bit}: m.choices.append((mark, (retry, frame, untried & {-2 * bit})))"
+            )
+        self.fail = "return"
         self.body(goals, "then", 0)
 
     def goals(self, body: Term) -> list[Term]:
-        goals = (part for goal in operands(body, ",") for part in operands(self.cutting(goal), ","))
-        found = []
-        for goal in goals:
-            if goal != ("true",):
+        """The goals of a conjunction, without the branches and the goals that can never be reached."""
+        found, pending = [], [self.cutting(goal) for goal in reversed(operands(body, ","))]
+        while pending:
+            goal = pending.pop()
+            if is_compound(goal, ",", 2):
+                pending += reversed(operands(goal, ","))
+            elif (taken := self.decided(goal)) is not None:
+                pending.append(self.cutting(deref(taken)))
+            elif (direct := self.direct(goal)) is not TRUE:
                 found.append(goal)
-                if self.is_test(goal) and self.tests.get((goal[0], len(goal) - 1)) is never:
-                    break  # Nothing after a relation without clauses can run.
+                if direct is FAIL:
+                    break
         return found
+
+    def decided(self, goal: Term) -> Term:
+        """The branch that an if-then-else always takes, or the one of two that is left; else None."""
+        if not is_compound(goal, ";", 2):
+            return None
+        left = deref(goal[1])
+        condition = self.direct(left[1] if is_compound(left, "->", 2) else left)
+        return (
+            goal[2]
+            if condition is FAIL
+            else left[2]
+            if condition is TRUE and is_compound(left, "->", 2)
+            else None
+        )
+
+    def direct(self, goal: Term) -> Term:
+        return self.unfolder.direct(goal, self.clause)
+
+    def test(self, goal: Term) -> bool:
+        """Write the goal in line, if it is direct and has at most one answer."""
+        direct = self.direct(goal)
+        if is_test := direct is not None and is_semideterministic(direct):
+            self.first(direct, variables(goal))
+        return is_test
 
     def body(self, goals: list[Term], then: str, depth: int) -> None:
         """Write goals that end by going on to the frame `then`."""
         last_use = {id(ref): index for index, goal in enumerate(goals) for ref in variables(goal)}
         last_cut = max((index for index, goal in enumerate(goals) if _cuts(goal)), default=-1)
         for index, goal in enumerate(goals):
-            if self.is_test(goal):
-                self.test(goal)
+            if goal[0] is CUT_TO:
+                self.check_difs()
+                self.emit(f"del m.choices[{self.build(goal[1])}:]")
+                self.emit("if m.cleanups: m.clean_up()")
+                continue
+            if self.test(goal):
                 continue
             if index == len(goals) - 1:
                 return self.call(goal, then, depth)
@@ -120,47 +206,37 @@ class _Compiler(Emitter):
             live = {key: name for key, name in self.names.items() if last_use.get(key, -1) > index}
             rest = self.local()
             self.call(goal, self.assign(f"({rest}, {then}, {', '.join(live.values())})"), depth)
-            if index < last_cut:
-                self.functions.append([f"@{self.constant(committing)}"])
-            self.begin(f"def {rest}(frame, m):", list(live.values()))
+            decorator = f"@{self.constant(committing)}\n" * (index < last_cut)
+            self.begin(f"{decorator}def {rest}(frame, m):", list(live.values()))
             self.names, then = live, "then"
         return self.emit(f"return {then}")
 
     def call(self, goal: Term, then: str, depth: int) -> None:
-        if is_compound(goal, "\\+", 1) and not self.program.traces:
-            goal = (";", ("->", goal[1], "fail"), "true")
+        if is_compound(goal, "->", 2):
+            goal = (";", goal, ("fail",))
         while is_compound(goal, ";", 2) and is_compound(deref(goal[1]), "->", 2) and depth < _MAX_DEPTH:
             _, condition, consequence = deref(goal[1])
-            tests = self.goals(condition)
-            if not all(self.is_test(test) and test[0] is not CUT_TO for test in tests):
+            if (direct := self.direct(condition)) is None:
                 break
-            self.conditional(tests, self.goals(consequence), then, depth + 1)
+            if direct is not FAIL:
+                # A direct condition needs no choice point. What is written after its block is its `else`.
+                mark = self.assign("len(m.trail)")
+                with self.attempt():
+                    self.first(direct, variables(condition))
+                    self.check_difs()
+                    self.fail = "return"
+                    self.body(self.goals(consequence), then, depth + 1)
+                self.undo(mark)
             if not is_compound(goal := deref(goal[2]), ";", 2):
-                return self.body(self.goals(goal), then, depth + 1)
+                return self.body(self.goals(goal), then, depth)
         procedure, arguments = self.callee(goal)
-        # The goal of a collector is compiled too, as a relation of its variables. A proof shows it as
-        # written.
-        is_collector = str(goal[0]) in _COLLECTORS and len(arguments) == 3 and not self.program.traces
-        if is_collector and type(inner := deref(arguments[1])) is tuple:
+        # The goal of `findall/3` and its like is compiled too, as a relation of its variables.
+        if self.unfolder.shape(goal)[0] == "collects" and type(inner := deref(arguments[1])) is tuple:
             own = tuple(variables(inner))
             name = self.link([self.clause._replace(head=own, body=inner)])
             arguments = (arguments[0], (_Code(name), *own), arguments[2])
         built = "".join(f"{self.argument(argument)}," for argument in arguments)
         return self.emit(f"return ({procedure}.enter, {then}, {built})")
-
-    def conditional(self, tests: list[Term], consequence: list[Term], then: str, depth: int) -> None:
-        """A condition with at most one answer needs no choice point. What is written next is its `else`."""
-        mark = self.assign("len(m.trail)")
-        names, lines, indent = dict(self.names), self.lines, self.indent
-        self.emit("while True:")
-        self.indent, self.fail = indent + " ", "break"
-        for test in tests:
-            self.test(test)
-        self.emit("if m.difs and not m.difs_hold(): break")
-        self.fail = "return"
-        self.body(consequence, then, depth)
-        self.names, self.lines, self.indent = names, lines, indent
-        self.emit(f"if len(m.trail) > {mark}: undo(m.trail, {mark})")
 
     def cutting(self, goal: Term) -> Term:
         """The goal as a compound, with each cut that reaches this clause saying where it cuts to."""
@@ -168,6 +244,8 @@ class _Compiler(Emitter):
             return (CUT_TO, self.height) if goal == "!" else (goal,)
         if type(goal) is not tuple:
             return ("call", goal)
+        if goal[0] is not CUT_TO and (shape := self.unfolder.shape(goal))[0] == "expands":
+            goal = shape[1](*goal[1:])
         goal = softened(goal)
         if is_compound(goal, ";", 2):
             parts = spine(goal, ";")
@@ -188,72 +266,12 @@ class _Compiler(Emitter):
         shared = tuple(ref for ref in variables(goal) if id(ref) in self.names)
         return self.link([self.clause._replace(head=shared, body=body) for body in bodies]), shared
 
-    def link(self, callee: Any) -> str:
-        name = f"p{len(self.calls)}"
-        self.calls[name] = callee
-        return name
-
     def argument(self, term: Term) -> str:
         if type(term) is tuple and type(term[0]) is _Code:
             return f"({term[0]}, {''.join(self.build(part) + ',' for part in term[1:])})"
         return self.build(term)
 
-    def is_test(self, goal: Term) -> bool:
-        if goal[0] is CUT_TO:
-            return True
-        key = goal[0], len(goal) - 1
-        return self.tests.setdefault(key, self.program.procedure(*key).test) is not None
-
-    def test(self, goal: Term) -> None:
-        """Write out a goal that has at most one answer."""
-        name, arguments = getattr(goal[0], "name", goal[0]), [deref(argument) for argument in goal[1:]]
-        has_constant = any(type(argument) not in (list, tuple) for argument in arguments)
-        if goal[0] is CUT_TO:
-            self.emit("if m.difs and not m.difs_hold(): return")
-            self.emit(f"del m.choices[{self.build(arguments[0])}:]")
-        elif self.program.procedure(goal[0], len(arguments)).test is never:
-            self.declare(goal)
-            self.emit(self.fail)
-        elif name in ("=", "unify_with_occurs_check"):
-            known, pattern = arguments if id(arguments[0]) in self.names else arguments[::-1]
-            mark = name != "=" and not has_constant and self.assign("len(m.trail)")
-            self.match(self.assign(self.build(known)), pattern)
-            if mark:
-                self.emit(
-                    f"if len(m.trail) > {mark} and any(map(holds_itself, m.trail[{mark}:])): {self.fail}"
-                )
-        elif name == "==" and has_constant:
-            self.emit(f"if {' != '.join(map(self.dereferenced, arguments))}: {self.fail}")
-        elif name in TYPE_TESTS:
-            types, wanted = TYPE_TESTS[name]
-            value = self.dereferenced(arguments[0])
-            self.emit(f"if (type({value}) in {self.constant(types)}) is not {wanted}: {self.fail}")
-        elif name == "is":
-            self.declare(arguments[1])
-            with self.blaming(goal):
-                result = self.assign(self.number(arguments[1]))
-            self.match(result, arguments[0])
-        elif name in COMPARISONS:
-            self.declare(goal)
-            with self.blaming(goal):
-                self.emit(f"if not {f' {COMPARISONS[name]} '.join(map(self.number, arguments))}: {self.fail}")
-        else:
-            built = ", ".join([self.assign(self.build(argument)) for argument in arguments])
-            test = self.constant(self.program.procedure(goal[0], len(arguments)).test)
-            with self.blaming(goal):
-                self.emit(f"if not {test}(m, {built}): {self.fail}")
-
     def begin(self, signature: str, names: list[str]) -> None:
         self.lines, self.indent = [signature], " "
         self.functions.append(self.lines)
         self.emit(f"_, then, {', '.join(names)} = frame")
-
-    @contextmanager
-    def blaming(self, goal: Term) -> Iterator[None]:
-        with self.block("try:"):
-            yield
-        names = dict(self.names)
-        with self.block("except Error as error:"):
-            place = self.constant((self.clause.file, self.clause.line))
-            self.emit(f"raise blame(error, {self.build(goal)}, *{place}) from error.__cause__")
-        self.names = names

@@ -6,7 +6,7 @@ from typing import Any
 from weakref import WeakSet
 
 from tplogic.logic.engine.aggregates import aggregate
-from tplogic.logic.engine.machine import Frame, Machine, Procedure, Step, catching
+from tplogic.logic.engine.machine import SUCCESS, Frame, Machine, Procedure, Step, catching
 from tplogic.logic.faults import unbound, wrong_type
 from tplogic.logic.syntax.writer import writeq
 from tplogic.logic.terms import Term, chain, copy, deref, is_compound, make_list, spine, unify, variant
@@ -16,7 +16,6 @@ CUT_TO = object()
 
 CONNECTIVES = ((",", 2), (";", 2), ("->", 2), ("*->", 2))
 
-_EXTREMES = {"min": min, "max": max}
 _PLAIN = {int, Fraction, float}
 _COMMITTING: WeakSet[Step] = WeakSet()
 
@@ -76,16 +75,21 @@ def call(frame: Frame, machine: Machine) -> Frame:
         return (goal[0].enter, frame[1]) + goal[1:] + frame[3:]
     goal = deref(goal)
     if len(frame) > 3 and type(goal) in (str, tuple):
-        goal = (goal if type(goal) is tuple else (goal,)) + frame[3:]
-        return (machine.program.procedure(goal[0], len(goal) - 1).enter, frame[1]) + goal[1:]
+        name, given = (goal[0], goal[1:] + frame[3:]) if type(goal) is tuple else (goal, frame[3:])
+        return (machine.program.procedure(name, len(given)).enter, frame[1]) + given
     return run_body((run_body, frame[1], shielded(goal), len(machine.choices)), machine)
 
 
-def shielded(goal: Term) -> Term:
-    """A variable that stands as a goal is called, so a cut that it is bound to later stays local."""
+def shielded(goal: Term, whole: Term = None) -> Term:
+    """A variable that stands as a goal is called, so a cut that it is bound to later stays local.
+
+    As ISO Prolog has it, the `whole` is refused before it runs if any part cannot be called.
+    """
     if type(goal) is tuple and (goal[0], len(goal) - 1) in CONNECTIVES:
         parts = spine(goal, goal[0])
-        return chain(goal[0], [("call", part) if type(part) is list else shielded(part) for part in parts])
+        return chain(goal[0], [("call", p) if type(p) is list else shielded(p, whole or goal) for p in parts])
+    if whole and type(goal) not in (str, tuple):
+        raise wrong_type("callable", whole, f"{writeq(goal, limit=80)} stands where a goal is needed.")
     return goal
 
 
@@ -120,6 +124,8 @@ def run_body(frame: Frame, machine: Machine) -> Frame:
 @committing
 def cut(frame: Frame, machine: Machine) -> Frame:
     del machine.choices[frame[2] :]
+    if machine.cleanups:
+        machine.clean_up()
     return frame[1]
 
 
@@ -129,15 +135,6 @@ def _collecting(summary: Callable[[Term, list[Term]], Term]) -> Step:
     def start(frame: Frame, machine: Machine) -> Frame:
         _, then, template, goal, result = frame
         found: list[Term] = []
-        if (
-            summary is aggregate
-            and type(template) is tuple
-            and len(template) == 2
-            and template[0] in _EXTREMES
-        ):
-            # The rules ask for many a least or greatest number, and a number needs no copy.
-            machine.choices.append((len(machine.trail), (_give_extreme, then, template, found, result)))
-            return call((call, (_collect, None, template[1], found, machine.difs), goal), machine)
         machine.choices.append((len(machine.trail), (finish, then, template, found, result)))
         return call((call, (_collect, None, template, found, machine.difs), goal), machine)
 
@@ -149,21 +146,22 @@ def _collecting(summary: Callable[[Term, list[Term]], Term]) -> Step:
     return start
 
 
-def _give_extreme(frame: Frame, machine: Machine) -> Frame:
-    _, then, template, found, result = frame
-    if not found:
-        return None
-    is_plain = _PLAIN.issuperset(map(type, found))
-    value = _EXTREMES[template[0]](found) if is_plain else aggregate(template, [("", each) for each in found])
-    return then if unify(result, value, machine.trail) else None
-
-
 @committing
 def _collect(frame: Frame, machine: Machine) -> None:
     _, _, template, found, older_difs = frame
+    found.append(collected(machine, template, older_difs))
+
+
+def collected(machine: Machine, template: Term, older_difs: tuple[Any, ...]) -> Term:
+    """The copy of the template that one answer adds."""
     if machine.difs:
         machine.refuse_to_copy_difs(template, older_difs)
-    found.append(copy(template, {}))
+    if type(template) is tuple and len(template) == 2:
+        # The rules ask for many a least or greatest number, and a number needs no copy.
+        name, value = template
+        if type(value) in _PLAIN or (type(value) is list and type(value := value[0]) in _PLAIN):
+            return name, value
+    return copy(template, {})
 
 
 def catch(frame: Frame, machine: Machine) -> Frame:
@@ -171,16 +169,33 @@ def catch(frame: Frame, machine: Machine) -> Frame:
     exited: Term = [None]
     depths = machine.evaluation.depths() if machine.evaluation else (0, 0)
     machine.choices.append((len(machine.trail), (catching, (call, then, recovery), exited, catcher, depths)))
-    return (call, (_leave_catch, then, exited, len(machine.choices)), goal)
+    return (call, (_leave_catch, then, exited), goal)
 
 
 def _leave_catch(frame: Frame, machine: Machine) -> Frame:
-    _, then, exited, height = frame
-    if len(machine.choices) == height:
+    _, then, exited = frame
+    newest = machine.choices[-1][1]
+    if newest[0] is catching and newest[2] is exited:
         machine.choices.pop()
     else:
         unify(exited, "true", machine.trail)
     return then
+
+
+def _call_cleanup(frame: Frame, machine: Machine) -> Frame:
+    """The cleanup runs once the goal can give no more answers: it has ended, failed, raised or been cut."""
+    _, then, goal, cleanup = frame
+    machine.cleanups.append((len(machine.choices), (call, SUCCESS, cleanup)))
+    machine.choices.append((len(machine.trail), (_leave_cleanup, None, None)))
+    return (call, (_leave_cleanup, then, len(machine.choices)), goal)
+
+
+@committing
+def _leave_cleanup(frame: Frame, machine: Machine) -> Frame:
+    if len(machine.choices) == frame[2]:
+        machine.choices.pop()
+    machine.clean_up()
+    return frame[1]
 
 
 def distinct(frame: Frame, machine: Machine) -> Frame:
@@ -204,11 +219,15 @@ def _connective(name: str) -> Step:
     return lambda frame, machine: (call, frame[1], (name, *frame[2:]))
 
 
+SUMMARIES: dict[tuple[str, int], Callable[[Term, list[Term]], Term]] = {
+    ("findall", 3): lambda template, found: make_list(found),
+    ("aggregate_all", 3): aggregate,
+}
 CONTROL: dict[tuple[str, int], Any] = {
     **{(name, arity): _connective(name) for name, arity in CONNECTIVES},
     **{("call", arity): call for arity in range(1, 12)},
     ("\\+", 1): lambda frame, machine: (call, frame[1], (";", ("->", frame[2], "fail"), "true")),
-    ("findall", 3): _collecting(lambda template, found: make_list(found)),
-    ("aggregate_all", 3): _collecting(aggregate),
+    **{key: _collecting(summary) for key, summary in SUMMARIES.items()},
+    ("$call_cleanup", 2): _call_cleanup,
     ("!", 0): lambda frame, machine: frame[1],
 }

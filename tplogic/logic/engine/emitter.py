@@ -25,6 +25,16 @@ from tplogic.logic.terms import (
 )
 
 _MAX_NESTING = 30
+_OPENED_LEVELS = 3
+_ON_INTEGERS = {
+    "*": ("{a} * {b}", "{a}.bit_length() + {b}.bit_length() < 4096"),
+    "//": ("{a} // {b}", "{a} >= 0 < {b}"),
+    "mod": ("{a} % {b}", "{b}"),
+    ">>": ("{a} >> {b}", "{b} >= 0"),
+    "/\\": ("{a} & {b}", "True"),
+    "\\/": ("{a} | {b}", "True"),
+}
+"""Python's own operators, and when on whole numbers they give what `arithmetic.apply` would."""
 _RUNTIME = {
     **{function.__name__: function for function in (unify, undo, holds_itself, blame, Error)},
     **{function.__name__: function for function in (arithmetic.evaluate, arithmetic.apply, arithmetic.exact)},
@@ -43,58 +53,73 @@ class Emitter:
         self.locals = 0
 
     def number(self, expression: Term) -> str:
+        """A local that holds the value of an arithmetic expression."""
+
         def leaf(term: Term) -> str:
             if type(term) in NUMBERS:
                 return self.constant(arithmetic.evaluate(term))
-            if type(term) is tuple:
+            if type(term) is not list:
                 return self.assign(f"evaluate({self.build(term)})")
-            name = self.dereferenced(term)
-            self.emit(f"if type({name}) is not int: {name} = evaluate({name})")
+            name = self.assign(self.build(term))
+            self.emit(
+                f"if type({name}) is not int: "
+                f"{name} = {name}[0] if type({name}) is list and type({name}[0]) is int else evaluate({name})"
+            )
             return name
 
         def node(term: Term, numbers: list[str]) -> str:
-            if len(numbers) == 2 and term[0] in ("min", "max"):
-                sign = "<" if term[0] == "min" else ">"
-                return self.assign(f"{numbers[0]} if {numbers[0]} {sign} {numbers[1]} else {numbers[1]}")
-            if len(numbers) != 2 or term[0] not in ("+", "-"):
-                return self.assign(f"apply({self.constant(term[0])}, {', '.join(numbers)})")
-            name = self.assign(f" {term[0]} ".join(numbers))
+            general = f"apply({self.constant(term[0])}, {', '.join(numbers)})"
+            if len(numbers) != 2:
+                return self.assign(general)
+            a, b = numbers
+            if term[0] in ("min", "max"):
+                return self.assign(f"{a} if {a} {'<' if term[0] == 'min' else '>'} {b} else {b}")
+            if term[0] in _ON_INTEGERS:
+                code, holds = (text.format(a=a, b=b) for text in _ON_INTEGERS[term[0]])
+                return self.assign(f"{code} if type({a}) is type({b}) is int and {holds} else {general}")
+            if term[0] not in ("+", "-"):
+                return self.assign(general)
+            name = self.assign(f"{a} {'+' if term[0] == '+' else '-'} {b}")
             self.emit(f"if type({name}) is not int: {name} = exact({name})")
             return name
 
         has_list = (CONS, 3) in variant([expression])[0]
         return leaf(deref(expression)) if has_list else fold(expression, leaf, node)
 
-    def match(self, name: str, pattern: Term, opens: bool = True) -> None:
-        """Unify a local with a pattern. The outermost compound is taken apart, not built."""
+    def match(self, name: str, pattern: Term, opens: int = _OPENED_LEVELS) -> None:
+        """Unify a local, which it may change, with a pattern. The outer levels are taken apart, not built."""
         pattern = deref(pattern)
         if type(pattern) is list and id(pattern) not in self.names:
-            self.names[id(pattern)] = self.assign(name) if name in self.names.values() else name
+            self.names[id(pattern)] = name
             return
         if type(pattern) is list or (type(pattern) is tuple and not (opens and variables(pattern))):
             self.emit(f"if not unify({name}, {self.build(pattern)}, m.trail): {self.fail}")
             return
-        self.emit(f"while type({name}) is list and {name}[0] is not None: {name} = {name}[0]")
         before = dict(self.names)
-        with self.block(f"if type({name}) is list:"):
-            self.emit(f"{name}[0] = {self.build(pattern)}; m.trail.append({name})")
-        if type(pattern) is not tuple:
-            self.emit(f"elif {name} != {self.constant(pattern)}: {self.fail}")
-            return
-        built, self.names = self.names, before
-        functor = self.constant(pattern[0])
-        with self.block(
-            f"elif type({name}) is tuple and {name}[0] == {functor} and len({name}) == {len(pattern)}:"
-        ):
-            parts = [self.local() for _ in pattern[1:]]
-            self.emit(f"_, {', '.join(parts)} = {name}")
+        with self.block(f"while type({name}) is list:"):
+            with self.block(f"if {name}[0] is None:"):
+                self.emit(f"{name}[0] = {self.build(pattern)}; m.trail.append({name}); break")
+            self.emit(f"{name} = {name}[0]")
+        with self.block("else:"):
+            if type(pattern) is not tuple:
+                self.emit(f"if {name} != {self.constant(pattern)}: {self.fail}")
+                return
+            built, self.names = self.names, before
+            differs = f"{name}[0] != {self.constant(pattern[0])} or len({name}) != {len(pattern)}"
+            self.emit(f"if type({name}) is not tuple or {differs}: {self.fail}")
+            # Where a part is a new variable, it goes straight to the local that the other branch made.
+            parts, met = [], set(before)
+            for argument in map(deref, pattern[1:]):
+                is_new = type(argument) is list and id(argument) not in met
+                parts.append(built[id(argument)] if is_new else self.local())
+                met.update(map(id, variables(argument)))
+            self.emit(f"_, {''.join(part + ', ' for part in parts)}= {name}")
             for part, argument in zip(parts, pattern[1:]):
-                self.match(part, argument, opens=False)
+                self.match(part, argument, opens - 1)
             for key, local in self.names.items():
                 if built[key] != local:
                     self.emit(f"{built[key]} = {local}")
         self.names = built
-        self.emit(f"else: {self.fail}")
 
     def build(self, term: Term) -> str:
         """An expression for a term. Its ground parts are shared, not built."""

@@ -1,13 +1,20 @@
-"""Trying a relation's clauses in order, through an index on whichever arguments are bound."""
+"""Trying a relation's clauses in order, through an index on whichever arguments are bound.
+
+The index is a tree that grows as calls need it, which is known as demand-driven or just-in-time indexing.
+"""
 
 from collections.abc import Callable, Sequence
 from heapq import merge
-from typing import Any, cast
+from operator import itemgetter
+from typing import Any
 
 from tplogic.logic.engine.clauses import Clause, Fact
-from tplogic.logic.engine.compiler import compile_clause
+from tplogic.logic.engine.compiler import MOST_CLAUSES, compile_clauses
 from tplogic.logic.engine.machine import Frame, Linker, Machine, Step
 from tplogic.logic.terms import CONS, deref, ground_key, unify, variables
+
+Selector = Callable[[Frame], Sequence[Any]]
+"""From a call to the clauses that may match it."""
 
 _UNBOUND = object()
 _MANY = 8
@@ -21,7 +28,7 @@ class _Rule:
 
     def __init__(self, clause: Clause, program: Linker) -> None:
         def compile_and_run(frame: Frame, machine: Machine, height: int) -> Frame:
-            self.run = compile_clause(clause, program)
+            self.run = compile_clauses([clause], program)
             return self.run(frame, machine, height)
 
         self.head = clause.head
@@ -29,47 +36,53 @@ class _Rule:
 
 
 class _Index:
-    """The clauses that may match, given the arguments before `place`. It grows as calls need it."""
+    """Tells clauses apart by the argument at one `place` of a frame. A child is another index, or clauses."""
 
     __slots__ = ("by_key", "children", "clauses", "is_deep", "place", "unkeyed")
 
-    def __init__(self, clauses: list[Any], place: int, arity: int, is_deep: bool = False) -> None:
-        self.clauses, self.is_deep = clauses, is_deep
-        """Whether the argument at `place` is told by its whole term, and not just by its name."""
-        self.place = 0
-        """Where in a frame the next telling argument is; 0 when there is none."""
-        if len(clauses) > 1:
-            while (
-                place < arity + 2
-                and type(clauses[0]) is not tuple
-                and all(_key(c, place) is _UNBOUND for c in clauses)
-            ):
-                place += 1
-            self.place = place if place < arity + 2 else 0
-            self.children: dict[Any, _Index] = {}
-            self.by_key: dict[Any, list[int]] | None = None
+    def __init__(self, clauses: list[Any], place: int, is_deep: bool) -> None:
+        self.clauses, self.place, self.is_deep = clauses, place, is_deep
+        """`is_deep` says that the argument is told by its whole term, and not just by its name."""
+        self.children: dict[Any, Any] = {}
+        self.by_key: dict[Any, list[int]] | None = None
 
-    def child(self, key: Any, arity: int) -> "_Index":
+    def child(self, key: Any, arity: int) -> Any:
         clauses = self.clauses
         if key is not _UNBOUND:
-            if self.by_key is None:
-                self.by_key, at = {}, self.place - 2
-                for number, clause in enumerate(clauses):
-                    is_plain = type(clause) is tuple and type(clause[at]) is str
-                    own = clause[at] if is_plain else _key(clause, self.place, self.is_deep)
-                    self.by_key.setdefault(own, []).append(number)
-                self.unkeyed = self.by_key.pop(_UNBOUND, [])
-            if key not in self.by_key:
+            by_key = self._grouped() if self.by_key is None else self.by_key
+            if key not in by_key and key not in self.children:
                 key = None
-                if key in self.children:
-                    return self.children[key]
-            keyed = self.by_key.get(key, [])
+            if key in self.children:
+                return self.children[key]
+            keyed = by_key.get(key, [])
             clauses = [*map(clauses.__getitem__, merge(keyed, self.unkeyed) if self.unkeyed else keyed)]
         # Many terms of one name, such as at(1) and at(2), are told apart by their arguments next.
         is_deep = not self.is_deep and type(key) is str and key != CONS and len(clauses) > _MANY
         is_deep = is_deep and type(_key(clauses[len(clauses) // 2], self.place, True)) is tuple
-        child = self.children[key] = _Index(clauses, self.place + (not is_deep), arity, is_deep)
+        child = self.children[key] = _indexed(clauses, self.place + (not is_deep), arity, is_deep)
         return child
+
+    def _grouped(self) -> dict[Any, list[int]]:
+        clauses, by_key = self.clauses, dict[Any, list[int]]()
+        keys = [*map(itemgetter(self.place - 2), clauses)] if {*map(type, clauses)} == {tuple} else [()]
+        if not {str, int}.issuperset(map(type, keys)):
+            keys = [_key(clause, self.place, self.is_deep) for clause in clauses]
+        alone = dict(zip(keys, zip(clauses)))
+        if len(alone) == len(clauses) and _UNBOUND not in alone:
+            self.children.update(alone)
+        else:
+            for number, key in enumerate(keys):
+                by_key.setdefault(key, []).append(number)
+        self.unkeyed, self.by_key = by_key.pop(_UNBOUND, []), by_key
+        return by_key
+
+
+def _indexed(clauses: list[Any], place: int, arity: int, is_deep: bool = False) -> Any:
+    """An index on the next argument that tells the clauses apart, or the clauses if there is none."""
+    for telling in range(place, arity + 2) if len(clauses) > 1 else ():
+        if any(_key(clause, telling) is not _UNBOUND for clause in clauses):
+            return _Index(clauses, telling, is_deep)
+    return clauses
 
 
 def _key(clause: Any, place: int, is_deep: bool = False) -> Any:
@@ -79,22 +92,20 @@ def _key(clause: Any, place: int, is_deep: bool = False) -> Any:
     return argument[0] if type(argument) is tuple else _UNBOUND if type(argument) is list else argument
 
 
-def try_clauses(clauses: Sequence[Clause | Fact], arity: int, program: Linker) -> Step:
-    """The step that calls a relation."""
+def as_row(clause: Clause | Fact) -> Fact | None:
+    """The arguments of a ground fact."""
+    if not isinstance(clause, Clause):
+        return clause
+    is_flat = {list, tuple}.isdisjoint(map(type, clause.head))
+    return clause.head if clause.body == "true" and (is_flat or not variables(*clause.head)) else None
 
-    def prepared(clause: Clause) -> Any:
-        is_row = clause.body == "true" and not variables(*clause.head)
-        return clause.head if is_row else _Rule(clause, program)
 
-    root = _Index([prepared(c) if isinstance(c, Clause) else c for c in clauses], 2, arity)
-    if len(root.clauses) == 1 and type(root.clauses[0]) is _Rule:
-        return compile_clause(cast(Clause, clauses[0]), program)
-    if not root.clauses:
-        return lambda frame, machine: None
+def selector(clauses: list[Any], arity: int) -> Selector:
+    root = _indexed(clauses, 2, arity)
 
-    def enter(frame: Frame, machine: Machine) -> Frame:
+    def select(frame: Frame) -> Any:
         index = root
-        while index.place:
+        while type(index) is _Index:
             key = frame[index.place]
             while type(key) is list:
                 key = key[0]
@@ -103,7 +114,27 @@ def try_clauses(clauses: Sequence[Clause | Fact], arity: int, program: Linker) -
             elif key is None:
                 key = _UNBOUND
             index = index.children.get(key) or index.child(key, arity)
-        found = index.clauses
+        return index
+
+    return select
+
+
+def try_clauses(clauses: Sequence[Clause | Fact], arity: int, program: Linker) -> Step:
+    """The step that calls a relation."""
+    rows = [*map(as_row, clauses)]
+    if None not in rows:
+        return try_selected(selector(rows, arity))
+    if len(clauses) <= MOST_CLAUSES:
+        return compile_clauses([c if isinstance(c, Clause) else Clause(c) for c in clauses], program)
+    mixed = [
+        _Rule(c, program) if row is None and isinstance(c, Clause) else row for c, row in zip(clauses, rows)
+    ]
+    return try_selected(selector(mixed, arity))
+
+
+def try_selected(select: Selector) -> Step:
+    def enter(frame: Frame, machine: Machine) -> Frame:
+        found = select(frame)
         if not found:
             return None
         choices = machine.choices

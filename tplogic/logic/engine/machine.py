@@ -1,15 +1,16 @@
-"""The driver: depth-first search with its own stack and a trail.
+"""The driver: depth-first search with its own stack of choice points, and a trail of bindings to undo.
 
-What remains to be done is a frame, `(step, next frame, *arguments)`. A step does a little work and returns
-the frame to run next, or None to fail, so Python's stack never grows.
+What remains to be done (the continuation) is a frame, `(step, next frame, *arguments)`. A step does a little
+work and returns the frame to run next, or None to fail, so Python's stack never grows.
 """
 
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from time import monotonic, thread_time
 from typing import Any, Protocol, TypeAlias
 
-from tplogic.errors import InputError, LimitError
+from tplogic.errors import Error, InputError, LimitError
 from tplogic.logic.engine.clauses import Clause, Definition
 from tplogic.logic.engine.tables import Evaluation
 from tplogic.logic.engine.workspace import Workspace
@@ -21,7 +22,7 @@ Step: TypeAlias = Callable[[Frame, "Machine"], Frame]
 
 MAX_INFERENCES = 50_000_000
 MAX_MEMORY = 1_000_000_000
-_BLOCK = range(16)
+_BLOCK = range(32)
 _SECONDS_BETWEEN_WEIGHINGS = 0.1
 _SECONDS = 50
 """For inferences that grow ever slower. A higher limit of inferences raises it in step."""
@@ -34,11 +35,6 @@ def _fail(frame: Frame, machine: "Machine") -> None:
 SUCCESS = (_fail, None)
 
 
-def never(machine: "Machine", *arguments: Term) -> bool:
-    """The test of a relation without clauses. A model that does not use a feature so pays nothing for it."""
-    return False
-
-
 def catching(frame: Frame, machine: "Machine") -> None:
     """Marks a `catch/3` among the choices, with its recovery, a variable bound on exit, and its catcher."""
 
@@ -47,12 +43,19 @@ class Halt(LimitError):
     """`halt/0` ends the query or the directive. It is an error only in a planning rule."""
 
 
+Shape: TypeAlias = tuple[str, Any]
+"""What the compiler may assume of a procedure: one of the kinds that `unfolding.py` lists, and its detail."""
+OPAQUE: Shape = ("opaque", None)
+
+
 @dataclass(slots=True, eq=False)
 class Procedure:
-    enter: Step
-    test: Callable[..., bool] | None = None
-    """The same as a plain function, where there is at most one answer. Compiled clauses call it in line."""
+    """A relation, ready to be called."""
 
+    enter: Step
+    shape: Callable[[], Shape] = lambda: OPAQUE
+    select: Callable[[Frame], Sequence[Any]] | None = None
+    """For a relation of ground facts, once its shape is known: the rows that may match a call."""
     name: str = ""
 
     def __str__(self) -> str:
@@ -63,7 +66,6 @@ class Linker(Protocol):
     """What the engine needs of a program: the procedure behind each name."""
 
     max_inferences: int
-    traces: bool
     definitions: dict[tuple[str, int], Definition]
     workspace: Workspace
     """For work that is no query. Nothing in it may change."""
@@ -89,22 +91,37 @@ class Linker(Protocol):
 
 
 class _Restore:
-    """A trail entry that puts back an attribute of the machine when it is undone like a variable."""
+    """A trail entry for an attribute of the machine.
+
+    Like a variable, every trail entry is undone by `entry[0] = None`, and done again by assigning what
+    `entry[0]` gave before.
+    """
 
     __slots__ = ("machine", "name", "value")
 
     def __init__(self, machine: "Machine", name: str) -> None:
         self.machine, self.name, self.value = machine, name, getattr(machine, name)
 
-    def __setitem__(self, index: int, unbound: None) -> None:
-        setattr(self.machine, self.name, self.value)
+    def __getitem__(self, index: int) -> tuple[Any]:
+        return (getattr(self.machine, self.name),)
+
+    def __setitem__(self, index: int, state: tuple[Any] | None) -> None:
+        setattr(self.machine, self.name, self.value if state is None else state[0])
 
 
 class Machine:
     """The state of one query."""
 
     __slots__ = (
+        "_began",
+        "_blocks",
+        "_least_memory",
+        "_rows",
+        "_weigh_at",
+        "attempt",
         "choices",
+        "cleanups",
+        "depth",
         "difs",
         "evaluation",
         "events",
@@ -128,40 +145,76 @@ class Machine:
         """The derivation so far, as a linked list, when a proof is wanted."""
         self.excused = 0.0
         """Seconds spent in Python functions, which do not count against the limit."""
+        self.cleanups: list[tuple[int, Frame]] = []
+        """For each `setup_call_cleanup/3` in progress: the height of its choice point, and its cleanup."""
+        self.attempt: Any = None
+        """The call in progress, where failures are being recorded."""
+        self.depth = self._blocks = self._rows = 0
+        """`depth` counts the calls in progress that a trace shows."""
+        self._weigh_at = self._began = 0.0
+        self._least_memory: int | None = None
 
     def solutions(self, frame: Frame) -> Iterator[None]:
         """Pause at each success of a frame that ends in `SUCCESS`, with its bindings in place."""
         trail, choices = self.trail, self.choices
-        allowed = blocks = self.program.max_inferences // len(_BLOCK)
-        weigh_at, least_memory, began = monotonic() + _SECONDS_BETWEEN_WEIGHINGS, None, 0.0
-        while True:
-            for _ in _BLOCK:
-                try:
-                    frame = frame[0](frame, self)
-                except InputError as error:
-                    if (frame := self._recovery(error)) is None:
-                        raise
-                if frame is None or (self.difs and not self.difs_hold()):
-                    if not choices:
-                        return
-                    mark, frame = choices.pop()
-                    while len(trail) > mark:
-                        trail.pop()[0] = None
-                elif frame is SUCCESS:
-                    yield
-                    blocks, least_memory, began = allowed, None, 0.0
-            blocks -= 1
-            if blocks < 0:
-                raise self._no_answer(f"{self.program.max_inferences:,} inferences")
-            if monotonic() > weigh_at:
+        try:
+            while True:
+                for _ in _BLOCK:
+                    try:
+                        frame = frame[0](frame, self)
+                    except InputError as error:
+                        if (frame := self._recovery(error)) is None:
+                            raise
+                    if frame is None or (self.difs and not self.difs_hold()):
+                        if not choices:
+                            return
+                        mark, frame = choices.pop()
+                        while len(trail) > mark:
+                            trail.pop()[0] = None
+                    elif frame is SUCCESS:
+                        yield
+                        self._blocks, self._least_memory, self._began = 0, None, 0.0
                 if not choices:
                     trail.clear()
-                least_memory = self._weigh(least_memory)
-                began = began or thread_time() - self.excused
+                self._check_limits()
+        except (InputError, GeneratorExit):
+            if self.cleanups:
+                choices.clear()
+                with suppress(Error):
+                    self.clean_up()
+            raise
+
+    def counted(self, rows: Sequence[Any]) -> Iterator[Any]:
+        """For a compiled loop over facts. It takes no steps, but must keep the limits all the same."""
+        for row in rows:
+            yield row
+            self._rows += 1
+            if not self._rows % len(_BLOCK):
+                self._check_limits()
+
+    def _check_limits(self) -> None:
+        """Called after each block of steps."""
+        self._blocks += 1
+        if self._blocks * len(_BLOCK) > self.program.max_inferences:
+            raise self._no_answer(f"{self.program.max_inferences:,} inferences")
+        if (now := monotonic()) > self._weigh_at:
+            if self._weigh_at:
+                self._least_memory = self._weigh(self._least_memory)
+                self._began = self._began or thread_time() - self.excused
                 seconds = _SECONDS * max(1, self.program.max_inferences / MAX_INFERENCES)
-                if thread_time() - self.excused - began > seconds:
+                if thread_time() - self.excused - self._began > seconds:
                     raise self._no_answer(f"{seconds:.0f} seconds")
-                weigh_at = monotonic() + _SECONDS_BETWEEN_WEIGHINGS
+            self._weigh_at = now + _SECONDS_BETWEEN_WEIGHINGS
+
+    def clean_up(self) -> None:
+        """Run the cleanup of each `setup_call_cleanup/3` whose choice point is gone."""
+        while self.cleanups and self.cleanups[-1][0] >= len(self.choices):
+            other = Machine(self.program, self.workspace)
+            other.output = self.output
+            other.choices.append((0, SUCCESS))  # While there is a choice, every binding is trailed.
+            for _ in other.solutions(self.cleanups.pop()[1]):
+                self.trail += other.trail
+                break
 
     def _recovery(self, error: InputError) -> Frame:
         """Go back to the newest `catch/3` that is still running and matches. None if there is none."""
@@ -183,6 +236,8 @@ class Machine:
                 del self.choices[height:]
                 if self.evaluation:
                     self.evaluation.abandon(*depths)
+                with suppress(InputError):  # The first error stands.
+                    self.clean_up()
                 return recovery
         if isinstance(error, Thrown):
             undo(self.trail, mark)

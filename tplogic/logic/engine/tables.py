@@ -1,27 +1,75 @@
-"""The tables that a query is still filling."""
+"""The tables that a query is still filling, and the calls that wait for their answers."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
 
-@dataclass(slots=True, eq=False)
 class AnswerTable:
-    name: str
-    finished: dict[Any, list[Any]]
+    """The answers so far to one tabled call. Each gives a value to every variable of the call."""
+
+    __slots__ = (
+        "answers",
+        "call",
+        "consumers",
+        "height",
+        "is_dropped",
+        "key",
+        "mark",
+        "news",
+        "number",
+        "oldest",
+        "places",
+        "ready",
+        "refs",
+        "relation",
+        "seen",
+        "uses",
+        "waiting",
+    )
+    relation: Any
     key: Any
-    modes: tuple[Any, ...]
-    answers: list[Any] = field(default_factory=list)
-    """Each gives a value to every variable of the call."""
-    seen: set[Any] = field(default_factory=set)
-    kept_in: dict[Any, list[Any]] | None = None
-    uses: int = 0
-    """The workspace's tables and its count of uses, when this table was begun."""
-    places: dict[Any, int] | None = None
-    """Where answers are joined: the place in `answers` of the one for each set of other arguments."""
-    number: int = 0
-    """When its present round began; 0 when it is due for another."""
-    oldest: int = 0
-    """The least `number` of the unfinished tables that it has read, or its own plus one."""
+    call: Any
+    """The frame that first made the call."""
+    refs: list[Any]
+    """Its variables."""
+    answers: list[Any]
+    news: list[Any]
+    """What consumers read. It is `answers`, unless modes let a better answer replace an earlier one."""
+    seen: set[Any] | None
+    places: dict[Any, int]
+    """Under modes: the place in `answers` of the one for each set of other arguments."""
+    consumers: list["Consumer"] | None
+    """Those that have read all the news."""
+    number: int
+    """Tables are numbered as they are begun."""
+    oldest: int
+    """The least `number` of the unfinished tables that it depends on, or its own."""
+    mark: int
+    height: int
+    """The lengths of the trail and of the choice stack when it was begun, or last resumed a consumer."""
+    waiting: int
+    ready: int
+    """The lengths of the evaluation's lists then."""
+    uses: int
+    """The workspace's count of uses then."""
+    is_dropped: bool
+
+
+@dataclass(slots=True, eq=False)
+class Consumer:
+    """A call that has read every answer of an unfinished table, with all that it takes to go on later."""
+
+    table: AnswerTable
+    then: Any
+    refs: list[Any]
+    owner: AnswerTable
+    """The table whose clause made the call."""
+    read: int = 0
+    bindings: list[tuple[Any, Any]] | None = None
+    """The trail entries to do again, each with its value. They are saved when it first has to wait."""
+    catches: list[tuple[int, Any]] = field(default_factory=list)
+    """The choice point of each `catch/3` that it is inside, after how many of the bindings."""
+    state: tuple[Any, ...] = ()
 
 
 @dataclass(slots=True)
@@ -31,9 +79,10 @@ class Evaluation:
     tables: dict[Any, AnswerTable] = field(default_factory=dict)
     running: list[AnswerTable] = field(default_factory=list)
     waiting: list[AnswerTable] = field(default_factory=list)
-    """Those that have had their round, and depend on one that is running."""
-    rounds: int = 0
-    answers: int = 0
+    """Those whose clauses have all been tried, and that depend on one that is running."""
+    ready: list[Consumer] = field(default_factory=list)
+    """The consumers for which there are new answers."""
+    begun: int = 0
 
     def depths(self) -> tuple[int, int]:
         return len(self.running), len(self.waiting)
@@ -41,5 +90,6 @@ class Evaluation:
     def abandon(self, running: int, waiting: int) -> None:
         """Drop the tables that an error has cut short, back to these depths."""
         for table in (*self.running[running:], *self.waiting[waiting:]):
+            table.is_dropped = True
             self.tables.pop(table.key, None)
         del self.running[running:], self.waiting[waiting:]

@@ -16,7 +16,13 @@ class Rewind:
     def __init__(self, scope: "Environment") -> None:
         self.scope, self.size, self.stores = scope, len(scope.cells), scope.stores
 
-    def __setitem__(self, index: int, unbound: None) -> None:
+    def __getitem__(self, index: int) -> tuple[Any, ...]:
+        return self.scope.stores, dict(self.scope.cells)
+
+    def __setitem__(self, index: int, state: tuple[Any, ...] | None) -> None:
+        if state:
+            self.scope.stores, self.scope.cells = state[0], dict(state[1])
+            return
         self.scope.stores = self.stores
         while len(self.scope.cells) > self.size:
             self.scope.cells.popitem()

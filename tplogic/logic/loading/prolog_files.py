@@ -127,8 +127,30 @@ def _single_sided(left: Term, body: Term) -> Term:
     head, *guard = operands(left, ",")
     if type(head) is not tuple:
         return (":-", head, chain(",", [*guard, "!", body]))
-    call = (head[0], *([None] for _ in head[1:]))
-    return (":-", call, chain(",", [("subsumes_term", head, call), ("=", head, call), *guard, "!", body]))
+    met: set[int] = set()
+    tests: list[Term] = []
+    pending: list[tuple[Term, Term]] = []
+
+    def skeleton(compound: Term) -> Term:
+        """With a variable of its own for each argument. What that must match is left `pending`."""
+        parts = []
+        for part in compound[1:]:
+            is_new = type(part) is list and id(part) not in met
+            met.add(id(part))
+            parts.append(part if is_new else [None])
+            pending.extend([] if is_new else [(parts[-1], part)])
+        return (compound[0], *parts)
+
+    # Only the pattern is walked, so the size of the call's arguments does not matter.
+    call = skeleton(head)
+    for found, pattern in pending:
+        is_compound_pattern = type(pattern) is tuple
+        tests += (
+            [("nonvar", found), ("=", found, skeleton(pattern))]
+            if is_compound_pattern
+            else [("==", found, pattern)]
+        )
+    return (":-", call, chain(",", [*tests, *guard, "!", body]))
 
 
 def _no_match(key: Key) -> Clause:

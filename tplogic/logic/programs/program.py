@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextvars import ContextVar, copy_context
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 from typing import Any
 
@@ -12,12 +12,22 @@ from tplogic.logic.builtins.core import BUILTINS
 from tplogic.logic.builtins.library import library_definitions, paragraphs
 from tplogic.logic.engine import proof
 from tplogic.logic.engine.clauses import Clause, Definition, Fact
-from tplogic.logic.engine.control import CONNECTIVES, CONTROL, call, catch, distinct
+from tplogic.logic.engine.control import CONNECTIVES, CONTROL, SUMMARIES, call, catch, distinct
 from tplogic.logic.engine.dynamic import changeable
-from tplogic.logic.engine.indexing import try_clauses
-from tplogic.logic.engine.machine import MAX_INFERENCES, SUCCESS, Frame, Machine, Procedure, Step, never
+from tplogic.logic.engine.indexing import as_row, selector, try_clauses, try_selected
+from tplogic.logic.engine.machine import (
+    MAX_INFERENCES,
+    OPAQUE,
+    SUCCESS,
+    Frame,
+    Machine,
+    Procedure,
+    Shape,
+    Step,
+)
 from tplogic.logic.engine.procedures import native
-from tplogic.logic.engine.tabling import snapshot, tabled
+from tplogic.logic.engine.tabling import answer_key, snapshot, tabled
+from tplogic.logic.engine.unfolding import EXPANSIONS
 from tplogic.logic.engine.workspace import Setup, Workspace
 from tplogic.logic.faults import thrown
 from tplogic.logic.left_out import LEFT_OUT
@@ -163,29 +173,37 @@ class Program:
         return procedure
 
     def _built_in(self, name: str, arity: int) -> Procedure:
-        if step := CONTROL.get((name, arity)) or _YIELDING.get((name, arity)):
-            return Procedure(step)
-        if (name, arity) in BUILTINS:
-            return native(name, BUILTINS[name, arity])
-        definition = library_definitions(name).get(arity)
-        if definition is None:
-            return Procedure(changeable((name, arity), lambda frame, machine: self._unknown(name, arity)))
-        return self._prepare(definition) if self is LIBRARY else LIBRARY.procedure(name, arity)
+        key = name, arity
+        if step := CONTROL.get(key) or _YIELDING.get(key):
+            procedure = Procedure(step)
+        elif key in BUILTINS:
+            return native(name, BUILTINS[key])
+        elif (definition := library_definitions(name).get(arity)) is None:
+            return Procedure(changeable(key, lambda frame, machine: self._unknown(name, arity)))
+        else:
+            procedure = self._prepare(definition) if self is LIBRARY else LIBRARY.procedure(name, arity)
+        if key in EXPANSIONS or key in SUMMARIES:
+            procedure.shape = lambda: (
+                ("expands", EXPANSIONS[key]) if key in EXPANSIONS else ("collects", SUMMARIES[key])
+            )
+        return procedure
 
     def _prepare(self, definition: Definition) -> Procedure:
         procedure = _lazy(partial(self._step, definition))
-        if (
-            definition.is_shipped
-            and (definition.open or definition.file is None)
-            and not definition.clauses()
-        ):
-            procedure.test = never
+        # A library clause must not be unfolded in another program, where its names could mean other things.
+        if self is not LIBRARY and not self.traces and not self._may_change(definition):
+            procedure.shape = cache(partial(_shape, definition, procedure))
         return procedure
 
+    def _may_change(self, definition: Definition) -> bool:
+        return definition.dynamic and definition.name not in self.seen_by_planning()
+
     def _step(self, definition: Definition, procedure: Procedure) -> Step:
+        if procedure.shape()[0] == "facts" and procedure.select:
+            return try_selected(procedure.select)
         clauses = definition.clauses()
         step = try_clauses(proof.marked(clauses) if self.traces else clauses, definition.arity, self)
-        if definition.dynamic and definition.name not in self.seen_by_planning():
+        if self._may_change(definition):
             step = changeable(definition.key, step)
         if definition.tabled or (definition.stored and self.traces):
             finished: dict[Any, Any] = {}
@@ -203,8 +221,8 @@ class Program:
         waiting, procedure.enter = procedure.enter, circular
         try:
             for _ in Machine(self).solutions((step, SUCCESS, *arguments)):
-                key, values, is_ground = snapshot(arguments)
-                rows[key] = values if is_ground else Clause(values)
+                values, is_ground = snapshot(arguments)
+                rows[answer_key(values)] = values if is_ground else Clause(values)
         finally:
             procedure.enter = waiting
         return try_clauses(list(rows.values()), definition.arity, self)
@@ -228,6 +246,20 @@ class Program:
             f"or declare `:- dynamic {name}/{arity}.`"
         )
         raise thrown(missing, f"There is no relation {name}/{arity}.{hint} {remedy}")
+
+
+def _shape(definition: Definition, procedure: Procedure) -> Shape:
+    clauses, is_remembered = definition.clauses(), definition.tabled or definition.stored
+    if not clauses:
+        return "empty", None
+    if not is_remembered and as_row(clauses[0]) is not None:
+        rows = [*map(as_row, clauses)] if Clause in map(type, clauses) else list(clauses)
+        if None not in rows:
+            procedure.select = selector(rows, definition.arity)
+            return "facts", None
+    if len(clauses) == 1 and isinstance(clauses[0], Clause) and not definition.function:
+        return "table" if is_remembered else "rule", clauses[0]
+    return OPAQUE
 
 
 def _lazy(make: Callable[[Procedure], Step]) -> Procedure:

@@ -72,7 +72,7 @@ halt(_) :- '$halt'.
 
 call_cleanup(Goal, Cleanup) :- setup_call_cleanup(true, Goal, Cleanup).
 setup_call_cleanup(Setup, Goal, Cleanup) :-
-    once(Setup), ( catch(Goal, Ball, true) -> ignore(Cleanup), ( var(Ball) -> true ; throw(Ball) ) ; ignore(Cleanup), fail ).
+    once(Setup), must_be(callable, Cleanup), '$call_cleanup'(Goal, Cleanup).
 
 catch_with_backtrace(Goal, Catcher, Recovery) :- catch(Goal, Catcher, Recovery).
 
