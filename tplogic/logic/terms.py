@@ -22,6 +22,7 @@ MAX_CELLS = 3_000_000
 SUSPECT_CELLS = 20_000
 """A traversal that passes this many parts stops to look for a cycle."""
 _KEY_CELLS = 600
+_NESTING = (list, tuple)
 
 
 class Inexact(Fraction):
@@ -190,7 +191,11 @@ def split_list(term: Term) -> tuple[list[Term], Term]:
         if type(term) is not tuple or term[0] != CONS or len(term) != 3:
             return items, term
         _, item, term = term
-        items.append(deref(item) if type(item) is list else item)
+        while type(item) is list and item[0] is not None:
+            item = item[0]
+        items.append(item)
+        if term is NIL:
+            return items, term
         if len(items) > limit:
             limit = raised_limit(limit, term)
 
@@ -244,6 +249,13 @@ def copy(term: Term, renamed: dict[int, Ref]) -> Term:
         term = term[0]
     if type(term) is not tuple:
         return term
+    # A list of constants that Python built needs no copy.
+    end = term
+    while len(end) == 3 and type(end[1]) not in _NESTING:
+        if type(end := end[2]) is not tuple:
+            if type(end) is not list:
+                return term
+            break
     stack: list[tuple[Term, Iterator[Term], list[Term], bool]] = []
     parts: list[Term] = []
     rest, differs, limit, size = iter(term), False, SUSPECT_CELLS, 0
@@ -354,19 +366,22 @@ def order_key(term: Term) -> list[tuple[Any, ...]]:
 
 def compare(left: Term, right: Term) -> int:
     """-1, 0 or 1, by the standard order. It reads only as far as the first difference."""
-    pending: list[tuple[Term, Term]] = [(left, right)]
+    pending: Any = (left, right, None)
     for _ in range(MAX_CELLS):
-        if not pending:
+        if pending is None:
             return 0
-        one, other = pending.pop()
+        one, other, pending = pending
         while type(one) is list and one[0] is not None:
             one = one[0]
         while type(other) is list and other[0] is not None:
             other = other[0]
+        if one is other:
+            continue
         if type(one) is tuple and type(other) is tuple:
-            if one is other:
+            if (one[0] is other[0] or str(one[0]) == str(other[0])) and (place := len(one)) == len(other):
+                while place := place - 1:
+                    pending = one[place], other[place], pending
                 continue
-            pending += zip(one[:0:-1], other[:0:-1])
             one, other = (len(one), str(one[0])), (len(other), str(other[0]))
         elif type(one) is tuple or type(other) is tuple:
             return 1 if type(one) is tuple else -1

@@ -182,7 +182,8 @@ def from_term(
     With `as_given`, floats and truths that came from Python go back as they were, not as exact numbers and
     atoms.
     """
-    term = deref(term)
+    while type(term) is list and term[0] is not None:
+        term = term[0]
     if type(term) in _ALIKE or type(term) in (float, Fraction):
         return term is _TRUE if as_given and (term is _TRUE or term is _FALSE) else term
     if (items := _plain_list(term, as_given)) is not None:

@@ -50,6 +50,8 @@ def builtin(name: str) -> Callable[[F], F]:
 
 
 def integer(term: Term) -> int:
+    if type(term) is list and type(term[0]) is int:
+        return term[0]
     if type(term) is not int and type(term := deref(term)) is not int:
         if type(term) is Inexact and term.denominator == 1:
             return int(term)

@@ -95,9 +95,10 @@ def _below(node: _Node, key: int) -> _Node:
 
 
 def _map(term: Term) -> OrderedMap:
-    term = deref(term)
-    if type(term) is not OrderedMap:
-        raise InputError("a map is needed")
+    while type(term) is not OrderedMap:
+        if type(term) is not list:
+            raise InputError("a map is needed")
+        term = term[0]
     return term
 
 

@@ -100,10 +100,14 @@ class _Compiler(DirectEmitter):
         self.begin("def relation(frame, m, untried=0):", arguments)
         with self.block("if not untried:"):
             self.index(clauses, arguments)
-        self.emit("mark = len(m.trail)")
         for number, clause in enumerate(clauses):
-            with self.attempt(f"while untried & {1 << number}:"):
-                self.alternative(clause, arguments, 1 << number, number + 1 == len(clauses))
+            is_last = number + 1 == len(clauses)
+            with self.block(f"if untried & {1 << number}:"):
+                self.emit("pass" if is_last else "mark = len(m.trail)")
+                with self.attempt():
+                    self.alternative(clause, arguments, 1 << number, is_last)
+                if not is_last:
+                    self.undo("mark")
 
     def enter(self, clause: Clause) -> list[Term]:
         self.clause, self.names = clause, {id(self.height): "height"}
@@ -131,8 +135,6 @@ class _Compiler(DirectEmitter):
     def alternative(self, clause: Clause, arguments: list[str], bit: int, is_last: bool) -> None:
         """One of several clauses. It leaves a choice point only once its leading tests have passed."""
         goals = self.enter(clause)
-        if bit > 1:
-            self.undo("mark")
         for argument, pattern in zip(arguments, clause.head):
             self.match(argument if type(deref(pattern)) is list else self.assign(argument), pattern)
         while goals and self.test(goals[0]):
@@ -236,6 +238,9 @@ class _Compiler(DirectEmitter):
             name = self.link([self.clause._replace(head=own, body=inner)])
             arguments = (arguments[0], (_Code(name), *own), arguments[2])
         built = "".join(f"{self.argument(argument)}," for argument in arguments)
+        if self.unfolder.shape(goal)[0] in ("facts", "table"):
+            # These steps call no other, so Python's stack stays shallow without a return to the driver.
+            return self.emit(f"return {procedure}.enter((0, {then}, {built}), m)")
         return self.emit(f"return ({procedure}.enter, {then}, {built})")
 
     def cutting(self, goal: Term) -> Term:

@@ -73,7 +73,7 @@ def call(frame: Frame, machine: Machine) -> Frame:
     goal = frame[2]
     if type(goal) is tuple and type(goal[0]) is Procedure:
         return (goal[0].enter, frame[1]) + goal[1:] + frame[3:]
-    goal = deref(goal)
+    goal = deref(goal) if type(goal) is list else goal
     if len(frame) > 3 and type(goal) in (str, tuple):
         name, given = (goal[0], goal[1:] + frame[3:]) if type(goal) is tuple else (goal, frame[3:])
         return (machine.program.procedure(name, len(given)).enter, frame[1]) + given

@@ -4,10 +4,12 @@ The index is a tree that grows as calls need it, which is known as demand-driven
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from heapq import merge
 from operator import itemgetter
 from typing import Any
 
+from tplogic.logic.engine.bytecode import bytecode
 from tplogic.logic.engine.clauses import Clause, Fact
 from tplogic.logic.engine.compiler import MOST_CLAUSES, compile_clauses
 from tplogic.logic.engine.machine import Frame, Linker, Machine, Step
@@ -121,52 +123,71 @@ def selector(clauses: list[Any], arity: int) -> Selector:
 
 def try_clauses(clauses: Sequence[Clause | Fact], arity: int, program: Linker) -> Step:
     """The step that calls a relation."""
-    rows = [*map(as_row, clauses)]
+    rows = [*map(as_row, clauses)] if Clause in map(type, clauses) else list(clauses)
     if None not in rows:
-        return try_selected(selector(rows, arity))
+        return try_rows(selector(rows, arity), arity)
     if len(clauses) <= MOST_CLAUSES:
         return compile_clauses([c if isinstance(c, Clause) else Clause(c) for c in clauses], program)
     mixed = [
         _Rule(c, program) if row is None and isinstance(c, Clause) else row for c, row in zip(clauses, rows)
     ]
-    return try_selected(selector(mixed, arity))
+    return _try_rules(selector(mixed, arity), arity)
 
 
-def try_selected(select: Selector) -> Step:
+def try_rows(select: Selector, arity: int) -> Step:
+    """The step that calls a relation of ground facts."""
+    match = _row_matcher(arity)
+
     def enter(frame: Frame, machine: Machine) -> Frame:
-        found = select(frame)
-        if not found:
-            return None
-        choices = machine.choices
-        height = len(choices)
-        if len(found) > 1:
-            choices.append((len(machine.trail), (_retry, frame, found, 1)))
-        clause = found[0]
-        return _match(clause, frame, machine) if type(clause) is tuple else clause.run(frame, machine, height)
+        rows = select(frame)
+        if len(rows) > 1:
+            machine.choices.append((len(machine.trail), (retry, frame, rows, 1)))
+        return match(rows[0], frame, machine.trail) if rows else None
+
+    def retry(again: Frame, machine: Machine) -> Frame:
+        _, frame, rows, number = again
+        if number + 1 < len(rows):
+            machine.choices.append((len(machine.trail), (retry, frame, rows, number + 1)))
+        return match(rows[number], frame, machine.trail)
 
     return enter
 
 
-def _retry(retry: Frame, machine: Machine) -> Frame:
-    _, frame, clauses, number = retry
-    height = len(machine.choices)
-    if number + 1 < len(clauses):
-        machine.choices.append((len(machine.trail), (_retry, frame, clauses, number + 1)))
-    clause = clauses[number]
-    return _match(clause, frame, machine) if type(clause) is tuple else clause.run(frame, machine, height)
+def _try_rules(select: Selector, arity: int) -> Step:
+    match = _row_matcher(arity)
+
+    def enter(frame: Frame, machine: Machine) -> Frame:
+        found = select(frame)
+        return attempt((attempt, frame, found, 0), machine) if found else None
+
+    def attempt(again: Frame, machine: Machine) -> Frame:
+        _, frame, clauses, number = again
+        height, clause = len(machine.choices), clauses[number]
+        if number + 1 < len(clauses):
+            machine.choices.append((len(machine.trail), (attempt, frame, clauses, number + 1)))
+        return (
+            match(clause, frame, machine.trail)
+            if type(clause) is tuple
+            else clause.run(frame, machine, height)
+        )
+
+    return enter
 
 
-def _match(row: Fact, frame: Frame, machine: Machine) -> Frame:
-    place = 1
-    for value in row:
-        place += 1
-        argument = frame[place]
-        if type(argument) is list:
-            if argument[0] is None:
-                argument[0] = value
-                machine.trail.append(argument)
-                continue
-            argument = argument[0]
-        if argument is not value and not unify(argument, value, machine.trail):
-            return None
-    return frame[1]
+@cache
+def _row_matcher(arity: int) -> Callable[[Fact, Frame, list[Any]], Frame]:
+    """It unifies a call with a row. Written out for each arity, it takes half the time of a loop."""
+    lines = [
+        "def match(row, frame, trail):",
+        f" _, then, {''.join(f'a{n}, ' for n in range(arity))}= frame",
+        f" ({''.join(f'v{n}, ' for n in range(arity))}) = row",
+    ]
+    for n in range(arity):
+        lines += [
+            f" if type(a{n}) is list and a{n}[0] is None: a{n}[0] = v{n}; trail.append(a{n})",
+            f" elif a{n} is not v{n} and not unify(a{n}, v{n}, trail): return None",
+        ]
+    namespace: dict[str, Any] = {"unify": unify}
+    exec(bytecode("\n".join([*lines, " return then"]), arity < _MANY), namespace)
+    match: Callable[[Fact, Frame, list[Any]], Frame] = namespace["match"]
+    return match

@@ -32,7 +32,13 @@ def _fail(frame: Frame, machine: "Machine") -> None:
     return None
 
 
-SUCCESS = (_fail, None)
+def _succeed(frame: Frame, machine: "Machine") -> None:
+    """It reaches the driver as a choice point, which spares every other step a test for success."""
+    machine.choices.append((len(machine.trail), _PAUSE))
+
+
+_PAUSE = (_fail, None)
+SUCCESS = (_succeed, None)
 
 
 def catching(frame: Frame, machine: "Machine") -> None:
@@ -159,21 +165,21 @@ class Machine:
         trail, choices = self.trail, self.choices
         try:
             while True:
-                for _ in _BLOCK:
-                    try:
+                try:
+                    for _ in _BLOCK:
                         frame = frame[0](frame, self)
-                    except InputError as error:
-                        if (frame := self._recovery(error)) is None:
-                            raise
-                    if frame is None or (self.difs and not self.difs_hold()):
-                        if not choices:
-                            return
-                        mark, frame = choices.pop()
-                        while len(trail) > mark:
-                            trail.pop()[0] = None
-                    elif frame is SUCCESS:
-                        yield
-                        self._blocks, self._least_memory, self._began = 0, None, 0.0
+                        if frame is None or (self.difs and not self.difs_hold()):
+                            if not choices:
+                                return
+                            mark, frame = choices.pop()
+                            while len(trail) > mark:
+                                trail.pop()[0] = None
+                            if frame is _PAUSE:
+                                yield
+                                self._blocks, self._least_memory, self._began = 0, None, 0.0
+                except InputError as error:
+                    if (frame := self._recovery(error)) is None:
+                        raise
                 if not choices:
                     trail.clear()
                 self._check_limits()
@@ -211,7 +217,7 @@ class Machine:
         while self.cleanups and self.cleanups[-1][0] >= len(self.choices):
             other = Machine(self.program, self.workspace)
             other.output = self.output
-            other.choices.append((0, SUCCESS))  # While there is a choice, every binding is trailed.
+            other.choices.append((0, (_fail, None)))  # While there is a choice, every binding is trailed.
             for _ in other.solutions(self.cleanups.pop()[1]):
                 self.trail += other.trail
                 break

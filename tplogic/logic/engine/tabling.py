@@ -15,6 +15,8 @@ from tplogic.logic.engine.machine import Frame, Machine, Step, catching
 from tplogic.logic.engine.tables import AnswerTable, Consumer, Evaluation
 from tplogic.logic.terms import Nil, Ref, Term, chain, copy, split_list, variant
 
+_NOT_CONSTANT = (list, tuple)
+_FREE = object()
 _STATE = ("difs", "events", "attempt", "depth")
 """The attributes of the machine that belong to one line of derivation."""
 
@@ -38,7 +40,20 @@ def tabled(name: str, derive: Step, finished: dict[Any, list[Any]], modes: tuple
 
     def enter(frame: Frame, machine: Machine) -> Frame:
         arguments = frame[2:]
-        key, refs = _flat_variant(arguments)
+        # `variant`, made quick for the usual call: constants, and distinct variables.
+        parts: list[Any] = []
+        refs: list[Ref] = []
+        for term in arguments:
+            while type(term) is list:
+                if term[0] is None:
+                    refs.append(term)
+                    term = _FREE
+                else:
+                    term = term[0]
+            parts.append(term)
+        key: Any = tuple(parts)
+        if tuple in map(type, key) or (len(refs) > 1 and len(set(map(id, refs))) < len(refs)):
+            key, refs = variant(arguments)
         answers = finished.get(key)
         if answers is not None:
             return _give(frame[1], refs, answers, machine)
@@ -76,27 +91,6 @@ def tabled(name: str, derive: Step, finished: dict[Any, list[Any]], modes: tuple
     return enter_freed if modes else enter
 
 
-def _flat_variant(arguments: Sequence[Term]) -> tuple[tuple[Any, ...], list[Ref]]:
-    """`variant`, made quick for the usual call: constants, and a few variables."""
-    key: list[Any] = []
-    refs: list[Ref] = []
-    for term in arguments:
-        while type(term) is list:
-            if term[0] is None:
-                for earlier in refs:
-                    if earlier is term:
-                        return variant(arguments)
-                key.append((len(refs),))
-                refs.append(term)
-                break
-            term = term[0]
-        else:
-            if type(term) is tuple:
-                return variant(arguments)
-            key.append(term)
-    return tuple(key), refs
-
-
 def answer_key(terms: Sequence[Term]) -> tuple[Any, ...]:
     """It is equal for answers that differ only in their variables."""
     parts = []
@@ -118,9 +112,9 @@ def snapshot(terms: Sequence[Term]) -> tuple[tuple[Term, ...], bool]:
     renamed: dict[int, Ref] = {}
     values = []
     for term in terms:
-        while type(term) is list and term[0] is not None:
+        if type(term) is list and term[0] is not None:
             term = term[0]
-        values.append(copy(term, renamed) if type(term) is tuple or type(term) is list else term)
+        values.append(copy(term, renamed) if type(term) in _NOT_CONSTANT else term)
     return tuple(values), not renamed
 
 

@@ -14,7 +14,7 @@ from tplogic.logic.engine import proof
 from tplogic.logic.engine.clauses import Clause, Definition, Fact
 from tplogic.logic.engine.control import CONNECTIVES, CONTROL, SUMMARIES, call, catch, distinct
 from tplogic.logic.engine.dynamic import changeable
-from tplogic.logic.engine.indexing import as_row, selector, try_clauses, try_selected
+from tplogic.logic.engine.indexing import as_row, selector, try_clauses, try_rows
 from tplogic.logic.engine.machine import (
     MAX_INFERENCES,
     OPAQUE,
@@ -109,11 +109,15 @@ class Program:
 
     def ask(self, name: str, *values: Any, names: Names | None = None) -> Iterator[list[Any]]:
         """Call a relation on Python values. Each answer holds the arguments that were given as `...`."""
-        arguments = [[None] if value is ... else to_term(value) for value in values]
-        arguments = list(map(names.as_terms, arguments)) if names else arguments
-        wanted = [argument for argument, value in zip(arguments, values) if value is ...]
+        arguments, wanted = list[Term](), list[Term]()
+        for value in values:
+            if value is ...:
+                wanted.append(term := [None])
+            else:
+                term = value if type(value) is str else to_term(value)
+            arguments.append(names.as_terms(term) if names else term)
         for _ in Machine(self).solutions((self.procedure(name, len(values)).enter, SUCCESS, *arguments)):
-            yield [from_term(argument) for argument in (map(names.as_names, wanted) if names else wanted)]
+            yield [*map(from_term, map(names.as_names, wanted) if names else wanted)]
 
     def within(self, stream: Iterable[Any]) -> Iterator[Any]:
         """The answers of a stock goal, inside which goals of ours find their relations here."""
@@ -200,7 +204,7 @@ class Program:
 
     def _step(self, definition: Definition, procedure: Procedure) -> Step:
         if procedure.shape()[0] == "facts" and procedure.select:
-            return try_selected(procedure.select)
+            return try_rows(procedure.select, definition.arity)
         clauses = definition.clauses()
         step = try_clauses(proof.marked(clauses) if self.traces else clauses, definition.arity, self)
         if self._may_change(definition):
@@ -222,7 +226,8 @@ class Program:
         try:
             for _ in Machine(self).solutions((step, SUCCESS, *arguments)):
                 values, is_ground = snapshot(arguments)
-                rows[answer_key(values)] = values if is_ground else Clause(values)
+                is_flat = is_ground and tuple not in map(type, values)
+                rows[values if is_flat else answer_key(values)] = values if is_ground else Clause(values)
         finally:
             procedure.enter = waiting
         return try_clauses(list(rows.values()), definition.arity, self)
