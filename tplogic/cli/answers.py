@@ -30,6 +30,10 @@ def answer_text(answer: Answer, operators: Operators) -> str:
     return "\n".join([text, *("  " + str(proof).replace("\n", "\n  ") for proof in answer.proof)])
 
 
+def failure_text(reasons: list[str]) -> str:
+    return "\n".join(["false", *(textwrap.indent(reason, "  ") for reason in reasons if reason)])
+
+
 class Listed(NamedTuple):
     relation: str
     source: str

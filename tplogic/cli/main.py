@@ -70,10 +70,11 @@ def _run(arguments: Sequence[str] | None) -> int:
     from tplogic.cli.output import notice
     from tplogic.cli.parser import parse
     from tplogic.cli.session import Session
+    from tplogic.logic.engine.bytecode import kept_between_runs
 
     options = parse(arguments)
     try:
-        with Session(options) as session:
+        with kept_between_runs(), Session(options) as session:
             status: int | None = options.run(session)
         sys.stdout.flush()
         return status or 0

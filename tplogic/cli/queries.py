@@ -7,13 +7,14 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from tplogic.cli.answers import answer_text, listed_relations, relation_text, say_relations
+from tplogic.cli.answers import answer_text, failure_text, listed_relations, relation_text, say_relations
 from tplogic.cli.command import command
 from tplogic.cli.options import LIMIT, option
 from tplogic.cli.output import notice, say, say_json
 from tplogic.cli.session import Session
 from tplogic.errors import Error, InputError
 from tplogic.formats.write import write_atomically
+from tplogic.logic.engine.ports import Spies
 from tplogic.logic.syntax.operators import Operators
 from tplogic.logic.syntax.parser import parse_goal
 from tplogic.logic.values import show
@@ -29,7 +30,8 @@ REPLACES_SHIPPED = 3
     'query examples/rover.yaml "admissible(transmit, Plan), probability(Plan, P), P > 0.86"',
     {
         "text": option("a goal in Prolog syntax", "GOAL"),
-        "--proof": option("show how each answer was derived"),
+        "--proof": option("show how each answer was derived, or why there is none"),
+        "--trace": option("show each call, exit, redo and failure of your own relations, on standard error"),
     },
     LIMIT,
     model="optional",
@@ -55,8 +57,10 @@ def query(session: Session) -> int:
         goal = ", ".join(
             f"({part.strip().removeprefix('?-').removesuffix('.')}\n)" for part in (goal, options.where)
         )
+    reasons: list[str] = []
+    found = knowledge.query(goal, options.proof, workspace, Spies(options.trace), reasons.append)
     try:
-        for answer in islice(knowledge.query(goal, options.proof, workspace), options.limit):
+        for answer in islice(found, options.limit):
             count += 1
             if not options.json:
                 say(answer_text(answer, workspace.operators))
@@ -75,7 +79,9 @@ def query(session: Session) -> int:
     for name in [name for name in unquoted if name in session.model.tasks][:1]:
         notice(f"If you meant the task {name}, write '{name}' in quotes: the names of tasks are atoms.")
     if not count and not options.json:
-        say("false")
+        say(failure_text(reasons))
+    elif not count and reasons:
+        notice(reasons[0])
     return 0 if count else 1
 
 
@@ -91,7 +97,7 @@ def _json(value: Any, fractions: bool, operators: Operators) -> Any:
 
 @command("repl examples/rover.yaml", model="optional")
 def repl(session: Session) -> None:
-    """Answer goals interactively."""
+    """Answer goals and try out rules, interactively."""
     from tplogic.cli.repl import converse
 
     session.ignore_filters()

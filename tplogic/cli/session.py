@@ -27,6 +27,7 @@ class Session(ExitStack):
     def __init__(self, options: Namespace) -> None:
         super().__init__()
         self.options = options
+        self._told: set[str] = set()
         self.callback(PRINTED.finish_line)
         if options.command != "repl":
             self.enter_context(PROGRESS.timed())
@@ -90,9 +91,15 @@ class Session(ExitStack):
             # A task that has run may be one that the rules add.
             model = make(model=self._loaded({})).model.with_options(given=dict(self.options.given))
         planner = make(model=model)
-        for line in planner.knowledge.book.notices:
-            notice(line)
+        self._tell(planner.knowledge.book.notices)
         return planner
+
+    def _tell(self, notices: list[str]) -> None:
+        """Each once, though several planners read the same file."""
+        for line in notices:
+            if line not in self._told:
+                self._told.add(line)
+                notice(line)
 
     @property
     def knowledge(self) -> Knowledge:
@@ -115,17 +122,16 @@ class Session(ExitStack):
             max_inferences=self.options.max_inferences,
             setup=Setup(output=Output(self._output)),
         )
-        for line in knowledge.book.notices:
-            notice(line)
+        self._tell(knowledge.book.notices)
         return knowledge
 
     def _output(self, text: str) -> None:
         PRINTED.write(self.options.command in ("query", "repl") and not self.options.json, text)
 
-    def reloaded(self) -> "Session":
-        """A session that reads the files again."""
-        session = self.enter_context(Session(self.options))
-        session.__dict__["_executor"] = self._executor
+    def under(self, options: Namespace, *kept: str) -> "Session":
+        """Another session, which keeps these parts of this one. What it does not keep, it reads again."""
+        session = Session(options)
+        session.__dict__.update({name: getattr(self, name) for name in ("_executor", *kept)})
         return session
 
     def chosen(self, *names: str) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import re
 
 _SOLVERS = "there are no constraint solvers or delayed goals, but for dif/2. Use between/3 and test"
 _STREAMS = "there are no streams, so a program can print but not read or open files"
-_MODULES = "there are no real modules: the relations of all files share one set of names"
+_MODULES = "a module can only export its relations or keep them to itself"
 
 LEFT_OUT = {
     name: reason
@@ -28,7 +28,7 @@ LEFT_OUT = {
         "use_module load_files",
         "there is no well-founded negation": "undefined call_delays call_residual_program wfs",
         "a term cannot be changed in place. Use nb_setval/2, or an assoc": "setarg nb_setarg nb_linkarg",
-        "there is no debugger. Use --proof, or write/1": "trace notrace spy",
+        "a trace is asked for with --trace, or at the prompt on a line of its own": "trace notrace spy nospy",
     }.items()
     for name in names.split()
 }

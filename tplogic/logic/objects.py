@@ -1,5 +1,6 @@
 """Python containers and objects that logical-unification looks inside, taken apart as it would."""
 
+import sys
 from collections import OrderedDict
 from collections.abc import Mapping
 from fractions import Fraction
@@ -39,6 +40,8 @@ class Shape:
             )
         if isinstance(source, slice):
             return slice(*parts)
+        if is_from_etuples(source, "KwdPair"):
+            return type(source)(**named)
         made = object.__new__(type(source))
         for name, part in named.items():
             object.__setattr__(made, name, part)
@@ -56,9 +59,13 @@ def _same(one: Any, other: Any) -> bool:
 def opened(value: Any) -> tuple[Shape | None, list[Any]] | None:
     """Its shape and its parts. A kind of list or tuple has no shape, and a constant gives None."""
     method = _unify.dispatch(type(value), type(value), dict)
-    if method is _unify_Iterable and isinstance(value, list | tuple):
+    if (method is _unify_Iterable and isinstance(value, list | tuple)) or is_from_etuples(
+        value, "ExpressionTuple"
+    ):
         return None, list(value)
-    if method is _unify_Mapping:
+    if is_from_etuples(value, "KwdPair"):
+        named: Any = {"arg": value.arg, "value": value.value}
+    elif method is _unify_Mapping:
         named = value
     elif method is _unify_object:
         named = (
@@ -79,6 +86,18 @@ def opened(value: Any) -> tuple[Shape | None, list[Any]] | None:
     keys = tuple(sorted(named, key=_order))
     parts = [named[key] for key in keys]
     return (Shape(value, keys, parts), parts) if parts else None
+
+
+def is_from_etuples(value: Any, kind: str) -> bool:
+    """There can be no such value until the package is imported, so this does not import it."""
+    return isinstance(value, getattr(sys.modules.get("etuples.core"), kind, ()))
+
+
+def list_maker(value: Any) -> Any:
+    """What makes a list or tuple of the same kind from its items."""
+    if is_from_etuples(value, "ExpressionTuple"):
+        return type(value)
+    return getattr(type(value), "_make", tuple if isinstance(value, tuple) else list)
 
 
 def _order(key: Any) -> tuple[str, str]:

@@ -15,7 +15,7 @@ from unification import Var, unifiable
 
 from tplogic.logic.arithmetic import exact
 from tplogic.logic.builtins.ordered_map import OrderedMap
-from tplogic.logic.objects import Shape, opened
+from tplogic.logic.objects import Shape, list_maker, opened
 from tplogic.logic.syntax.operators import STANDARD, Operators
 from tplogic.logic.syntax.writer import Style, writeq
 from tplogic.logic.terms import (
@@ -140,7 +140,7 @@ def to_term(value: Any, variable: Callable[[Any], Any] = lambda _: Cell([None]))
             if shape is not None:
                 return parts, lambda terms: (shape, *terms)
             end = Nil(NIL)
-            end.make = getattr(type(value), "_make", tuple if isinstance(value, tuple) else list)
+            end.make = list_maker(value)
             return parts, lambda items: make_list(items, end)
         return (), lambda _: _constant(value)
 

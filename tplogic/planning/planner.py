@@ -580,6 +580,18 @@ class Planner:
         self.prepare(goal)
         return self.knowledge.query(goal, proof)
 
+    def why_not(self, goal: str) -> str | None:
+        """Why a goal in Prolog syntax has no answer: how far each clause got. None if it has one.
+
+        >>> print(planner.why_not("tag(ridge, smooth)"))
+        tag(ridge,smooth) fails
+          it does not match tag(ridge,rough)
+        """
+        self.prepare(goal)
+        reasons: list[str] = []
+        next(self.knowledge.query(goal, True, on_failure=reasons.append), None)
+        return reasons[0] if reasons else None
+
     def prepare(self, query: str) -> None:
         """For a program, find the tasks of each goal whose plans the `query` asks for, as `query` does.
 

@@ -7,10 +7,13 @@ from collections import OrderedDict, namedtuple
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import count
+from operator import add
 
 import kanren
 import pytest
 from cons import cons
+from etuples import etuple
 from kanren import run, var
 from kanren.constraints import isinstanceo
 from kanren.constraints import neq as stock_neq
@@ -248,3 +251,47 @@ def test_recursion_by_zzz_has_no_limit_of_depth():
     x = var()
     assert run(300, x, ones(x))[-1] == [1] * 299
     assert run(1500, x, counting(0, x)) == tuple(range(1500))
+
+
+def test_etuples_unify_as_in_stock_kanren():
+    x, y = var(), var()
+    pairs = [
+        (etuple(add, x, 2), etuple(add, 1, y)),
+        (etuple(add, x, y), (add, 1, etuple(add, 2, 3))),
+        (etuple(add, 1, 2), cons(x, y)),
+        (etuple(dict, a=x, b=2), etuple(dict, a=1, b=y)),
+        (etuple(dict, a=x), etuple(dict, b=y)),
+        ((x, y), (1, etuple(add, x, 2))),
+        (etuple(add, x), etuple(add, 1, y)),
+    ]
+    for pair in pairs:
+        ours, stock = (run(0, (x, y), same(*pair)) for same in (eq, kanren.eq))
+        assert repr(ours) == repr(stock)
+    assert run(0, y, eq(x, 1), eq(y, etuple(add, x, 2)))[0].evaled_obj == 3
+
+
+def test_goals_from_a_generator():
+    x, y = var(), var()
+    assert run(0, (x, y), lall(eq(v, 1) for v in (x, y))) == ((1, 1),)
+    assert run(3, x, lany(eq(x, n) for n in count())) == (0, 1, 2)
+    assert run(2, y, conde([eq(x, n), eq(y, [x])] for n in count())) == ([0], [1])
+    assert run(0, y, conde(eq(v, 1) for v in (x, y))) == (1,)
+    assert run(0, x, lany([eq(x, 1), eq(x, 2)])) == (1, 2)
+    digit = relation(lambda number: lany(eq(number, n) for n in range(2)))
+    assert run(0, (x, y), lall(digit(x), digit(y))) == ((0, 0), (0, 1), (1, 0), (1, 1))
+
+
+def test_a_resumed_call_keeps_what_its_stock_goals_bound():
+    @tabled
+    def upto(number):
+        step, before = var(), var()
+        counted = lall(
+            kanren.eq(step, 1),
+            upto(before),
+            kanren.membero(before, (0, 1)),
+            is_(number, Compound("+", before, step)),
+        )
+        return lany(counted, eq(number, 0))
+
+    x = var()
+    assert run(0, x, upto(x)) == (0, 1, 2)

@@ -44,6 +44,9 @@ _SHORT_FORMS: set[Key] = {
     ("model_setting", 2),
 }
 _AMOUNTS: set[Key] = {("amount_limit", 2), ("task_amount", 3)}
+_SHARED = {name for name, _ in (*FACTS, *_SHORT_FORMS, *_AMOUNTS)}
+_SHARED |= {"banned", "conflict", "required_task", "task_requires", "rejected_plan"}
+"""These speak of the model, in whichever module they stand."""
 _REQUIRES: Key = ("task_requires", 2)
 
 
@@ -70,7 +73,7 @@ class Consulted:
         book = Rulebook({})
         for name, rows in self.tables.items():
             book.add([RuleFile([Definition(name, len(rows[0].head), rows.copy, file=rows[0].file)])])
-        loader = Loader(book, read_rules(book.notices), self.max_inferences, self.setup)
+        loader = Loader(book, read_rules(book.notices), self.max_inferences, self.setup, _SHARED)
         for part in self.parts:
             loader.load(part)
         return book, loader.setup

@@ -105,7 +105,7 @@ def _char_code(m: Machine, char: Term, code: Term) -> bool:
 
 @builtin("$parse")
 def _parse(m: Machine, text: Term, term: Term, names: Term) -> bool:
-    found = parse_goal(any_text(text), "the text", m.workspace.operators)
+    found = parse_goal(any_text(text), "the text", m.workspace.operators, m.workspace.double_quotes)
     bindings = make_list([("=", name, ref) for name, ref in found.names.items()])
     return unify(term, found.term, m.trail) and unify(names, bindings, m.trail)
 

@@ -8,7 +8,6 @@ from tplogic.logic.engine.clauses import Clause
 from tplogic.logic.engine.machine import Machine
 from tplogic.logic.engine.store import Entry, Store
 from tplogic.logic.faults import not_permitted, out_of_domain, thrown, wrong_type
-from tplogic.logic.left_out import LEFT_OUT, LIBRARIES
 from tplogic.logic.syntax.operators import KINDS
 from tplogic.logic.terms import NIL, Term, copy, deref, is_compound, list_items, operands, split_list, unify
 
@@ -158,7 +157,8 @@ class _PutBack:
 
     def __setitem__(self, index: int, value: Term) -> None:
         self.workspace.note_change(self.name)
-        self.workspace.values[self.name] = self.value if value is None else value
+        values = self.workspace.values
+        values[self.name], self.value = self.value if value is None else value, values.get(self.name, NIL)
 
 
 @builtin("b_setval")
@@ -183,16 +183,6 @@ def _nb_getval(m: Machine, name: Term, value: Term) -> bool:
             "that name has no value; give it one with nb_setval/2",
         )
     return _nb_current(m, name, value)
-
-
-@builtin("$module")
-def _module(m: Machine, name: Term) -> bool:
-    """A qualifier is let pass where it can only mean the one set of names that there is."""
-    if atom(name) not in ("user", "system", *LIBRARIES) and ("module", atom(name)) not in m.workspace.values:
-        raise thrown(
-            ("existence_error", "module", atom(name)), LEFT_OUT.get(atom(name)) or LEFT_OUT["current_module"]
-        )
-    return True
 
 
 @builtin("abolish_all_tables")

@@ -1,7 +1,9 @@
 """The built-in relations that print. The rest are made of these in `output.pl`."""
 
+import re
+
 from tplogic.errors import LimitError
-from tplogic.logic.builtins.atoms import MAX_ATOM, any_text
+from tplogic.logic.builtins.atoms import MAX_ATOM, any_text, character
 from tplogic.logic.builtins.core import BUILTINS, atom, builtin, integer
 from tplogic.logic.builtins.database import looked_into
 from tplogic.logic.builtins.formatting import formatted, term_text
@@ -13,7 +15,10 @@ from tplogic.logic.faults import out_of_domain, unbound
 from tplogic.logic.left_out import LEFT_OUT
 from tplogic.logic.syntax.layout import clause_text
 from tplogic.logic.syntax.writer import Style, atom_text
-from tplogic.logic.terms import Nil, Term, deref, is_compound, split_list, unify
+from tplogic.logic.terms import Nil, Term, deref, is_compound, list_items, split_list, unify
+
+_WRITEF = r"%(\d{1,4}(?=[lrcLRC]))?((?<=\d)[lrcLRC]|[wdpqsnrf])|\\(\d{1,3}|[nlrt%\\])"
+_WRITEF_ESCAPES = {"n": "\n", "l": "\n", "r": "\r", "t": "\t", "%": "%", "\\": "\\"}
 
 
 def _printed(m: Machine, text: str) -> bool:
@@ -30,6 +35,29 @@ def _format(m: Machine, template: Term, arguments: Term) -> bool:
     items, tail = split_list(arguments)
     items = items if type(tail) is Nil else [deref(arguments)]
     return _printed(m, formatted(any_text(template), items, m.output.column, m.workspace.operators))
+
+
+@builtin("writef")
+def _writef(m: Machine, template: Term, arguments: Term) -> bool:
+    """The formatting of Edinburgh Prolog. A directive that lacks its argument is written as it stands."""
+    pending = list_items(arguments)[::-1]
+
+    def filled(found: re.Match[str]) -> str:
+        width, letter, escape = found.groups()
+        if escape:
+            return chr(int(escape)) if escape.isdecimal() else _WRITEF_ESCAPES[escape]
+        if letter == "f" or len(pending) < 1 + (letter == "r" and not width):
+            return "" if letter == "f" else found[0]
+        if letter in "sn":
+            return any_text(pending.pop()) if letter == "s" else character(pending.pop())
+        text = term_text(
+            pending.pop(), {"d": "w", "p": "p", "q": "q"}.get(letter, "w"), m.workspace.operators
+        )
+        if width:
+            return format(text, {"l": "<", "r": ">", "c": "^"}.get(letter.lower(), "<") + str(int(width)))
+        return text * min(integer(pending.pop()), MAX_ATOM // max(1, len(text))) if letter == "r" else text
+
+    return _printed(m, re.sub(_WRITEF, filled, any_text(template)))
 
 
 @builtin("portray_clause")

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from tplogic.logic.engine.clauses import Clause, Definition, Fact
+from tplogic.logic.engine.control import call
 from tplogic.logic.engine.machine import Frame, Machine, Procedure, Step
 from tplogic.logic.syntax.writer import writeq
 from tplogic.logic.terms import copy
@@ -42,12 +43,12 @@ def _note(frame: Frame, machine: Machine) -> Frame:
     return then
 
 
-def _place(file: str | None, line: int | None) -> str | None:
-    return file and Path(file).name + (f":{line}" if line else "")
+def place_of(where: Clause | Definition) -> str:
+    return Path(where.file).name + (f":{where.line}" if where.line else "") if where.file else ""
 
 
 def traced(name: str, enter: Step, definition: Definition | None) -> Step:
-    source = definition and _place(definition.file, definition.line)
+    source = place_of(definition) or None if definition else None
 
     def step(frame: Frame, machine: Machine) -> Frame:
         goal = (name, *frame[2:]) if frame[2:] else name
@@ -56,13 +57,28 @@ def traced(name: str, enter: Step, definition: Definition | None) -> Step:
     return step
 
 
+def _run_as(frame: Frame, machine: Machine) -> Frame:
+    _, then, shown, goal = frame
+    return (call, (_leave_as, then, shown, machine.events), goal)
+
+
+def _leave_as(frame: Frame, machine: Machine) -> Frame:
+    _, then, shown, events = frame
+    machine.set("events", (("exit", copy(shown, {})), (("call", None), events or ())))
+    return then
+
+
+SHOWN_AS = Procedure(_run_as)
+"""Of two goals it runs the second, and the proof shows the first."""
+
+
 def marked(clauses: Sequence[Clause | Fact]) -> list[Clause | Fact]:
     """The clauses, each noting its own place when it is used."""
 
     def mark(clause: Clause) -> Clause:
-        place = _place(clause.file, clause.line)
+        place = place_of(clause) or None
         note = Procedure(lambda frame, machine: (_note, frame[1], "clause", place))
-        return clause._replace(body=(",", (note,), clause.body))
+        return clause._replace(body=(",", (note,), clause.body), is_shared=False)
 
     return [mark(clause) if isinstance(clause, Clause) else clause for clause in clauses]
 

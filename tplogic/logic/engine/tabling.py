@@ -261,8 +261,7 @@ def _resume(frame: Frame, machine: Machine) -> Frame:
         return None
     evaluation.running[-1].height = len(machine.choices)
     for name, value in zip(_STATE, consumer.state):
-        if value is not getattr(machine, name):
-            machine.set(name, value)
+        machine.set(name, value)
     trail, marks = machine.trail, []
     for entry, value in consumer.bindings:
         marks.append(len(trail))

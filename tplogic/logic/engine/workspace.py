@@ -62,6 +62,11 @@ class Workspace:
         output = setup.output or Output(None if is_query else setup.errors)
         return Workspace(setup.operators, dict(setup.values), output, setup.errors)
 
+    @property
+    def double_quotes(self) -> str:
+        """What text in double quotes is read as."""
+        return str(self.values.get(("flag", "double_quotes"), "atom"))
+
     def note_change(self, key: Any) -> None:
         self.uses += 1
         if key in self.tabled_reads:

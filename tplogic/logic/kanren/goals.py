@@ -1,9 +1,10 @@
 """Goals written in Python. Each is a miniKanren goal, and may hold stock miniKanren goals."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cache, partial
 from types import FrameType
 from typing import Any
 
@@ -62,8 +63,31 @@ def own(goal: AnyGoal) -> Goal:
         raise TypeError(f"{goal!r} is not a goal")
     # kanren's `Zzz` keeps what it delays in its closure. Running that here, not nested, lets it recur to any
     # depth.
-    is_delayed = getattr(goal, "__qualname__", "") == "Zzz.<locals>.Zzz_goal"
-    return Goal(_DELAYED if is_delayed else _STOCK, Cell(Boxed(goal)), *CONTEXT)
+    if getattr(goal, "__qualname__", "") == "Zzz.<locals>.Zzz_goal":
+        held = _closure(goal)
+        return _delayed(partial(held["gctor"], *held["args"], **held["kwargs"]))
+    return Goal(_STOCK, Cell(Boxed(goal)), *CONTEXT)
+
+
+def _delayed(make: Callable[[], AnyGoal]) -> Goal:
+    """The goal that `make` gives once it is reached."""
+    return Goal(_DELAYED, Cell(Boxed(make)), *CONTEXT)
+
+
+def _each_in_turn(goals: Iterator[AnyGoal]) -> Goal:
+    """A disjunction that takes each goal from the iterator when it is needed, so there may be no last one."""
+
+    @cache
+    def first_or_rest() -> Goal:
+        first = next(goals, None)
+        return Goal("fail") if first is None else Goal(";", own(first), _each_in_turn(goals))
+
+    return _delayed(first_or_rest)
+
+
+def _given(goals: tuple[Any, ...]) -> Iterable[AnyGoal]:
+    """As in stock kanren, goals come one by one or in a single iterable."""
+    return goals[0] if len(goals) == 1 and isinstance(goals[0], Iterable) else goals
 
 
 def _in_scope(goal: Goal, scope: Environment) -> Term:
@@ -73,12 +97,11 @@ def _in_scope(goal: Goal, scope: Environment) -> Term:
 
 def _run_delayed(frame: Frame, machine: Machine) -> Frame:
     _, then, goal, *context = frame
-    scope, held = entered(machine, *context), _closure(deref(goal).value)
+    scope = entered(machine, *context)
     machine.trail.append(Rewind(scope))
     if scope.first_private is None:
         scope.first_private = len(scope.cells)
-    made = own(held["gctor"](*held["args"], **held["kwargs"]))
-    return (call, then, _in_scope(made, scope))
+    return (call, then, _in_scope(own(deref(goal).value()), scope))
 
 
 def _closure(function: Any) -> dict[str, Any]:
@@ -122,31 +145,41 @@ def callers_of_fresh() -> Iterator[list[FrameType]]:
         _CALLERS.reset(token)
 
 
-def lall(*goals: AnyGoal) -> Goal:
+def lall(*goals: AnyGoal | Iterable[AnyGoal]) -> Goal:
     """Every goal holds.
 
     >>> run(0, y, lall(eq(x, 1), eq(y, [x])))
     ([1],)
     """
-    return _joined(",", [own(goal) for goal in goals], "true")
+    return _joined(",", [*map(own, _given(goals))], "true")
 
 
-def lany(*goals: AnyGoal) -> Goal:
-    """Some goal holds. They are tried in order, each to its end.
+def lany(*goals: AnyGoal | Iterable[AnyGoal]) -> Goal:
+    """Some goal holds. They are tried in order, each to its end. A generator of them may be endless.
 
     >>> run(0, x, lany(eq(x, 1), eq(x, 2)))
     (1, 2)
     """
-    return _joined(";", [own(goal) for goal in goals], "fail")
+    given = _given(goals)
+    return _each_in_turn(given) if isinstance(given, Iterator) else _joined(";", [*map(own, given)], "fail")
 
 
-def conde(*cases: Sequence[AnyGoal]) -> Goal:
+def conde(*cases: Iterable[AnyGoal] | Iterator[Iterable[AnyGoal]]) -> Goal:
     """Every goal of some case holds.
 
     >>> run(0, y, conde([eq(x, 1), eq(y, x)], [eq(y, 2)]))
     (1, 2)
     """
-    return lany(*(lall(*case) for case in cases))
+    given: Any = cases
+    if len(cases) == 1 and isinstance(cases[0], Iterator):
+        # It holds the cases, as in stock kanren, unless it holds the goals of just one.
+        return lany(_cases(cases[0]))
+    return lany([lall(*case) for case in given])
+
+
+def _cases(items: Iterator[Any]) -> Iterator[Goal]:
+    for item in items:
+        yield lall(item, *items) if callable(item) else lall(*item)
 
 
 def when(condition: AnyGoal, then: AnyGoal, otherwise: AnyGoal | None = None) -> Goal:

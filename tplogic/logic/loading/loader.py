@@ -2,45 +2,41 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from tplogic.errors import Error, InputError
 from tplogic.logic.arithmetic import CHANCE
+from tplogic.logic.builtins.modules import META_ARGUMENTS
 from tplogic.logic.engine.clauses import Clause, Definition
 from tplogic.logic.engine.machine import Halt
 from tplogic.logic.engine.workspace import Setup, Workspace
 from tplogic.logic.kanren.relations import Relation
 from tplogic.logic.left_out import LEFT_OUT, LIBRARIES
-from tplogic.logic.loading.prolog_files import DECLARATIONS, PrologFile
+from tplogic.logic.loading.modules import Module, exported
+from tplogic.logic.loading.prolog_files import DECLARATIONS, PrologFile, singletons
 from tplogic.logic.loading.python_files import Reader, read_python, relation_file
 from tplogic.logic.loading.rulebook import Key, Rulebook
 from tplogic.logic.programs.program import LIBRARY, Program
 from tplogic.logic.syntax.parser import Parser
 from tplogic.logic.syntax.writer import writeq
-from tplogic.logic.terms import NIL, Term, copy, is_compound, split_list
+from tplogic.logic.terms import NIL, Term, copy, is_compound, operands, split_list
 
 PROLOG_SUFFIXES = (".pl", ".pro")
 _IDLE = {
     "mode",
     "encoding",
-    "style_check",
-    "meta_predicate",
     "module_transparent",
     "public",
     "det",
     "license",
 }
 """Directives that say something of a program and change none of its answers."""
-_UNHONOURED_FLAGS = {
-    ("occurs_check", "true"),
-    ("occurs_check", "error"),
-    ("unknown", "fail"),
-    ("unknown", "warning"),
-}
+_MOST_SINGLETON_NOTICES = 10
+_DOUBLE_QUOTES = "flag", "double_quotes"
 
 
 @dataclass(frozen=True)
@@ -87,7 +83,14 @@ def as_parts(given: Any) -> tuple[Part, ...]:
 
 
 class Loader:
-    def __init__(self, book: Rulebook, read: Reader, max_inferences: int, setup: Setup) -> None:
+    def __init__(
+        self, book: Rulebook, read: Reader, max_inferences: int, setup: Setup, shared: Container[str] = ()
+    ) -> None:
+        """The relations with the `shared` names are open to every module, as the shipped ones are."""
+        self._shared, self._metas = shared, dict(META_ARGUMENTS)
+        self._private: dict[Key, PrologFile | None] = {}
+        """For each name that a module keeps to itself: its file while that alone uses the name, then None."""
+        self._minds_singletons = True
         self._book, self._read, self._max_inferences, self._setup = book, read, max_inferences, setup
         self._workspace = Workspace.starting(setup, is_query=False)
         self._workspace.adopt = self._adopt
@@ -147,28 +150,41 @@ class Loader:
 
     def _consult(self, path: Path, text: str | None = None) -> None:
         outer_goals, self._goals = self._goals, []
+        values, minded = self._workspace.values, self._minds_singletons
+        double_quotes = values.pop(_DOUBLE_QUOTES, "atom")
         self._open.append(PrologFile())
         self._include(path, text)
         for goal, file, line in self._goals:
             self._run(goal, file, line)
         self._book.add([self._open.pop().rule_file()])
         self._goals, self._program = outer_goals, None
+        # These settings last to the end of their file.
+        values[_DOUBLE_QUOTES], self._minds_singletons = double_quotes, minded
 
     def _include(self, path: Path, text: str | None = None) -> None:
         self._loaded.add(path.resolve())
         text, file, workspace = self._read(path) if text is None else text, str(path), self._workspace
         parser, rows = Parser(text, file, workspace.operators), text.split("\n")
+        parser.double_quotes = workspace.double_quotes
+        if module := self._open[-1].module:
+            module.files.add(file)
         branches: list[str] = []
+        slips: list[str] = []
         for sentence in parser.sentences():
             term, _, line = sentence
             with _placed(file, line):
                 if is_compound(term, ":-", 1) or is_compound(term, "?-", 1):
                     if not self._branch(term[1], branches, file, line) and _is_taken(branches):
-                        self._directive(term[1], parser, path, line, rows)
-                        parser.operators = workspace.operators
+                        self._directive(term[1], path, line, rows)
+                        parser.operators, parser.double_quotes = workspace.operators, workspace.double_quotes
                 elif _is_taken(branches):
+                    if self._minds_singletons and (once := singletons(sentence)):
+                        slips.append(_singleton_notice(once, file, line))
                     key, clause = self._open[-1].read_clause(sentence, file, rows)
-                    self._program = None
+                    self._claim(key)
+                    self._program, module = None, self._open[-1].module
+                    if module and module.hidden:
+                        key, clause = module.key(key), clause._replace(body=module.goal(clause.body))
                     workspace.views.pop(key, None)
                     if key in workspace.stores:
                         workspace.stores[key].add(clause)
@@ -178,6 +194,37 @@ class Loader:
                         )
         if branches:
             raise InputError("An `:- if` has no `:- endif`.", file)
+        if (more := len(slips) - _MOST_SINGLETON_NOTICES) > 1:
+            slips[-more:] = [f"{file}: {more:,} more clauses have singleton variables."]
+        self._book.notices += slips
+
+    def _claim(self, key: Key) -> None:
+        """The open file defines `key`. If so does another, each module that keeps it to itself hides it."""
+        own, book = self._open[-1], self._book
+        is_private = own.keeps_to_itself(key) and not book.is_reserved(key) and key[0] not in self._shared
+        if (holder := self._private.get(key)) is own and is_private:
+            return
+        if holder and holder is not own:
+            self._hide(holder, key)
+        is_taken = key in self._private or key in book.definitions
+        if is_private and own.module and (is_taken or any(key in other for other in self._open[:-1])):
+            own.module.hidden.add(key)
+        elif is_private:
+            self._private[key] = own
+        elif holder is own:
+            del self._private[key]
+
+    def _hide(self, holder: PrologFile, key: Key) -> None:
+        module, definitions, workspace = cast(Module, holder.module), self._book.definitions, self._workspace
+        module.hidden.add(key)
+        self._private[key] = None
+        workspace.views.clear()
+        if key in workspace.stores:
+            workspace.stores[module.key(key)] = workspace.stores.pop(key)
+        # A file that is still open is renamed as it closes.
+        for old in [] if holder in self._open else [d for d in definitions.values() if not d.is_shipped]:
+            new = module.renamed(definitions.pop(old.key), {key})
+            definitions[new.key] = new
 
     def _branch(self, goal: Term, branches: list[str], file: str, line: int) -> bool:
         """Follow `:- if`, `elif`, `else` and `endif`. Each open one is `taken`, `waiting` or `over`."""
@@ -195,7 +242,7 @@ class Loader:
             branches[-1] = "taken"
         return True
 
-    def _directive(self, goal: Term, parser: Parser, path: Path, line: int, rows: list[str]) -> None:
+    def _directive(self, goal: Term, path: Path, line: int, rows: list[str]) -> None:
         name, *arguments = goal if type(goal) is tuple else (goal,)
         if type(name) is not str:
             raise InputError("A directive is a goal, not a variable, a number or an empty list.")
@@ -203,19 +250,25 @@ class Loader:
             return None
         if name in DECLARATIONS and arguments:
             self._program = None
-            return self._open[-1].declare(name, tuple(arguments), str(path), line, rows)
+            for key in self._open[-1].declare(name, tuple(arguments), str(path), line, rows):
+                self._claim(key)
+            return None
         if name == "initialization" and arguments:
             return self._goals.append((arguments[0], str(path), line))
         if name == "module" and len(arguments) == 2:
             self._workspace.values["module", writeq(arguments[0])] = "true"
-            for exported in split_list(arguments[1])[0]:
-                if is_compound(exported, "op", 3):
-                    self._run(exported, str(path), line)
-        elif name == "set_prolog_flag" and len(arguments) == 2:
-            flag, value = map(writeq, arguments)
-            if (flag, value) in _UNHONOURED_FLAGS:
-                raise InputError(f"The flag {flag} is left out of tplogic, so it cannot be {value}.")
-            parser.double_quotes = value if flag == "double_quotes" else parser.double_quotes
+            self._open[-1].module = Module(
+                writeq(arguments[0]), exported(arguments[1]), self._metas, {str(path)}
+            )
+            for item in split_list(arguments[1])[0]:
+                if is_compound(item, "op", 3):
+                    self._run(item, str(path), line)
+        elif name == "meta_predicate" and arguments:
+            for head in (head for part in arguments for head in operands(part, ",") if type(head) is tuple):
+                self._metas[head[0], len(head) - 1] = {n: m for n, m in enumerate(head) if type(m) is int}
+        elif name == "style_check" and arguments:
+            if arguments[0] in (("-", "singleton"), ("+", "singleton")):
+                self._minds_singletons = arguments[0][0] == "+"
         elif (
             name in ("include", "consult", "ensure_loaded", "use_module", "reexport", "autoload", "[|]")
             and arguments
@@ -262,6 +315,7 @@ class Loader:
             book = self._book.trial(file.rule_file() for file in self._open)
             self._program = Program(book.definitions.values(), self._max_inferences, setup=self.setup)
             self._workspace.tables = {}
+        goal = module.goal(goal) if (module := self._open[-1].module) else goal
         return next((self._program or LIBRARY).solve(copy(goal, {}), self._workspace), None) is not None
 
     def _adopt(self, key: Key, clause: Clause) -> bool:
@@ -282,6 +336,11 @@ class Loader:
             )
         self._workspace.stores.clear()
         self._workspace.views.clear()
+
+
+def _singleton_notice(names: list[str], file: str, line: int) -> str:
+    which = f"variables {', '.join(names)} occur" if len(names) > 1 else f"variable {names[0]} occurs"
+    return f"{file}:{line}: the singleton {which} only once. Mend the spelling, or begin the name with _."
 
 
 def _is_taken(branches: list[str]) -> bool:

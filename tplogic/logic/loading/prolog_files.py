@@ -1,16 +1,18 @@
 """The clauses and declarations of one Prolog file, gathered into definitions."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from tplogic.errors import InputError
 from tplogic.logic.builtins.database import head_parts
 from tplogic.logic.engine.clauses import Clause, Definition
 from tplogic.logic.left_out import LEFT_OUT
+from tplogic.logic.loading.modules import Module
 from tplogic.logic.loading.rulebook import Key, RuleFile
 from tplogic.logic.programs.program import LIBRARY
 from tplogic.logic.syntax.parser import Sentence
 from tplogic.logic.syntax.writer import writeq
-from tplogic.logic.terms import NIL, Term, chain, copy, is_compound, operands, split_list
+from tplogic.logic.terms import NIL, Term, chain, copy, is_compound, operands, split_list, variant
 
 DECLARATIONS = (
     "table",
@@ -34,6 +36,14 @@ class PrologFile:
         self._declared: dict[str, set[Key]] = {name: set() for name in DECLARATIONS}
         self._modes: dict[Key, tuple[Term, ...]] = {}
         self._matching: set[Key] = set()
+        self.module: Module | None = None
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._clauses
+
+    def keeps_to_itself(self, key: Key) -> bool:
+        is_shared = any(key in self._declared[name] for name in ("override", "extend", "multifile"))
+        return self.module is not None and key not in self.module.exports and not is_shared
 
     def read_clause(self, sentence: Sentence, file: str, rows: list[str]) -> tuple[Key, Clause]:
         term, names, line = sentence
@@ -62,7 +72,10 @@ class PrologFile:
         self._places.setdefault(key, ("", clause.file or "", clause.line or 0))
         self._clauses.setdefault(key, []).append(clause)
 
-    def declare(self, name: str, arguments: tuple[Term, ...], file: str, line: int, rows: list[str]) -> None:
+    def declare(
+        self, name: str, arguments: tuple[Term, ...], file: str, line: int, rows: list[str]
+    ) -> list[Key]:
+        keys = []
         for part in (part for argument in arguments for part in _listed(argument)):
             is_indicator = is_compound(part, "/", 2) or is_compound(part, "//", 2)
             if is_indicator and type(part[1]) is str and type(part[2]) is int and part[2] >= 0:
@@ -76,6 +89,8 @@ class PrologFile:
             self._declared[name].add(key)
             self._clauses.setdefault(key, [])
             self._places.setdefault(key, (_comment(rows, line), file, line))
+            keys.append(key)
+        return keys
 
     def declarations(self) -> RuleFile:
         return RuleFile([], self._declared["override"], self._declared["extend"])
@@ -94,8 +109,20 @@ class PrologFile:
                 dynamic=key in declared["dynamic"] or key in declared["thread_local"],
                 modes=self._modes.get(key, ()),
             )
+            if self.module and self.module.hidden:
+                definition = self.module.renamed(definition, self)
             found.definitions.append(definition)
         return found
+
+
+def singletons(sentence: Sentence) -> list[str]:
+    """The variables that a clause names only once, but for those that begin with `_`."""
+    if not sentence.names:
+        return []
+    key, refs = variant([sentence.term])
+    counts = Counter(part[0] for part in key if type(part) is tuple and len(part) == 1)
+    once = {id(ref) for number, ref in enumerate(refs) if counts[number] == 1}
+    return [name for name, ref in sentence.names.items() if id(ref) in once and name[:1] != "_"]
 
 
 def _listed(term: Term) -> Iterator[Term]:

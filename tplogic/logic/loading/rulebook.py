@@ -95,6 +95,12 @@ class Rulebook:
             other.add([replace(file, definitions=kept)])
         return other
 
+    def is_reserved(self, key: Key) -> bool:
+        """Whether the name is an open relation's, or of the first release. No module has such a one."""
+        return key in self._shipped and (
+            self._shipped[key].open or f"{key[0]}/{key[1]}" in self.released.get(1, ())
+        )
+
     def takes_clauses(self, key: Key, file: RuleFile) -> bool:
         """Whether the file may give clauses to this shipped relation."""
         return key in self._shipped and (self._shipped[key].open or key in file.overrides | file.extensions)

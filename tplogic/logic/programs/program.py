@@ -7,13 +7,14 @@ from itertools import islice
 from typing import Any
 
 from tplogic.errors import InputError, suggestion
-from tplogic.logic.builtins import atoms, database, ordered_map, output  # noqa: F401 (they add built-ins)
+from tplogic.logic.builtins import atoms, database, flags, modules, ordered_map, output  # noqa: F401 (they add built-ins)
 from tplogic.logic.builtins.core import BUILTINS
 from tplogic.logic.builtins.library import library_definitions, paragraphs
-from tplogic.logic.engine import proof
+from tplogic.logic.engine import ports, proof
 from tplogic.logic.engine.clauses import Clause, Definition, Fact
 from tplogic.logic.engine.control import CONNECTIVES, CONTROL, SUMMARIES, call, catch, distinct
 from tplogic.logic.engine.dynamic import changeable
+from tplogic.logic.engine.failures import watched
 from tplogic.logic.engine.indexing import as_row, selector, try_clauses, try_rows
 from tplogic.logic.engine.machine import (
     MAX_INFERENCES,
@@ -25,6 +26,7 @@ from tplogic.logic.engine.machine import (
     Shape,
     Step,
 )
+from tplogic.logic.engine.ports import Spies
 from tplogic.logic.engine.procedures import native
 from tplogic.logic.engine.tabling import answer_key, snapshot, tabled
 from tplogic.logic.engine.unfolding import EXPANSIONS
@@ -68,8 +70,10 @@ class Program:
         traces: bool = False,
         setup: Setup = _NO_SETUP,
         planning: Iterable[tuple[str, int]] = (),
+        spies: Spies | None = None,
     ) -> None:
         """`planning` names the shipped relations that users have changed. What they can see cannot change."""
+        self._spies = spies
         self.definitions = {definition.key: definition for definition in definitions}
         self.max_inferences = max_inferences
         self.traces = traces
@@ -87,9 +91,13 @@ class Program:
         machine.events = () if self.traces else None
         return (machine for _ in machine.solutions((call, SUCCESS, goal)))
 
-    def tracing(self) -> "Program":
-        """The same program, but that its queries keep their derivations."""
-        return Program(self.definitions.values(), self.max_inferences, True, self.setup, self.planning)
+    def observed(self, proofs: bool, spies: Spies | None) -> "Program":
+        """The same program, but that its queries keep their derivations, or write a trace."""
+        if not proofs and not spies:
+            return self
+        return Program(
+            self.definitions.values(), self.max_inferences, proofs, self.setup, self.planning, spies
+        )
 
     def seen_by_planning(self) -> set[str]:
         """The names that the planning rules may come to, by way of users' rules."""
@@ -111,10 +119,9 @@ class Program:
         """Call a relation on Python values. Each answer holds the arguments that were given as `...`."""
         arguments, wanted = list[Term](), list[Term]()
         for value in values:
+            term: Term = [None] if value is ... else value if type(value) is str else to_term(value)
             if value is ...:
-                wanted.append(term := [None])
-            else:
-                term = value if type(value) is str else to_term(value)
+                wanted.append(term)
             arguments.append(names.as_terms(term) if names else term)
         for _ in Machine(self).solutions((self.procedure(name, len(values)).enter, SUCCESS, *arguments)):
             yield [*map(from_term, map(names.as_names, wanted) if names else wanted)]
@@ -172,6 +179,10 @@ class Program:
         if definition and type(name) is not str and self.definitions.get(definition.key) is definition:
             return self.procedure(*definition.key)
         procedure = self._prepare(definition) if definition else self._built_in(text, arity)
+        if self._spies and (text, arity) not in CONNECTIVES:
+            is_own = not definition.is_shipped if definition else not self.is_built_in(text, arity)
+            if self._spies.cover(text, arity, is_own and text[:1] != "$"):
+                procedure = Procedure(ports.spied(text, procedure.enter))
         if self.traces and text not in _UNTRACED and text[:1] != "_" and (text, arity) not in CONNECTIVES:
             return Procedure(proof.traced(text, procedure.enter, definition))
         return procedure
@@ -206,10 +217,12 @@ class Program:
         if procedure.shape()[0] == "facts" and procedure.select:
             return try_rows(procedure.select, definition.arity)
         clauses = definition.clauses()
-        step = try_clauses(proof.marked(clauses) if self.traces else clauses, definition.arity, self)
+        if self.traces:
+            clauses = proof.marked([watched(c, definition) if isinstance(c, Clause) else c for c in clauses])
+        step = try_clauses(clauses, definition.arity, self)
         if self._may_change(definition):
             step = changeable(definition.key, step)
-        if definition.tabled or (definition.stored and self.traces):
+        if definition.tabled or (definition.stored and (self.traces or self._spies)):
             finished: dict[Any, Any] = {}
             if not definition.is_shipped:
                 self._tables.append(finished)

@@ -1,8 +1,10 @@
 """A goal in Prolog syntax, answered in Python values."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+from tplogic.logic.engine.clauses import Clause
+from tplogic.logic.engine.failures import Try, failure_text, marked_body
 from tplogic.logic.engine.machine import Halt, Machine
 from tplogic.logic.engine.proof import Proof, proofs
 from tplogic.logic.engine.workspace import Workspace
@@ -28,7 +30,9 @@ def answers(
     query: Sentence,
     given: Mapping[str, Any] | None = None,
     workspace: Workspace | None = None,
+    on_failure: Callable[[str], object] | None = None,
 ) -> Iterator[Answer]:
+    """If there is no answer, and the program keeps proofs, `on_failure` is told why."""
     renamed: dict[int, Ref] = {}
     goal = copy(query.term, renamed)
     refs = {name: renamed[id(ref)] for name, ref in query.names.items()}
@@ -36,11 +40,16 @@ def answers(
         if name in refs:
             refs.pop(name)[0] = to_term(value)
     shown = {name: ref for name, ref in refs.items() if not name.startswith("_")}
+    whole = Try(Clause((), goal)) if on_failure and program.traces else None
     try:
-        for machine in program.solve(goal, workspace):
+        for machine in program.solve(marked_body(whole.clause, whole) if whole else goal, workspace):
+            on_failure = None
             yield _answer(shown, machine)
     except Halt:
         yield _answer(shown, Machine(program, workspace))
+    else:
+        if whole and on_failure:
+            on_failure(failure_text(whole, (workspace or program.setup).operators))
 
 
 def _answer(shown: dict[str, Ref], machine: Machine) -> Answer:

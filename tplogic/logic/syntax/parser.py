@@ -229,10 +229,14 @@ def parse(text: str, file: str) -> list[Sentence]:
     return list(Parser(text, file).sentences())
 
 
-def parse_goal(text: str, source: str = "query", operators: Operators = STANDARD) -> Sentence:
+def parse_goal(
+    text: str, source: str = "query", operators: Operators = STANDARD, double_quotes: str = "atom"
+) -> Sentence:
     """One term, with or without `?-` and its full stop."""
     text = re.sub(r"^\s*\?-", lambda prompt: " " * len(prompt[0]), text)
-    sentences = list(Parser(text, source, operators).sentences(needs_stop=False))
+    parser = Parser(text, source, operators)
+    parser.double_quotes = double_quotes
+    sentences = list(parser.sentences(needs_stop=False))
     if len(sentences) != 1:
         raise InputError("Give one goal. Join several with commas.", source)
     return sentences[0]

@@ -17,6 +17,7 @@ from tplogic.logic.arithmetic import CHANCE
 from tplogic.logic.builtins.ordered_map import OrderedMap
 from tplogic.logic.engine.clauses import Clause, Definition, Fact
 from tplogic.logic.engine.machine import MAX_INFERENCES
+from tplogic.logic.engine.ports import Spies
 from tplogic.logic.engine.workspace import Output, Setup, Workspace
 from tplogic.logic.kanren.relations import Relation, computed
 from tplogic.logic.loading.loader import Loader, Part
@@ -267,15 +268,20 @@ class Knowledge:
         return self.program.ask(self.book.place((name, len(values)))[0], *values, names=self.names)
 
     def query(
-        self, goal: str, proof: bool = False, workspace: Workspace | None = None, **given: Any
+        self,
+        goal: str,
+        proof: bool = False,
+        workspace: Workspace | None = None,
+        spies: Spies | None = None,
+        on_failure: Callable[[str], object] | None = None,
+        **given: Any,
     ) -> Iterator[Answer]:
         """What it asserts lasts as long as the `workspace`, or without one, for this query."""
-        if workspace is None:
-            workspace = self.workspace()
-        program = self.program.tracing() if proof else self.program
+        workspace = workspace or self.workspace()
         if self.names:
             given = {name: Cell(self.names.as_terms(to_term(value))) for name, value in given.items()}
-        return answers(program, parse_goal(goal, "query", workspace.operators), given, workspace)
+        parsed = parse_goal(goal, "query", workspace.operators, workspace.double_quotes)
+        return answers(self.program.observed(proof, spies), parsed, given, workspace, on_failure)
 
     def workspace(self) -> Workspace:
         CHANCE.seed(0)

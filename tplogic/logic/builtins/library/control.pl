@@ -59,10 +59,13 @@ tnot(Goal) :- \+ Goal.
 '$join'(lattice(Name), Old, New, Joined) :- call(Name, Old, New, Joined), !.
 '$join'(po(Name), Old, New, Joined) :- ( call(Name, Old, New) -> Joined = Old ; Joined = New ).
 
-':'(Module, Goal) :- '$module'(Module), call(Goal).
-':'(Module, Goal, A) :- '$module'(Module), call(Goal, A).
-':'(Module, Goal, A, B) :- '$module'(Module), call(Goal, A, B).
-':'(Module, Goal, A, B, C) :- '$module'(Module), call(Goal, A, B, C).
+':'(Module, Goal) :- '$module'(Module, Goal, 0, Meant), call(Meant).
+':'(Module, Goal, A) :- '$module'(Module, Goal, 1, Meant), call(Meant, A).
+':'(Module, Goal, A, B) :- '$module'(Module, Goal, 2, Meant), call(Meant, A, B).
+':'(Module, Goal, A, B, C) :- '$module'(Module, Goal, 3, Meant), call(Meant, A, B, C).
+':'(Module, Goal, A, B, C, D) :- '$module'(Module, Goal, 4, Meant), call(Meant, A, B, C, D).
+':'(Module, Goal, A, B, C, D, E) :- '$module'(Module, Goal, 5, Meant), call(Meant, A, B, C, D, E).
+':'(Module, Goal, A, B, C, D, E, F) :- '$module'(Module, Goal, 6, Meant), call(Meant, A, B, C, D, E, F).
 
 '$'.
 '$'(Goal) :- call(Goal).

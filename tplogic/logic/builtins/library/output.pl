@@ -34,6 +34,8 @@ flush_output.
 flush_output(_).
 ttyflush.
 
+writef(Template) :- writef(Template, []).
+
 write_term(Term, Options) :- write_term(current_output, Term, Options).
 write_term(Stream, Term, Options) :-
     must_be(list, Options), maplist('$write_option', Options),

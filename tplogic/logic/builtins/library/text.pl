@@ -31,7 +31,9 @@ atom_string(Atom, Text) :- ( nonvar(Atom) -> '$text'(Atom, Text) ; '$text'(Text,
 number_string(Number, Text) :-
     ( var(Text) -> atom_number(Text, Number) ; split_string(Text, '', ' \t\n', [Plain]), atom_number(Plain, Number) ).
 
+char_type(Char, Type) :- nonvar(Type), '$case'(Type, Other, _, _), !, '$cased'(Type, Char, Other, =).
 char_type(Char, Type) :- must_be(nonvar, Type), '$typed'(Char, Type, =).
+code_type(Code, Type) :- nonvar(Type), '$case'(Type, Other, _, _), !, '$cased'(Type, Code, Other, char_code).
 code_type(Code, Type) :- ( atom(Code) -> Char = Code ; nonvar(Code) -> char_code(Char, Code) ; true ),
     '$typed'(Char, Type, char_code), ( atom(Code) -> true ; char_code(Char, Code) ).
 '$typed'(Given, Type, As) :-
@@ -39,8 +41,18 @@ code_type(Code, Type) :- ( atom(Code) -> Char = Code ; nonvar(Code) -> char_code
     (   Type = digit(Weight) -> '$char_class'(Char, digit), atom_number(Char, Weight)
     ;   Type = upper(Other) -> '$char_class'(Char, upper), downcase_atom(Char, Lower), '$as'(As, Lower, Other)
     ;   Type = lower(Other) -> '$char_class'(Char, lower), upcase_atom(Char, Upper), '$as'(As, Upper, Other)
-    ;   Type = to_lower(Other) -> downcase_atom(Char, Lower), '$as'(As, Lower, Other)
-    ;   Type = to_upper(Other) -> upcase_atom(Char, Upper), '$as'(As, Upper, Other)
     ;   '$char_class'(Char, Type)
     ).
+% As in SWI-Prolog, char_type(X, to_lower('A')) gives a, and char_type(a, to_lower(X)) gives 'A'.
+'$case'(to_lower(Other), Other, downcase_atom, upcase_atom).
+'$case'(to_upper(Other), Other, upcase_atom, downcase_atom).
+'$cased'(Type, Given, Other, As) :-
+    (   var(Given), var(Other) -> between(0, 255, Code), char_code(Char, Code), '$as'(As, Char, Given) ; true ),
+    (   nonvar(Other), '$recased'(Type, to, Other, Changed), '$as'(As, Changed, Given) -> true
+    ;   nonvar(Given), '$recased'(Type, from, Given, Changed), '$as'(As, Changed, Other)
+    ).
+'$recased'(Type, Direction, Given, Changed) :-
+    '$text'([Given], Char), '$case'(Type, _, To, From), ( Direction == to -> Case = To ; Case = From ),
+    ( Case == upcase_atom -> upcase_atom(Char, Text) ; downcase_atom(Char, Text) ),
+    ( atom_length(Text, 1) -> Changed = Text ; Changed = Char ).
 '$as'(As, Char, Other) :- ( ( As == (=) ; atom(Other) ) -> Other = Char ; char_code(Char, Other) ).
