@@ -19,7 +19,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-BENCHMARKS = logic_engine listing counting restrictions best_plan graphs programs periods exact_probability sampling risk shared_risks resources primavera formulas growth \
+BENCHMARKS = logic_engine classic_programs listing counting restrictions best_plan graphs programs periods exact_probability sampling risk shared_risks resources primavera formulas growth \
 	policy whole_process paper_experiment
 
 bench: $(VENV)/.installed-bench

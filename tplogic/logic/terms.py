@@ -68,7 +68,7 @@ def too_large() -> LimitError:
 
 
 def raised_limit(limit: int, *terms: Term) -> int:
-    """For a traversal of `terms` that has reached `limit`: how far it may go on."""
+    """A traversal of `terms` has passed `limit` parts. Refuse a cyclic or huge term, or raise the limit."""
     if limit >= MAX_CELLS:
         raise too_large()
     if is_cyclic(("", *terms)):
@@ -303,7 +303,7 @@ def ground_key(term: Term) -> tuple[Any, ...] | None:
 
 
 def variant(terms: Iterable[Term]) -> tuple[tuple[Any, ...], list[Ref]]:
-    """A flat key that is equal for terms that differ only in their variables, and those variables."""
+    """A key that is equal for variants (terms alike up to renaming variables), and the terms' variables."""
     key: list[Any] = []
     refs: list[Ref] = []
     numbers: dict[int, tuple[int]] = {}

@@ -148,7 +148,7 @@ def to_term(value: Any, variable: Callable[[Any], Any] = lambda _: Cell([None]))
 
 
 class Cell:
-    """A term that is one already."""
+    """Wraps a term of the engine, so that `to_term` passes it through unconverted."""
 
     def __init__(self, term: Term) -> None:
         self.term = term

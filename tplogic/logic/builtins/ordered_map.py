@@ -2,6 +2,8 @@
 
 Equal maps have the same shape (a treap with fixed priorities) and a hash that is kept up to date, so a map
 of any size is a cheap argument to a tabled relation.
+
+Seidel and Aragon, "Randomized search trees", Algorithmica 16, 1996.
 """
 
 from collections.abc import Iterator, Mapping

@@ -21,7 +21,7 @@ _COMMITTING: WeakSet[Step] = WeakSet()
 
 
 def committing(step: Step) -> Step:
-    """Mark a step as one that leads to a cut or a summary of answers. Tabling must know these."""
+    """Mark a step that leads to a cut or an aggregate. Tabling refuses to recur through such a step."""
     _COMMITTING.add(step)
     return step
 
@@ -34,7 +34,7 @@ def branches(goal: Term) -> list[Term] | None:
 
 
 def softened(goal: Term) -> Term:
-    """`C *-> T ; E` as a plain disjunction, whose second branch fails once `C` has had an answer."""
+    """The soft cut `C *-> T ; E` as a plain disjunction, whose second branch fails once `C` has had an answer."""
     if is_compound(goal, "*->", 2):
         return (",", ("call", goal[1]), goal[2])
     if not is_compound(goal, ";", 2) or not is_compound(left := deref(goal[1]), "*->", 2):
@@ -211,7 +211,7 @@ def _if_new(frame: Frame, machine: Machine) -> Frame:
 
 
 def commits(frame: Frame) -> bool:
-    """Whether a frame treats the answers that have reached it as all that there are."""
+    """Whether a frame leads to a cut or an aggregate, which would not wait for later answers."""
     return frame[0] in _COMMITTING or (frame[0] is run_body and has_cut(frame[2]))
 
 

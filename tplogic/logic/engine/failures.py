@@ -16,10 +16,12 @@ from tplogic.logic.engine.machine import Machine, Procedure
 from tplogic.logic.engine.procedures import native
 from tplogic.logic.engine.proof import SHOWN_AS, place_of
 from tplogic.logic.syntax.operators import Operators
-from tplogic.logic.terms import Ref, Term, chain, deref, is_compound, spine, unifier, unify
+from tplogic.logic.terms import NUMBERS, Nil, Ref, Term, chain, deref, is_compound, spine, unifier, unify
 
 _EXAMPLES = 3
 _CLAUSES = 6
+_TELLING = (str, tuple, Nil, *NUMBERS)
+"""The values worth showing. Others, such as plans, are long, and stand in the goal already."""
 _LINES = 30
 _MAX_INDENT = 12
 
@@ -160,7 +162,7 @@ def _dead_ends(one: Try, operators: Operators, is_shipped: bool) -> Iterator[Any
     for number, calls in sorted(one.calls.items()):
         for call in calls:
             bound = zip(_named(one.clause), call.values)
-            values = [f"{name} = {goal_text(v, operators)}" for name, v in bound if type(v) is not list]
+            values = [f"{name} = {goal_text(v, operators)}" for name, v in bound if type(v) in _TELLING]
             note = ", where ".join(filter(None, [place_of(one.clause), ", ".join(values[:_CLAUSES])]))
             since = (
                 f", since {goal_text(call.witness[1], operators)} {call.witness[0]}" if call.witness else ""

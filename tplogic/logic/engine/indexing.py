@@ -1,6 +1,8 @@
 """Trying a relation's clauses in order, through an index on whichever arguments are bound.
 
-The index is a tree that grows as calls need it, which is known as demand-driven or just-in-time indexing.
+The index is a tree that grows as calls need it, which is known as just-in-time indexing.
+
+Santos Costa, Sagonas and Lopes, "Demand-driven indexing of Prolog clauses", ICLP 2007.
 """
 
 from collections.abc import Callable, Sequence

@@ -2,6 +2,9 @@
 
 What remains to be done (the continuation) is a frame, `(step, next frame, *arguments)`. A step does a little
 work and returns the frame to run next, or None to fail, so Python's stack never grows.
+
+The choice points and the trail are those of Warren, "An abstract Prolog instruction set", SRI Technical Note
+309, 1983.
 """
 
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
@@ -263,6 +266,7 @@ class Machine:
         )
 
     def _weigh(self, least: int | None) -> int:
+        """Keep the limit on the growth of memory. It gives the least in use since the last answer."""
         import psutil
 
         memory = int(psutil.Process().memory_info().rss)
@@ -286,6 +290,7 @@ class Machine:
         return bindings is None or bool(bindings)
 
     def difs_hold(self) -> bool:
+        """Check again each `dif` that a binding has woken."""
         woken = [dif for dif in self.difs if dif[0][0] is not None or dif[1][0] is not None]
         if woken:
             self.set("difs", tuple(dif for dif in self.difs if dif[0][0] is None and dif[1][0] is None))

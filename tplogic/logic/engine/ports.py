@@ -1,4 +1,7 @@
-"""A trace: each call, exit, redo and failure of a relation, which are the four ports of Byrd's box model."""
+"""A trace: each call, exit, redo and failure of a relation, which are the four ports of Byrd's box model.
+
+Byrd, "Understanding the control flow of Prolog programs", Logic Programming Workshop, Debrecen, 1980.
+"""
 
 from typing import NamedTuple
 

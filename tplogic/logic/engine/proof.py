@@ -1,4 +1,4 @@
-"""The derivation of an answer. A tracing program notes each call and exit, and backtracking unnotes them."""
+"""The proof tree of an answer, from a log of calls and exits that backtracking cuts short again."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

@@ -1,4 +1,7 @@
-"""A dynamic relation. A call sees the clauses that were there when it began: the logical update view."""
+"""A dynamic relation. A call sees the clauses that were there when it began: the logical update view.
+
+Lindholm and O'Keefe, "Efficient implementation of a defensible semantics for dynamic Prolog code", ICLP 1987.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -109,7 +112,7 @@ class Store:
 
 
 def _key(term: Term) -> Any:
-    """None for a term with a variable."""
+    """What an index files a ground term under. None for a term with a variable."""
     term = deref(term)
     if type(term) is not tuple:
         return None if type(term) is list else term

@@ -4,6 +4,8 @@ This is SLG resolution without negation. A call that meets an unfinished table b
 the answers so far, is suspended, and is resumed for new answers only. To suspend it, the bindings that it
 needs are saved from the trail. Calls that depend on each other are found as Tarjan's algorithm finds strongly
 connected components, and are completed together before any answer leaves them (local scheduling).
+
+Chen and Warren, "Tabled evaluation with delaying for general logic programs", Journal of the ACM 43(1), 1996.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,7 @@
-"""All that goals can change. It lasts for a query, a REPL or a load, and the program stays as it was."""
+"""The state that goals can change: the dynamic database, global values, flags and operators.
+
+It lasts for a query, a REPL or a load, and the program stays as it was.
+"""
 
 import sys
 from collections.abc import Callable, Mapping
@@ -53,7 +56,7 @@ class Workspace:
     tables: dict[Any, list[Any]] = field(default_factory=dict)
     """The finished tables that depend on something here, and so cannot be kept in the program."""
     tabled_reads: set[Any] = field(default_factory=set)
-    """What those depend on."""
+    """The dynamic relations and global values that those tables have read."""
     uses: int = 0
     """How often anything here has been read or changed."""
 

@@ -11,7 +11,7 @@ from tplogic.logic.values import Cell, Variable, from_term, to_term
 
 
 class Rewind:
-    """A trail entry that takes a scope back to what it knew."""
+    """A trail entry that, when undone, drops the variables and constraints that a scope has gained since."""
 
     def __init__(self, scope: "Environment") -> None:
         self.scope, self.size, self.stores = scope, len(scope.cells), scope.stores

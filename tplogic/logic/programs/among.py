@@ -97,7 +97,7 @@ class _Inquiry:
         return (call, (cut, taken, height), condition)
 
     def _known(self, goal: Term, again: Frame) -> Frame:
-        """Give the goal's first unknown each value, and go on to `again`. None if it has no unknown."""
+        """Bind the goal's first unknown to each value of the domain, and retry. None if it has no unknown."""
         unknown = self._open(goal)
         return (call, (self._count, again), self.domain, unknown[0]) if unknown else None
 
