@@ -20,6 +20,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Rules make millions of small objects and few cycles, so collecting often, or at exit, only costs time.
     gc.set_threshold(200_000, 20, 100)
     atexit.register(gc.freeze)
+    # Left alone, NumPy's idle threads spin for longer than a small command runs.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "18")
     sys.set_int_max_str_digits(0)
     if sys.stderr is None:
         sys.stderr = open(os.devnull, "w")  # noqa: SIM115

@@ -13,8 +13,8 @@ from tplogic.logic.engine.clauses import Clause
 from tplogic.logic.engine.control import CUT_TO, branches, committing, softened
 from tplogic.logic.engine.direct import DirectEmitter
 from tplogic.logic.engine.machine import Linker, Shape
-from tplogic.logic.engine.unfolding import FAIL, TRUE, is_semideterministic
-from tplogic.logic.terms import Term, chain, deref, fold, is_compound, operands, spine, variables
+from tplogic.logic.engine.unfolding import EXPANSIONS, FAIL, TRUE, is_semideterministic
+from tplogic.logic.terms import Term, chain, deref, is_compound, operands, spine, variables
 
 MOST_CLAUSES = 12
 """A relation with more is indexed at run time, and each clause is compiled when it is first tried."""
@@ -74,7 +74,11 @@ def compile_clauses(clauses: Sequence[Clause], program: Linker) -> Callable[...,
 
 
 def _cuts(goal: Term) -> bool:
-    return fold(goal, lambda _: False, lambda term, inner: term[0] is CUT_TO or any(inner))
+    pending = [goal]
+    for part in pending:
+        if type(part) is tuple and part[0] in (",", ";", "->", "*->"):
+            pending += part[1:]
+    return any(type(part) is tuple and part[0] is CUT_TO for part in pending)
 
 
 def _index_key(argument: Term) -> Any:
@@ -249,7 +253,9 @@ class _Compiler(DirectEmitter):
             return (CUT_TO, self.height) if goal == "!" else (goal,)
         if type(goal) is not tuple:
             return ("call", goal)
-        if goal[0] is not CUT_TO and (shape := self.unfolder.shape(goal))[0] == "expands":
+        if (str(goal[0]), len(goal) - 1) in EXPANSIONS and (shape := self.unfolder.shape(goal))[
+            0
+        ] == "expands":
             goal = shape[1](*goal[1:])
         goal = softened(goal)
         if is_compound(goal, ";", 2):

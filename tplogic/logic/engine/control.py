@@ -34,7 +34,7 @@ def branches(goal: Term) -> list[Term] | None:
 
 
 def softened(goal: Term) -> Term:
-    """The soft cut `C *-> T ; E` as a plain disjunction, whose second branch fails once `C` has had an answer."""
+    """The soft cut `C *-> T ; E` as a disjunction, whose second branch fails once `C` has had an answer."""
     if is_compound(goal, "*->", 2):
         return (",", ("call", goal[1]), goal[2])
     if not is_compound(goal, ";", 2) or not is_compound(left := deref(goal[1]), "*->", 2):

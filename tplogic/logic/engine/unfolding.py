@@ -24,6 +24,7 @@ from collections.abc import Callable
 from typing import Any
 
 from tplogic.logic.engine.clauses import Clause
+from tplogic.logic.engine.control import CUT_TO
 from tplogic.logic.engine.machine import Linker, Shape
 from tplogic.logic.terms import Term, copy, deref, is_compound, operands
 
@@ -61,12 +62,18 @@ class _NotDirect(Exception):
     pass
 
 
+class _TooLarge(_NotDirect):
+    pass
+
+
 class Unfolder:
     def __init__(self, program: Linker) -> None:
         self._program = program
         self.assumed: dict[tuple[Any, int], Shape] = {}
         """The code is right for any program whose procedures have these shapes."""
         self._known: dict[int, tuple[Term, Term]] = {}
+        self._indirect: set[int] = set()
+        """The clauses that are not worth unfolding again."""
         self._goals = self._blocks = 0
 
     def shape(self, goal: Term) -> Shape:
@@ -88,7 +95,9 @@ class Unfolder:
     def _unfolded(self, goal: Term, within: tuple[Clause, ...]) -> Term:
         goal = (goal,) if type(goal := deref(goal)) is str else goal
         self._goals -= 1
-        if type(goal) is not tuple or type(goal[0]) is object or self._goals < 0:
+        if self._goals < 0:
+            raise _TooLarge
+        if type(goal) is not tuple or goal[0] is CUT_TO:
             raise _NotDirect
         if is_compound(goal, ",", 2):
             return self._conjunction(operands(goal, ","), within)
@@ -115,15 +124,23 @@ class Unfolder:
             return self._unfolded(detail(*goal[1:]), within)
         if kind == "collects":
             return self._collection(detail, goal, within)
-        if (
-            kind in ("rule", "table")
-            and len(within) <= _MOST_UNFOLDINGS
-            and not any(c is detail for c in within)
-        ):
-            body = self._unfolded(_applied(detail, goal[1:]), (*within, detail))
-            if kind == "rule" or body is FAIL:
-                return body
-        raise _NotDirect
+        if kind not in ("rule", "table") or id(detail) in self._indirect:
+            raise _NotDirect
+        if len(within) > _MOST_UNFOLDINGS:
+            raise _TooLarge
+        # Meanwhile it counts as not direct, which is true of a recursive relation.
+        self._indirect.add(id(detail))
+        try:
+            body = self._unfolded(
+                _applied(detail, goal[1:]) if kind == "rule" else detail.body, (*within, detail)
+            )
+        except _TooLarge:
+            self._indirect.remove(id(detail))
+            raise
+        if kind == "table" and body is not FAIL:
+            raise _NotDirect
+        self._indirect.remove(id(detail))
+        return body
 
     def _conjunction(self, goals: list[Term], within: tuple[Clause, ...]) -> Term:
         parts: list[Term] = []
@@ -157,7 +174,7 @@ class Unfolder:
     def _block(self, direct: Term) -> Term:
         self._blocks -= 1
         if self._blocks < 0:
-            raise _NotDirect
+            raise _TooLarge
         return direct
 
 

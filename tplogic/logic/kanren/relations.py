@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, partial
 from time import thread_time
+from types import FunctionType
 from typing import Any
 
 from tplogic.errors import Error, InputError
@@ -208,6 +209,10 @@ def users_code(file: str | None) -> Iterator[None]:
 
 
 def _arity(code: Callable[..., Any]) -> int:
+    # Every command asks this of each shipped rule, and `signature` is slow.
+    own = code.__code__ if type(code) is FunctionType and not vars(code) else None
+    if own and not (own.co_kwonlyargcount or own.co_flags & (inspect.CO_VARARGS | inspect.CO_VARKEYWORDS)):
+        return own.co_argcount - len(code.__defaults__ or ())
     parameters = inspect.signature(code).parameters.values()
     return sum(parameter.default is parameter.empty for parameter in parameters)
 
