@@ -1,6 +1,10 @@
-"""Commands from start to exit: a small model, a long chain, and a large table of three-point estimates."""
+"""Commands from start to exit: a small model, a long chain, and a large table of three-point estimates.
+
+With BASELINE set to the folder of another version, it also compares the processor time of the two.
+"""
 
 import json
+import os
 import random
 import subprocess
 import sys
@@ -13,10 +17,17 @@ from measure import best_of, duration, folders, print_table
 
 from tplogic import Planner, load
 
-ROVER = Path(__file__).parent.parent / "examples" / "rover.yaml"
+ROVER = Path(__file__).resolve().parent.parent / "examples" / "rover.yaml"
 CHAIN = 10_000
 TASKS = 5000
 RUNS = 4000
+DERIVING = f"""
+import time, tplogic
+tasks = {{f"t{{n}}": {{"duration": 1, "after": [f"t{{n - 1}}"] if n else []}} for n in range({CHAIN})}}
+model, planner, began = tplogic.Model.from_dict({{"tasks": tasks}}), tplogic.Planner, time.process_time()
+assert len(next(planner(model).plans()).tasks) == {CHAIN}
+print(time.process_time() - began)
+"""
 
 Row = tuple[list[int], int, int, int]
 
@@ -71,7 +82,28 @@ def rows(table: Path) -> Iterator[list[object]]:
     ]
 
 
+def baseline_rows(baseline: str, folder: str) -> Iterator[list[object]]:
+    """The two take turns, and the least of five counts. Each keeps its caches in `folder`."""
+
+    def seconds(source: object, arguments: list[str]) -> float:
+        caches = {"PYTHONPYCACHEPREFIX": folder, "XDG_CACHE_HOME": folder, "PYTHONDONTWRITEBYTECODE": ""}
+        environment, began = os.environ | caches | {"PYTHONPATH": str(source)}, os.times()
+        output = subprocess.check_output([sys.executable, *arguments], env=environment, cwd=folder)
+        return float(output) if arguments[0] == "-c" else sum(os.times()[2:4]) - sum(began[2:4])
+
+    for name, arguments in {
+        "`tplogic best` on the rover": ["-m", "tplogic", "best", str(ROVER)],
+        f"deriving a chain of {CHAIN:,} tasks": ["-c", DERIVING],
+    }.items():
+        turns = [[seconds(source, arguments) for source in (ROVER.parents[1], baseline)] for _ in range(5)]
+        ours, theirs = map(min, zip(*turns))
+        yield [name, duration(ours), duration(theirs), f"{ours / theirs:.2f}"]
+
+
 if __name__ == "__main__":
     folders(__doc__)
     with tempfile.TemporaryDirectory() as folder:
         print_table(["process", "time"], rows(Path(folder, "tasks.csv")))
+        if baseline := os.environ.get("BASELINE"):
+            header = ["work", "this version", "the baseline", "this one's time over the baseline's"]
+            print_table(header, baseline_rows(os.path.abspath(baseline), folder))
