@@ -14,7 +14,7 @@ from importlib.util import MAGIC_NUMBER
 from pathlib import Path
 from types import CodeType
 
-_MOST_KEPT = 600
+_MOST_KEPT = 300
 _KEPT: dict[str, bytes] = {}
 """Marshalled, by source, with the most recently compiled last."""
 
