@@ -30,6 +30,7 @@ def test_the_one_plan_lost_among_a_trillion_is_found(ruled):
     after = ruled("task_amount(n, T, 1) :- sub_atom(T, 0, 1, _, b). amount_limit(n, 39).", data)
     found = Planner(Model.from_dict(data)).compare(after).to_json()
     assert (len(found["lost"]), found["gained"], found["complete"]) == (1, [], True)
+    assert (found["changed"], found["changed_complete"]) == ([], True)
 
 
 def test_the_command(cli):
@@ -65,3 +66,14 @@ def test_a_changed_plan_is_found_among_a_trillion(ruled):
     for task in ("a3", "b3", "a36", "b36"):
         found = before.compare(ruled(HALVED.format(task), data), limit=1)
         assert task in found.changed[0].before.tasks and not found.is_changed_whole
+
+
+def test_sampled_numbers_change_only_by_more_than_their_errors(ruled):
+    def compared(rule):
+        before, after = (ruled(text, method="sampled", runs=200) for text in ("a.", rule))
+        found = before.compare(after, limit=9)
+        return len(found.changed), found.is_changed_whole
+
+    assert compared("b.") == (0, True)
+    assert compared(HALVED.format("scoop")) == (2, True)
+    assert compared(":- extend(delay/3). delay(wake, ridge, 0.001).") == (0, False)

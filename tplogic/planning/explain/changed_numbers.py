@@ -1,9 +1,9 @@
 """The plans that two sets of rules share, but give other numbers."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, is_dataclass, replace
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tplogic.planning.assessment import NUMBERS, Assessment
 from tplogic.planning.budget import Stop
@@ -83,15 +83,23 @@ def _differing_steps(before: Networks, after: Networks) -> list[Step]:
         (task, way)
         for task, own in before.knowledge.ways.items()
         for way in own
-        if way in ways.get(task, ()) and before.activity(task, way) != after.activity(task, way)
+        if way in ways.get(task, ())
+        and _contents(before.activity(task, way)) != _contents(after.activity(task, way))
     ]
+
+
+def _contents(value: Any) -> object:
+    """Activities and risks compare by identity. This is equal for those that say the same."""
+    if is_dataclass(value):
+        return [_contents(getattr(value, field.name)) for field in fields(value)]
+    return [*map(_contents, value)] if type(value) is tuple else value
 
 
 def _shared_inputs(assessor: Assessor) -> object:
     """What bears on the numbers of every plan, apart from its own tasks."""
     knowledge = assessor.networks.knowledge
     paid = knowledge.register.paid(knowledge.ways)
-    return assessor.networks.start, paid, knowledge.loads, assessor.settings
+    return assessor.networks.start, _contents(paid), knowledge.loads, assessor.settings
 
 
 def _as_derived(plan: Plan, space: Space) -> Plan:
@@ -107,11 +115,9 @@ def _differs(before: Assessment, after: Assessment) -> bool | None:
     """None where sampling errors leave it open."""
     if before.by_rule != after.by_rule:
         return True
-    if (
-        before.network == after.network
-        and before.estimate("cost") == after.estimate("cost")
-        and before.alpha == after.alpha
-    ):
+    # The same input needs no sample to show that it gives the same numbers.
+    one, other = ((_contents(each.network), each.alpha, each.cost) for each in (before, after))
+    if one == other and not (before.paper or after.paper):
         return False
     errors = before.errors, after.errors
     if not any(errors):
