@@ -105,6 +105,11 @@ FUEL = {"resources": {"fuel": {"total": 3}}}
 HALVING = {"risks": {"r": {"probability": 1, "tasks": ["win"], "factor": 0.5}}}
 LEAST_UTILITY = {
     "paths share a cost": diamond({"cost": 5}, {}, {"cost": 6}),
+    "a risk saves more than its task costs": either(
+        {"cost": 5},
+        {"cost": 1},
+        keys={"risks": {"rebate": {"probability": 0.5, "tasks": "win", "cost": -12}}},
+    ),
     "paths share a duration": diamond(takes(5), {}, takes(6)),
     "paths share their last duration": diamond({}, takes(5), takes(6)),
     "a task may need nothing": either(
