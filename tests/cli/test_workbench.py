@@ -139,3 +139,9 @@ def test_a_file_that_cannot_be_loaded_from_the_saved_one_stays_an_option(prompt)
         "examples/rules/grace.pl",
     )
     assert "--rules examples/rules/grace.pl --rules far/x.pl" in ran.out and "no/x.pl" in ran.err
+
+
+def test_a_misspelt_variable_is_told_even_if_it_stops_the_planner(cli):
+    Path("r.pl").write_text(":- override(due/2).\ndue(T, D) :- original(due(T, Old)), D is Olld + 1.")
+    ran = cli("best", ROVER, "--rules", "r.pl")
+    assert ran.status == 2 and "r.pl:2: the singleton variables Old, Olld" in ran.err

@@ -81,7 +81,7 @@ def _run(arguments: Sequence[str] | None) -> int:
         sys.stdout.flush()
         return status or 0
     except Error as error:
-        notice(str(error))
+        notice("\n".join([*getattr(error, "__notes__", ()), str(error)]))
         return 1 if isinstance(error, NoPlanError) else 3 if isinstance(error, LimitError) else 2
     except (MemoryError, RecursionError) as error:
         what = "memory" if isinstance(error, MemoryError) else "depth of nesting"

@@ -72,7 +72,7 @@ def converse(session: Session) -> None:
         try:
             prompt.obey(line)
         except (Error, RecursionError) as error:
-            notice(str(error))
+            notice("\n".join([*getattr(error, "__notes__", ()), str(error)]))
         except OSError as error:
             if not error.filename:
                 raise

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from tplogic import numeric
 from tplogic.display import picture
-from tplogic.errors import InputError, LimitError, NoPlanError, suggestion
+from tplogic.errors import Error, InputError, LimitError, NoPlanError, suggestion
 from tplogic.logic import Relation
 from tplogic.logic.engine.machine import MAX_INFERENCES
 from tplogic.logic.engine.workspace import Output, Setup
@@ -133,7 +133,13 @@ class Planner:
         adds_tasks = "task" in self.knowledge.changed and not self._is_program
         if adds_tasks and (larger := _ruled_tasks().with_added_tasks(model, self.knowledge)) is not model:
             self._learn(larger, is_quiet=True)
-        check_rules(self.knowledge)
+        try:
+            check_rules(self.knowledge)
+        except Error as error:
+            # A misspelt variable may well be the cause, and there will be no planner to tell of it.
+            for line in self.knowledge.book.notices:
+                error.add_note(line)
+            raise
         # Reading these tells of a faulty rule now, and not in the middle of some answer.
         _ = self.knowledge.register, self.knowledge.loads
         for use in ["--paper"] * paper + ["--fractions"] * (fractions or method == "exact"):
