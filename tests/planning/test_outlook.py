@@ -1,5 +1,6 @@
 """Floats, dates, missed constraints and the chance by the deadline."""
 
+import pickle
 from fractions import Fraction
 
 import pytest
@@ -77,7 +78,8 @@ def test_a_constraint_that_a_sure_risk_breaks_is_listed():
 def test_a_milestone_falls_in_the_evening_after_work_and_in_the_morning_of_its_own_date():
     tasks = {"work": {"duration": 5}, "done": {"after": "work"}, "open": {"earliest": "2027-01-11"}}
     planner, found = only_plan({"start": "2027-01-04", "tasks": tasks})
-    dates = planner.schedule(found).dates
+    dates, risk = planner.schedule(found).dates, pickle.loads(pickle.dumps(planner.risk(found))).table()
+    assert {row[0]: row[risk.columns.index("p80_date")] for row in risk.rows}["open"] == dates["open"][1].at
     assert [str(dates[task][1].at) for task in ("done", "open")] == [
         "2027-01-08 17:00:00",
         "2027-01-11 08:00:00",

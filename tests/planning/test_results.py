@@ -71,7 +71,7 @@ def test_frames_hold_the_numbers():
     assert list(frame) == ["probability", "cost", "time", "utility", "score", "choices", "tasks"]
     assert pandas.DataFrame(best).equals(frame)
     times = planner.schedule(best.plan).to_frame().set_index("task")
-    assert times.loc["wake"].to_dict() == {"start": 0, "end": 2, "duration": 2}
+    assert list(times.loc["wake", ["start", "end", "duration", "float"]]) == [0, 2, 2, 0]
     assert planner.risk(best.plan).to_frame().set_index("task").criticality["wake"] == 1
     sweep = planner.analysis().sweep("deadline", [22, 28]).to_frame()
     assert list(sweep.status) == ["none", "optimal"] and sweep.probability.dtype == float

@@ -223,6 +223,12 @@ def test_a_late_project_gets_the_whole_page_with_its_dates_first():
     assert "chance of costing no more" in page.text("finish")
 
 
+def test_a_project_that_only_its_resources_make_late_is_reported_in_full():
+    tasks = {name: {"duration": 3, "uses": {"crew": 1}} for name in "ab"}
+    html = report(planner_of(tasks, resources={"crew": 1}, deadline=5))
+    assert not html.has_plan and "the deadline 5 6 1" in Parsed(html).text("missed")
+
+
 def ways_drawn(drawn, node, planned_only=False):
     """The sets of boxes that satisfy a node's arrows."""
     inputs = [

@@ -14,6 +14,7 @@ from tplogic.model import number
 from tplogic.numeric import Distribution, Estimate, Swing, TaskRisk
 from tplogic.planning.figures import amount, figure, gains, plain, tidy, time_unit
 from tplogic.planning.relevance import telling_numbers
+from tplogic.planning.risk import Risk
 
 _RISKY_TASKS = 25
 
@@ -70,12 +71,10 @@ def risk(session: Session) -> None:
         say("", "What the plan would gain without each risk:")
         header = ["risk", "probability", "time", "P80 finish", "cost"]
         _table([header, *([name, *gains(one)] for name, one in found.risks.items())], {*figures} - {*telling})
-    ranked = [
-        (plan.legend.identified(t), one) for t, one in found.tasks.items() if t not in plan.legend.helpers
-    ]
+    ranked = [(t, one) for t, one in found.tasks.items() if t not in plan.legend.helpers]
     ranked.sort(key=lambda entry: (-_sway(entry[1]), -entry[1].criticality.value))
     shown = ranked if options.all else ranked[:_RISKY_TASKS]
-    _task_tables(session, shown, set() if "probability" in telling else {"probability", "late"})
+    _task_tables(found, shown, set() if "probability" in telling else {"probability", "late"})
     if len(shown) < len(ranked):
         notice(f"These are {len(shown)} of {len(ranked):,} tasks. --all lists the rest.")
     if (
@@ -87,22 +86,24 @@ def risk(session: Session) -> None:
     return None
 
 
-def _task_tables(session: Session, tasks: list[tuple[str, TaskRisk]], mute: set[str]) -> None:
-    def end(time: Estimate) -> str:
-        calendar = session.model.calendar
-        return figure(time) + (f" ({calendar.show(number(time.value, 'an end'))})" if calendar else "")
+def _task_tables(found: Risk, tasks: list[tuple[str, TaskRisk]], mute: set[str]) -> None:
+    name = found.plan.legend.identified
+
+    def end(task: str, time: Estimate) -> str:
+        return figure(time) + (f" ({found.dates.end_at(task, time.value).day})" if found.dates else "")
 
     def swing(one: TaskRisk, show: Any) -> str:
         return f"{show(one.shortest)} to {show(one.longest)}"
 
     rows = [
-        [name, figure(t.criticality, True), figure(t.late, True), end(t.p50), end(t.p80)] for name, t in tasks
+        [name(n), figure(t.criticality, True), figure(t.late, True), end(n, t.p50), end(n, t.p80)]
+        for n, t in tasks
     ]
     say("")
     _table([["task", "criticality", "late", "P50 end", "P80 end"], *rows], mute)
     shows = (lambda s: amount(s.duration), lambda s: figure(s.probability, True), lambda s: figure(s.time))
     rows = [
-        [n, *(swing(t, show) for show in shows)]
+        [name(n), *(swing(t, show) for show in shows)]
         for n, t in tasks
         if t.shortest.duration != t.longest.duration
     ]

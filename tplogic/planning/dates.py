@@ -5,7 +5,7 @@ morning and ends in the evening. A milestone goes with what decides it, and a pr
 """
 
 from datetime import datetime
-from functools import cache
+from fractions import Fraction
 from typing import NamedTuple
 
 from tplogic.model import Model, Number
@@ -24,7 +24,7 @@ class TimetableDates:
     def __init__(self, network: Network, times: Times, model: Model) -> None:
         assert model.calendar is not None
         self._calendar, self._times, self._model = model.calendar, times, model
-        self._moment = cache(model.calendar.moment)
+        self._moments: dict[tuple[Number, bool], datetime] = {}
         self._in_the_evening: set[str] = set()
         for activity in network.activities:
             start, end = times[name := activity.name]
@@ -46,6 +46,10 @@ class TimetableDates:
             is_evening = stored < self._moment(self._calendar.time(stored), False)
         return self._dated(task, 1, end + later_by, is_evening)
 
+    def end_at(self, task: str, time: Number | float) -> Dated:
+        """The date of a task's end in another run, or of a percentile of it."""
+        return self.end(task, Fraction(time).limit_denominator(10**6) - self._times[task][1])
+
     def finish(self, time: Number) -> Dated:
         """The date of a finish, in this timetable or in another run of the plan."""
         tasks, times = self._model.tasks, self._times
@@ -53,6 +57,11 @@ class TimetableDates:
         if last and all(end <= time for _, end in times.values()):
             return max(map(self.end, last))
         return Dated(when := self._moment(time, True), self._calendar.day(when))
+
+    def _moment(self, time: Number, is_evening: bool) -> datetime:
+        if (time, is_evening) not in self._moments:
+            self._moments[time, is_evening] = self._calendar.moment(time, is_evening)
+        return self._moments[time, is_evening]
 
     def _stored(self, task: str, side: int) -> datetime | None:
         return self._model.stored_dates.get(task, (None, None))[side]

@@ -550,7 +550,7 @@ class Planner:
         limit = None if budget is None else number(budget, "the budget")
         plan = self.levelled(plan)
         return Risk.of(
-            plan, numeric.risk(self._networks.of(plan), limit, self._settings), self.model.calendar
+            plan, numeric.risk(self._networks.of(plan), limit, self._settings), self.outlook(plan).dates
         )
 
     def formulas(self, plan: Plan | Assessment, fixed: Names = (), free: Names = ()) -> "Formulas":

@@ -1,10 +1,10 @@
 """A plan's risk figures as a result that knows its plan, and so can name its tasks."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from operator import attrgetter
 
 from tplogic import numeric
-from tplogic.model.calendar import Calendar
+from tplogic.planning.dates import TimetableDates
 from tplogic.planning.figures import figure
 from tplogic.planning.plan import Plan
 from tplogic.planning.tables import Cell, Table, Tabular, task_cells
@@ -15,11 +15,11 @@ class Risk(numeric.Risk, Tabular):
     """What `Planner.risk` finds. Its table has a row for each task."""
 
     plan: Plan
-    calendar: Calendar | None = None
+    dates: TimetableDates | None = field(default=None, compare=False)
 
     @classmethod
-    def of(cls, plan: Plan, found: numeric.Risk, calendar: Calendar | None) -> "Risk":
-        parts = {field.name: getattr(found, field.name) for field in fields(found)}
+    def of(cls, plan: Plan, found: numeric.Risk, dates: TimetableDates | None) -> "Risk":
+        parts = {each.name: getattr(found, each.name) for each in fields(found)}
         parts["tasks"] = {task: one for task, one in found.tasks.items() if task not in plan.legend.optional}
         # A task may drive the finish through its start. Then only its helper lies on the critical path.
         for helper, task in plan.legend.start_of.items():
@@ -28,7 +28,7 @@ class Risk(numeric.Risk, Tabular):
                     (found.tasks[each].criticality for each in (task, helper)), key=attrgetter("value")
                 )
                 parts["tasks"][task] = replace(found.tasks[task], criticality=chance)
-        return cls(**parts, plan=plan, calendar=calendar)
+        return cls(**parts, plan=plan, dates=dates)
 
     def table(self) -> Table:
         """The last columns are the tornado: the plan's numbers if the task takes its shortest or longest."""
@@ -41,7 +41,7 @@ class Risk(numeric.Risk, Tabular):
                     "late": one.late,
                     "p50_end": one.p50,
                     "p80_end": one.p80,
-                    **self._dates(p50_date=one.p50, p80_date=one.p80),
+                    **self._dated(task, p50_date=one.p50, p80_date=one.p80),
                     "shortest": number(one.shortest.duration),
                     "longest": number(one.longest.duration),
                     "probability_if_shortest": one.shortest.probability,
@@ -55,9 +55,9 @@ class Risk(numeric.Risk, Tabular):
             f"The plan has {self._summary()}.",
         )
 
-    def _dates(self, **ends: numeric.Estimate) -> dict[str, Cell]:
-        calendar = self.calendar
-        return {name: calendar.moment(end.value) for name, end in ends.items()} if calendar else {}
+    def _dated(self, task: str, **ends: numeric.Estimate) -> dict[str, Cell]:
+        dates = self.dates
+        return {name: dates.end_at(task, end.value).at for name, end in ends.items()} if dates else {}
 
     def risks_table(self) -> Table:
         """A row for each shared risk."""
