@@ -57,9 +57,9 @@ def classic_rows() -> Iterator[list[object]]:
     for file in PROGRAMS:
         (answer, ours), (expected, peers) = timed(file.read_text()), timed(file.read_text(), is_peer=True)
         assert answer == expected
-        ratios.append(ours / peers)
-        yield [file.stem, duration(ours), duration(peers), f"{ratios[-1]:.1f}"]
-    yield ["geometric mean", "", "", f"{statistics.geometric_mean(ratios):.1f}"]
+        ratios.append(peers / ours)
+        yield [file.stem, duration(ours), duration(peers), f"{ratios[-1]:.3f}×"]
+    yield ["geometric mean", "", "", f"{statistics.geometric_mean(ratios):.3f}×"]
 
 
 def growth_rows() -> Iterator[list[object]]:
@@ -75,5 +75,5 @@ def growth_rows() -> Iterator[list[object]]:
 if __name__ == "__main__":
     folders(__doc__)
     if shutil.which("swipl"):
-        print_table(["program", "tplogic", "SWI-Prolog", "tplogic's time over SWI-Prolog's"], classic_rows())
+        print_table(["program", "tplogic", "SWI-Prolog", "ratio"], classic_rows())
     print_table(["time an answer or item", "1,000", "10,000", "100,000"], growth_rows())

@@ -97,7 +97,7 @@ def baseline_rows(baseline: str, folder: str) -> Iterator[list[object]]:
     }.items():
         turns = [[seconds(source, arguments) for source in (ROVER.parents[1], baseline)] for _ in range(5)]
         ours, theirs = map(min, zip(*turns))
-        yield [name, duration(ours), duration(theirs), f"{ours / theirs:.2f}"]
+        yield [name, duration(ours), duration(theirs), f"{theirs / ours:.2f}×"]
 
 
 if __name__ == "__main__":
@@ -105,5 +105,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         print_table(["process", "time"], rows(Path(folder, "tasks.csv")))
         if baseline := os.environ.get("BASELINE"):
-            header = ["work", "this version", "the baseline", "this one's time over the baseline's"]
+            header = ["work", "this version", "the baseline", "ratio"]
             print_table(header, baseline_rows(os.path.abspath(baseline), folder))
