@@ -274,6 +274,13 @@ def test_rules_and_programs_state_periods_and_windows(ruled):
         ruled(":- override(may_take/2). may_take(_, 1).", FERRY)
 
 
+def test_a_float_that_reaches_another_period_says_so(cli):
+    for since, is_reached in ((9, True), (10, False)):
+        tasks = {"a": {"duration": 1, "periods": [{"from": since, "duration": 20}]}, "b": {"duration": 10}}
+        Path("m.json").write_text(json.dumps({"tasks": tasks}))
+        assert (f"from {since} on, a starts in another period" in cli("schedule", "m.json").out) == is_reached
+
+
 def test_no_output_shows_a_helper(cli):
     tasks = {
         "a": {"duration": 2, "cost": 1},

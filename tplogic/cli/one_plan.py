@@ -146,6 +146,13 @@ def _say_schedule(session: Session, found: Schedule) -> None:
                 for opens, closes in windows
             )
             paragraph(f"Windows of {name}: {', '.join(spans)}")
+        start = found.times[task][0]
+        changes = (since for since, *_ in session.knowledge.ask("period_outcome", task, *[...] * 4))
+        if reached := [since for since in changes if start < since <= start + found.floats[task]]:
+            paragraph(
+                f"The floats keep every duration, but from {moment(min(reached), session.model, False)} "
+                f"on, {name} starts in another period."
+            )
     if (loads := session.knowledge.loads).capacities:
         say("")
         load_chart(found.times, loads)

@@ -110,13 +110,12 @@ class Schedule(Tabular):
         def pair(interval: Interval) -> list[Any]:
             return [plain(time, self._settings) for time in interval]
 
+        shown = [task for task in self.times if task not in self.plan.legend.optional]
         found = {
-            "schedule": {
-                t: pair(times) for t, times in self.times.items() if t not in self.plan.legend.optional
-            },
+            "schedule": {task: pair(self.times[task]) for task in shown},
             "intervals": {task: list(map(pair, intervals)) for task, intervals in self.intervals.items()},
             "dropped": {task: list(map(pair, late)) for task, late in self.dropped.items() if late},
-            "float": {task: plain(self.floats[task], self._settings) for task in self.times},
+            "float": {task: plain(self.floats[task], self._settings) for task in shown},
             "probability": self.probability if self._settings.fractions else float(self.probability),
         }
         found |= {key: value for key, value in self.plan.to_json().items() if key in ("handovers", "skipped")}
