@@ -30,6 +30,11 @@ def model():
     }
 
 
+def with_windows(data):
+    data["tasks"]["end"]["windows"] = [[0, 2], [8, 30]]
+    data["tasks"]["easy"]["windows"] = [[0, 0.5], [3, 30]]
+
+
 RISKS = {
     "storm": {"probability": 0.5, "tasks": ["easy", "spare"], "delay": 9},
     "frost": {"probability": 0.5, "tasks": ["hard", "side"], "delay": 1},
@@ -53,8 +58,13 @@ FEATURES = {
         "continuous",
     ),
     "limited resources": (lambda m: m["resources"].update(crew=1), "", [], "resources"),
-    "periods": (lambda m: m["tasks"]["end"].update(periods=[{"from": 3, "duration": 7}]), "", [], "periods"),
-    "several windows": (lambda m: m["tasks"]["end"].update(windows=[[0, 2], [8, 30]]), "", [], "windows"),
+    "periods": (
+        lambda m: m["tasks"]["end"].update(periods=[{"from": 3, "duration": 7}, {"from": 5}]),
+        "",
+        [],
+        "periods",
+    ),
+    "several windows": (with_windows, "", [], "windows"),
     "estimates beside periods or windows": (
         lambda m: m["tasks"]["end"].update(periods=[{"from": 3, "duration": {"min": 1, "max": 3}}]),
         "",
@@ -108,9 +118,11 @@ def test_a_feature_acts_or_is_refused(cli, feature, use):
 
 @pytest.mark.parametrize(
     "pair",
-    itertools.combinations(
-        [one for one in FEATURES if "paper" not in one and " res" not in one and "estim" not in one], 2
-    ),
+    [
+        *itertools.combinations(
+            [one for one in FEATURES if "paper" not in one and " res" not in one and "estim" not in one], 2
+        )
+    ],
 )
 def test_any_two_features_of_a_model_act_together(cli, pair):
     ran = ask(cli, "best", pair)
