@@ -31,8 +31,8 @@ def model():
 
 
 def with_windows(data):
-    data["tasks"]["end"]["windows"] = [[0, 2], [8, 30]]
-    data["tasks"]["easy"]["windows"] = [[0, 0.5], [3, 30]]
+    data["tasks"]["end"]["windows"] = [[0, 2], [4.5, 30]]
+    data["tasks"]["easy"]["windows"] = [[0, 0.5], [3.5, 30]]
 
 
 RISKS = {
