@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
+from itertools import filterfalse
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from tplogic.display import picture
@@ -95,8 +96,11 @@ class Plan:
     @property
     def tasks(self) -> tuple[str, ...]:
         """Each comes after its predecessors."""
-        tasks, hidden = self._early[0] + self._late[0], self.legend.optional
-        return tuple(task for task in tasks if task not in hidden) if hidden else tasks
+        # Listing reads this for millions of plans, so it avoids further calls.
+        late, _, legend = self._late
+        if legend.optional:
+            return tuple(filterfalse(legend.optional.__contains__, self._early[0] + late))
+        return self._early[0] + late
 
     @property
     def skipped(self) -> tuple[str, ...]:
